@@ -1,0 +1,54 @@
+// Package driver is the boundary between an agent and the machine that it
+// commands. Real hardware and the simulated robots stand behind the same interface.
+package driver
+
+import (
+	"context"
+
+	"github.com/cuff/cuff/timelines"
+)
+
+// Driver carries out an agent's commands.
+type Driver interface {
+	// Run serves commands, which come in order and once each, until ctx ends
+	// or the channel closes. It sends a Report when a contingent activity ends
+	// and when any activity fails. It may be as slow as it likes: the agent
+	// queues commands and goes on deciding. An error ends the run.
+	Run(ctx context.Context, commands <-chan Command, reports chan<- Report) error
+}
+
+// Action is what a command asks for.
+type Action string
+
+// The actions.
+const (
+	// Begin starts an activity.
+	Begin Action = "start"
+	// Stop ends an activity whose duration the agent controls.
+	Stop Action = "stop"
+	// Mark carries out an event that belongs to no activity.
+	Mark Action = "mark"
+)
+
+// Command tells a driver to act.
+type Command struct {
+	Action Action
+	// Event names the event that the command carries out.
+	Event string
+	// Due is when to act. With a lead time the command comes before then.
+	Due timelines.Time
+	// Activity is the zero value for Mark.
+	Activity timelines.Activity
+	// Duration bounds the activity. If it is Contingent the driver reports its
+	// end; otherwise a Stop follows.
+	Duration   timelines.Bounds
+	Contingent bool
+}
+
+// Report tells the agent that an event has happened, or that the activity
+// that should have ended with it has failed.
+type Report struct {
+	Event string
+	// Failure says why the activity failed, and is empty if it did not.
+	Failure string
+}

@@ -1,0 +1,161 @@
+package assistant
+
+import (
+	"time"
+
+	"github.com/cuff/cuff/timelines"
+)
+
+// Session is what a screen holds of a running agent.
+type Session interface {
+	// Snapshots yields the newest state after each change, skipping states
+	// that nobody read. It is closed after the snapshot that has a Summary.
+	Snapshots() <-chan Snapshot
+	// Do passes on what the user asked for. It does not block.
+	Do(Intent)
+}
+
+// Snapshot is all that an agent has to show at one moment. Its strings hold
+// users' text as written, and its reader may keep it.
+type Snapshot struct {
+	Mission, Agent string
+	// Now is the plan time at the real instant Taken, and is negative during
+	// the countdown to the start. It goes on at Speed, which is 0 while the
+	// clock stands.
+	Now   timelines.Time
+	Taken time.Time
+	Speed float64
+	// Missing lists the agents who have yet to join. The run starts when it is empty.
+	Missing []string
+	// Prompt is the agent's next action, or nil if none is left.
+	Prompt *Prompt
+	// Running lists the activities under way whose end the user may report.
+	Running []Running
+	Lanes   []timelines.Lane
+	// Deadline is the plan's last, or Inf. Margin is the time to spare against
+	// it if all that is left takes its longest.
+	Deadline, Margin timelines.Time
+	Links            []LinkState
+	// Rehearsal says that the radio is simulated, so ToggleRadio works.
+	Rehearsal bool
+	// Alarms lists what is wrong now, the gravest first.
+	Alarms []string
+	// Question, if there is one, outranks the prompt.
+	Question *Question
+	// Log holds the latest entries, oldest first.
+	Log []Entry
+	// Summary is set once the run is over.
+	Summary *Summary
+}
+
+// Prompt is something for the agent to do.
+type Prompt struct {
+	Event timelines.EventID
+	// Action is an order in the crew's words, such as "Start: bag the sample".
+	Action string
+	Steps  []timelines.Step
+	// Due says that the agent should act now. Until then Confirm does nothing.
+	Due bool
+	// Window opens at Min and closes at Max, which may be Inf. While Waiting
+	// is set, Min is the latest that it can open, or Inf if that is unknown.
+	Window timelines.Bounds
+	// Waiting is what has to happen first, or nil if only time must pass.
+	Waiting *Wait
+}
+
+// Wait is an event that a prompt depends on.
+type Wait struct {
+	// Agent is who is awaited, and is empty for the agent's own work.
+	Agent string
+	// What is the activity or event, such as "drill".
+	What string
+	// GoesAnyway says that the prompt falls due at its window's Min even if no report comes.
+	GoesAnyway bool
+}
+
+// Running is an activity in progress that ends when the user says so.
+type Running struct {
+	// Event is the activity's end.
+	Event timelines.EventID
+	Label string
+	Steps []timelines.Step
+	Since timelines.Time
+	// End is when the plan expects the report. One before End.Min breaks the plan's model.
+	End timelines.Bounds
+}
+
+// LinkState is the radio between this agent and one peer.
+type LinkState struct {
+	Peer string
+	// Up says that the peer has been heard lately, and Cut that a rehearsal has cut the link.
+	Up, Cut bool
+	Delay   timelines.Bounds
+	// Injected says that the link's delay or faults are simulated.
+	Injected bool
+}
+
+// Question is a decision that only a person may make.
+type Question struct {
+	// ID tells questions apart, so that an answer cannot land on a later one.
+	ID     int
+	Title  string
+	Detail []string
+	// Choices has the recommended one first.
+	Choices []string
+}
+
+// EntryKind says how the agent came to know what a log entry says.
+type EntryKind uint8
+
+// The kinds of log entry.
+const (
+	// Confirmed is the agent's own doing, seen at first hand.
+	Confirmed EntryKind = iota
+	// Heard came from a peer.
+	Heard
+	// Assumed was never reported, and is taken to have happened.
+	Assumed
+	// Noted is a remark.
+	Noted
+	// Alarmed is something wrong.
+	Alarmed
+)
+
+// Entry is a line of the log.
+type Entry struct {
+	At   timelines.Time
+	Kind EntryKind
+	Text string
+}
+
+// Summary is how the run went. The last snapshot's Lanes hold the times as run.
+type Summary struct {
+	Finish  timelines.Time
+	Aborted bool
+	// Broken describes each constraint that was not kept.
+	Broken []string
+}
+
+// IntentKind is what a user can ask of an agent.
+type IntentKind uint8
+
+// The kinds of intent.
+const (
+	// Confirm says that the user has done the prompt's Event.
+	Confirm IntentKind = iota
+	// Report says that a running activity's Event has happened.
+	Report
+	// Answer picks a Choice of a Question.
+	Answer
+	// ToggleRadio cuts every link of a rehearsal, or restores them.
+	ToggleRadio
+	// Abort ends the run.
+	Abort
+)
+
+// Intent is a user's request.
+type Intent struct {
+	Kind             IntentKind
+	Event            timelines.EventID
+	Question, Choice int
+}
