@@ -1,0 +1,128 @@
+// Package fault models one directed radio link: a seeded delay for whatever
+// crosses it, and cuts. Like the relay whose messages it holds, it reads no
+// clock and starts no goroutine.
+package fault
+
+import (
+	"container/heap"
+	"math"
+	"math/bits"
+	"math/rand/v2"
+
+	"github.com/cuff/cuff/comms/relay"
+	"github.com/cuff/cuff/timelines"
+)
+
+// capacity is the most facts in flight on a link, and also the most
+// heartbeats. More are lost, and the relay repeats them.
+const capacity = 1 << 16
+
+// Link holds messages in flight. It is not safe for concurrent use.
+type Link struct {
+	delay timelines.Bounds
+	seed  uint64
+	cut   bool
+
+	flight queue
+	facts  map[relay.Item]bool // those in flight
+	pushed uint64
+	beats  uint64
+}
+
+// New returns a working link. Links of one mission may share a seed: each
+// draws its own delays.
+func New(l timelines.Link, seed uint64) *Link {
+	return &Link{delay: l.Delay, seed: mix(mix(seed, uint64(l.From)), uint64(l.To)), facts: map[relay.Item]bool{}}
+}
+
+// Delay returns how long a fact takes. It depends on the seed, the link and
+// the fact alone, so other traffic cannot change it, and a repeat never
+// overtakes the first copy.
+func (l *Link) Delay(f relay.Fact) timelines.Time {
+	key := uint64(f.Origin)
+	for i := range len(f.Event) {
+		key = mix(key, uint64(f.Event[i]))
+	}
+	return l.draw(key)
+}
+
+// Send puts a message on the link. Its facts travel apart, each with its own delay.
+func (l *Link) Send(now timelines.Time, m relay.Message) {
+	if l.cut || !l.delay.Min.Finite() {
+		return
+	}
+	for i, it := range m.Items {
+		// A repeat would land after the copy in flight, or be cut with it.
+		if !l.facts[it] && len(l.facts) < capacity {
+			l.facts[it] = true
+			l.push(now.Add(l.Delay(it.Fact)), relay.Message{From: m.From, To: m.To, Items: m.Items[i : i+1 : i+1]})
+		}
+	}
+	if (len(m.Items) == 0 || len(m.Acks) > 0 || m.Ask) && len(l.flight)-len(l.facts) < capacity {
+		m.Items = nil
+		l.beats++
+		l.push(now.Add(l.draw(l.beats)), m)
+	}
+}
+
+// Next returns when the next message lands, or Inf if none is in flight.
+func (l *Link) Next() timelines.Time {
+	if len(l.flight) == 0 {
+		return timelines.Inf
+	}
+	return l.flight[0].due
+}
+
+// Receive takes the next message off the link, if it has landed by now.
+// Those that land together come in the order sent.
+func (l *Link) Receive(now timelines.Time) (relay.Message, bool) {
+	if len(l.flight) == 0 || l.Next() > now {
+		return relay.Message{}, false
+	}
+	m := heap.Pop(&l.flight).(*packet).Message
+	for _, it := range m.Items {
+		delete(l.facts, it)
+	}
+	return m, true
+}
+
+// Drop loses all that is in flight.
+func (l *Link) Drop() {
+	l.flight = nil
+	clear(l.facts)
+}
+
+// Cut loses all that is in flight, and all that is sent until Restore.
+func (l *Link) Cut() {
+	l.Drop()
+	l.cut = true
+}
+
+// Restore ends a cut.
+func (l *Link) Restore() { l.cut = false }
+
+func (l *Link) push(due timelines.Time, m relay.Message) {
+	l.pushed++
+	heap.Push(&l.flight, &packet{m, due, l.pushed})
+}
+
+// draw is uniform within finite bounds. With no upper bound it is Min plus an
+// exponential whose mean is half of Min, and at least half a second.
+func (l *Link) draw(key uint64) timelines.Time {
+	r := mix(l.seed, key)
+	if l.delay.Max.Finite() {
+		extra, _ := bits.Mul64(r, uint64(l.delay.Width())+1)
+		return l.delay.Min + timelines.Time(extra)
+	}
+	mean := float64(max(l.delay.Min, timelines.Second)) / 2
+	unit := float64(r>>11+1) / (1 << 53) // in (0, 1]
+	return l.delay.Min.Add(timelines.Time(min(-mean*math.Log(unit), float64(timelines.MaxTime))))
+}
+
+// mix hashes two numbers into one, the same way on every machine.
+func mix(a, b uint64) uint64 {
+	var g rand.PCG
+	g.Seed(a, b)
+	g.Uint64() // the first output of like seeds is itself too alike
+	return g.Uint64()
+}
