@@ -1,0 +1,112 @@
+package robot
+
+import (
+	"context"
+	"slices"
+	"sort"
+	"time"
+
+	"github.com/cuff/cuff/assistant/clock"
+	"github.com/cuff/cuff/assistant/driver"
+	"github.com/cuff/cuff/timelines"
+)
+
+// Driver is a driver.Driver that works a Body on a clock. It acts from each
+// command's Due time, so true times do not depend on how late a timer fires.
+type Driver struct {
+	body  *Body
+	clock *clock.Clock
+	ended func(a timelines.Activity, at timelines.Time)
+
+	agenda []outcome       // in order of time
+	outbox []driver.Report // due, but not yet taken by the agent
+	failed map[string]bool // by activity name
+}
+
+// outcome is the end or the failure of an activity.
+type outcome struct {
+	at         timelines.Time
+	activity   timelines.Activity
+	contingent bool
+	failure    error
+}
+
+// NewDriver returns a driver that takes over body. Unless ended is nil, Run
+// calls it as each activity ends, before any report of that end, with the exact
+// plan time. An activity that fails, or outlasts Run, does not end.
+func NewDriver(body *Body, c *clock.Clock, ended func(a timelines.Activity, at timelines.Time)) *Driver {
+	return &Driver{body: body, clock: c, ended: ended, failed: map[string]bool{}}
+}
+
+// Run implements driver.Driver. It always returns nil: a motion that the body
+// cannot do is the failure of that activity, and is reported as such.
+func (d *Driver) Run(ctx context.Context, commands <-chan driver.Command, reports chan<- driver.Report) error {
+	// The run may be closed at the very instant that its last activity ends.
+	defer d.advance()
+	for {
+		d.advance()
+		var wake <-chan time.Time
+		if len(d.agenda) > 0 {
+			wake = time.After(d.clock.Until(d.agenda[0].at))
+		}
+		var out chan<- driver.Report
+		var next driver.Report
+		if len(d.outbox) > 0 {
+			out, next = reports, d.outbox[0]
+		}
+		select {
+		case <-ctx.Done():
+			return nil
+		case c, open := <-commands:
+			if !open {
+				return nil
+			}
+			d.obey(c)
+		case out <- next:
+			d.outbox = d.outbox[1:]
+		case <-wake:
+		}
+	}
+}
+
+func (d *Driver) obey(c driver.Command) {
+	switch c.Action {
+	case driver.Begin:
+		took, err := d.body.Work(c.Activity, c.Duration)
+		if err != nil {
+			d.failed[c.Activity.Name] = true
+			d.schedule(outcome{at: c.Due, activity: c.Activity, failure: err})
+		} else if c.Contingent {
+			d.schedule(outcome{at: c.Due.Add(took), activity: c.Activity, contingent: true})
+		}
+	case driver.Stop:
+		if !d.failed[c.Activity.Name] {
+			d.schedule(outcome{at: c.Due, activity: c.Activity})
+		}
+	case driver.Mark: // an instant, with no work to do
+	}
+}
+
+// schedule puts o after all that is due no later, which keeps ties in causal order.
+func (d *Driver) schedule(o outcome) {
+	i := sort.Search(len(d.agenda), func(i int) bool { return d.agenda[i].at > o.at })
+	d.agenda = slices.Insert(d.agenda, i, o)
+}
+
+// advance lets every outcome that is due happen.
+func (d *Driver) advance() {
+	for len(d.agenda) > 0 && d.clock.Until(d.agenda[0].at) == 0 {
+		o := d.agenda[0]
+		d.agenda = d.agenda[1:]
+		if o.failure != nil {
+			d.outbox = append(d.outbox, driver.Report{Event: o.activity.EndName(), Failure: o.failure.Error()})
+			continue
+		}
+		if d.ended != nil {
+			d.ended(o.activity, o.at)
+		}
+		if o.contingent {
+			d.outbox = append(d.outbox, driver.Report{Event: o.activity.EndName()})
+		}
+	}
+}
