@@ -1,0 +1,295 @@
+package crew
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/charmbracelet/lipgloss"
+
+	"github.com/cuff/cuff/assistant"
+	"github.com/cuff/cuff/timelines"
+	"github.com/cuff/cuff/tui/internal/keys"
+	"github.com/cuff/cuff/tui/internal/look"
+)
+
+// card is the content of the dominant box. Its strings are clean and unstyled.
+type card struct {
+	tone lipgloss.Style
+	// urgent says that the user must act now.
+	urgent                  bool
+	state, headline, detail string
+	// clock is shown large, over its caption.
+	clock, caption string
+	// gauge is the share of the present stretch that has passed, if that is known.
+	gauge *float64
+	// button says what Enter does.
+	button string
+}
+
+func (m *model) share(of timelines.Bounds) *float64 {
+	if !of.Width().Finite() || of.Width() <= 0 {
+		return nil
+	}
+	return new(float64(m.now()-of.Min) / float64(of.Width()))
+}
+
+// past reports whether t lies far enough back to show as a second or more.
+func (m *model) past(t timelines.Time) bool { return m.now() >= t.Add(timelines.Second) }
+
+func (m *model) standbyCard() card {
+	c := card{tone: m.theme.Info, state: "STAND BY"}
+	switch {
+	case !m.joined:
+		c.headline = "Starting up"
+	case len(m.snap.Missing) > 0:
+		c.headline = "Waiting for " + look.Clean(strings.Join(m.snap.Missing, ", ")) + " to join"
+		c.detail = "The run starts when everyone has joined."
+	case !m.started():
+		c.state, c.headline = "GET READY", "The run starts in "+m.until(0).Clock()
+		c.clock, c.caption = m.until(0).Clock(), "to the start"
+		c.detail = "When the bell rings, do what this box says and press Enter."
+	default:
+		c.tone, c.state, c.headline = m.theme.Good, "✓ ALL DONE", "Your part is done"
+		c.detail = "The summary comes when the rest of the plan has finished."
+	}
+	return c
+}
+
+func (m *model) promptCard(p *assistant.Prompt) card {
+	c := card{tone: m.theme.Info, state: "NEXT", headline: look.Clean(p.Action), detail: m.promptTiming(p)}
+	switch {
+	case p.Due && m.past(p.Window.Max):
+		c.tone, c.state = m.theme.Bad, "! LATE: DO NOW"
+		c.clock, c.caption = (m.now() - p.Window.Max).Clock(), "late"
+	case p.Due:
+		c.tone, c.state, c.gauge = m.theme.Good, "▶ DO NOW", m.share(p.Window)
+		if p.Window.Max.Finite() {
+			c.clock, c.caption = m.until(p.Window.Max).Clock(), "left to confirm"
+		}
+	case p.Waiting != nil:
+		c.tone, c.state = m.theme.Warn, "WAIT"
+		if p.Window.Min.Finite() {
+			c.clock, c.caption = m.until(p.Window.Min).Clock(), "to wait at most"
+		}
+	default:
+		c.clock, c.caption = m.until(p.Window.Min).Clock(), "to go"
+	}
+	if c.urgent = p.Due; p.Due {
+		c.button = "Confirm"
+	}
+	return c
+}
+
+func (m *model) promptTiming(p *assistant.Prompt) string {
+	w := p.Window
+	switch {
+	case p.Due && !w.Max.Finite():
+		return "No time limit"
+	case p.Due && m.past(w.Max):
+		return "The window closed at " + w.Max.Clock()
+	case p.Due:
+		return fmt.Sprintf("Window open for %s, until %s", m.until(w.Max).Clock(), w.Max.Clock())
+	case p.Waiting != nil:
+		return waitingFor(p)
+	}
+	opens := "Go in " + m.until(w.Min).Clock()
+	switch {
+	case !w.Max.Finite():
+		return opens + ", at " + w.Min.Clock() + " or later"
+	case w.Width() < timelines.Second:
+		return opens + ", at " + w.Min.Clock() + " sharp"
+	}
+	return opens + "; the window stays open for " + w.Width().Clock()
+}
+
+func waitingFor(p *assistant.Prompt) string {
+	text := "Waiting for " + look.Clean(p.Waiting.What)
+	if p.Waiting.Agent != "" {
+		text = "Waiting for " + look.Clean(p.Waiting.Agent) + ": " + look.Clean(p.Waiting.What)
+	}
+	switch opens := p.Window.Min; {
+	case !opens.Finite():
+		return text
+	case p.Waiting.GoesAnyway:
+		return text + ", or go at " + opens.Clock()
+	default:
+		return text + ", until " + opens.Clock() + " at most"
+	}
+}
+
+func (m *model) activityCard(r *assistant.Running) card {
+	c := card{
+		tone: m.theme.Info, state: "IN PROGRESS", headline: look.Clean(r.Label), button: "Report done",
+		clock: max(m.now()-r.Since, 0).Clock(), caption: "so far",
+		gauge: m.share(timelines.Bounds{Min: r.Since, Max: r.End.Max}),
+	}
+	switch {
+	case m.past(r.End.Max):
+		c.tone, c.urgent, c.state = m.theme.Bad, true, "! OVERDUE"
+		c.clock, c.caption = (m.now() - r.End.Max).Clock(), "overdue"
+		c.detail = "Was to end by " + r.End.Max.Clock()
+	case m.now() < r.End.Min:
+		c.detail = "May end in " + m.until(r.End.Min).Clock()
+	default:
+		c.tone, c.detail = m.theme.Good, "May end now"
+	}
+	if !c.urgent && r.End.Max.Finite() {
+		c.clock, c.caption = m.until(r.End.Max).Clock(), "left at most"
+		c.detail += "; finish by " + r.End.Max.Clock()
+	}
+	return c
+}
+
+func (m *model) cardOf(t task) card {
+	if t.running {
+		return m.activityCard(t.activity)
+	}
+	return m.promptCard(m.snap.Prompt)
+}
+
+// drawCard draws whatever is dominant.
+func (m *model) drawCard(width, height int) []string {
+	if q, ok := m.asking(); ok {
+		return m.drawQuestion(q, width, height)
+	}
+	t, ok := m.dominant()
+	c := m.standbyCard()
+	if ok && m.started() {
+		c = m.cardOf(t)
+	} else {
+		t = task{}
+	}
+	box := look.Box{Tone: c.tone, Heavy: c.urgent, Title: look.Badge(c.tone, c.state)}
+	inner, room := width-look.BoxMargin, height-2
+	body, big := m.cardHead(c, inner, room, len(t.steps))
+	if !big && c.clock != "" {
+		box.Note = c.tone.Bold(true).Render(c.clock + " " + c.caption)
+	}
+	body = append(body, m.checklist(t, inner, room-len(body))...)
+
+	if len(t.steps) > 0 {
+		box.FootNote = m.theme.Faint.Render(fmt.Sprintf("↑↓ checklist %d/%d", len(m.ticks[t.taskID]), len(t.steps)))
+	}
+	switch {
+	case len(t.steps) > 0 && m.step != onButton:
+		box.Foot = keys.Footer(m.theme, []keys.Hint{keys.Does("tick", keys.Enter), keys.Does("leave list", keys.Back)}, inner)
+	case c.button != "":
+		name := keys.Enter.String()
+		if k := m.numberKey(t.event); t.running && k != keys.None {
+			name += " or " + k.String()
+		}
+		box.Foot = look.Badge(c.tone, name) + " " + m.theme.Strong.Render(c.button)
+	}
+	return box.Draw(body, width, height)
+}
+
+// cardHead sets the headline, and beside it the large clock if that leaves room for the steps.
+func (m *model) cardHead(c card, width, room, steps int) (lines []string, big bool) {
+	const bigRows = 4
+	big = c.clock != "" && room >= bigRows+min(steps, 3)
+	var clock []string
+	if big {
+		clock = look.Paint(c.tone, look.Big(c.clock))
+		clock = append(clock, m.theme.Faint.Render(look.Spread("", c.caption, look.Width(clock[0]))))
+		width -= look.Width(clock[0]) + 3
+	}
+	spare := room - min(steps, 2)
+	detail := look.Wrap(c.detail, width, min(spare-1, 2))
+	lines = look.Paint(m.theme.Strong, look.Wrap(c.headline, width, min(spare-len(detail), 2)))
+	lines = append(lines, detail...)
+	if c.gauge != nil && (big || len(lines)+steps < room) {
+		lines = append(lines, m.theme.Gauge(c.tone, *c.gauge, width))
+	}
+	lines = look.Beside(lines, width+min(len(clock), 3), clock)
+	if !big && len(lines)+steps < room {
+		lines = append(lines, "")
+	}
+	if room >= len(lines)+steps+2 {
+		lines = append([]string{""}, lines...)
+	}
+	return lines, big
+}
+
+// checklist draws the steps around the cursor, or around the first that is still open.
+func (m *model) checklist(t task, width, height int) []string {
+	if height <= 0 {
+		return nil
+	}
+	ticked, current := m.ticks[t.taskID], m.step
+	if current == onButton {
+		for current = 0; ticked[current] && current < len(t.steps)-1; {
+			current++
+		}
+	}
+	var lines []string
+	top := 0
+	first := max(0, current-height)
+	for i := first; i < min(len(t.steps), current+height); i++ {
+		step := m.drawStep(t.steps[i], ticked[i], i == m.step, width, height)
+		if i == current {
+			top = len(lines) - (height-len(step))/2
+		}
+		lines = append(lines, step...)
+	}
+	top = max(0, min(top, len(lines)-height))
+	return lines[top:min(top+height, len(lines))]
+}
+
+func (m *model) drawStep(s timelines.Step, ticked, selected bool, width, limit int) []string {
+	style, box, text := m.theme.Text, "[ ] ", look.Clean(s.Text)
+	switch s.Kind {
+	case timelines.Caution:
+		style, box, text = m.theme.Warn, "[!] ", "CAUTION: "+text
+	case timelines.Warning:
+		style, box, text = m.theme.Bad.Bold(true), "[!] ", "WARNING: "+text
+	}
+	if ticked {
+		box = "[✓] "
+		if s.Kind == timelines.Instruction {
+			style = m.theme.Faint
+		}
+	}
+	cursor := "  "
+	if selected {
+		cursor, style = "▸ ", style.Reverse(true)
+	}
+	return look.Paint(style, look.Hang(cursor+box, text, width, limit))
+}
+
+// otherTasks gives a line to each task that is not dominant, and always one to the prompt.
+func (m *model) otherTasks(limit int) []string {
+	_, asking := m.asking()
+	var lines []string
+	for _, t := range m.tasks() {
+		if t.taskID == m.shown && m.started() && !asking {
+			continue
+		}
+		if line := m.taskLine(t); t.running {
+			lines = append(lines, line)
+		} else {
+			lines = append([]string{line}, lines...)
+		}
+	}
+	if more := len(lines) - limit; more > 0 {
+		lines = lines[:limit]
+		lines[limit-1] = look.Spread(lines[limit-1], fmt.Sprintf("+%d ←→", more), m.width)
+	}
+	return lines
+}
+
+func (m *model) taskLine(t task) string {
+	c := m.cardOf(t)
+	tag := m.theme.Faint.Render(" Next")
+	switch k := m.numberKey(t.event); {
+	case t.running && k != keys.None:
+		tag = " " + look.Badge(c.tone, k.String()) + " "
+	case t.running:
+		tag = c.tone.Render("  ▶  ")
+	case c.urgent:
+		tag = look.Badge(c.tone, c.state)
+	case !m.started():
+		return m.theme.Faint.Render(" First ") + c.headline
+	}
+	room := m.width - look.Width(tag) - 4
+	return tag + " " + look.Cut(c.headline, max(room-look.Width(c.detail), room/2)) + m.theme.Faint.Render(" · "+c.detail)
+}

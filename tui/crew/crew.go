@@ -1,0 +1,173 @@
+// Package crew is the screen of a person who flies a plan: one dominant
+// prompt, the team's timeline, the radio and a log. It draws a session's
+// snapshots and turns keys into intents, and decides nothing about the plan.
+package crew
+
+import (
+	"context"
+	"errors"
+	"os"
+	"time"
+
+	tea "github.com/charmbracelet/bubbletea"
+
+	"github.com/cuff/cuff/assistant"
+	"github.com/cuff/cuff/timelines"
+	"github.com/cuff/cuff/tui/internal/keys"
+	"github.com/cuff/cuff/tui/internal/look"
+	"github.com/cuff/cuff/tui/internal/screen"
+	"github.com/cuff/cuff/tui/timeline"
+)
+
+// Run shows s on the terminal. It returns nil once the user has left the
+// summary, or has quit in mid-run, which sends Abort. If ctx ends it returns
+// ctx's error, and after a signal to stop one that wraps context.Canceled;
+// neither sends Abort. The terminal is restored in every case.
+func Run(ctx context.Context, s assistant.Session) error {
+	done := make(chan struct{})
+	defer close(done)
+	m := newModel(s, look.For(os.Stdout), time.Now)
+	m.done = done
+	if err := screen.Run(ctx, m); err != nil {
+		return err
+	}
+	return m.err
+}
+
+// frameEvery is how often the clocks on the screen move.
+const frameEvery = 100 * time.Millisecond
+
+type (
+	tick   struct{}
+	closed struct{}
+)
+
+type model struct {
+	session assistant.Session
+	theme   *look.Theme
+	clock   func() time.Time
+	done    <-chan struct{}
+
+	width, height int
+	// wall is the real time of the message in hand.
+	wall time.Time
+	// joined says that a snapshot has come.
+	joined bool
+	snap   assistant.Snapshot
+	chart  *timeline.Chart
+	asRun  asRun
+
+	focus
+	pager
+	guard
+	dialog dialog
+	// choice is the cursor in a dialog or a question.
+	choice int
+	notice notice
+
+	ring, leave bool
+	err         error
+}
+
+// notice says in the footer, for a moment, what became of a key.
+type notice struct {
+	text  string
+	until time.Time
+}
+
+func newModel(s assistant.Session, theme *look.Theme, clock func() time.Time) *model {
+	return &model{
+		session: s, theme: theme, clock: clock, wall: clock(), chart: timeline.New(nil),
+		focus: focus{step: onButton},
+	}
+}
+
+func (m *model) Init() tea.Cmd { return tea.Batch(m.listen, nextTick()) }
+
+func nextTick() tea.Cmd {
+	return tea.Tick(frameEvery, func(time.Time) tea.Msg { return tick{} })
+}
+
+func (m *model) listen() tea.Msg {
+	select {
+	case snap, ok := <-m.session.Snapshots():
+		if !ok {
+			return closed{}
+		}
+		return snap
+	case <-m.done:
+		return nil
+	}
+}
+
+func (m *model) Update(msg tea.Msg) (tea.Model, tea.Cmd) {
+	if m.leave {
+		return m, nil
+	}
+	m.wall = m.clock()
+	m.settle()
+	var next tea.Cmd
+	switch msg := msg.(type) {
+	case tea.WindowSizeMsg:
+		m.width, m.height = msg.Width, msg.Height
+	case tea.KeyMsg:
+		for _, k := range keys.Read(msg) {
+			m.key(k)
+		}
+	case assistant.Snapshot:
+		m.take(msg)
+		next = m.listen
+	case tick:
+		next = nextTick()
+	case closed:
+		if m.snap.Summary == nil {
+			m.leave, m.err = true, errors.New("the agent stopped before the run was over")
+		}
+	}
+	if m.leave {
+		return m, tea.Quit
+	}
+	if m.ring {
+		m.ring, next = false, tea.Batch(next, screen.Bell)
+	}
+	return m, next
+}
+
+// take puts a new snapshot on the screen.
+func (m *model) take(snap assistant.Snapshot) {
+	old, before := m.snap, m.target()
+	m.snap, m.chart, m.joined = snap, timeline.New(snap.Lanes), true
+
+	fellDue := due(snap) && (!due(old) || old.Prompt.Event != snap.Prompt.Event)
+	asked := snap.Question != nil && (old.Question == nil || old.Question.ID != snap.Question.ID)
+	ended := snap.Summary != nil && old.Summary == nil
+	m.ring = fellDue || asked || len(snap.Alarms) > len(old.Alarms)
+	m.refocus(old, fellDue)
+	if asked || ended {
+		m.pager, m.dialog, m.choice = pager{}, dialog{}, 0
+	}
+	if m.dialog.kind == askEarly && m.running(m.dialog.event) == nil {
+		m.dialog, m.choice = dialog{}, 0
+	}
+	if after := m.target(); after != before {
+		m.notice = notice{}
+		m.changed(before, after)
+	}
+}
+
+func due(s assistant.Snapshot) bool { return s.Prompt != nil && s.Prompt.Due }
+
+// now returns the plan time, run on from the last snapshot.
+func (m *model) now() timelines.Time {
+	if m.snap.Summary != nil {
+		return m.snap.Summary.Finish
+	}
+	return m.snap.Now.Add(timelines.Seconds(max(m.wall.Sub(m.snap.Taken).Seconds(), 0) * m.snap.Speed))
+}
+
+// until returns the time left to t, rounded up so that a countdown shows 00:00 only when it is over.
+func (m *model) until(t timelines.Time) timelines.Time {
+	return max(t.Add(-m.now()), 0).Add(timelines.Second - 1)
+}
+
+func (m *model) say(text string) { m.notice = notice{text, m.wall.Add(2 * time.Second)} }

@@ -1,0 +1,161 @@
+package crew
+
+import (
+	"maps"
+	"slices"
+	"time"
+
+	"github.com/cuff/cuff/assistant"
+	"github.com/cuff/cuff/timelines"
+	"github.com/cuff/cuff/tui/internal/keys"
+)
+
+// onButton is the cursor's place when it is on no step of the checklist.
+const onButton = -1
+
+// focus is which task is dominant, and what the user has done with each.
+type focus struct {
+	// shown is the dominant task, and chosen says that the user picked it.
+	shown  taskID
+	chosen bool
+	step   int
+	ticks  map[taskID]map[int]bool
+	// numbers holds the activity that each number key reports. An activity
+	// keeps its key to the end, so that keys never shift under a finger.
+	numbers [keys.Nine - keys.One + 1]number
+}
+
+type number struct {
+	used  bool
+	event timelines.EventID
+	since time.Time
+}
+
+type taskID struct {
+	event   timelines.EventID
+	running bool
+}
+
+// task is the prompt, or else a running activity.
+type task struct {
+	taskID
+	steps    []timelines.Step
+	activity *assistant.Running
+}
+
+// tasks lists what the user could attend to, the most pressing first.
+func (m *model) tasks() []task {
+	var all []task
+	for i, r := range m.snap.Running {
+		all = append(all, task{taskID{r.Event, true}, r.Steps, &m.snap.Running[i]})
+	}
+	if p := m.snap.Prompt; p != nil {
+		at := len(all)
+		if p.Due {
+			at = 0
+		}
+		all = slices.Insert(all, at, task{taskID: taskID{event: p.Event}, steps: p.Steps})
+	}
+	return all
+}
+
+func (m *model) dominant() (task, bool) {
+	for _, t := range m.tasks() {
+		if t.taskID == m.shown {
+			return t, true
+		}
+	}
+	return task{}, false
+}
+
+func (m *model) running(event timelines.EventID) *assistant.Running {
+	for i, r := range m.snap.Running {
+		if r.Event == event {
+			return &m.snap.Running[i]
+		}
+	}
+	return nil
+}
+
+// refocus follows a new snapshot. The user's choice of task stands until it ends or a prompt falls due.
+func (m *model) refocus(old assistant.Snapshot, fellDue bool) {
+	tasks := m.tasks()
+	ticks := make(map[taskID]map[int]bool, len(tasks))
+	for _, t := range tasks {
+		if ticks[t.taskID] = m.ticks[t.taskID]; ticks[t.taskID] != nil {
+			continue
+		}
+		ticks[t.taskID] = map[int]bool{}
+		// Steps ticked at the prompt stay ticked in the activity that it starts.
+		if p := old.Prompt; t.running && p != nil && slices.Equal(p.Steps, t.steps) {
+			maps.Copy(ticks[t.taskID], m.ticks[taskID{event: p.Event}])
+		}
+	}
+	m.ticks = ticks
+	m.renumber()
+
+	if t, ok := m.dominant(); !ok || fellDue || m.step >= len(t.steps) {
+		m.chosen, m.step = false, onButton
+	}
+	if !m.chosen && len(tasks) > 0 {
+		m.shown = tasks[0].taskID
+	}
+}
+
+func (m *model) renumber() {
+	for i, n := range m.numbers {
+		m.numbers[i].used = n.used && m.running(n.event) != nil
+	}
+	for _, r := range m.snap.Running {
+		free := slices.IndexFunc(m.numbers[:], func(n number) bool { return !n.used })
+		if free >= 0 && m.numberKey(r.Event) == keys.None {
+			m.numbers[free] = number{true, r.Event, m.wall}
+		}
+	}
+}
+
+func (m *model) numberKey(event timelines.EventID) keys.Key {
+	for k := keys.One; k <= keys.Nine; k++ {
+		if n := m.numbers[k-keys.One]; n.used && n.event == event {
+			return k
+		}
+	}
+	return keys.None
+}
+
+// switchTask makes the next task dominant, or the one before.
+func (m *model) switchTask(by int) {
+	if tasks := m.tasks(); len(tasks) > 0 {
+		at := slices.IndexFunc(tasks, func(t task) bool { return t.taskID == m.shown })
+		m.shown, m.chosen, m.step = tasks[(at+by+len(tasks))%len(tasks)].taskID, true, onButton
+	}
+}
+
+// moveStep walks through the checklist, and on from its ends to the other tasks.
+func (m *model) moveStep(by int) {
+	t, _ := m.dominant()
+	switch to := m.step + by; {
+	case to < onButton || to >= len(t.steps):
+		m.switchTask(by)
+	default:
+		m.step, m.chosen = to, true
+	}
+}
+
+// tickStep ticks the step under the cursor and goes on to the next that is
+// open, or takes its tick off. A notice is ticked as read.
+func (m *model) tickStep() {
+	t, _ := m.dominant()
+	ticked := m.ticks[t.taskID]
+	if ticked[m.step] {
+		delete(ticked, m.step)
+		return
+	}
+	ticked[m.step] = true
+	for ticked[m.step] {
+		m.step++
+	}
+	if m.step >= len(t.steps) {
+		m.step = onButton
+	}
+}

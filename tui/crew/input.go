@@ -1,0 +1,177 @@
+package crew
+
+import (
+	"github.com/cuff/cuff/assistant"
+	"github.com/cuff/cuff/timelines"
+	"github.com/cuff/cuff/tui/internal/keys"
+)
+
+type dialogKind uint8
+
+const (
+	noDialog dialogKind = iota
+	askEarly
+	askQuit
+)
+
+// dialog is a yes-or-no question of the screen's own.
+type dialog struct {
+	kind dialogKind
+	// event is the end that askEarly would report.
+	event timelines.EventID
+}
+
+// yes returns the place of "yes" among the dialog's two choices.
+func (d dialog) yes() int {
+	if d.kind == askQuit {
+		return 1
+	}
+	return 0
+}
+
+func (m *model) act(p press) {
+	switch {
+	case m.leave:
+	case p.key == keys.Quit:
+		m.quit()
+	case m.tooSmall() && m.dialog.kind != askQuit:
+		// Nothing may be confirmed unseen, but a pad must have a way out.
+		if p.key == keys.Back {
+			m.quit()
+		}
+	case m.page == mainPage && m.dialog.kind != noDialog:
+		m.dialogKey(p)
+	case p.key == keys.Radio:
+		m.toggleRadio()
+	case shortcuts[p.key] != mainPage:
+		m.togglePage(shortcuts[p.key])
+	case m.page != mainPage:
+		m.pageKey(p.key)
+	case p.key == keys.Back && p.on.kind == onStep:
+		m.step = onButton
+	case p.key == keys.Back:
+		m.pager = pager{page: menuPage}
+	case p.on.kind == onSummary:
+		m.scrollBy(p.key)
+		m.leave = p.key == keys.Enter && m.ready(p, m.armed)
+	case p.on.kind == onQuestion:
+		m.questionKey(p)
+	default:
+		m.taskKey(p)
+	}
+}
+
+func (m *model) quit() {
+	switch {
+	case m.snap.Summary != nil:
+		m.leave = true
+	case m.dialog.kind == askQuit:
+		m.say("To stop the run, press y, or ↓ and Enter.")
+	default:
+		m.pager, m.dialog, m.choice, m.notice = pager{}, dialog{kind: askQuit}, 0, notice{}
+	}
+}
+
+func (m *model) toggleRadio() {
+	switch {
+	case m.snap.Summary != nil:
+	case m.snap.Rehearsal:
+		m.session.Do(assistant.Intent{Kind: assistant.ToggleRadio})
+	default:
+		m.say("The radio can be cut only in a rehearsal.")
+	}
+}
+
+// moved returns where an arrow takes a cursor among count entries.
+func moved(at int, k keys.Key, count int) int {
+	switch k {
+	case keys.Up, keys.Left:
+		at--
+	case keys.Down, keys.Right:
+		at++
+	}
+	return max(0, min(at, count-1))
+}
+
+func (m *model) dialogKey(p press) {
+	d := m.dialog
+	m.choice = moved(m.choice, p.key, 2)
+	again := d.kind == askEarly && p.key == m.numberKey(d.event)
+	switch {
+	case p.key == keys.Yes, again, p.key == keys.Enter && m.choice == d.yes():
+		if d.kind == askQuit {
+			m.session.Do(assistant.Intent{Kind: assistant.Abort})
+			m.leave = true
+			return
+		}
+		// The key that raised the question is the one that could answer it by accident.
+		if p.key != keys.Yes && !m.ready(p, m.armed) {
+			return
+		}
+		m.send(assistant.Intent{Kind: assistant.Report, Event: d.event})
+	case p.key == keys.No, p.key == keys.Back, p.key == keys.Enter:
+	default:
+		return
+	}
+	m.dialog, m.choice, m.notice, m.armed = dialog{}, 0, notice{}, m.wall.Add(reactTime)
+}
+
+// questionKey lets a number key move the cursor but not answer: it may have been meant as a report.
+func (m *model) questionKey(p press) {
+	q := m.snap.Question
+	m.choice = moved(m.choice, p.key, len(q.Choices))
+	if n := int(p.key) - int(keys.One); n >= 0 && n < len(q.Choices) && m.ready(p, m.armed) {
+		m.choice = n
+	}
+	if p.key == keys.Enter && m.ready(p, m.armed) {
+		m.send(assistant.Intent{Kind: assistant.Answer, Question: q.ID, Choice: m.choice})
+	}
+}
+
+func (m *model) taskKey(p press) {
+	switch {
+	case !m.started():
+		m.say("The run has not started yet.")
+	case p.key == keys.Up:
+		m.moveStep(-1)
+	case p.key == keys.Down:
+		m.moveStep(1)
+	case p.key == keys.Left:
+		m.switchTask(-1)
+	case p.key == keys.Right:
+		m.switchTask(1)
+	case p.key == keys.Enter:
+		m.enter(p)
+	case p.key >= keys.One:
+		if n := m.numbers[p.key-keys.One]; !n.used {
+			m.say("No activity in progress has the number " + p.key.String() + ".")
+		} else if m.ready(p, n.since.Add(reactTime)) {
+			m.report(n.event)
+		}
+	}
+}
+
+func (m *model) enter(p press) {
+	switch {
+	case p.on.kind == nothing:
+		m.say("Nothing to confirm yet. The bell will ring.")
+	case p.on.kind == onStep:
+		if m.tickStep(); m.step == onButton {
+			m.armed = m.wall.Add(readTime) // one tick too many must not end the activity
+		}
+	case !m.ready(p, m.armed):
+	case p.on.kind == onPrompt:
+		m.send(assistant.Intent{Kind: assistant.Confirm, Event: p.on.event})
+	default:
+		m.report(p.on.event)
+	}
+}
+
+func (m *model) report(event timelines.EventID) {
+	intent := assistant.Intent{Kind: assistant.Report, Event: event}
+	if m.now() >= m.running(event).End.Min {
+		m.send(intent)
+		return
+	}
+	m.dialog, m.choice, m.notice, m.armed = dialog{askEarly, event}, 0, notice{}, m.wall.Add(readTime)
+}

@@ -1,0 +1,244 @@
+package crew
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/cuff/cuff/timelines"
+	"github.com/cuff/cuff/tui/internal/keys"
+	"github.com/cuff/cuff/tui/internal/look"
+	"github.com/cuff/cuff/tui/timeline"
+)
+
+type page uint8
+
+const (
+	mainPage page = iota
+	menuPage
+	helpPage
+	logPage
+	timelinePage
+	statusPage
+	questionPage
+)
+
+var shortcuts = map[keys.Key]page{keys.Help: helpPage, keys.Log: logPage, keys.Timeline: timelinePage}
+
+// pager is which page is open, and where the user is in it.
+type pager struct {
+	page page
+	// scroll counts lines from the top, or on the log page from the bottom. On the menu it is the cursor.
+	scroll int
+	// zoom counts halvings of the timeline's range, and pan is how far that has been moved.
+	zoom int
+	pan  timelines.Time
+}
+
+type menuItem struct {
+	label    string
+	shortcut keys.Key
+	do       func()
+}
+
+func (m *model) menu() []menuItem {
+	open := func(p page) func() { return func() { m.pager = pager{page: p} } }
+	items := []menuItem{
+		{"Back", keys.Back, m.closePage},
+		{"Full log", keys.Log, open(logPage)},
+		{"Timeline", keys.Timeline, open(timelinePage)},
+		{"Alarms and links", keys.None, open(statusPage)},
+		{"Help", keys.Help, open(helpPage)},
+	}
+	if m.snap.Question != nil {
+		items = append(items, menuItem{"Question in full", keys.None, open(questionPage)})
+	}
+	if m.snap.Rehearsal && m.snap.Summary == nil {
+		items = append(items, menuItem{m.radioAction(), keys.Radio, func() { m.toggleRadio(); m.closePage() }})
+	}
+	return append(items, menuItem{"Quit", keys.Quit, m.quit})
+}
+
+func (m *model) closePage() { m.pager, m.armed = pager{}, m.wall.Add(reactTime) }
+
+func (m *model) togglePage(p page) {
+	if m.page == p {
+		m.closePage()
+	} else {
+		m.pager = pager{page: p}
+	}
+}
+
+func (m *model) pageKey(k keys.Key) {
+	switch {
+	case k == keys.Back:
+		m.closePage()
+	case m.page == menuPage:
+		items := m.menu()
+		if k == keys.Up && m.scroll == 0 {
+			m.scroll = len(items) // Quit is one press away
+		}
+		if m.scroll = moved(m.scroll, k, len(items)); k == keys.Enter {
+			items[m.scroll].do()
+		}
+	case m.page == timelinePage && (k == keys.Left || k == keys.Right || k == keys.Enter):
+		m.moveTimeline(k)
+	case k == keys.Enter:
+		m.closePage()
+	default:
+		m.scrollBy(k)
+	}
+}
+
+func (m *model) scrollBy(k keys.Key) {
+	total, height := m.extent()
+	by := map[keys.Key]int{
+		keys.Up: -1, keys.Down: 1, keys.PageUp: -height, keys.PageDown: height, keys.Left: -height, keys.Right: height,
+	}[k]
+	if m.page == logPage {
+		by = -by
+	}
+	last := max(total-height, 0)
+	m.scroll = max(0, min(min(m.scroll, last)+by, last))
+}
+
+// extent returns how many lines the open page scrolls through, and how many it shows.
+func (m *model) extent() (total, height int) {
+	switch m.page {
+	case timelinePage:
+		return m.chart.Rows(), m.bodyHeight() - 2 - len(timeline.Legend())
+	case mainPage:
+		return len(m.summaryText()), m.bodyHeight() - summaryHead
+	}
+	_, lines := m.pageText()
+	return len(lines), m.bodyHeight() - 2
+}
+
+// position says which of the total lines are in sight, if not all are.
+func position(top, height, total int) string {
+	if total <= height {
+		return ""
+	}
+	return fmt.Sprintf("↑↓ %d–%d of %d", top+1, top+height, total)
+}
+
+func (m *model) pageView(height int) []string {
+	if m.page == timelinePage {
+		return m.timelineView()
+	}
+	title, lines := m.pageText()
+	room := height - 2
+	last := max(len(lines)-room, 0)
+	top := min(m.scroll, last)
+	switch m.page {
+	case logPage:
+		top = last - top
+	case menuPage:
+		top = look.Around(m.scroll, len(lines), room)
+	}
+	box := look.Box{Tone: m.theme.Faint, Title: m.theme.Strong.Render(title), FootNote: position(top, room, len(lines))}
+	return box.Draw(lines[top:], m.width, height)
+}
+
+func (m *model) pageText() (title string, lines []string) {
+	width := m.width - look.BoxMargin
+	switch m.page {
+	case menuPage:
+		for i, item := range m.menu() {
+			lines = append(lines, m.theme.Option(look.Spread(item.label, item.shortcut.String(), 26), i == m.scroll))
+		}
+		return "Menu", lines
+	case logPage:
+		for _, e := range m.snap.Log {
+			lines = append(lines, m.entry(e, width, m.height)...)
+		}
+		return "Log", lines
+	case statusPage:
+		return "Alarms and links", m.statusText(width)
+	case questionPage:
+		q, _ := m.asking()
+		lines = m.questionText(q, width)
+		for _, choice := range q.choices {
+			lines = append(lines, look.Wrap(choice, width, m.height)...)
+		}
+		return "Question", lines
+	}
+	return "Help", m.helpText(width)
+}
+
+func (m *model) statusText(width int) []string {
+	var lines []string
+	for _, alarm := range m.snap.Alarms {
+		lines = append(lines, look.Paint(m.theme.Bad, look.Hang("! ", look.Clean(alarm), width, m.height))...)
+	}
+	if lines == nil {
+		lines = append(lines, "No alarms.")
+	}
+	lines = append(lines, "")
+	for _, l := range m.snap.Links {
+		lines = append(lines, m.link(l, true))
+	}
+	return lines
+}
+
+func (m *model) helpText(width int) []string {
+	var lines []string
+	for _, h := range []keys.Hint{
+		keys.Does("Do what the big box says. Only then does it count.", keys.Enter),
+		keys.Does("Move through the checklist; Enter ticks a step", keys.Up, keys.Down),
+		keys.Does("Switch between the prompt and your activities", keys.Left, keys.Right),
+		{Keys: keys.One.String() + "–" + keys.Nine.String(), Does: "Report that an activity is done"},
+		keys.Does("Go back, or open the menu, which has all below", keys.Back),
+		keys.Does("Cut or restore the radio, in a rehearsal", keys.Radio),
+		keys.Does("Full log", keys.Log),
+		keys.Does("Whole timeline", keys.Timeline),
+		keys.Does("This help", keys.Help),
+		keys.Does("Quit; asks first in mid-run", keys.Quit),
+	} {
+		lines = append(lines, look.Hang(m.theme.Strong.Render(look.Fit(h.Keys, 6)), h.Does, width, 2)...)
+	}
+	return slices.Concat(lines, []string{""}, timeline.Legend(), []string{
+		"",
+		"✓ confirmed  you did it or saw it yourself",
+		"« heard      a teammate said so over the radio",
+		"? assumed    never reported; taken to have happened",
+		"margin       time to spare if the rest takes its longest",
+		"sim          the link's delay or faults are simulated",
+	})
+}
+
+// timelineRange returns the whole plan, or a part of it around the present moved by the pan.
+func (m *model) timelineRange() timelines.Bounds {
+	whole := max(m.chart.Span().Max, m.now())
+	span := whole >> m.zoom
+	from := timelines.Bounds{Max: whole - span}.Clamp(m.now() - span/4 + m.pan)
+	return timelines.Bounds{Min: from, Max: from + span}
+}
+
+func (m *model) moveTimeline(k keys.Key) {
+	r := m.timelineRange()
+	if k == keys.Enter {
+		// Zoom in until a few bars fill the width, and then start over.
+		if m.zoom++; r.Width()*2 <= m.chart.Follow(0, m.width).Width() {
+			m.zoom, m.pan = 0, 0
+		}
+		return
+	}
+	by := r.Width() / 4
+	if k == keys.Left {
+		by = -by
+	}
+	m.pan = r.Min + by - (m.now() - r.Width()/4)
+}
+
+func (m *model) timelineView() []string {
+	total, height := m.extent()
+	v := m.chartView()
+	v.Range, v.Top, v.Rows = m.timelineRange(), min(m.scroll, max(total-height, 0)), height
+	title := m.theme.Strong.Render("Timeline") + " " + v.Range.Min.Clock() + "–" + v.Range.Max.Clock()
+	lines := []string{look.Spread(" "+title, position(v.Top, height, total), m.width)}
+	lines = append(lines, look.Block(m.chart.Draw(m.theme, v), m.width, height+1)...)
+	for _, line := range timeline.Legend() {
+		lines = append(lines, " "+m.theme.Faint.Render(line))
+	}
+	return lines
+}

@@ -1,0 +1,90 @@
+package crew
+
+import (
+	"fmt"
+
+	"github.com/cuff/cuff/assistant"
+	"github.com/cuff/cuff/tui/internal/keys"
+	"github.com/cuff/cuff/tui/internal/look"
+)
+
+// question is something to decide, in clean text.
+type question struct {
+	state, title    string
+	detail, choices []string
+}
+
+// asking returns the question that is on the screen, if there is one.
+func (m *model) asking() (question, bool) {
+	switch {
+	case m.dialog.kind == askQuit:
+		return question{
+			"? QUIT", "Stop the run?",
+			[]string{"The plan is not finished. You will get no more prompts."},
+			[]string{"No, keep going", "Yes, stop the run"},
+		}, true
+	case m.dialog.kind == askEarly:
+		return m.earlyQuestion(m.running(m.dialog.event)), true
+	case m.snap.Question == nil:
+		return question{}, false
+	}
+	asked := m.snap.Question
+	q := question{state: "? DECIDE", title: look.Clean(asked.Title)}
+	for _, line := range asked.Detail {
+		q.detail = append(q.detail, look.Clean(line))
+	}
+	for i, choice := range asked.Choices {
+		if choice = look.Clean(choice); i == 0 && len(asked.Choices) > 1 {
+			choice += " (recommended)"
+		}
+		q.choices = append(q.choices, fmt.Sprintf("%d  %s", i+1, choice))
+	}
+	return q, true
+}
+
+func (m *model) earlyQuestion(r *assistant.Running) question {
+	timing := "The plan does not expect that for another " + m.until(r.End.Min).Clock() + "."
+	if m.now() >= r.End.Min {
+		timing = "It is no longer too early."
+	}
+	return question{
+		"? TOO EARLY", "Already done with " + look.Clean(r.Label) + "?",
+		[]string{timing, "A report cannot be called back."},
+		[]string{"Yes, report it done", "No, keep working"},
+	}
+}
+
+// questionText sets all of q but its choices.
+func (m *model) questionText(q question, width int) []string {
+	lines := look.Paint(m.theme.Strong, look.Wrap(q.title, width, 2))
+	for _, detail := range q.detail {
+		lines = append(lines, look.Wrap(detail, width, m.height)...)
+	}
+	return lines
+}
+
+func (m *model) drawQuestion(q question, width, height int) []string {
+	tone, room := m.theme.Warn, height-2
+	box := look.Box{
+		Tone: tone, Heavy: true, Title: look.Badge(tone, q.state),
+		Foot:     look.Badge(tone, keys.Enter.String()) + " " + m.theme.Strong.Render("Choose"),
+		FootNote: m.theme.Faint.Render(fmt.Sprintf("↑↓ choice %d/%d", m.choice+1, len(q.choices))),
+	}
+	body := m.questionText(q, width-look.BoxMargin)
+	shown := min(len(q.choices), max(room-len(body), room/2))
+	if len(body) > room-shown {
+		body = body[:room-shown]
+		box.Note = m.theme.Faint.Render("more: Esc, Question")
+	}
+	if len(body)+shown < room {
+		body = append(body, "")
+	}
+	if len(body)+shown+1 < room {
+		body = append([]string{""}, body...)
+	}
+	top := look.Around(m.choice, len(q.choices), shown)
+	for i := top; i < top+shown; i++ {
+		body = append(body, m.theme.Option(q.choices[i], i == m.choice))
+	}
+	return box.Draw(body, width, height)
+}

@@ -1,0 +1,106 @@
+package crew
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+
+	"github.com/cuff/cuff/timelines"
+	"github.com/cuff/cuff/tui/internal/keys"
+	"github.com/cuff/cuff/tui/internal/look"
+)
+
+// summaryHead is the height of the verdict, which stays while the rest scrolls.
+const summaryHead = 4
+
+func (m *model) summaryView(height int) []string {
+	s := m.snap.Summary
+	tone, state, finish, kept := m.theme.Good, "✓ COMPLETE", "Finished at ", "Every constraint was kept."
+	if len(s.Broken) > 0 {
+		tone, state, kept = m.theme.Bad, "! FINISHED OUTSIDE THE PLAN", look.Count(len(s.Broken), "constraint")+" broken."
+	}
+	if s.Aborted {
+		tone, state, finish = m.theme.Bad, "✕ STOPPED", "Stopped at "
+		if len(s.Broken) == 0 {
+			kept = "No constraint was broken up to then."
+		}
+	}
+	finish += s.Finish.Clock()
+	if spare := m.snap.Deadline.Add(-s.Finish); spare.Finite() && !s.Aborted {
+		side := " before"
+		if spare < 0 {
+			side, spare = " after", timelines.Second-1-spare
+		}
+		finish += ", " + spare.Clock() + side + " the deadline"
+	}
+	lines, room := m.summaryText(), height-summaryHead
+	top := min(m.scroll, max(len(lines)-room, 0))
+	box := look.Box{
+		Tone: tone, Title: look.Badge(tone, state), FootNote: position(top, room, len(lines)),
+		Foot: look.Badge(tone, keys.Enter.String()) + " " + m.theme.Strong.Render("Leave"),
+	}
+	return append(box.Draw([]string{m.theme.Strong.Render(finish), kept}, m.width, summaryHead), lines[top:]...)
+}
+
+// summaryText is what was broken, then the timeline and the table of times as run.
+// It no longer changes, so it is set once for each size of screen.
+func (m *model) summaryText() []string {
+	if size := [2]int{m.width, m.height}; m.asRun.size != size {
+		var lines []string
+		for _, broken := range m.snap.Summary.Broken {
+			lines = append(lines, look.Paint(m.theme.Bad, look.Hang(" ! ", look.Clean(broken), m.width, m.height))...)
+		}
+		m.asRun = asRun{size, slices.Concat(lines, m.chart.Draw(m.theme, m.chartView()), m.timesTable())}
+	}
+	return m.asRun.lines
+}
+
+type asRun struct {
+	size  [2]int
+	lines []string
+}
+
+func (m *model) timesTable() []string {
+	type row struct {
+		agent string
+		timelines.Bar
+	}
+	var rows []row
+	for _, l := range m.snap.Lanes {
+		for _, b := range l.Bars {
+			rows = append(rows, row{l.Agent, b})
+		}
+	}
+	slices.SortStableFunc(rows, func(a, b row) int { return cmp.Compare(a.Start.Min, b.Start.Min) })
+	width := min(m.width, 100)
+	line := func(agent, label, start, end, outcome string) string {
+		return look.Spread(" "+look.Fit(agent, width/7)+" "+label, fmt.Sprintf("%8s %8s  %-10s", start, end, outcome), width)
+	}
+	outcomes := map[timelines.Progress]string{
+		timelines.Planned: "not begun", timelines.Underway: "unfinished", timelines.Finished: "done",
+		timelines.Presumed: "presumed", timelines.Overrun: "overran",
+	}
+	lines := []string{m.theme.Rule("As run", "", m.width), m.theme.Faint.Render(line("Who", "Activity", "Start", "End", ""))}
+	for _, r := range rows {
+		start, end := roughly(r.Start), roughly(r.End)
+		switch r.Progress {
+		case timelines.Planned:
+			start, end = "", ""
+		case timelines.Underway:
+			end = ""
+		}
+		lines = append(lines, line(look.Clean(r.agent), look.Clean(r.Label), start, end, outcomes[r.Progress]))
+	}
+	return lines
+}
+
+// roughly spells a time that may be known only within bounds, as the latest that it can be.
+func roughly(t timelines.Bounds) string {
+	switch {
+	case t.Min.Clock() == t.Max.Clock():
+		return t.Min.Clock()
+	case t.Max.Finite():
+		return "≤" + t.Max.Clock()
+	}
+	return "≥" + t.Min.Clock()
+}

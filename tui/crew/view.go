@@ -1,0 +1,184 @@
+package crew
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/cuff/cuff/tui/internal/keys"
+	"github.com/cuff/cuff/tui/internal/look"
+	"github.com/cuff/cuff/tui/timeline"
+)
+
+const (
+	minWidth, minHeight = 60, 16
+	// From roomyHeight on, alarms, tasks and links may take more than a line each.
+	roomyHeight = 22
+	// From wideWidth on, the log stands beside the card.
+	wideWidth = 120
+	// minCard holds a headline, its timing and two steps.
+	minCard = 6
+)
+
+func (m *model) tooSmall() bool { return m.width < minWidth || m.height < minHeight }
+
+func (m *model) View() string {
+	if m.tooSmall() {
+		return strings.Join(look.Block(m.smallView(), m.width, m.height), "\n")
+	}
+	lines := m.top()
+	height := m.bodyHeight()
+	var body []string
+	switch {
+	case m.page != mainPage:
+		body = m.pageView(height)
+	case m.snap.Summary != nil:
+		body = m.summaryView(height)
+	default:
+		body = m.mainView(height)
+	}
+	lines = slices.Concat(lines, look.Block(body, m.width, height), []string{m.footer()})
+	return strings.Join(look.Block(lines, m.width, m.height), "\n")
+}
+
+// top is what stays in sight on every page: the clock, the alarms and a prompt that is due.
+func (m *model) top() []string {
+	lines := append([]string{m.header()}, m.alarms(m.linesEach())...)
+	if m.page != mainPage && due(m.snap) {
+		c := m.promptCard(m.snap.Prompt)
+		lines = append(lines, look.Spread(look.Badge(c.tone, c.state)+" "+c.headline, "Esc to go back ", m.width))
+	}
+	return lines
+}
+
+func (m *model) bodyHeight() int { return m.height - len(m.top()) - 1 }
+
+func (m *model) linesEach() int {
+	if m.height < roomyHeight {
+		return 1
+	}
+	return m.height / 11
+}
+
+func (m *model) smallView() []string {
+	paragraphs := []string{
+		"Terminal too small",
+		fmt.Sprintf("It is %dx%d; cuff needs %dx%d.", m.width, m.height, minWidth, minHeight),
+	}
+	switch q, asking := m.asking(); {
+	case m.dialog.kind == askQuit:
+		return []string{q.title, m.theme.Option(q.choices[0], m.choice == 0), m.theme.Option(q.choices[1], m.choice == 1)}
+	case asking:
+		paragraphs = append(paragraphs, "DECIDE: "+q.title)
+	case due(m.snap):
+		paragraphs = append(paragraphs, "DO NOW: "+look.Clean(m.snap.Prompt.Action))
+	}
+	var lines []string
+	for _, text := range append(paragraphs, "Enlarge it to go on, or press q to quit.") {
+		lines = append(lines, look.Wrap(text, m.width, m.height)...)
+	}
+	return lines
+}
+
+// mainView shares out the height. The card comes first, and keeps its size from one state to the next.
+func (m *model) mainView(height int) []string {
+	others, links := m.otherTasks(m.linesEach()), m.links(m.linesEach())
+	wide := m.width >= wideWidth
+	room := height - len(others) - len(links)
+
+	logRows, chartRows := 1, min(m.chart.Rows(), max(3, m.height/5))
+	switch {
+	case wide:
+		logRows, chartRows = 0, min(m.chart.Rows(), max(3, m.height/3))
+	case m.height >= roomyHeight:
+		logRows = 4
+	}
+	if chartRows > 0 {
+		chartRows++ // the axis
+	}
+	least := minCard
+	if q, ok := m.asking(); ok {
+		least = min(room, 2+len(m.questionText(q, m.cardWidth()-look.BoxMargin))+len(q.choices))
+	}
+	cardRows := max(room-logRows-chartRows, least)
+	if !wide {
+		cardRows = min(cardRows, max(m.height*9/20+2, least))
+	}
+	chartRows = min(chartRows, room-cardRows)
+
+	card := m.drawCard(m.cardWidth(), cardRows)
+	if wide {
+		width := m.width - m.cardWidth()
+		box := look.Box{Tone: m.theme.Faint, Title: "Log"}
+		card = look.Beside(card, m.cardWidth(), box.Draw(m.logTail(width-look.BoxMargin, cardRows-2, 3), width, cardRows))
+	}
+	return slices.Concat(card, others, m.lanes(chartRows), links, m.logPane(room-cardRows-chartRows))
+}
+
+func (m *model) cardWidth() int {
+	if m.width >= wideWidth {
+		return m.width * 3 / 5
+	}
+	return m.width
+}
+
+// lanes draws the timeline around the present in exactly height lines.
+func (m *model) lanes(height int) []string {
+	if height < 2 {
+		return make([]string, height)
+	}
+	v := m.chartView()
+	v.Range = m.chart.Follow(*v.Now, m.width)
+	if end := m.chart.Span().Max; v.Range.Min == 0 && v.Range.Max >= end && m.snap.Deadline <= end+end/4 {
+		v.Range.Max = max(v.Range.Max, m.snap.Deadline)
+	}
+	chart, hidden := m.chart.Squeeze(height-1, v.Range)
+	lines := chart.Draw(m.theme, v)
+	if hidden > 0 {
+		lines[0] = look.Spread(lines[0], m.theme.Faint.Render("+"+look.Count(hidden, "row")), m.width)
+	}
+	return look.Block(lines, m.width, height)
+}
+
+func (m *model) chartView() timeline.View {
+	v := timeline.View{Width: m.width, Deadline: &m.snap.Deadline}
+	if m.snap.Summary == nil {
+		v.Now = new(max(m.now(), 0))
+	}
+	return v
+}
+
+func (m *model) footer() string {
+	if m.wall.Before(m.notice.until) {
+		return " " + m.theme.Warn.Bold(true).Render(m.notice.text)
+	}
+	return keys.Footer(m.theme, m.hints(), m.width)
+}
+
+func (m *model) hints() []keys.Hint {
+	back, scroll := keys.Does("back", keys.Back), keys.Does("scroll", keys.Up, keys.Down)
+	menu := keys.Does("menu", keys.Back)
+	switch {
+	case m.page == menuPage:
+		return []keys.Hint{keys.Does("move", keys.Up, keys.Down), keys.Does("choose", keys.Enter), back}
+	case m.page == timelinePage:
+		return []keys.Hint{keys.Does("earlier, later", keys.Left, keys.Right), scroll, keys.Does("zoom", keys.Enter), back}
+	case m.page != mainPage:
+		return []keys.Hint{scroll, back}
+	case m.dialog.kind != noDialog:
+		return []keys.Hint{keys.Does("yes", keys.Yes), keys.Does("no", keys.No), back}
+	case m.snap.Summary != nil:
+		return []keys.Hint{keys.Does("leave", keys.Enter), scroll, menu, keys.Does("log", keys.Log), keys.Does("timeline", keys.Timeline)}
+	}
+	hints := []keys.Hint{menu, keys.Does("help", keys.Help)}
+	if m.target().kind == onStep {
+		hints = hints[1:]
+	}
+	if m.snap.Rehearsal {
+		hints = append(hints, keys.Does(strings.ToLower(m.radioAction()), keys.Radio))
+	}
+	if len(m.tasks()) > 1 && m.snap.Question == nil {
+		hints = append(hints, keys.Does("switch", keys.Left, keys.Right))
+	}
+	return append(hints, keys.Does("quit", keys.Quit), keys.Does("log", keys.Log), keys.Does("timeline", keys.Timeline))
+}

@@ -1,0 +1,115 @@
+// Package keys is the one table of what each key means, and tells a key that
+// is held down from one that is pressed again.
+package keys
+
+import (
+	"strings"
+
+	tea "github.com/charmbracelet/bubbletea"
+
+	"github.com/cuff/cuff/tui/internal/look"
+)
+
+// Key is a key by its meaning. The number keys are One, One+1 and so on to Nine.
+type Key uint8
+
+// The keys that screens know. Those from Up to PageDown move, and repeat while held.
+const (
+	None Key = iota
+	Up
+	Down
+	Left
+	Right
+	PageUp
+	PageDown
+	Enter
+	Back
+	Yes
+	No
+	Radio
+	Log
+	Timeline
+	Help
+	Quit
+	One
+	Nine = One + 8
+)
+
+var table = []struct {
+	key   Key
+	label string
+	names string // as Bubble Tea spells them
+}{
+	{Up, "↑", "up"}, {Down, "↓", "down"}, {Left, "←", "left"}, {Right, "→", "right"},
+	{PageUp, "PgUp", "pgup"}, {PageDown, "PgDn", "pgdown"},
+	{Enter, "Enter", "enter ctrl+j"}, {Back, "Esc", "esc alt+esc"},
+	{Yes, "y", "y"}, {No, "n", "n"}, {Radio, "c", "c"}, {Log, "l", "l"}, {Timeline, "t", "t"},
+	{Help, "?", "? f1"}, {Quit, "q", "q ctrl+c"},
+}
+
+var byName, labels = func() (map[string]Key, map[Key]string) {
+	byName, labels := map[string]Key{}, map[Key]string{}
+	for _, row := range table {
+		labels[row.key] = row.label
+		for name := range strings.FieldsSeq(row.names) {
+			byName[name] = row.key
+		}
+	}
+	for k := One; k <= Nine; k++ {
+		labels[k] = string(rune('1' + k - One))
+		byName[labels[k]] = k
+	}
+	return byName, labels
+}()
+
+// String spells k as the screens show it.
+func (k Key) String() string { return labels[k] }
+
+// Moves reports whether k only moves a cursor or a view.
+func (k Key) Moves() bool { return Up <= k && k <= PageDown }
+
+// Read returns the known keys in msg, which holds several if they came
+// together. Pasted text is not key presses.
+func Read(msg tea.KeyMsg) []Key {
+	if msg.Paste {
+		return nil
+	}
+	names := []string{msg.String()}
+	if msg.Type == tea.KeyRunes && !msg.Alt {
+		names = strings.Split(strings.ToLower(string(msg.Runes)), "")
+	}
+	var found []Key
+	for _, name := range names {
+		if k, ok := byName[name]; ok {
+			found = append(found, k)
+		}
+	}
+	return found
+}
+
+// Hint says what some keys do on a screen.
+type Hint struct {
+	Keys, Does string
+}
+
+// Does returns the hint that the keys do something.
+func Does(what string, keys ...Key) Hint {
+	h := Hint{Does: what}
+	for _, k := range keys {
+		h.Keys += k.String()
+	}
+	return h
+}
+
+// Footer sets as many hints as fit on a line, from the first on.
+func Footer(t *look.Theme, hints []Hint, width int) string {
+	var line string
+	for _, h := range hints {
+		next := line + " " + t.Strong.Render(h.Keys) + " " + t.Faint.Render(h.Does) + " "
+		if look.Width(next) > width {
+			break
+		}
+		line = next
+	}
+	return line
+}
