@@ -1,0 +1,113 @@
+package yamlplan
+
+import (
+	"github.com/cuff/cuff/timelines"
+	"github.com/cuff/cuff/timelines/source"
+)
+
+type activityFields struct {
+	source.Fields
+	// sound is false if some key was wrong, which may have been one about timing.
+	sound bool
+}
+
+// readActivities adds the activities, as yet without events or durations.
+func (r *reader) readActivities(list source.Node) []activityFields {
+	items, ok := list.List()
+	r.lostEvents = r.lostEvents || list.Present() && !ok
+	fields := make([]activityFields, 0, len(items))
+	lines := make(map[string]int32, len(items))
+	for _, n := range items {
+		before := len(r.doc.Problems)
+		f := n.Fields("an activity", "name", "title", "agent", "duration", "contingent", "delay", "observable",
+			"after", "start", "end", "contract", "steps", "drive", "drill", "move")
+		sound := len(r.doc.Problems) == before
+		a := r.readActivity(f)
+		a.Pos = n.Pos()
+		switch line, repeated := lines[a.Name]; {
+		case a.Name == "":
+			r.lostEvents = true
+		case repeated:
+			f.Get("name").Errorf("activity %s is already declared on line %d", source.Quote(a.Name), line)
+		default:
+			lines[a.Name] = a.Pos.Line
+			r.plan.Activities = append(r.plan.Activities, a)
+			fields = append(fields, activityFields{f, sound})
+		}
+	}
+	return fields
+}
+
+func (r *reader) readActivity(f source.Fields) (a timelines.Activity) {
+	a.Name, _ = f.Need("name").Name()
+	a.Title, _ = f.Get("title").Text()
+	if len(r.plan.Agents) > 1 {
+		f.Need("agent")
+	}
+	a.Agent = max(r.agent(f.Get("agent")), 0)
+	for _, n := range f.Get("steps").OneOrMore() {
+		a.Steps = append(a.Steps, readStep(n))
+	}
+	a.Motion = readMotion(f.Get("drive"), f.Get("drill"), f.Get("move"))
+	return a
+}
+
+// noticeKeys spells the kinds of step that are written as a mapping.
+var noticeKeys = map[timelines.StepKind]string{timelines.Caution: "caution", timelines.Warning: "warning"}
+
+func readStep(n source.Node) (step timelines.Step) {
+	if !n.IsMapping() {
+		step.Text, _ = n.Text()
+		return step
+	}
+	f := n.Fields(`a step (quote one that holds ": ")`, "caution", "warning")
+	found := 0
+	for kind, key := range noticeKeys {
+		if text := f.Get(key); text.Present() {
+			step.Kind = kind
+			step.Text, _ = text.Text()
+			found++
+		}
+	}
+	if found > 1 || found == 0 && !f.Excused("caution") && !f.Excused("warning") {
+		n.Errorf("a step is text, one caution or one warning")
+	}
+	return step
+}
+
+func readMotion(drive, drill, move source.Node) *timelines.Motion {
+	if !drive.Present() && !drill.Present() && !move.Present() {
+		return nil
+	}
+	var m timelines.Motion
+	waypoints, _ := drive.List()
+	for _, n := range waypoints {
+		var p timelines.Point
+		x, y := n.Pair("a waypoint [x, y]")
+		if !x.Present() {
+			break
+		}
+		p.X, _ = x.Float()
+		p.Y, _ = y.Float()
+		m.Drive = append(m.Drive, p)
+	}
+	if m.Drill, _ = drill.Float(); m.Drill < 0 {
+		drill.Errorf("a hole's depth cannot be negative")
+	}
+	poses, _ := move.List()
+	for _, n := range poses {
+		angles, _ := n.List()
+		if len(angles) == 0 {
+			if n.IsList() {
+				n.Errorf("a pose needs at least one joint angle")
+			}
+			break
+		}
+		pose := make([]float64, len(angles))
+		for i, angle := range angles {
+			pose[i], _ = angle.Float()
+		}
+		m.Move = append(m.Move, pose)
+	}
+	return &m
+}

@@ -1,0 +1,110 @@
+package yamlplan
+
+import (
+	"github.com/cuff/cuff/timelines"
+	"github.com/cuff/cuff/timelines/source"
+)
+
+var (
+	// unbounded says "at or after".
+	unbounded = timelines.Bounds{Max: timelines.Inf}
+	// never is the delay of an event that is not reported.
+	never = timelines.Exactly(timelines.Inf)
+	// roleWords spells the values of the key "role".
+	roleWords = map[timelines.Role]string{timelines.Order: "order", timelines.Duration: "duration"}
+)
+
+// readTiming adds an activity's duration, and a constraint for each thing that it comes after.
+func (r *reader) readTiming(a *timelines.Activity, f activityFields) {
+	c := timelines.Constraint{From: a.Start, To: a.End, Role: timelines.Duration, Pos: a.Pos}
+	duration := f.Need("duration")
+	bounds, ok := duration.Bounds()
+	if ok && bounds.Min < 0 {
+		duration.Errorf("an activity's duration cannot be negative")
+		ok = false
+	}
+	if c = readOutcome(c, f.Fields, f.sound); ok {
+		c.Bounds, c.Pos = bounds, duration.Pos()
+	}
+	a.Duration = r.plan.AddConstraint(c)
+	for _, n := range f.Get("after").OneOrMore() {
+		if from := r.predecessor(n); from != timelines.NoEvent {
+			r.plan.AddConstraint(timelines.Constraint{From: from, To: a.Start, Bounds: unbounded, Role: timelines.Order, Pos: n.Pos()})
+		}
+	}
+}
+
+// predecessor returns the end of the activity that n names, or else the event.
+func (r *reader) predecessor(n source.Node) timelines.EventID {
+	name, ok := n.Name()
+	if !ok {
+		return timelines.NoEvent
+	}
+	if id, ok := r.index.Lookup(name + ":end"); ok {
+		return id
+	}
+	id, ok := r.index.Lookup(name)
+	if !ok && !r.lostEvents {
+		r.unknown(n, miss{"activity", name}, func() string {
+			var names []string
+			for _, a := range r.plan.Activities {
+				names = append(names, a.Name)
+			}
+			for _, e := range r.plan.Events[1:] {
+				names = append(names, e.Name)
+			}
+			return "unknown activity " + source.Quote(name) + timelines.Suggest(name, names)
+		})
+	}
+	return id
+}
+
+func (r *reader) readConstraint(n source.Node) {
+	before := len(r.doc.Problems)
+	f := n.Fields("a constraint", "from", "to", "min", "max", "contingent", "delay", "observable", "contract", "role")
+	c := timelines.Constraint{Bounds: unbounded, Pos: n.Pos()}
+	c.Min, _ = f.Get("min").Time()
+	if most, ok := f.Get("max").Time(); ok {
+		c.Max = most
+	}
+	if word, ok := f.Get("role").Choice(roleWords[timelines.Order], roleWords[timelines.Duration]); ok {
+		if c.Role = timelines.Order; word == roleWords[timelines.Duration] {
+			c.Role = timelines.Duration
+		}
+	}
+	sound := len(r.doc.Problems) == before
+	if c = readOutcome(c, f, sound); !sound {
+		c.Bounds = timelines.Bounds{} // what was read may mislead Validate
+	}
+	c.From, c.To = r.event(f.Need("from")), r.event(f.Need("to"))
+	if c.From != timelines.NoEvent && c.To != timelines.NoEvent {
+		r.plan.AddConstraint(c)
+	}
+}
+
+// readOutcome reads the keys that activities and constraints have in common.
+// Unless the mapping is sound, it does not judge how they fit together.
+func readOutcome(c timelines.Constraint, f source.Fields, sound bool) timelines.Constraint {
+	if contract, _ := f.Get("contract").Bool(); contract {
+		c.Role = timelines.Contract
+	}
+	var ok bool
+	if c.Contingent, ok = f.Get("contingent").Bool(); !ok && f.Get("contingent").Present() {
+		sound = false
+	}
+	stated := f.Get("delay")
+	delay, _ := stated.Bounds()
+	if observable, ok := f.Get("observable").Bool(); ok && !observable {
+		stated.Errorf(`a report that never comes has no delay; drop "delay" or "observable"`)
+		stated, delay = f.Get("observable"), never
+	}
+	switch {
+	case delay.Min < 0:
+		stated.Errorf("a delay cannot be negative")
+	case c.Contingent:
+		c.Delay = delay
+	case sound && delay != timelines.Bounds{}:
+		stated.Errorf(`only a contingent duration has a report to be delayed; add "contingent: true" if the agent does not choose when this ends`)
+	}
+	return c
+}

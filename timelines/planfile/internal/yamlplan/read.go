@@ -1,0 +1,172 @@
+// Package yamlplan reads and writes the YAML form of a plan, of which JSON is a
+// special case. docs/plans.md describes the form.
+package yamlplan
+
+import (
+	"strings"
+
+	"github.com/cuff/cuff/timelines"
+	"github.com/cuff/cuff/timelines/source"
+)
+
+// version is the value of the key "format".
+const version = 1
+
+// maxHints caps the searches for a near match, each of which scans the plan.
+const maxHints = 5
+
+type reader struct {
+	doc      *source.Document
+	plan     *timelines.Plan
+	warnings timelines.Problems
+	agents   map[string]timelines.AgentID // by lower-case name
+	index    *timelines.Index
+	// When a declaration is unreadable, an unknown name is no news.
+	lostAgents, lostEvents bool
+	misses                 map[miss]string // the messages that have a near match
+}
+
+type miss struct{ kind, name string }
+
+// Read returns the plan, not yet validated, and warnings. Beside an error it
+// may return the part of the plan that was sound.
+func Read(file, text string) (*timelines.Plan, timelines.Problems, error) {
+	doc, err := source.ParseYAML(file, text)
+	if err != nil {
+		return nil, nil, err
+	}
+	if !doc.Root().IsMapping() {
+		doc.Root().Errorf("this is not a plan: expected RMPL, or YAML or JSON with keys such as activities and constraints")
+		return nil, nil, doc.Problems
+	}
+	top := doc.Root().Fields("a plan", "format", "name", "self", "agents", "links", "activities", "events", "constraints")
+	if format, ok := top.Get("format").Int(); ok && format != version {
+		doc.Problems = nil // another format's keys are not mistakes
+		top.Get("format").Errorf("the plan is in format %d, and this version of cuff reads only format %d", format, version)
+		return nil, nil, doc.Problems
+	}
+	r := reader{
+		doc: doc, plan: timelines.New(file),
+		agents: map[string]timelines.AgentID{}, misses: map[miss]string{},
+		lostAgents: top.Excused("agents"), lostEvents: top.Excused("activities") || top.Excused("events"),
+	}
+	r.read(top)
+	return r.plan, r.warnings, doc.Problems.Err()
+}
+
+func (r *reader) read(top source.Fields) {
+	r.plan.Name, _ = top.Get("name").Text()
+	r.readAgents(top.Get("agents"))
+	self := r.agent(top.Get("self"))
+	links, _ := top.Get("links").List()
+	for _, n := range links {
+		r.readLink(n)
+	}
+	activities := r.declare(top.Get("activities"), top.Get("events"))
+	for id, f := range activities {
+		r.readTiming(&r.plan.Activities[id], f)
+	}
+	constraints, _ := top.Get("constraints").List()
+	for _, n := range constraints {
+		r.readConstraint(n)
+	}
+	r.assignAgents()
+	// Whether each peer's event has its cause can be judged only of the whole plan.
+	if len(r.doc.Problems) == 0 {
+		r.plan.Self = self
+	}
+}
+
+func (r *reader) readAgents(n source.Node) {
+	entries, ok := n.Entries()
+	r.lostAgents = r.lostAgents || n.Present() && !ok
+	for _, e := range entries {
+		f := e.Value.Fields("an agent", "kind", "reaction")
+		a := timelines.Agent{Name: e.Key, Kind: timelines.Robot, Pos: e.Pos}
+		if kind, ok := f.Get("kind").Choice(string(timelines.Human), string(timelines.Rover), string(timelines.Arm), string(timelines.Robot)); ok {
+			a.Kind = timelines.AgentKind(kind)
+		}
+		a.Reaction, _ = f.Get("reaction").Time()
+		r.agents[strings.ToLower(a.Name)] = timelines.AgentID(len(r.plan.Agents))
+		r.plan.Agents = append(r.plan.Agents, a)
+	}
+}
+
+func (r *reader) readLink(n source.Node) {
+	before := len(r.doc.Problems)
+	f := n.Fields("a link", "between", "from", "to", "delay")
+	from, to := f.Get("from"), f.Get("to")
+	between := f.Get("between")
+	switch {
+	case between.Present() && !from.Present() && !to.Present():
+		from, to = between.Pair("two agents")
+	case !between.Present() && from.Present() && to.Present():
+	case len(r.doc.Problems) == before:
+		n.Errorf(`a link needs either "between", or "from" and "to"`)
+	}
+	link := timelines.Link{From: r.agent(from), To: r.agent(to), Pos: n.Pos()}
+	link.Delay, _ = f.Get("delay").Bounds()
+	if len(r.doc.Problems) > before || link.From == timelines.NoAgent || link.To == timelines.NoAgent {
+		return
+	}
+	if !f.Get("delay").Present() {
+		r.warnings.Addf(r.doc.File, n.Pos(), "the link has no delay, so it is taken to be instant")
+	}
+	r.plan.Links = append(r.plan.Links, link)
+	if between.Present() {
+		link.From, link.To = link.To, link.From
+		r.plan.Links = append(r.plan.Links, link)
+	}
+}
+
+// agent returns the agent that n names, or NoAgent.
+func (r *reader) agent(n source.Node) timelines.AgentID {
+	name, ok := n.Name()
+	if id, known := r.agents[strings.ToLower(name)]; known {
+		return id
+	}
+	switch {
+	case !ok || r.lostAgents:
+	case len(r.agents) == 0:
+		n.Errorf(`unknown agent %s: the plan declares none under "agents"`, source.Quote(name))
+	default:
+		r.unknown(n, miss{"agent", name}, func() string {
+			var names []string
+			for _, a := range r.plan.Agents {
+				names = append(names, a.Name)
+			}
+			return "unknown agent " + source.Quote(name) + timelines.Suggest(name, names)
+		})
+	}
+	return timelines.NoAgent
+}
+
+// event returns the event that n names, or NoEvent.
+func (r *reader) event(n source.Node) timelines.EventID {
+	name, ok := n.Name()
+	if !ok {
+		return timelines.NoEvent
+	}
+	id, ok := r.index.Lookup(name)
+	if !ok && !r.lostEvents {
+		r.unknown(n, miss{"event", name}, func() string {
+			_, err := r.index.Find(name)
+			return err.Error()
+		})
+	}
+	return id
+}
+
+// unknown reports an undeclared name, with the costly message of explain for the first few.
+func (r *reader) unknown(n source.Node, m miss, explain func() string) {
+	message, ok := r.misses[m]
+	switch {
+	case ok:
+	case len(r.misses) < maxHints:
+		message = explain()
+		r.misses[m] = message
+	default:
+		message = "unknown " + m.kind + " " + source.Quote(m.name)
+	}
+	n.Errorf("%s", message)
+}

@@ -1,0 +1,194 @@
+package yamlplan
+
+import (
+	"bufio"
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+
+	"github.com/cuff/cuff/timelines"
+)
+
+type writer struct {
+	*timelines.Plan
+	out *bufio.Writer
+	// heading is the section's key, held back until the section has a line.
+	heading string
+	// implied marks the events that the activities alone declare in full.
+	implied []bool
+	// after holds each activity's predecessors, and told marks the constraints
+	// that the activities state.
+	after [][]string
+	told  []bool
+}
+
+// Write writes a plan in the YAML form.
+func Write(out io.Writer, p *timelines.Plan) error {
+	if err := p.Validate(); err != nil {
+		return err
+	}
+	w := writer{Plan: p, out: bufio.NewWriter(out)}
+	w.findImplied()
+	w.findTold()
+	w.line("format: %d", version)
+	if p.Name != "" {
+		w.line("name: %s", quote(p.Name))
+	}
+	if p.Self != timelines.NoAgent && len(p.Agents) > 0 {
+		w.line("self: %s", w.agent(p.Self))
+	}
+	w.agents()
+	w.links()
+	w.activities()
+	w.events()
+	w.constraints()
+	return w.out.Flush()
+}
+
+// line leaves errors to Flush, which reports the first.
+func (w *writer) line(format string, args ...any) {
+	_, _ = w.out.WriteString(w.heading)
+	w.heading = ""
+	_, _ = fmt.Fprintf(w.out, format+"\n", args...)
+}
+
+func (w *writer) section(key string) { w.heading = "\n" + key + ":\n" }
+
+func (w *writer) agent(id timelines.AgentID) string { return quote(w.Agent(id).Name) }
+
+func (w *writer) event(id timelines.EventID) string { return quote(w.Events[id].Name) }
+
+func (w *writer) findImplied() {
+	w.implied = make([]bool, len(w.Events))
+	w.implied[timelines.Start] = w.Events[timelines.Start].Agent == 0
+	aliases := make([][]string, len(w.Events))
+	for _, a := range w.Activities {
+		for _, s := range sides(a) {
+			if e := &w.Events[s.event]; e.Name == s.name {
+				w.implied[s.event] = e.Agent == a.Agent
+			} else {
+				aliases[s.event] = append(aliases[s.event], s.name)
+			}
+		}
+	}
+	for id, e := range w.Events {
+		w.implied[id] = w.implied[id] && !e.Hidden && slices.Equal(e.Aliases, aliases[id])
+	}
+}
+
+func (w *writer) findTold() {
+	w.after, w.told = make([][]string, len(w.Activities)), make([]bool, len(w.Constraints))
+	starts, ends := map[timelines.EventID]int{}, map[timelines.EventID]int{}
+	for i, a := range slices.Backward(w.Activities) {
+		starts[a.Start], ends[a.End], w.told[a.Duration] = i, i, true
+	}
+	for i, c := range w.Constraints {
+		earlier, isEnd := ends[c.From]
+		later, isStart := starts[c.To]
+		if isEnd && isStart && !w.told[i] && c.Role == timelines.Order && c.Bounds == unbounded {
+			w.after[later] = append(w.after[later], w.Activities[earlier].Name)
+			w.told[i] = true
+		}
+	}
+}
+
+func (w *writer) agents() {
+	w.section("agents")
+	for _, a := range w.Agents {
+		var m mapping
+		m.addIf(a.Kind != "", "kind", quote(string(a.Kind)))
+		m.addIf(a.Reaction != 0, "reaction", a.Reaction.String())
+		w.line("  %s: %s", quote(a.Name), m.flow())
+	}
+}
+
+func (w *writer) links() {
+	w.section("links")
+	for i := 0; i < len(w.Links); i++ {
+		l := w.Links[i]
+		if next := w.Links[min(i+1, len(w.Links)-1)]; next.From == l.To && next.To == l.From && next.Delay == l.Delay {
+			w.line("  - {between: [%s, %s], delay: %s}", w.agent(l.From), w.agent(l.To), bounds(l.Delay))
+			i++
+		} else {
+			w.line("  - {from: %s, to: %s, delay: %s}", w.agent(l.From), w.agent(l.To), bounds(l.Delay))
+		}
+	}
+}
+
+func (w *writer) activities() {
+	w.section("activities")
+	for i, a := range w.Activities {
+		c := w.Constraints[a.Duration]
+		m := mapping{"name: " + quote(a.Name)}
+		m.addIf(a.Title != "", "title", quote(a.Title))
+		m.addIf(len(w.Agents) > 0, "agent", w.agent(a.Agent))
+		m.add("duration", bounds(c.Bounds))
+		m.addOutcome(c)
+		m.addIf(len(w.after[i]) > 0, "after", list(w.after[i], quote))
+		for _, s := range sides(a) {
+			m.addIf(!w.implied[s.event] || w.Events[s.event].Name != s.name, s.key, w.event(s.event))
+		}
+		m.addMotion(a.Motion)
+		w.explain(c)
+		if len(a.Steps) == 0 {
+			w.line("  - %s", m.flow())
+			continue
+		}
+		w.line("  - %s\n    steps:", strings.Join(m, "\n    "))
+		for _, s := range a.Steps {
+			if key, notice := noticeKeys[s.Kind]; notice {
+				w.line("      - %s: %s", key, quote(s.Text))
+			} else {
+				w.line("      - %s", quote(s.Text))
+			}
+		}
+	}
+}
+
+func (w *writer) events() {
+	w.section("events")
+	for id, e := range w.Events {
+		if w.implied[id] {
+			continue
+		}
+		m := mapping{"name: " + quote(e.Name)}
+		m.addIf(len(w.Agents) > 1, "agent", w.agent(e.Agent))
+		m.addIf(e.Hidden, "hidden", "true")
+		m.addIf(len(e.Aliases) > 0, "aliases", list(e.Aliases, quote))
+		if len(m) > 1 {
+			w.line("  - %s", m.flow())
+		} else if timelines.EventID(id) != timelines.Start {
+			w.line("  - %s", quote(e.Name))
+		}
+	}
+}
+
+func (w *writer) constraints() {
+	w.section("constraints")
+	for i, c := range w.Constraints {
+		if w.told[i] {
+			continue
+		}
+		m := mapping{"from: " + w.event(c.From), "to: " + w.event(c.To)}
+		m.addIf(c.Min != 0 || c.Contingent, "min", c.Min.String())
+		m.addIf(c.Max != timelines.Inf, "max", c.Max.String())
+		m.addOutcome(c)
+		m.addIf(roleWords[c.Role] != "", "role", roleWords[c.Role])
+		w.explain(c)
+		w.line("  - %s", m.flow())
+	}
+}
+
+// explain warns a reader off changing one side of a contract alone.
+func (w *writer) explain(c timelines.Constraint) {
+	if c.Role != timelines.Contract {
+		return
+	}
+	owner, event := w.agent(w.Events[c.To].Agent), w.event(c.To)
+	if c.Contingent {
+		w.line("  # Contract: %s promises %s within these bounds, and this plan relies on it.", owner, event)
+	} else {
+		w.line("  # Contract: %s must keep %s within these bounds, because a teammate's plan relies on it.", owner, event)
+	}
+}

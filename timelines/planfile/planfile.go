@@ -1,0 +1,74 @@
+// Package planfile reads plans from files, telling the format from the content,
+// and writes them in the YAML form. Each format is a package under internal.
+package planfile
+
+import (
+	"errors"
+	"io"
+
+	"github.com/cuff/cuff/timelines"
+	"github.com/cuff/cuff/timelines/planfile/internal/rmpl"
+	"github.com/cuff/cuff/timelines/planfile/internal/yamlplan"
+	"github.com/cuff/cuff/timelines/source"
+)
+
+// Option changes how a file is read.
+type Option func(*options)
+
+type options struct{ rmplPackage string }
+
+// WithPackage picks the RMPL package whose main program is the plan. With an
+// empty name, it is the only package that has one. Other formats ignore it.
+func WithPackage(name string) Option {
+	return func(o *options) { o.rmplPackage = name }
+}
+
+// Load is Parse on the contents of a file.
+func Load(path string, opts ...Option) (*timelines.Plan, timelines.Problems, error) {
+	data, err := source.Read(path)
+	if err != nil {
+		return nil, nil, err
+	}
+	return Parse(path, data, opts...)
+}
+
+// Parse returns a plan that has passed Validate, and any warnings about it. An
+// error is a timelines.Problems that lists all that is wrong with the file.
+func Parse(file string, data []byte, opts ...Option) (*timelines.Plan, timelines.Problems, error) {
+	var o options
+	for _, opt := range opts {
+		opt(&o)
+	}
+	text, err := source.Decode(file, data)
+	if err != nil {
+		return nil, nil, err
+	}
+	plan, warnings, err := read(file, text, o)
+	var problems timelines.Problems
+	if err != nil && !errors.As(err, &problems) {
+		return nil, nil, err
+	}
+	if plan != nil {
+		invalid, _ := errors.AsType[timelines.Problems](plan.Validate())
+		problems = append(problems, invalid...)
+	}
+	warnings, _ = errors.AsType[timelines.Problems](warnings.Err())
+	if len(problems) > 0 {
+		return nil, warnings, problems.Err()
+	}
+	return plan, warnings, nil
+}
+
+// read picks the format. Beside an error, a reader returns as much of the plan
+// as it could make sense of, so that Validate may add what it finds.
+func read(file, text string, o options) (*timelines.Plan, timelines.Problems, error) {
+	if rmpl.Detect(text) {
+		return rmpl.Read(file, text, o.rmplPackage)
+	}
+	return yamlplan.Read(file, text)
+}
+
+// WriteYAML writes a valid plan in the YAML form. Reading that gives the same
+// plan, but for its places in the file and the numbering of its events and
+// constraints.
+func WriteYAML(w io.Writer, p *timelines.Plan) error { return yamlplan.Write(w, p) }

@@ -1,0 +1,221 @@
+package source
+
+import (
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"go.yaml.in/yaml/v3"
+
+	"github.com/cuff/cuff/timelines"
+)
+
+// Node is a value in a Document. The zero Node is a value that is absent.
+//
+// A method that reads a value reports false if the node is absent or wrong, and
+// in the second case adds a problem to the document. Callers thus need no error
+// handling, and one mistake gives one message.
+type Node struct {
+	doc   *Document
+	n     *yaml.Node
+	pos   timelines.Pos
+	label string // the key that the value stands under, for messages
+}
+
+func (d *Document) node(n *yaml.Node, label string) Node {
+	pos := posOf(n)
+	if n.Kind == yaml.AliasNode {
+		n = n.Alias
+	}
+	return Node{d, n, pos, label}
+}
+
+// Present reports whether the file has the value.
+func (n Node) Present() bool { return n.n != nil }
+
+// Pos returns where the value begins.
+func (n Node) Pos() timelines.Pos { return n.pos }
+
+// IsMapping reports whether the value has keys.
+func (n Node) IsMapping() bool { return n.Present() && n.n.Kind == yaml.MappingNode }
+
+// IsList reports whether the value is a list.
+func (n Node) IsList() bool { return n.Present() && n.n.Kind == yaml.SequenceNode }
+
+// Errorf adds a problem at the value, unless it is absent.
+func (n Node) Errorf(format string, args ...any) {
+	if n.Present() {
+		n.doc.Problems.Addf(n.doc.File, n.pos, format, args...)
+	}
+}
+
+func (n Node) expected(want string) {
+	var found string
+	switch {
+	case !n.Present():
+		return
+	case n.IsMapping():
+		found = "a mapping"
+	case n.IsList():
+		found = "a list"
+	case isNull(n.n):
+		found = "nothing"
+	default:
+		found = Quote(n.n.Value)
+	}
+	n.Errorf("expected %s in %s, but found %s", want, n.label, found)
+}
+
+// Quote quotes a user's text for a message, cutting it short if it is long.
+func Quote(text string) string {
+	const longest = 80
+	if len(text) > longest {
+		text = strings.ToValidUTF8(text[:longest], "") + "..."
+	}
+	return strconv.Quote(text)
+}
+
+func (n Node) scalar(want string) (string, bool) {
+	if !n.Present() || n.n.Kind != yaml.ScalarNode || isNull(n.n) {
+		n.expected(want)
+		return "", false
+	}
+	return n.n.Value, true
+}
+
+// Text reads a single value just as it is written.
+func (n Node) Text() (string, bool) { return n.scalar("text") }
+
+// Name reads text that is not blank, without the space around it.
+func (n Node) Name() (string, bool) {
+	text, ok := n.scalar("a name")
+	if text = strings.TrimSpace(text); ok && text == "" {
+		n.expected("a name")
+	}
+	return text, text != ""
+}
+
+// Choice reads one of the given lower-case words, in any letter case.
+func (n Node) Choice(words ...string) (string, bool) {
+	text, ok := n.scalar("a word")
+	if word := fold(text); ok && slices.Contains(words, word) {
+		return word, true
+	}
+	if ok {
+		n.Errorf("%s cannot be %s, only one of %s%s", n.label, Quote(text), strings.Join(words, ", "), timelines.Suggest(text, words))
+	}
+	return "", false
+}
+
+// Bool reads true or false, yes or no, on or off.
+func (n Node) Bool() (value, ok bool) {
+	text, ok := n.scalar("true or false")
+	switch fold(text) {
+	case "true", "yes", "on":
+		return true, true
+	case "false", "no", "off":
+		return false, true
+	}
+	if ok {
+		n.expected("true or false")
+	}
+	return false, false
+}
+
+// Int reads a whole number.
+func (n Node) Int() (int, bool) {
+	f, ok := n.Float()
+	if f != math.Trunc(f) || math.Abs(f) > math.MaxInt32 {
+		n.expected("a whole number of at most nine digits")
+		return 0, false
+	}
+	return int(f), ok
+}
+
+// Float reads a finite number.
+func (n Node) Float() (float64, bool) {
+	text, ok := n.scalar("a number")
+	if !ok {
+		return 0, false
+	}
+	f, err := strconv.ParseFloat(strings.TrimSpace(text), 64)
+	if err != nil || math.IsNaN(f) || math.IsInf(f, 0) {
+		n.expected("a number")
+		return 0, false
+	}
+	return f, true
+}
+
+// Time reads a time in any spelling that timelines.ParseTime accepts.
+func (n Node) Time() (timelines.Time, bool) {
+	text, ok := n.scalar("a time")
+	if !ok {
+		return 0, false
+	}
+	t, err := timelines.ParseTime(text)
+	if err != nil {
+		n.Errorf("%v", err)
+	}
+	return t, err == nil
+}
+
+// Bounds reads [min, max], or one time that stands for both.
+func (n Node) Bounds() (timelines.Bounds, bool) {
+	if !n.Present() || n.n.Kind == yaml.ScalarNode {
+		t, ok := n.Time()
+		return timelines.Exactly(t), ok
+	}
+	first, second := n.Pair("one time or [min, max]")
+	least, okMin := first.Time()
+	most, okMax := second.Time()
+	if !okMin || !okMax {
+		return timelines.Bounds{}, false
+	}
+	if least > most {
+		n.Errorf("min %s is above max %s in %s", least, most, n.label)
+		return timelines.Bounds{}, false
+	}
+	return timelines.Bounds{Min: least, Max: most}, true
+}
+
+// Pair reads a list of two; want describes it for a message. If the value is
+// anything else, both nodes are absent.
+func (n Node) Pair(want string) (first, second Node) {
+	switch {
+	case !n.IsList():
+		n.expected(want)
+	case len(n.n.Content) != 2:
+		n.Errorf("expected %s in %s, but found a list of %d", want, n.label, len(n.n.Content))
+	default:
+		return n.doc.node(n.n.Content[0], n.label), n.doc.node(n.n.Content[1], n.label)
+	}
+	return Node{}, Node{}
+}
+
+// List reads a list. A key with no value is an empty list.
+func (n Node) List() ([]Node, bool) {
+	if n.Present() && isNull(n.n) {
+		return nil, true
+	}
+	if !n.IsList() {
+		n.expected("a list")
+		return nil, false
+	}
+	items := make([]Node, len(n.n.Content))
+	for i, item := range n.n.Content {
+		items[i] = n.doc.node(item, n.label)
+	}
+	return items, true
+}
+
+// OneOrMore reads a list, or one value that stands for a list of one.
+func (n Node) OneOrMore() []Node {
+	if n.Present() && !n.IsList() && !isNull(n.n) {
+		return []Node{n}
+	}
+	items, _ := n.List()
+	return items
+}
+
+func fold(word string) string { return strings.ToLower(strings.TrimSpace(word)) }

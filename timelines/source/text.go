@@ -1,0 +1,149 @@
+// Package source is the one place that reads users' files. It turns bytes into
+// clean text however they were saved, and walks YAML and JSON strictly, so that
+// every format reports its mistakes in the same way.
+package source
+
+import (
+	"bytes"
+	"encoding/binary"
+	"errors"
+	"io"
+	"io/fs"
+	"os"
+	"strings"
+	"unicode"
+	"unicode/utf16"
+	"unicode/utf8"
+
+	"github.com/cuff/cuff/timelines"
+)
+
+const maxSize = 128 << 20
+
+// Read returns the bytes of a file, for Decode. It refuses one past 128 MiB.
+func Read(path string) ([]byte, error) {
+	f, err := os.Open(path)
+	if err != nil {
+		return nil, unreadable(path, err)
+	}
+	defer func() { _ = f.Close() }()
+	var data bytes.Buffer
+	if info, err := f.Stat(); err == nil {
+		switch {
+		case info.IsDir():
+			return nil, refuse(path, timelines.Pos{}, "this is a folder, not a file")
+		case info.Size() > maxSize:
+			return nil, tooBig(path)
+		}
+		data.Grow(int(info.Size()) + bytes.MinRead)
+	}
+	// A pipe tells no size beforehand.
+	if _, err := data.ReadFrom(io.LimitReader(f, maxSize+1)); err != nil {
+		return nil, unreadable(path, err)
+	}
+	if data.Len() > maxSize {
+		return nil, tooBig(path)
+	}
+	return data.Bytes(), nil
+}
+
+// Decode returns UTF-8 or UTF-16 data as UTF-8 text with no byte-order mark and
+// with "\n" ending each line. It refuses binary data, and a legacy code page
+// too, since nothing in the file says which one it is.
+func Decode(file string, data []byte) (string, error) {
+	if len(data) > maxSize {
+		return "", tooBig(file)
+	}
+	if bytes.HasPrefix(data, []byte("\xff\xfe\x00\x00")) || bytes.HasPrefix(data, []byte("\x00\x00\xfe\xff")) {
+		return "", refuse(file, timelines.Pos{}, "the file is in UTF-32; save it as UTF-8")
+	}
+	text, whole := toUTF8(data)
+	text = strings.TrimLeft(text, "\uFEFF")
+	text = strings.TrimSuffix(text, "\x1a") // the end-of-file mark of DOS tools
+	text = strings.ReplaceAll(strings.ReplaceAll(text, "\r\n", "\n"), "\r", "\n")
+	if i := strings.IndexByte(text, 0); i >= 0 {
+		return "", refuse(file, after(text[:i]), "this is a binary file, not text: it holds a zero byte")
+	}
+	for i, r := range text {
+		switch {
+		case r >= ' ' && r <= '~' || r == '\n' || r == '\t' || r == '\f':
+		case r == utf8.RuneError && !strings.HasPrefix(text[i:], "\uFFFD"):
+			return "", refuse(file, after(text[:i]), "byte 0x%02X is not UTF-8: the file may be in a legacy code page such as Windows-1252; save it as UTF-8", text[i])
+		case unicode.IsControl(r) || r == 0xFFFE || r == 0xFFFF:
+			return "", refuse(file, after(text[:i]), "control character %U has no place in a text file; is this binary data or pasted terminal output?", r)
+		}
+	}
+	if !whole {
+		return "", refuse(file, after(text), "the file's UTF-16 is damaged or cut short here; save it again as UTF-8")
+	}
+	return text, nil
+}
+
+// toUTF8 converts UTF-16 as far as it is sound, and passes all else through.
+func toUTF8(data []byte) (text string, whole bool) {
+	order := utf16Order(data)
+	if order == nil {
+		return string(data), true
+	}
+	var b strings.Builder
+	b.Grow(len(data) / 2)
+	for ; len(data) >= 2; data = data[2:] {
+		r := rune(order.Uint16(data))
+		if utf16.IsSurrogate(r) {
+			if len(data) < 4 {
+				break
+			}
+			if r = utf16.DecodeRune(r, rune(order.Uint16(data[2:]))); r == utf8.RuneError {
+				break
+			}
+			data = data[2:]
+		}
+		b.WriteRune(r)
+	}
+	return b.String(), len(data) == 0
+}
+
+// utf16Order returns nil unless data is UTF-16. With no mark, the zero halves
+// of ASCII characters give it away.
+func utf16Order(data []byte) binary.ByteOrder {
+	head := data[:min(len(data), 4096)]
+	var zeros [2]int
+	for i, c := range head {
+		if c == 0 {
+			zeros[i%2]++
+		}
+	}
+	mostly := func(side int) bool { return zeros[side] > len(head)/16 && zeros[side] > 4*zeros[1-side] }
+	switch {
+	case bytes.HasPrefix(data, []byte("\xff\xfe")):
+		return binary.LittleEndian
+	case bytes.HasPrefix(data, []byte("\xfe\xff")), mostly(0):
+		return binary.BigEndian
+	case mostly(1):
+		return binary.LittleEndian
+	}
+	return nil
+}
+
+// after returns the place of the character that follows text.
+func after(text string) timelines.Pos {
+	line := text[strings.LastIndexByte(text, '\n')+1:]
+	return timelines.Pos{Line: int32(strings.Count(text, "\n") + 1), Column: int32(utf8.RuneCountInString(line) + 1)}
+}
+
+func refuse(file string, pos timelines.Pos, format string, args ...any) error {
+	var problems timelines.Problems
+	problems.Addf(file, pos, format, args...)
+	return problems
+}
+
+func tooBig(file string) error {
+	return refuse(file, timelines.Pos{}, "the file is past the limit of %d MiB", maxSize>>20)
+}
+
+func unreadable(file string, err error) error {
+	if cause, ok := errors.AsType[*fs.PathError](err); ok {
+		err = cause.Err
+	}
+	return refuse(file, timelines.Pos{}, "cannot read the file: %v", err)
+}
