@@ -1,0 +1,77 @@
+package stnu
+
+import (
+	"math/rand/v2"
+	"slices"
+	"testing"
+)
+
+// randomGraph hangs loose edges on a hidden schedule, so that a good share of
+// the graphs is controllable at every size.
+func randomGraph(r *rand.Rand, nodes int32) *Graph {
+	g := &Graph{Nodes: nodes}
+	at := make([]Time, nodes)
+	slack := 4 + r.Int64N(30)
+	for n := int32(1); n < nodes; n++ {
+		from := max(0, n-1-r.Int32N(5))
+		gap := Time(r.Int64N(6))
+		at[n] = at[from] + gap
+		if r.IntN(3) == 0 {
+			g.Links = append(g.Links, Link{from, n, gap, gap + Time(r.Int64N(6))})
+		} else {
+			g.Edges = append(g.Edges, Edge{n, from, -gap})
+		}
+	}
+	for range r.Int32N(2 * nodes) {
+		a := r.Int32N(nodes)
+		b := min(nodes-1, max(0, a+r.Int32N(13)-6))
+		if a != b {
+			g.Edges = append(g.Edges, Edge{a, b, at[b] - at[a] + Time(r.Int64N(slack)) + Time(r.Int32N(nodes/4+1))})
+		}
+	}
+	return g
+}
+
+func TestAlgorithmsAgreeAndCyclesFailAlone(t *testing.T) {
+	var v Verifier
+	var c Compiler
+	failures := map[failure]int{}
+	passes := 0
+	for seed := range uint64(40000) {
+		r := rand.New(rand.NewPCG(seed, 1))
+		nodes := 3 + r.Int32N(12)
+		if seed%40 == 0 {
+			nodes = 20 + r.Int32N(400)
+		}
+		g := randomGraph(r, nodes)
+		ok := v.Verify(g)
+		if ok != c.Compile(g) {
+			t.Fatalf("seed %d: the verifier says %v and the compiler does not: %+v", seed, ok, g)
+		}
+		if ok {
+			passes++
+			continue
+		}
+		failures[v.failure]++
+		cycle := v.Cycle()
+		if cycle.Deficit <= 0 || c.Compile(cycle.within(g)) {
+			t.Fatalf("seed %d: cycle %+v does not fail alone in %+v", seed, cycle, g)
+		}
+	}
+	if passes < 5000 || len(failures) != 3 {
+		t.Errorf("the graphs are too alike: %d passes, failures %v", passes, failures)
+	}
+}
+
+func (c Cycle) within(g *Graph) *Graph {
+	part := &Graph{Nodes: g.Nodes}
+	for _, e := range c.Edges {
+		part.Edges = append(part.Edges, g.Edges[e])
+	}
+	for k, l := range g.Links {
+		if slices.Contains(c.Long, int32(k)) || slices.Contains(c.Short, int32(k)) {
+			part.Links = append(part.Links, l)
+		}
+	}
+	return part
+}
