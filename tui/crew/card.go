@@ -1,6 +1,7 @@
 package crew
 
 import (
+	"cmp"
 	"fmt"
 	"strings"
 
@@ -47,7 +48,7 @@ func (m *model) standbyCard() card {
 	case !m.started():
 		c.state, c.headline = "GET READY", "The run starts in "+m.until(0).Clock()
 		c.clock, c.caption = m.until(0).Clock(), "to the start"
-		c.detail = "When the bell rings, do what this box says and press Enter."
+		c.detail = "At the bell, do what this box says and press Enter."
 	default:
 		c.tone, c.state, c.headline = m.theme.Good, "✓ ALL DONE", "Your part is done"
 		c.detail = "The summary comes when the rest of the plan has finished."
@@ -103,10 +104,7 @@ func (m *model) promptTiming(p *assistant.Prompt) string {
 }
 
 func waitingFor(p *assistant.Prompt) string {
-	text := "Waiting for " + look.Clean(p.Waiting.What)
-	if p.Waiting.Agent != "" {
-		text = "Waiting for " + look.Clean(p.Waiting.Agent) + ": " + look.Clean(p.Waiting.What)
-	}
+	text := "Waiting for " + look.Clean(cmp.Or(p.Waiting.Agent, "you")) + ": " + look.Clean(p.Waiting.What)
 	switch opens := p.Window.Min; {
 	case !opens.Finite():
 		return text
@@ -210,52 +208,6 @@ func (m *model) cardHead(c card, width, room, steps int) (lines []string, big bo
 	return lines, big
 }
 
-// checklist draws the steps around the cursor, or around the first that is still open.
-func (m *model) checklist(t task, width, height int) []string {
-	if height <= 0 {
-		return nil
-	}
-	ticked, current := m.ticks[t.taskID], m.step
-	if current == onButton {
-		for current = 0; ticked[current] && current < len(t.steps)-1; {
-			current++
-		}
-	}
-	var lines []string
-	top := 0
-	first := max(0, current-height)
-	for i := first; i < min(len(t.steps), current+height); i++ {
-		step := m.drawStep(t.steps[i], ticked[i], i == m.step, width, height)
-		if i == current {
-			top = len(lines) - (height-len(step))/2
-		}
-		lines = append(lines, step...)
-	}
-	top = max(0, min(top, len(lines)-height))
-	return lines[top:min(top+height, len(lines))]
-}
-
-func (m *model) drawStep(s timelines.Step, ticked, selected bool, width, limit int) []string {
-	style, box, text := m.theme.Text, "[ ] ", look.Clean(s.Text)
-	switch s.Kind {
-	case timelines.Caution:
-		style, box, text = m.theme.Warn, "[!] ", "CAUTION: "+text
-	case timelines.Warning:
-		style, box, text = m.theme.Bad.Bold(true), "[!] ", "WARNING: "+text
-	}
-	if ticked {
-		box = "[✓] "
-		if s.Kind == timelines.Instruction {
-			style = m.theme.Faint
-		}
-	}
-	cursor := "  "
-	if selected {
-		cursor, style = "▸ ", style.Reverse(true)
-	}
-	return look.Paint(style, look.Hang(cursor+box, text, width, limit))
-}
-
 // otherTasks gives a line to each task that is not dominant, and always one to the prompt.
 func (m *model) otherTasks(limit int) []string {
 	_, asking := m.asking()
@@ -291,5 +243,5 @@ func (m *model) taskLine(t task) string {
 		return m.theme.Faint.Render(" First ") + c.headline
 	}
 	room := m.width - look.Width(tag) - 4
-	return tag + " " + look.Cut(c.headline, max(room-look.Width(c.detail), room/2)) + m.theme.Faint.Render(" · "+c.detail)
+	return tag + " " + look.Cut(c.headline, max(room-look.Width(c.detail), room/3)) + m.theme.Faint.Render(" · "+c.detail)
 }

@@ -136,7 +136,7 @@ func (m *model) Update(msg tea.Msg) (tea.Model, tea.Cmd) {
 // take puts a new snapshot on the screen.
 func (m *model) take(snap assistant.Snapshot) {
 	old, before := m.snap, m.target()
-	m.snap, m.chart, m.joined = snap, timeline.New(snap.Lanes), true
+	m.snap, m.chart, m.asRun, m.joined = snap, timeline.New(snap.Lanes), asRun{}, true
 
 	fellDue := due(snap) && (!due(old) || old.Prompt.Event != snap.Prompt.Event)
 	asked := snap.Question != nil && (old.Question == nil || old.Question.ID != snap.Question.ID)

@@ -88,9 +88,16 @@ func (m *model) started() bool {
 func (m *model) changed(from, to target) {
 	switch {
 	case to.kind == onQuestion || to.kind == onSummary:
-		m.armed = m.wall.Add(readTime)
+		m.arm(readTime)
 	case from.kind != nothing: // whoever watched a countdown may press on the bell
-		m.armed = m.wall.Add(reactTime)
+		m.arm(reactTime)
+	}
+}
+
+// arm holds off presses for at least d from now.
+func (m *model) arm(d time.Duration) {
+	if at := m.wall.Add(d); at.After(m.armed) {
+		m.armed = at
 	}
 }
 
@@ -138,5 +145,6 @@ func (m *model) send(intent assistant.Intent) {
 		return
 	}
 	m.sent, m.sentAt, m.notice = intent, m.wall, notice{}
+	m.arm(readTime) // a double tap must not confirm whatever comes next
 	m.session.Do(intent)
 }

@@ -113,7 +113,8 @@ func (m *model) dialogKey(p press) {
 	default:
 		return
 	}
-	m.dialog, m.choice, m.notice, m.armed = dialog{}, 0, notice{}, m.wall.Add(reactTime)
+	m.dialog, m.choice, m.notice = dialog{}, 0, notice{}
+	m.arm(readTime)
 }
 
 // questionKey lets a number key move the cursor but not answer: it may have been meant as a report.
@@ -145,7 +146,7 @@ func (m *model) taskKey(p press) {
 	case p.key >= keys.One:
 		if n := m.numbers[p.key-keys.One]; !n.used {
 			m.say("No activity in progress has the number " + p.key.String() + ".")
-		} else if m.ready(p, n.since.Add(reactTime)) {
+		} else if m.ready(p, n.since.Add(readTime)) {
 			m.report(n.event)
 		}
 	}
@@ -157,7 +158,7 @@ func (m *model) enter(p press) {
 		m.say("Nothing to confirm yet. The bell will ring.")
 	case p.on.kind == onStep:
 		if m.tickStep(); m.step == onButton {
-			m.armed = m.wall.Add(readTime) // one tick too many must not end the activity
+			m.armed = p.at.Add(readTime) // one tick too many must not end the activity
 		}
 	case !m.ready(p, m.armed):
 	case p.on.kind == onPrompt:
@@ -173,5 +174,6 @@ func (m *model) report(event timelines.EventID) {
 		m.send(intent)
 		return
 	}
-	m.dialog, m.choice, m.notice, m.armed = dialog{askEarly, event}, 0, notice{}, m.wall.Add(readTime)
+	m.dialog, m.choice, m.notice = dialog{askEarly, event}, 0, notice{}
+	m.arm(readTime)
 }

@@ -58,7 +58,10 @@ func (m *model) menu() []menuItem {
 	return append(items, menuItem{"Quit", keys.Quit, m.quit})
 }
 
-func (m *model) closePage() { m.pager, m.armed = pager{}, m.wall.Add(reactTime) }
+func (m *model) closePage() {
+	m.pager = pager{}
+	m.arm(reactTime)
+}
 
 func (m *model) togglePage(p page) {
 	if m.page == p {
@@ -234,6 +237,7 @@ func (m *model) timelineView() []string {
 	total, height := m.extent()
 	v := m.chartView()
 	v.Range, v.Top, v.Rows = m.timelineRange(), min(m.scroll, max(total-height, 0)), height
+	v.Spaced = 2*total <= height
 	title := m.theme.Strong.Render("Timeline") + " " + v.Range.Min.Clock() + "–" + v.Range.Max.Clock()
 	lines := []string{look.Spread(" "+title, position(v.Top, height, total), m.width)}
 	lines = append(lines, look.Block(m.chart.Draw(m.theme, v), m.width, height+1)...)

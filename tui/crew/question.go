@@ -48,7 +48,7 @@ func (m *model) earlyQuestion(r *assistant.Running) question {
 		timing = "It is no longer too early."
 	}
 	return question{
-		"? TOO EARLY", "Already done with " + look.Clean(r.Label) + "?",
+		"? TOO EARLY", "Is “" + look.Clean(r.Label) + "” done already?",
 		[]string{timing, "A report cannot be called back."},
 		[]string{"Yes, report it done", "No, keep working"},
 	}

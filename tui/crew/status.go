@@ -30,7 +30,7 @@ func (m *model) header() string {
 	}
 	right := m.margin() + look.Badge(t.Text, clock)
 	left := look.Badge(t.Text, look.Cut(look.Clean(s.Agent), m.width/5)) + " " + t.Strong.Render(look.Clean(s.Mission))
-	if tag := " rehearsal"; s.Rehearsal && look.Width(left+tag+right) < m.width {
+	if tag := " · rehearsal"; s.Rehearsal && look.Width(left+tag+right) < m.width {
 		left += t.Faint.Render(tag)
 	}
 	return look.Spread(left, right, m.width)

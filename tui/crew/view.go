@@ -18,6 +18,8 @@ const (
 	wideWidth = 120
 	// minCard holds a headline, its timing and two steps.
 	minCard = 6
+	// fullCard holds the large clock and a checklist of usual length.
+	fullCard = 14
 )
 
 func (m *model) tooSmall() bool { return m.width < minWidth || m.height < minHeight }
@@ -93,6 +95,9 @@ func (m *model) mainView(height int) []string {
 	case m.height >= roomyHeight:
 		logRows = 4
 	}
+	if spaced := 2*m.chart.Rows() + 1; chartRows > 0 && room-logRows-spaced > fullCard {
+		chartRows = spaced
+	}
 	if chartRows > 0 {
 		chartRows++ // the axis
 	}
@@ -133,6 +138,7 @@ func (m *model) lanes(height int) []string {
 		v.Range.Max = max(v.Range.Max, m.snap.Deadline)
 	}
 	chart, hidden := m.chart.Squeeze(height-1, v.Range)
+	v.Spaced = 2*chart.Rows() < height
 	lines := chart.Draw(m.theme, v)
 	if hidden > 0 {
 		lines[0] = look.Spread(lines[0], m.theme.Faint.Render("+"+look.Count(hidden, "row")), m.width)

@@ -34,7 +34,7 @@ func New(lanes []timelines.Lane) *Chart {
 		for _, b := range l.Bars {
 			if s := slot(b); s.Max.Finite() {
 				c.end = max(c.end, s.Max)
-				if s.Width() > 0 {
+				if s.Min.Finite() && s.Width() > 0 {
 					lengths = append(lengths, s.Width())
 				}
 			}

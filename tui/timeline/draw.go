@@ -20,6 +20,8 @@ type View struct {
 	Range timelines.Bounds
 	// Top is the first row, and Rows how many follow; 0 means all.
 	Top, Rows int
+	// Spaced puts an empty line, which Rows does not count, above each row.
+	Spaced bool
 	// Now and Deadline, where set, are marked by a line down the chart.
 	Now, Deadline *timelines.Time
 }
@@ -61,7 +63,7 @@ func (c *Chart) Draw(t *look.Theme, v View) []string {
 	}
 	s, gutter := scale{v.Range, c.cells(v.Width)}, c.gutter(v.Width)
 	lines := []string{look.Fit(t.Faint.Render(look.Repeat("─", gutter))+s.axis(v).render(t), v.Width)}
-	skip := v.Top
+	skip, drawn := v.Top, 0
 	for _, l := range c.lanes {
 		name := " " + l.name
 		if l.own {
@@ -71,8 +73,11 @@ func (c *Chart) Draw(t *look.Theme, v View) []string {
 			if skip--; skip >= 0 {
 				continue
 			}
-			if v.Rows > 0 && len(lines) > v.Rows {
+			if drawn++; v.Rows > 0 && drawn > v.Rows {
 				return lines
+			}
+			if v.Spaced {
+				lines = append(lines, look.Fit(look.Repeat(" ", gutter)+s.row(nil, v).render(t), v.Width))
 			}
 			lines = append(lines, look.Fit(look.Fit(name, gutter-1)+" "+s.row(bars, v).render(t), v.Width))
 			name = ""
@@ -220,7 +225,9 @@ func (s scale) row(bars []timelines.Bar, v View) strip {
 	if x, ok := s.cell(v.Deadline); ok && !row[x].label {
 		row[x] = cell{glyph: "┊", ink: bad}
 	}
-	if x, ok := s.cell(v.Now); ok && !row[x].label {
+	if x, ok := s.cell(v.Now); ok && row[x].label {
+		row[x].ink, row[x].solid = strong, true // the line runs behind the letter
+	} else if ok {
 		row[x] = cell{glyph: "┃", ink: strong}
 	}
 	return row

@@ -1,0 +1,183 @@
+package crew
+
+import (
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	tea "github.com/charmbracelet/bubbletea"
+
+	"github.com/cuff/cuff/assistant"
+)
+
+var (
+	confirmBag = assistant.Intent{Kind: assistant.Confirm, Event: bagStart}
+	reportBag  = assistant.Intent{Kind: assistant.Report, Event: bagEnd}
+	reportFilm = assistant.Intent{Kind: assistant.Report, Event: filmEnd}
+	radio      = assistant.Intent{Kind: assistant.ToggleRadio}
+	abort      = assistant.Intent{Kind: assistant.Abort}
+)
+
+func answer(id, choice int) assistant.Intent {
+	return assistant.Intent{Kind: assistant.Answer, Question: id, Choice: choice}
+}
+
+func (r *rig) expect(t *testing.T, want ...assistant.Intent) {
+	t.Helper()
+	if !slices.Equal(r.intents, want) {
+		t.Fatalf("sent %v, want %v, on\n%s", r.intents, want, r.View())
+	}
+}
+
+func TestKeys(t *testing.T) {
+	type (
+		given = []change
+		sent  = []assistant.Intent
+	)
+	for name, c := range map[string]struct {
+		given
+		keys string
+		sent
+		leaves bool
+	}{
+		"confirm once":            {given{isDue}, "enter enter", sent{confirmBag}, false},
+		"not yet due":             {nil, "enter 1", nil, false},
+		"before the start":        {given{filming, at(-9)}, "enter 1", nil, false},
+		"report by Enter":         {given{filming}, "enter", sent{reportFilm}, false},
+		"report by number":        {given{bagging, filming}, "2", sent{reportFilm}, false},
+		"report by arrows":        {given{bagging, filming}, "right enter", sent{reportFilm}, false},
+		"report past a checklist": {given{bagging, filming}, "down down down down down enter", sent{reportFilm}, false},
+		"report beside a prompt":  {given{isDue, filming}, "1 enter", sent{reportFilm, confirmBag}, false},
+		"early asks":              {given{bagging}, "enter", nil, false},
+		"early, yes":              {given{bagging}, "enter enter", sent{reportBag}, false},
+		"early, same number":      {given{bagging}, "1 1", sent{reportBag}, false},
+		"early, no":               {given{bagging}, "1 down enter", nil, false},
+		"early, back":             {given{bagging}, "1 esc y", nil, false},
+		"ticks send nothing":      {given{isDue}, "down enter enter enter enter", nil, false},
+		"ticks, then confirm":     {given{isDue}, "down enter enter enter enter enter", sent{confirmBag}, false},
+		"recommended choice":      {given{isDue, asked(7)}, "enter", sent{answer(7, 0)}, false},
+		"other choice":            {given{asked(7)}, "down down down up enter", sent{answer(7, 1)}, false},
+		"number only picks":       {given{filming, asked(7)}, "1 3 enter", sent{answer(7, 2)}, false},
+		"radio":                   {nil, "c C", sent{radio, radio}, false},
+		"radio by pad":            {nil, "esc up up enter", sent{radio}, false},
+		"real radio":              {given{func(s *assistant.Snapshot) { s.Rehearsal = false }}, "c", nil, false},
+		"no confirming on a page": {given{isDue}, "? enter", nil, false},
+		"quit asks":               {nil, "q enter ctrl+c", nil, false},
+		"quit":                    {nil, "ctrl+c y", sent{abort}, true},
+		"quit by pad":             {nil, "esc up enter down enter", sent{abort}, true},
+		"leave the summary":       {given{over}, "enter", nil, true},
+	} {
+		t.Run(name, func(t *testing.T) {
+			r := newRig(80, 24, c.given...)
+			r.press(c.keys)
+			if r.expect(t, c.sent...); r.leave != c.leaves {
+				t.Errorf("left the screen: %v", r.leave)
+			}
+		})
+	}
+}
+
+func TestHeldKeyActsOnce(t *testing.T) {
+	for _, delay := range []time.Duration{180 * ms, 250 * ms, 500 * ms, 660 * ms, 1000 * ms} {
+		for _, every := range []time.Duration{15 * ms, 33 * ms, 90 * ms, 180 * ms} {
+			for _, repeats := range []int{1, 2, 60} {
+				if repeats == 1 && delay > readTime {
+					continue // no different from two presses
+				}
+				for _, key := range []string{"enter", "1"} {
+					r := newRig(80, 24, bagging)
+					r.tap(key)
+					r.hold(key, delay, every, repeats)
+					r.expect(t)
+					r.press(key)
+					r.expect(t, reportBag)
+				}
+				r := newRig(80, 24, filming)
+				r.tap("enter")
+				r.show()
+				r.show(isDue)
+				r.hold("enter", delay, every, repeats)
+				r.expect(t, reportFilm)
+			}
+		}
+	}
+}
+
+func TestRepeatsThatArriveTogether(t *testing.T) {
+	r := newRig(80, 24)
+	r.tap("ccc")
+	r.hold("cc", 500*ms, 60*ms, 9)
+	r.expect(t, radio)
+}
+
+func TestPressMissesWhatJustAppeared(t *testing.T) {
+	for name, c := range map[string]struct {
+		before, after []change
+		want          assistant.Intent
+	}{
+		"question over prompt":   {[]change{isDue}, []change{isDue, asked(1)}, answer(1, 0)},
+		"question over question": {[]change{asked(1)}, []change{asked(2)}, answer(2, 0)},
+		"prompt over question":   {[]change{isDue, asked(1)}, []change{isDue}, confirmBag},
+		"prompt over activity":   {[]change{filming}, []change{filming, isDue}, confirmBag},
+	} {
+		t.Run(name, func(t *testing.T) {
+			r := newRig(80, 24, c.before...)
+			r.show(c.after...)
+			r.wait(300 * ms)
+			r.press("enter")
+			if r.expect(t); !strings.Contains(r.View(), "press again") {
+				t.Error("the press was dropped in silence")
+			}
+			r.press("enter")
+			r.expect(t, c.want)
+		})
+	}
+}
+
+func TestPressOnTheBellCounts(t *testing.T) {
+	r := newRig(80, 24)
+	r.show(isDue)
+	r.tap("enter")
+	r.expect(t, confirmBag)
+}
+
+func TestNumbersDoNotShift(t *testing.T) {
+	r := newRig(80, 24, bagging, filming)
+	r.show(filming)
+	r.press("1")
+	r.expect(t)
+	r.press("2")
+	r.expect(t, reportFilm)
+}
+
+func TestTicksFollowTheActivity(t *testing.T) {
+	r := newRig(80, 24, isDue)
+	r.press("down enter esc enter")
+	if r.show(bagging); !strings.Contains(r.View(), "[✓] Open a clean") {
+		t.Errorf("the tick is lost:\n%s", r.View())
+	}
+}
+
+func TestNothingIsConfirmedUnseen(t *testing.T) {
+	r := newRig(30, 8, isDue)
+	r.press("enter")
+	r.Update(tea.WindowSizeMsg{Width: 80, Height: 24})
+	r.Update(tea.KeyMsg{Type: tea.KeyRunes, Runes: []rune("qy"), Paste: true})
+	r.expect(t)
+}
+
+func TestBellRingsOnceForEachCall(t *testing.T) {
+	r := newRig(80, 24)
+	for i, c := range []struct {
+		changes []change
+		rings   bool
+	}{
+		{nil, false}, {[]change{isDue}, true}, {[]change{isDue}, false},
+		{[]change{asked(1)}, true}, {[]change{asked(1)}, false}, {[]change{trouble}, true}, {[]change{trouble}, false},
+	} {
+		if r.take(state(c.changes...)); r.ring != c.rings {
+			t.Errorf("snapshot %d: rang %v", i, r.ring)
+		}
+	}
+}
