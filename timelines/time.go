@@ -145,6 +145,13 @@ func ParseTime(text string) (Time, error) {
 
 var errNotTime = errors.New("is not a time; write seconds (90), units (1h30m), hh:mm:ss or inf")
 
+// unitWords lists longer spellings first, so that "mins" does not become "ms".
+var unitWords = strings.NewReplacer(
+	"hours", "h", "hour", "h", "hrs", "h", "hr", "h",
+	"minutes", "m", "minute", "m", "mins", "m", "min", "m",
+	"seconds", "s", "second", "s", "secs", "s", "sec", "s",
+)
+
 func parseMagnitude(s string) (Time, error) {
 	if s == "" || s[0] != '.' && (s[0] < '0' || s[0] > '9') {
 		return 0, errNotTime
@@ -165,7 +172,7 @@ func parseMagnitude(s string) (Time, error) {
 			return 0, errNotTime
 		}
 	}
-	d, err := time.ParseDuration(strings.ReplaceAll(strings.Join(words, ""), "min", "m"))
+	d, err := time.ParseDuration(unitWords.Replace(strings.Join(words, "")))
 	if err != nil {
 		return 0, errNotTime
 	}
