@@ -70,6 +70,7 @@ func (d *Document) parse(text string) error {
 
 var (
 	syntaxMessage = regexp.MustCompile(`(?s)^(?:yaml: )?(?:line (\d+): )?(.*)`)
+	noBreakSpace  = regexp.MustCompile(`(?m)(^ *-?|:)\x{A0}`)
 	unknownAnchor = regexp.MustCompile(`^unknown anchor '(.*)' referenced`)
 	// The library counts lines from 0 in its parser's messages, and from 1 in its scanner's.
 	parserMessage = regexp.MustCompile(`^did not find expected (key|node content|'-' indicator|',' or|<)|^found (undefined tag|duplicate %|incompatible YAML)`)
@@ -98,12 +99,17 @@ func syntaxError(file, text string, err error) error {
 			pos = after(text[:start+i])
 		}
 		cause = "a tab cannot indent; use spaces"
+	case strings.HasPrefix(content, "```"):
+		cause = "this line is a Markdown fence; delete it and the closing one"
 	case strings.HasPrefix(cause, "did not find expected ',' or"):
 		cause = "the list or mapping that opens here lacks a comma or its closing " + cause[len(cause)-3:]
 	case cause == "did not find expected key" || cause == "did not find expected '-' indicator":
 		cause += "; check the indentation and quotes from here on"
 	case strings.HasPrefix(cause, "mapping values are not allowed"):
 		cause += `; check the indentation, and quote any text that holds ": "`
+	}
+	if at := noBreakSpace.FindStringIndex(text); at != nil {
+		cause += "; line " + strconv.Itoa(int(after(text[:at[1]]).Line)) + " has a no-break space where YAML needs a plain one"
 	}
 	return refuse(file, pos, "not valid YAML or JSON: %s", cause)
 }

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"go.yaml.in/yaml/v3"
+	"golang.org/x/text/unicode/norm"
 
 	"github.com/cuff/cuff/timelines"
 )
@@ -81,11 +82,17 @@ func (n Node) scalar(want string) (string, bool) {
 		n.expected(want)
 		return "", false
 	}
-	return n.n.Value, true
+	// Names that look alike must match, however an editor encoded their accents.
+	return norm.NFC.String(n.n.Value), true
 }
 
-// Text reads a single value just as it is written.
-func (n Node) Text() (string, bool) { return n.scalar("text") }
+// Text reads a single value as text. A key with no value is empty text.
+func (n Node) Text() (string, bool) {
+	if n.Present() && isNull(n.n) && n.n.Value == "" {
+		return "", true
+	}
+	return n.scalar("text")
+}
 
 // Name reads text that is not blank, without the space around it.
 func (n Node) Name() (string, bool) {

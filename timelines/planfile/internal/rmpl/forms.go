@@ -5,6 +5,8 @@ import (
 	"unicode"
 	"unicode/utf8"
 
+	"golang.org/x/text/unicode/norm"
+
 	"github.com/cuff/cuff/timelines"
 	"github.com/cuff/cuff/timelines/source"
 )
@@ -51,6 +53,9 @@ func (f form) String() string {
 	return "a list"
 }
 
+// fold gives one spelling to names that differ only in case, or in how accents are encoded.
+func fold(name string) string { return norm.NFC.String(strings.ToLower(name)) }
+
 // splitSymbol parts "pkg:name" or "pkg::name".
 func splitSymbol(symbol string) (pkg, name string) {
 	i := strings.LastIndexByte(symbol, ':')
@@ -80,8 +85,8 @@ func scan(r *report, text string) ([]form, bool) {
 		case s.rest[0] == ')':
 			s.fail(s.pos, "this closing parenthesis has no opener")
 		default:
-			pos, line := s.pos, s.restOfLine()
-			if !stray {
+			pos := s.pos
+			if line := s.restOfLine(); !stray {
 				s.errorf(pos, "%s stands outside any form; is it pasted shell output? Delete it, or begin the line with ;", source.Quote(line))
 			}
 			stray = true
@@ -109,7 +114,7 @@ func (s *scanner) form(depth int) form {
 	case '"':
 		f.kind, f.text = stringForm, s.quoted()
 	default:
-		f.text = strings.ToLower(s.atom())
+		f.text = fold(s.atom())
 	}
 	return f
 }

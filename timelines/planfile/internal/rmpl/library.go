@@ -78,7 +78,7 @@ func (lib *library) packageName(f form) string {
 }
 
 // designator gives the name that #:x, :x, 'x and "X" all stand for.
-func designator(text string) string { return strings.ToLower(strings.TrimLeft(text, "#:'")) }
+func designator(text string) string { return fold(strings.TrimLeft(text, "#:'")) }
 
 // definePackage heeds only :use; the other options cannot bear on timing.
 func (lib *library) definePackage(f form) {

@@ -1,6 +1,7 @@
 package rmpl
 
 import (
+	"slices"
 	"strconv"
 	"strings"
 
@@ -94,11 +95,13 @@ func (w *network) finish() *timelines.Plan {
 		if w.parent[id] != timelines.EventID(id) {
 			continue
 		}
-		if e.Hidden {
-			i := strings.LastIndexByte(e.Name, ':')
-			e.Name = w.fresh(e.Name[:i], e.Name[i:]) + e.Name[i:]
-		}
 		final[id] = p.AddEvent(e)
+	}
+	// Outer borders were made last, and deserve the plain names.
+	for id, e := range slices.Backward(p.Events) {
+		if i := strings.LastIndexByte(e.Name, ':'); e.Hidden {
+			p.Events[id].Name = w.fresh(e.Name[:i], e.Name[i:]) + e.Name[i:]
+		}
 	}
 	for id, e := range drafts {
 		if root := w.root(timelines.EventID(id)); root != timelines.EventID(id) {
