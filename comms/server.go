@@ -29,9 +29,9 @@ type Server struct {
 func Serve(c ServerConfig) (*Server, error) {
 	opts := &server.Options{Host: "127.0.0.1", DontListen: true, NoSigs: true, NoSystemAccount: true}
 	if c.Listen != "" {
-		addr, err := netip.ParseAddrPort(c.Listen)
-		if err != nil || !addr.Addr().IsLoopback() {
-			return nil, fmt.Errorf("cannot listen on %q: give a loopback address and a port, such as 127.0.0.1:4222", c.Listen)
+		addr, err := loopback(c.Listen)
+		if err != nil {
+			return nil, err
 		}
 		opts.DontListen, opts.Host, opts.Port = false, addr.Addr().String(), int(addr.Port())
 		if opts.Port == 0 {
@@ -55,6 +55,14 @@ func Serve(c ServerConfig) (*Server, error) {
 	}
 	s.Close()
 	return nil, fmt.Errorf("starting the message server: %w", err)
+}
+
+func loopback(listen string) (netip.AddrPort, error) {
+	addr, err := netip.ParseAddrPort(listen)
+	if err != nil || !addr.Addr().IsLoopback() {
+		return addr, fmt.Errorf("cannot listen on %q: give a loopback address and a port, such as 127.0.0.1:4222", listen)
+	}
+	return addr, nil
 }
 
 // URL returns where other programs connect, or "" if no port is open.
