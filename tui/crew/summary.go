@@ -60,18 +60,24 @@ type asRun struct {
 	lines []string
 }
 
-func (m *model) timesTable() []string {
-	type row struct {
-		agent string
-		timelines.Bar
-	}
-	var rows []row
+type activity struct {
+	agent string
+	timelines.Bar
+}
+
+// activities lists the whole team's activities in the order of their starts.
+func (m *model) activities() []activity {
+	var all []activity
 	for _, l := range m.snap.Lanes {
 		for _, b := range l.Bars {
-			rows = append(rows, row{l.Agent, b})
+			all = append(all, activity{l.Agent, b})
 		}
 	}
-	slices.SortStableFunc(rows, func(a, b row) int { return cmp.Compare(a.Start.Min, b.Start.Min) })
+	slices.SortStableFunc(all, func(a, b activity) int { return cmp.Compare(a.Start.Min, b.Start.Min) })
+	return all
+}
+
+func (m *model) timesTable() []string {
 	width := min(m.width, 100)
 	line := func(agent, label, start, end, outcome string) string {
 		return look.Spread(" "+look.Fit(agent, width/7)+" "+label, fmt.Sprintf("%8s %8s  %-10s", start, end, outcome), width)
@@ -81,7 +87,7 @@ func (m *model) timesTable() []string {
 		timelines.Presumed: "presumed", timelines.Overrun: "overran",
 	}
 	lines := []string{m.theme.Rule("As run", "", m.width), m.theme.Faint.Render(line("Who", "Activity", "Start", "End", ""))}
-	for _, r := range rows {
+	for _, r := range m.activities() {
 		start, end := roughly(r.Start), roughly(r.End)
 		switch r.Progress {
 		case timelines.Planned:

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/cuff/cuff/timelines"
 	"github.com/cuff/cuff/tui/internal/keys"
 	"github.com/cuff/cuff/tui/internal/look"
 	"github.com/cuff/cuff/tui/timeline"
@@ -111,13 +112,47 @@ func (m *model) mainView(height int) []string {
 	}
 	chartRows = min(chartRows, room-cardRows)
 
-	card := m.drawCard(m.cardWidth(), cardRows)
+	var card []string
 	if wide {
-		width := m.width - m.cardWidth()
-		box := look.Box{Tone: m.theme.Faint, Title: "Log"}
-		card = look.Beside(card, m.cardWidth(), box.Draw(m.logTail(width-look.BoxMargin, cardRows-2, 3), width, cardRows))
+		card = m.wideCard(cardRows, least)
+	} else {
+		card = m.drawCard(m.width, cardRows)
 	}
 	return slices.Concat(card, others, m.lanes(chartRows), links, m.logPane(room-cardRows-chartRows))
+}
+
+// wideCard sets the log beside the card, and what is coming up below it if there is room.
+func (m *model) wideCard(height, least int) []string {
+	const minAgenda, aroundSteps = 4, 9
+	t, _ := m.dominant()
+	left, right := m.cardWidth(), m.width-m.cardWidth()
+	rows := max(fullCard, least, len(t.steps)+aroundSteps)
+	if height-rows < minAgenda {
+		rows = height
+	}
+	column := m.drawCard(left, rows)
+	if rows < height {
+		agenda := look.Box{Tone: m.theme.Faint, Title: "Coming up"}
+		column = append(column, agenda.Draw(m.agenda(left-look.BoxMargin, height-rows-2), left, height-rows)...)
+	}
+	log := look.Box{Tone: m.theme.Faint, Title: "Log"}
+	return look.Beside(column, left, log.Draw(m.logTail(right-look.BoxMargin, height-2, 3), right, height))
+}
+
+// agenda lists the team's next activities, with when each may start.
+func (m *model) agenda(width, height int) []string {
+	var lines []string
+	for _, a := range m.activities() {
+		if a.Progress != timelines.Planned || len(lines) == height {
+			continue
+		}
+		when := a.Start.Min.Clock()
+		if latest := a.Start.Max.Clock(); latest != when {
+			when += "–" + latest
+		}
+		lines = append(lines, look.Spread(look.Fit(look.Clean(a.agent), width/6)+" "+look.Clean(a.Label), m.theme.Faint.Render(when), width))
+	}
+	return lines
 }
 
 func (m *model) cardWidth() int {

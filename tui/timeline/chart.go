@@ -103,7 +103,7 @@ func (c *Chart) Follow(now timelines.Time, width int) timelines.Bounds {
 	span := c.typical * bars
 	// Moving by whole cells keeps the bars from changing length as they slide.
 	cell := max(span/timelines.Time(c.cells(width)), 1)
-	from := max(0, min((now-span/5)/cell*cell, end-span))
+	from := max(0, now-span, min((now-span/5)/cell*cell, end-span))
 	return timelines.Bounds{Min: from, Max: from + span}
 }
 

@@ -209,8 +209,12 @@ func (s scale) row(bars []timelines.Bar, v View) strip {
 			limit = all[i+1].first
 		}
 		row.fill(p.first, min(max(p.end, s.edge(p.End.Max)), limit), cell{glyph: "░", ink: stage.ink})
+		label, at := stage.mark+look.Clean(p.Label), p.first
 		if p.Start.Max.Finite() {
 			sure := min(s.edge(p.End.Min), p.end)
+			if p.start+look.Width(label) <= sure {
+				at = p.start // a label reads best on one ground
+			}
 			row.fill(p.start, sure, cell{glyph: "█", ink: stage.ink, solid: true})
 			if sure == limit && sure > p.start {
 				row[sure-1].glyph = "▉" // a hairline between neighbours
@@ -220,7 +224,7 @@ func (s scale) row(bars []timelines.Bar, v View) strip {
 		if p.End.Width() > 0 && limit == p.end && limit-p.first > 3 {
 			limit--
 		}
-		row.write(p.first, limit, stage.mark+look.Clean(p.Label), stage.ink)
+		row.write(at, limit, label, stage.ink)
 	}
 	if x, ok := s.cell(v.Deadline); ok && !row[x].label {
 		row[x] = cell{glyph: "┊", ink: bad}

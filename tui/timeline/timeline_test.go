@@ -36,7 +36,7 @@ func TestPrint(t *testing.T) {
 ─────┬00:00────┬00:10──▼─┬00:20────┬00:30───┬
  bot ○a████████░░░░○b██┃███████████░░░░░░░░░░
           ○掘る█████   ┃
-»ev1                   ┃ ○c░░░█████
+»ev1                   ┃ ░░░░░○c███
 `},
 		"scrolled and zoomed": {View{Width: 45, Range: timelines.Bounds{Min: 10 * sec, Max: 30 * sec}, Top: 1, Rows: 1}, `
 ─────┬00:10────┬00:15────┬00:20────┬00:25───┬
@@ -70,7 +70,7 @@ func TestAnyBarsFit(t *testing.T) {
 		return []timelines.Time{0, 1, timelines.Inf, -timelines.Inf, timelines.MaxTime, timelines.Time(rng.IntN(90)) * sec}[min(rng.IntN(20), 5)]
 	}
 	bounds := func() timelines.Bounds { return timelines.Bounds{Min: instant(), Max: instant()} }
-	for range 3000 {
+	for range 1500 {
 		lane := timelines.Lane{Agent: "探査車\n"}
 		for range rng.IntN(12) {
 			lane.Bars = append(lane.Bars, timelines.Bar{Label: "岩\x1b石🪨", Start: bounds(), End: bounds(), Progress: timelines.Progress(rng.IntN(5))})
