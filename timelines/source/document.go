@@ -71,6 +71,7 @@ func (d *Document) parse(text string) error {
 var (
 	syntaxMessage = regexp.MustCompile(`(?s)^(?:yaml: )?(?:line (\d+): )?(.*)`)
 	noBreakSpace  = regexp.MustCompile(`(?m)(^ *-?|:)\x{A0}`)
+	slashComment  = regexp.MustCompile(`(?m)(^|[,{\[]) *//`)
 	unknownAnchor = regexp.MustCompile(`^unknown anchor '(.*)' referenced`)
 	// The library counts lines from 0 in its parser's messages, and from 1 in its scanner's.
 	parserMessage = regexp.MustCompile(`^did not find expected (key|node content|'-' indicator|',' or|<)|^found (undefined tag|duplicate %|incompatible YAML)`)
@@ -110,6 +111,9 @@ func syntaxError(file, text string, err error) error {
 	}
 	if at := noBreakSpace.FindStringIndex(text); at != nil {
 		cause += "; line " + strconv.Itoa(int(after(text[:at[1]]).Line)) + " has a no-break space where YAML needs a plain one"
+	}
+	if at := slashComment.FindStringIndex(text); at != nil {
+		cause += "; line " + strconv.Itoa(int(after(text[:at[1]]).Line)) + " has a // comment, but comments begin with #"
 	}
 	return refuse(file, pos, "not valid YAML or JSON: %s", cause)
 }

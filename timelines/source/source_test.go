@@ -74,6 +74,7 @@ func TestParseYAMLRefuses(t *testing.T) {
 		"a: 1\nb: \"open\nc: 2\n":    "f:2:1: not valid",
 		"a: 1\nb:\u00a02\nc: 3\n":    "line 2 has a no-break space",
 		"```yaml\na: 1\n```\n":       "Markdown fence",
+		"{\n// note\n\"a\": 1}":      "line 2 has a // comment",
 		"a: 1\nb: *nowhere\n":        "f:2:4: no anchor &nowhere",
 		"a: &loop [*loop]\n":         "f:1:11: alias *loop stands inside",
 		bomb:                         "aliases expand past the limit",
