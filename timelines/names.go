@@ -1,6 +1,7 @@
 package timelines
 
 import (
+	"cmp"
 	"fmt"
 	"iter"
 	"strings"
@@ -157,4 +158,30 @@ func editDistance(a, b []rune) int {
 		}
 	}
 	return row[len(b)]
+}
+
+// Phrase names an event as a sentence would: "the end of drill". A hidden
+// event is named by its place in the file.
+func (p *Plan) Phrase(e EventID) string {
+	event := &p.Events[e]
+	if e == Start {
+		return "the start"
+	}
+	if event.Hidden {
+		return fmt.Sprintf("the %s of the form on line %d", cmp.Or(edge(event.Name), "join"), event.Pos.Line)
+	}
+	if edge := edge(event.Name); edge != "" {
+		return "the " + edge + " of " + strings.TrimSuffix(event.Name, ":"+edge)
+	}
+	return event.Name
+}
+
+// edge returns "start" or "end" for the name of an activity's event.
+func edge(name string) string {
+	for _, edge := range []string{"start", "end"} {
+		if strings.HasSuffix(name, ":"+edge) {
+			return edge
+		}
+	}
+	return ""
 }

@@ -206,11 +206,18 @@ func (p *Plan) Variant() *Plan {
 
 // Agent returns an agent, or the one nameless robot of a plan that names none.
 func (p *Plan) Agent(id AgentID) Agent {
-	if id < 0 || int(id) >= len(p.Agents) {
-		return Agent{Name: "agent", Kind: Robot}
+	agent := Agent{Kind: Robot}
+	if id >= 0 && int(id) < len(p.Agents) {
+		agent = p.Agents[id]
 	}
-	return p.Agents[id]
+	if agent.Name == "" {
+		agent.Name = "agent"
+	}
+	return agent
 }
+
+// NamesAgents reports whether the plan says whose its activities are.
+func (p *Plan) NamesAgents() bool { return len(p.Agents) > 0 && p.Agents[0].Name != "" }
 
 // IsTeam reports whether the plan holds the work of several agents.
 func (p *Plan) IsTeam() bool { return len(p.Agents) > 1 && p.Self == NoAgent }

@@ -57,6 +57,17 @@ func (t Time) Add(d Time) Time {
 	return max(min(t+d, Inf), -Inf)
 }
 
+// Round returns the multiple of unit that is nearest to t.
+func (t Time) Round(unit Time) Time {
+	switch {
+	case !t.Finite():
+		return t
+	case t < 0:
+		return -(-t).Round(unit)
+	}
+	return (t + unit/2) / unit * unit
+}
+
 // String spells t as ParseTime reads it: "45s", "1m30s", "0.25s" or "inf".
 func (t Time) String() string {
 	switch {

@@ -43,9 +43,9 @@ func (v *validator) sizes() {
 	case len(v.Events) == 0:
 		v.addf(Pos{}, "the plan has no start event")
 	case len(v.Events) > MaxEvents+1:
-		v.addf(v.Events[MaxEvents+1].Pos, "the plan is past the limit of %d events", MaxEvents)
+		v.addf(v.Events[len(v.Events)-1].Pos, "the plan is past the limit of %d events", MaxEvents)
 	case len(v.Constraints) > MaxConstraints:
-		v.addf(v.Constraints[MaxConstraints].Pos, "the plan is past the limit of %d constraints", MaxConstraints)
+		v.addf(v.Constraints[len(v.Constraints)-1].Pos, "the plan is past the limit of %d constraints", MaxConstraints)
 	case len(v.Agents) > MaxAgents:
 		v.addf(v.Agents[MaxAgents].Pos, "the plan is past the limit of %d agents", MaxAgents)
 	}

@@ -63,16 +63,21 @@ func Check(p *timelines.Plan, actual []timelines.Time) []Violation {
 		if !judged || c.Min <= gap && gap <= c.Max {
 			continue
 		}
-		kind := Requirement
-		if c.Contingent {
-			kind = Contingent
-		}
-		found = append(found, Violation{
-			Kind: kind, From: p.Events[c.From].Name, To: p.Events[c.To].Name,
-			Line: c.Pos.Line, Min: c.Min, Max: c.Max, Actual: gap, By: max(c.Min-gap, gap-c.Max),
-		})
+		found = append(found, violation(p, c, gap))
 	}
 	return found
+}
+
+// violation describes a constraint whose events came gap apart.
+func violation(p *timelines.Plan, c *timelines.Constraint, gap timelines.Time) Violation {
+	kind := Requirement
+	if c.Contingent {
+		kind = Contingent
+	}
+	return Violation{
+		Kind: kind, From: p.Events[c.From].Name, To: p.Events[c.To].Name,
+		Line: c.Pos.Line, Min: c.Min, Max: c.Max, Actual: gap, By: max(c.Min-gap, gap-c.Max),
+	}
 }
 
 // Margin is the slack that a run left in one requirement. Each side is Inf

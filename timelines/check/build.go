@@ -78,8 +78,8 @@ func (b *builder) breakGateCycles(n *Network, nodes int) {
 				continue
 			}
 			cause := gates[m.next]
-			for node := &n.Nodes[cause]; node.Kind == Reported && node.Window.Max == 0; node = &n.Nodes[cause] {
-				cause = node.Source // a link that takes no time is a gate too
+			for n.Nodes[cause].Instant() {
+				cause = n.Nodes[cause].Source
 			}
 			if !b.marks[cause].entered {
 				b.marks[cause].entered, b.path = true, append(b.path, cause)
@@ -97,7 +97,7 @@ func (b *builder) addArcs(n *Network, c *Checker) {
 		if node.Kind != Origin && node.Kind != Executable {
 			n.arcs.add(node.Source, Arc{To: id, Kind: Opens})
 		}
-		if node.Kind != Executable && node.Kind != Confirmation {
+		if node.Kind != Executable && node.Kind != Confirmation && !node.Instant() {
 			continue
 		}
 		for _, e := range c.compiler.Upper(id) {

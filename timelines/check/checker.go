@@ -149,10 +149,11 @@ func (c *Checker) Apply(changes ...Change) {
 	}
 }
 
-// Constraint returns a constraint with the changes applied.
-func (c *Checker) Constraint(id timelines.ConstraintID) timelines.Constraint {
-	return c.constraints[id]
-}
+// Value returns a bound as the changes have left it.
+func (c *Checker) Value(b Bound) timelines.Time { return *b.In(c.constraints) }
+
+// Past reports whether the checker has learnt that an event has happened.
+func (c *Checker) Past(e timelines.EventID) bool { return e == timelines.Start || c.fact(e).past() }
 
 // Holds reports whether what is left at time now is shown to be controllable.
 // Time must not go back from one check to the next.

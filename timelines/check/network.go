@@ -36,6 +36,10 @@ type Node struct {
 	Hold timelines.Time
 }
 
+// Instant reports whether the node is reported at the very time of its source.
+// Its deadlines are then its source's too, though no arc says so.
+func (n *Node) Instant() bool { return n.Kind == Reported && n.Window.Max == 0 }
+
 // ArcKind says what a node's time means for a neighbour.
 type ArcKind uint8
 

@@ -1,0 +1,22 @@
+package audit
+
+import "github.com/cuff/cuff/timelines"
+
+// CheckKnown is Check for an agent that knows each true time only within
+// bounds, both Inf for an event that never happened. It returns the constraints
+// that are broken, by more than the tolerance, wherever the times lie within them.
+func CheckKnown(p *timelines.Plan, known []timelines.Bounds, tolerance timelines.Time) []Violation {
+	var found []Violation
+	for i := range p.Constraints {
+		c := &p.Constraints[i]
+		from, to := known[c.From], known[c.To]
+		if !from.Max.Finite() || !to.Max.Finite() {
+			continue
+		}
+		possible := timelines.Bounds{Min: to.Min - from.Max, Max: to.Max - from.Min}
+		if v := violation(p, c, possible.Clamp(c.Min)); v.By > tolerance {
+			found = append(found, v)
+		}
+	}
+	return found
+}
