@@ -1,0 +1,85 @@
+package dispatch
+
+import (
+	"github.com/cuff/cuff/timelines"
+	"github.com/cuff/cuff/timelines/check"
+)
+
+// ending returns the agent's own activity that ends with an event.
+func (d *Dispatcher) ending(e timelines.EventID) timelines.ActivityID {
+	role := &d.prog.roles[e]
+	if len(role.stops) > 0 {
+		return role.stops[0]
+	}
+	if d.prog.Contingent(e) {
+		for _, a := range d.prog.roles[d.prog.cause(e).From].begins {
+			if d.prog.plan.Activities[a].End == e {
+				return a
+			}
+		}
+	}
+	return timelines.NoActivity
+}
+
+// fail holds what depends on an activity until it is retried or skipped.
+func (d *Dispatcher) fail(e timelines.EventID) {
+	r, a := &d.records[e], d.ending(e)
+	switch {
+	case r.failed:
+		d.notify(Repeated, e)
+	case a == timelines.NoActivity || d.reported(e) || r.how == Executed || r.prompted:
+		d.notify(FailedAfter, e)
+	case d.records[d.prog.plan.Activities[a].Start].how == "":
+		d.notify(Premature, e)
+	default:
+		r.failed, r.overdue = true, false
+		d.notify(Failed, e)
+		d.await(e)
+	}
+}
+
+// retry begins a failed activity again. Its start stays where it was, and its
+// duration grows by the time lost.
+func (d *Dispatcher) retry(e timelines.EventID) {
+	r, id := &d.records[e], d.ending(e)
+	if !r.failed {
+		d.notify(Unexpected, e)
+		return
+	}
+	a := d.prog.plan.Activities[id]
+	r.failed, r.retried = false, max(0, d.now-d.records[a.Start].known.Min)
+	bounds := d.prog.plan.Constraints[a.Duration].Add(timelines.Exactly(r.retried))
+	d.checks.changes = append(d.checks.changes,
+		check.Change{Bound: check.Bound{Constraint: a.Duration, Field: check.Min}, Value: bounds.Min},
+		check.Change{Bound: check.Bound{Constraint: a.Duration, Field: check.Max}, Value: bounds.Max})
+	d.checks.learn(check.Fact{Event: e})
+	if d.prog.Contingent(e) {
+		d.sched.signals[e].awaited = d.awaits(e)
+		d.watch(e)
+	}
+	d.notify(Retried, e)
+	d.emit(Effect{Kind: Begin, Event: a.Start, Activity: id, At: d.now})
+	d.depart(e, true)
+}
+
+// skip takes a failed activity to have ended now.
+func (d *Dispatcher) skip(e timelines.EventID) {
+	r := &d.records[e]
+	if !r.failed {
+		d.notify(Unexpected, e)
+		return
+	}
+	r.failed = false
+	d.notify(Skipped, e)
+	d.depart(e, true)
+	if d.prog.Contingent(e) {
+		d.sched.signals[e].report = d.now
+	}
+	if id := d.sched.node(e); id != noNode {
+		d.sched.settle(id, d.now)
+	}
+	d.happen(e, timelines.Exactly(d.now))
+	if r.how == "" {
+		d.settle(e, d.now, Assumed)
+	}
+}

@@ -1,0 +1,109 @@
+package dispatch
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/cuff/cuff/timelines"
+	"github.com/cuff/cuff/timelines/check"
+	"github.com/cuff/cuff/timelines/repair"
+)
+
+// job is one check of what is left. While it runs, the dispatcher touches none of it.
+type job struct {
+	plan    *timelines.Plan
+	now     timelines.Time
+	facts   []check.Fact
+	changes []check.Change
+	mend    bool // on a refusal, find a repair
+	fresh   bool // the checker holds an earlier run's facts
+
+	checker        *check.Checker
+	network, spare *check.Network // the spare may be in use
+	ran, passed    bool
+	repair         []Mend // that the network needs
+}
+
+// Mend is one bound that must give for the rest of the plan to be safe.
+type Mend struct {
+	check.Change
+	// Order says that it lets one event come sooner after another than the
+	// plan allows, or before it. That takes a person's consent.
+	Order bool
+}
+
+func (m Mend) notice() Notice {
+	if m.Field == check.Min {
+		return RelaxedMin
+	}
+	return RelaxedMax
+}
+
+func (j *job) run() {
+	if j.ran {
+		return
+	}
+	if j.checker == nil {
+		j.checker, j.network, j.spare = check.New(j.plan), new(check.Network), new(check.Network)
+	} else if j.fresh {
+		j.checker.Reset()
+	}
+	j.checker.Apply(j.changes...)
+	for _, f := range j.facts {
+		j.checker.Learn(f)
+	}
+	j.ran, j.fresh, j.repair = true, false, nil
+	if j.passed = j.checker.CompileInto(j.network, j.now); !j.passed && j.mend {
+		j.findRepair()
+	}
+}
+
+func (j *job) findRepair() {
+	changes, _ := repair.Find(j.checker, j.now, j.options) // every requirement may give, so it succeeds
+	undo := make([]check.Change, len(changes))
+	for i, change := range changes {
+		undo[i] = check.Change{Bound: change.Bound, Value: j.checker.Value(change.Bound)}
+		j.repair = append(j.repair, Mend{change, j.cost(change.Bound) == order})
+	}
+	j.checker.Apply(changes...)
+	j.passed = j.checker.CompileInto(j.network, j.now)
+	j.checker.Apply(undo...)
+}
+
+// cost ranks what it means to relax a bound in flight.
+type cost uint8
+
+const (
+	alreadyBroken cost = iota // the event that it should have held back has happened
+	deadline
+	limit
+	order
+)
+
+func (j *job) cost(b check.Bound) cost {
+	c := &j.plan.Constraints[b.Constraint]
+	orders, later := c.Min >= 0, c.To
+	if b.Field == check.Max {
+		orders, later = c.Max < 0 || c.Max == 0 && c.Min < 0, c.From
+	}
+	switch {
+	case orders && j.checker.Past(later):
+		return alreadyBroken
+	case orders && (c.Role != timelines.Contract || c.From != timelines.Start):
+		return order
+	case c.From == timelines.Start:
+		return deadline
+	}
+	return limit
+}
+
+func (j *job) options(conflict *check.Conflict) []check.Change {
+	options := make([]check.Change, len(conflict.Requirements))
+	for i, b := range conflict.Requirements {
+		if options[i] = (check.Change{Bound: b, Value: timelines.Inf}); b.Field == check.Min {
+			options[i].Value = -timelines.Inf
+		}
+	}
+	slices.SortStableFunc(options, func(a, b check.Change) int { return cmp.Compare(j.cost(a.Bound), j.cost(b.Bound)) })
+	return options
+}
