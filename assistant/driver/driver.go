@@ -43,6 +43,8 @@ type Command struct {
 	// end; otherwise a Stop follows.
 	Duration   timelines.Bounds
 	Contingent bool
+	// Delay bounds how late the plan expects that report.
+	Delay timelines.Bounds
 }
 
 // Report tells the agent that an event has happened, or that the activity
@@ -51,4 +53,7 @@ type Report struct {
 	Event string
 	// Failure says why the activity failed, and is empty if it did not.
 	Failure string
+	// At is when the report was made, if the driver shares the agent's clock, and
+	// otherwise 0. It keeps the lateness of timers from adding up over a run.
+	At timelines.Time
 }

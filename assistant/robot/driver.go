@@ -23,12 +23,12 @@ type Driver struct {
 	failed map[string]bool // by activity name
 }
 
-// outcome is the end or the failure of an activity.
+// outcome is the end of an activity, or a report of its end or failure.
 type outcome struct {
-	at         timelines.Time
-	activity   timelines.Activity
-	contingent bool
-	failure    error
+	at       timelines.Time
+	activity timelines.Activity
+	report   bool
+	failure  error
 }
 
 // NewDriver returns a driver that takes over body. Unless ended is nil, Run
@@ -73,11 +73,11 @@ func (d *Driver) obey(c driver.Command) {
 	switch c.Action {
 	case driver.Begin:
 		took, err := d.body.Work(c.Activity, c.Duration)
-		if err != nil {
-			d.failed[c.Activity.Name] = true
-			d.schedule(outcome{at: c.Due, activity: c.Activity, failure: err})
+		if d.failed[c.Activity.Name] = err != nil; err != nil {
+			d.schedule(outcome{at: c.Due, activity: c.Activity, report: true, failure: err})
 		} else if c.Contingent {
-			d.schedule(outcome{at: c.Due.Add(took), activity: c.Activity, contingent: true})
+			d.schedule(outcome{at: c.Due.Add(took), activity: c.Activity})
+			d.schedule(outcome{at: c.Due.Add(took).Add(d.delay(c)), activity: c.Activity, report: true})
 		}
 	case driver.Stop:
 		if !d.failed[c.Activity.Name] {
@@ -85,6 +85,18 @@ func (d *Driver) obey(c driver.Command) {
 		}
 	case driver.Mark: // an instant, with no work to do
 	}
+}
+
+// delay draws how late a report is. One that may never come takes at most twice its least.
+func (d *Driver) delay(c driver.Command) timelines.Time {
+	if !c.Delay.Min.Finite() {
+		return timelines.Inf
+	}
+	if !c.Delay.Max.Finite() {
+		c.Delay.Max = 2 * c.Delay.Min
+	}
+	delay, _ := d.body.Work(timelines.Activity{Name: c.Activity.EndName()}, c.Delay) // with no motion it is a plain draw
+	return delay
 }
 
 // schedule puts o after all that is due no later, which keeps ties in causal order.
@@ -98,15 +110,13 @@ func (d *Driver) advance() {
 	for len(d.agenda) > 0 && d.clock.Until(d.agenda[0].at) == 0 {
 		o := d.agenda[0]
 		d.agenda = d.agenda[1:]
-		if o.failure != nil {
+		switch {
+		case o.failure != nil:
 			d.outbox = append(d.outbox, driver.Report{Event: o.activity.EndName(), Failure: o.failure.Error()})
-			continue
-		}
-		if d.ended != nil {
+		case o.report:
+			d.outbox = append(d.outbox, driver.Report{Event: o.activity.EndName(), At: o.at})
+		case d.ended != nil:
 			d.ended(o.activity, o.at)
-		}
-		if o.contingent {
-			d.outbox = append(d.outbox, driver.Report{Event: o.activity.EndName()})
 		}
 	}
 }

@@ -54,7 +54,7 @@ func (r *rig) stop(name string, due timelines.Time) {
 
 func (r *rig) expect(want driver.Report, at timelines.Time) {
 	r.Helper()
-	if got := <-r.reports; got != want || r.clock.Now() != at {
+	if got := <-r.reports; got.Event != want.Event || got.Failure != want.Failure || got.At > at || r.clock.Now() != at {
 		r.Errorf("got %+v at %s, want %+v at %s", got, r.clock.Now(), want, at)
 	}
 }

@@ -1,0 +1,218 @@
+package assistant
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"sync"
+	"time"
+
+	"github.com/cuff/cuff/assistant/clock"
+	"github.com/cuff/cuff/assistant/driver"
+	"github.com/cuff/cuff/assistant/mission"
+	"github.com/cuff/cuff/comms"
+	"github.com/cuff/cuff/dispatch"
+	"github.com/cuff/cuff/timelines"
+	"github.com/cuff/cuff/timelines/queue"
+)
+
+// FailurePolicy is what an agent does about an activity that has failed.
+type FailurePolicy string
+
+// The policies.
+const (
+	// AskOnFailure holds what depends on the activity until a person decides.
+	AskOnFailure FailurePolicy = "hold"
+	// RetryOnFailure tries up to three times in all, and then aborts.
+	RetryOnFailure FailurePolicy = "retry"
+	SkipOnFailure  FailurePolicy = "skip"
+	AbortOnFailure FailurePolicy = "abort"
+)
+
+// Config says what an agent flies, and with what.
+type Config struct {
+	Mission *mission.Mission
+	// Part indexes Mission.Parts.
+	Part    int
+	Options dispatch.Options
+	Clock   *clock.Clock
+	// Driver takes the agent's commands. It is nil for a person.
+	Driver driver.Driver
+	// Radio is nil for an agent that is alone. The agent does not close it.
+	Radio     *comms.Radio
+	OnFailure FailurePolicy
+	// StandIn, if set, confirms each prompt in a person's place, after the time that it returns.
+	StandIn func(e timelines.EventID) timelines.Time
+	// Screen makes the agent publish Snapshots.
+	Screen bool
+	// ToggleRadio, if set, serves the intent of that name.
+	ToggleRadio func()
+	// OnRow and OnNote, if set, are told of the run as it goes, in order and off the deciding goroutine.
+	OnRow  func(mission.Row)
+	OnNote func(mission.Note)
+}
+
+// Agent flies one part of a mission on the real clock. It is a Session.
+type Agent struct {
+	config     Config
+	part       *mission.Part
+	plan       *timelines.Plan // the part's
+	names      *timelines.Index
+	dispatcher *dispatch.Dispatcher
+
+	requests *mailbox[func()] // to run on the deciding goroutine
+	commands *mailbox[driver.Command]
+	output   *mailbox[func()]
+	later    queue.Queue[dispatch.Input] // what the stand-in will do
+	checking sync.WaitGroup
+	failures failures
+
+	settled   []mission.Settlement
+	notes     []mission.Note
+	view      *view // nil without a screen
+	snapshots chan Snapshot
+	finished  chan struct{} // closed when its own part is over, done or aborted
+	finish    func()
+	aborted   bool
+}
+
+// New returns an agent that does nothing until Fly.
+func New(c Config) *Agent {
+	part := &c.Mission.Parts[c.Part]
+	a := &Agent{
+		config: c, part: part, plan: part.Program.Plan(), names: part.Program.Plan().Index(),
+		dispatcher: dispatch.New(part.Program, c.Options),
+		requests:   newMailbox[func()](), commands: newMailbox[driver.Command](), output: newMailbox[func()](),
+		snapshots: make(chan Snapshot, 1), finished: make(chan struct{}),
+	}
+	a.finish = sync.OnceFunc(func() {
+		a.aborted = a.dispatcher.Aborted()
+		close(a.finished)
+	})
+	if c.Screen {
+		a.view = newView(a)
+	}
+	return a
+}
+
+// reminder is how often an agent that is held up says so again.
+const reminder = 30 * time.Second
+
+// driverGrace is how long a driver has to work off its commands after the run.
+const driverGrace = 10 * time.Second
+
+// run flies until ctx ends, which is no error, or the driver gives up. It goes
+// on listening once finished, so the caller decides how long to stay.
+func (a *Agent) run(ctx context.Context) error {
+	reports, failed := make(chan driver.Report), make(chan error, 1)
+	driverCtx, stopDriver := context.WithCancel(context.WithoutCancel(ctx))
+	defer stopDriver()
+	var workers sync.WaitGroup
+	workers.Go(func() {
+		for call := range a.output.all() {
+			call()
+		}
+	})
+	if a.config.Driver != nil {
+		workers.Go(func() { failed <- a.config.Driver.Run(driverCtx, a.commands.channel(driverCtx), reports) })
+	}
+	err := a.serve(ctx, reports, failed)
+
+	grace := time.Duration(0) // an interrupted run sends nothing more
+	if a.dispatcher.Done() && !a.dispatcher.Aborted() {
+		grace = driverGrace
+	}
+	giveUp := time.AfterFunc(grace, stopDriver)
+	defer giveUp.Stop()
+	a.commands.close()
+	for open := a.config.Driver != nil && err == nil; open; {
+		select {
+		case r := <-reports:
+			a.takeReport(r)
+		case <-failed:
+			open = false
+		}
+	}
+	a.requests.close()
+	a.output.close()
+	workers.Wait()
+	a.checking.Wait()
+	return err
+}
+
+// serve sleeps until the next decision or fact, and never polls.
+func (a *Agent) serve(ctx context.Context, reports <-chan driver.Report, failed <-chan error) error {
+	var heard <-chan comms.Heard
+	var linksChanged <-chan struct{}
+	if a.config.Radio != nil {
+		heard, linksChanged = a.config.Radio.Heard(), a.config.Radio.Changed()
+	}
+	timer, remind := time.NewTimer(0), time.NewTicker(reminder)
+	defer timer.Stop()
+	defer remind.Stop()
+	for {
+		wake := a.catchUp()
+		timer.Reset(a.config.Clock.Until(wake))
+		a.publish(nil)
+		select {
+		case <-ctx.Done():
+			return nil
+		case err := <-failed:
+			return fmt.Errorf("the driver stopped: %w", cmp.Or(err, errDriverGone))
+		case <-timer.C:
+		case <-linksChanged:
+		case <-remind.C:
+			a.remind()
+		case r := <-reports:
+			a.takeReport(r)
+		case h, ok := <-heard:
+			if !ok {
+				heard = nil
+				continue
+			}
+			a.hear(h)
+		case <-a.requests.ready():
+			for _, call := range a.requests.drain() {
+				call()
+			}
+		}
+	}
+}
+
+var errDriverGone = errors.New("it gave no reason")
+
+// catchUp does all that is due, and returns when the next thing will be.
+func (a *Agent) catchUp() timelines.Time {
+	for {
+		now := a.config.Clock.Now()
+		switch wake := a.dispatcher.Wake(); {
+		case a.later.Due() <= min(now, wake):
+			a.step(a.later.Pop().Value)
+		case wake <= now:
+			a.step(dispatch.Input{Kind: dispatch.Tick, At: now})
+		default:
+			if a.dispatcher.Done() {
+				a.finish()
+			}
+			return min(wake, a.later.Due())
+		}
+	}
+}
+
+// tell gives the dispatcher an input at the present time.
+func (a *Agent) tell(kind dispatch.InputKind, e timelines.EventID) {
+	a.step(dispatch.Input{Kind: kind, At: a.config.Clock.Now(), Event: e})
+}
+
+// step is the one way in to the dispatcher.
+func (a *Agent) step(in dispatch.Input) {
+	if in.At < 0 && in.Kind != dispatch.Abort { // nothing can have happened before the start
+		in.At = 0
+		a.later.Push(0, int64(len(a.later)), in)
+		return
+	}
+	for _, effect := range a.dispatcher.Step(in) {
+		a.act(effect)
+	}
+}

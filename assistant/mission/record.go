@@ -1,0 +1,107 @@
+package mission
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/cuff/cuff/dispatch"
+	"github.com/cuff/cuff/timelines"
+	"github.com/cuff/cuff/timelines/audit"
+)
+
+// Row is one name of one event in a schedule.
+type Row struct {
+	Event string         `json:"event"`
+	Agent string         `json:"agent"`
+	Time  timelines.Time `json:"time"`
+	How   dispatch.How   `json:"how"`
+	// Actual is the true time, where it is known.
+	Actual *timelines.Time `json:"actual,omitempty"`
+}
+
+// Rows returns a row for each name of a settled event, and none for a hidden
+// one. actual is Inf if the true time is unknown.
+func Rows(p *timelines.Plan, e timelines.EventID, at timelines.Time, how dispatch.How, actual timelines.Time) []Row {
+	event := p.Events[e]
+	if event.Hidden {
+		return nil
+	}
+	row := Row{Agent: p.Agent(event.Agent).Name, Time: at, How: how}
+	if actual.Finite() {
+		row.Actual = &actual
+	}
+	var rows []Row
+	for _, row.Event = range event.Names() {
+		rows = append(rows, row)
+	}
+	return rows
+}
+
+// Note is something that an agent said during a run.
+type Note struct {
+	Time  timelines.Time `json:"time"`
+	Agent string         `json:"agent"`
+	Alarm bool           `json:"alarm"`
+	Text  string         `json:"text"`
+}
+
+// Record is how a run went.
+type Record struct {
+	Schedule []Row `json:"schedule"`
+	// Violations are the requirements that the true times break.
+	Violations []audit.Violation `json:"violations"`
+	// OffModel are the contingent durations that left their bounds.
+	OffModel []audit.Violation `json:"off_model,omitempty"`
+	// Unfinished names the events that never came, because the run was held or aborted.
+	Unfinished []string `json:"unfinished,omitempty"`
+	Notes      []Note   `json:"notes,omitempty"`
+}
+
+// Settlement is an event's place in its owner's schedule.
+type Settlement struct {
+	Event timelines.EventID
+	At    timelines.Time
+	How   dispatch.How
+}
+
+// NewRecord judges a run by its true times, which are Inf where unknown.
+func NewRecord(p *timelines.Plan, settled []Settlement, actual []timelines.Time, notes []Note) Record {
+	r := Record{Schedule: []Row{}, Notes: notes}
+	done := make([]bool, len(p.Events))
+	for _, s := range settled {
+		done[s.Event] = true
+		r.Schedule = append(r.Schedule, Rows(p, s.Event, s.At, s.How, actual[s.Event])...)
+	}
+	slices.SortStableFunc(r.Schedule, func(a, b Row) int { return cmp.Compare(a.Time, b.Time) })
+	slices.SortStableFunc(r.Notes, func(a, b Note) int { return cmp.Compare(a.Time, b.Time) })
+	for e, event := range p.Events {
+		if !done[e] && !event.Hidden {
+			r.Unfinished = append(r.Unfinished, event.Name)
+		}
+	}
+	r.Judge(audit.Check(p, actual))
+	return r
+}
+
+// Judge replaces the record's findings.
+func (r *Record) Judge(findings []audit.Violation) {
+	r.Violations, r.OffModel = []audit.Violation{}, nil
+	for _, v := range findings {
+		if v.Kind == audit.Contingent {
+			r.OffModel = append(r.OffModel, v)
+		} else {
+			r.Violations = append(r.Violations, v)
+		}
+	}
+}
+
+// Finish returns the time of the last row.
+func (r Record) Finish() timelines.Time {
+	if len(r.Schedule) == 0 {
+		return 0
+	}
+	return r.Schedule[len(r.Schedule)-1].Time
+}
+
+// OK reports whether the run came to its end and broke no requirement.
+func (r Record) OK() bool { return len(r.Violations) == 0 && len(r.Unfinished) == 0 }

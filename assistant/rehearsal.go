@@ -1,0 +1,213 @@
+package assistant
+
+import (
+	"context"
+	"errors"
+	"math/rand/v2"
+	"slices"
+	"sync"
+	"time"
+
+	"github.com/cuff/cuff/assistant/clock"
+	"github.com/cuff/cuff/assistant/mission"
+	"github.com/cuff/cuff/assistant/robot"
+	"github.com/cuff/cuff/comms"
+	"github.com/cuff/cuff/dispatch"
+	"github.com/cuff/cuff/timelines"
+)
+
+// RehearsalConfig says how to rehearse a mission.
+type RehearsalConfig struct {
+	Mission *mission.Mission
+	Options dispatch.Options
+	Speed   float64
+	Seed    uint64
+	// Seat is the agent whose screen the user has, or NoAgent. Other people are simulated.
+	Seat timelines.AgentID
+	// Countdown is the real time before the start.
+	Countdown time.Duration
+	// Blackout is when every link is cut and when restored. Either may be Inf.
+	Blackout timelines.Bounds
+	// OnRow and OnNote are as in Config, for every agent's own events, one call at a time.
+	OnRow  func(mission.Row)
+	OnNote func(mission.Note)
+}
+
+// Rehearsal is a whole team in one process, on the real clock and over a real
+// NATS server, with simulated robots and an injected radio delay.
+type Rehearsal struct {
+	config RehearsalConfig
+	clock  *clock.Clock
+	server *comms.Server
+	radios []*comms.Radio
+	agents []*Agent
+	seat   *Agent
+
+	mu     sync.Mutex
+	cut    bool
+	actual []timelines.Time
+}
+
+// NewRehearsal sets a team up, and starts its clock. Run must follow.
+func NewRehearsal(c RehearsalConfig) (*Rehearsal, error) {
+	server, err := comms.Serve(comms.ServerConfig{})
+	if err != nil {
+		return nil, err
+	}
+	const setUp = 50 * time.Millisecond // for the agents to connect
+	plan := c.Mission.Plan
+	r := &Rehearsal{config: c, server: server, clock: clock.New(time.Now().Add(c.Countdown+setUp), c.Speed)}
+	r.actual = slices.Repeat([]timelines.Time{timelines.Inf}, len(plan.Events))
+	for i, part := range c.Mission.Parts {
+		radio, err := comms.Join(comms.Config{
+			Server: server, Mission: "rehearsal", Self: part.Agent, Agents: plan.Agents, Links: plan.Links,
+			Clock: r.clock, Inject: true, Seed: c.Seed,
+		})
+		if err != nil {
+			r.close()
+			return nil, err
+		}
+		r.radios = append(r.radios, radio)
+		r.agents = append(r.agents, New(r.configure(i, radio)))
+		if part.Agent == c.Seat {
+			r.seat = r.agents[i]
+		}
+	}
+	return r, nil
+}
+
+func (r *Rehearsal) configure(i int, radio *comms.Radio) Config {
+	part, seed := &r.config.Mission.Parts[i], r.config.Seed
+	who := r.config.Mission.Plan.Agent(part.Agent)
+	c := Config{Mission: r.config.Mission, Part: i, Options: r.config.Options, Clock: r.clock, Radio: radio, OnFailure: AbortOnFailure}
+	c.OnRow = func(row mission.Row) {
+		if row.Agent == who.Name && (row.Event != "start" || i == 0) {
+			r.locked(func() { r.witness(r.agents[i], row) })
+		}
+	}
+	if r.config.OnNote != nil {
+		c.OnNote = func(n mission.Note) { r.locked(func() { r.config.OnNote(n) }) }
+	}
+	if part.Agent == r.config.Seat {
+		c.Screen, c.Options.Ask, c.OnFailure = true, true, AskOnFailure
+		c.ToggleRadio = func() { r.locked(func() { r.setCut(!r.cut) }) }
+		if who.Kind == timelines.Human {
+			return c
+		}
+	}
+	c.StandIn = StandIn(part.Program.Plan(), seed)
+	c.Driver = robot.NewDriver(robot.New(who.Kind, seed), r.clock, func(a timelines.Activity, at timelines.Time) {
+		r.locked(func() { r.actual[part.Whole[a.End]] = at })
+	})
+	return c
+}
+
+// witness passes on an agent's own row. While the radio is cut it also shows
+// the user what their agent cannot know: that the others carry on.
+func (r *Rehearsal) witness(agent *Agent, row mission.Row) {
+	if r.config.OnRow != nil {
+		r.config.OnRow(row)
+	}
+	if !r.cut || r.seat == nil || r.seat == agent {
+		return
+	}
+	r.seat.requests.put(func() {
+		if e, ok := r.seat.view.index.Lookup(row.Event); ok {
+			r.seat.view.append(Entry{row.Time, Noted, "unheard, seen by the simulator: " + r.seat.view.news(e)})
+		}
+	})
+}
+
+// StandIn returns a Config.StandIn that takes a seeded share of each person's reaction time.
+func StandIn(p *timelines.Plan, seed uint64) func(timelines.EventID) timelines.Time {
+	return func(e timelines.EventID) timelines.Time {
+		share := 0.2 + 0.6*rand.New(rand.NewPCG(seed, uint64(e))).Float64()
+		return timelines.Time(share * float64(p.Agent(p.Events[e].Agent).Reaction)).Round(timelines.Millisecond)
+	}
+}
+
+func (r *Rehearsal) locked(do func()) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	do()
+}
+
+func (r *Rehearsal) setCut(cut bool) {
+	r.cut = cut
+	for _, radio := range r.radios {
+		for _, link := range radio.Links() {
+			if cut {
+				radio.Cut(link.Peer)
+			} else {
+				radio.Restore(link.Peer)
+			}
+		}
+	}
+}
+
+// Session returns the user's agent, or nil if there is no seat.
+func (r *Rehearsal) Session() Session {
+	if r.seat == nil {
+		return nil
+	}
+	return r.seat
+}
+
+// Run flies until every agent has finished, one has aborted, or ctx ends, and
+// judges the run by the true times.
+func (r *Rehearsal) Run(ctx context.Context) (mission.Record, error) {
+	defer r.close()
+	ctx, stop := context.WithCancel(ctx)
+	defer stop()
+	for cut, at := range map[bool]timelines.Time{true: r.config.Blackout.Min, false: r.config.Blackout.Max} {
+		defer time.AfterFunc(r.clock.Until(at), func() { r.locked(func() { r.setCut(cut) }) }).Stop()
+	}
+	var running, working sync.WaitGroup
+	errs := make([]error, len(r.agents))
+	for i, a := range r.agents {
+		running.Go(func() {
+			errs[i] = a.run(ctx)
+			stop()
+		})
+		working.Go(func() {
+			select {
+			case <-a.finished:
+				if a.aborted {
+					stop()
+				}
+			case <-ctx.Done():
+			}
+		})
+	}
+	working.Wait()
+	stop()
+	running.Wait()
+	record := r.record()
+	if r.seat != nil {
+		r.seat.conclude(record, r.actual)
+	}
+	return record, errors.Join(errs...)
+}
+
+// record takes true times from the simulated machines, and where there is none
+// from the person who acted or reported.
+func (r *Rehearsal) record() mission.Record {
+	var settled []mission.Settlement
+	var notes []mission.Note
+	for _, a := range r.agents {
+		settled, notes = append(settled, a.settled...), append(notes, a.notes...)
+	}
+	for _, s := range settled {
+		if s.How == dispatch.Executed || s.How == dispatch.Observed && !r.actual[s.Event].Finite() {
+			r.actual[s.Event] = s.At
+		}
+	}
+	return mission.NewRecord(r.config.Mission.Plan, settled, r.actual, notes)
+}
+
+func (r *Rehearsal) close() {
+	for _, radio := range r.radios {
+		radio.Close()
+	}
+	r.server.Close()
+}

@@ -1,0 +1,46 @@
+// Package examples holds the plans that are built into cuff.
+package examples
+
+import (
+	"embed"
+	"fmt"
+	"io/fs"
+	"path"
+	"strings"
+
+	"github.com/cuff/cuff/timelines"
+)
+
+//go:embed plans
+var files embed.FS
+
+// Example is one file. Its first line is a comment that says what it shows.
+type Example struct {
+	Name, File, Summary string
+	Text                []byte
+}
+
+// All returns the examples in order of name.
+func All() []Example {
+	var all []Example
+	paths, _ := fs.Glob(files, "plans/*") // the pattern is sound, and embedded files always read
+	for _, p := range paths {
+		text, _ := files.ReadFile(p)
+		first, _, _ := strings.Cut(string(text), "\n")
+		file := path.Base(p)
+		all = append(all, Example{strings.TrimSuffix(file, path.Ext(file)), file, strings.Trim(first, "#; \r"), text})
+	}
+	return all
+}
+
+// Find returns an example by its name or its file's.
+func Find(name string) (Example, error) {
+	var names []string
+	for _, e := range All() {
+		if strings.EqualFold(name, e.Name) || strings.EqualFold(name, e.File) {
+			return e, nil
+		}
+		names = append(names, e.Name)
+	}
+	return Example{}, fmt.Errorf("unknown example %q%s", name, timelines.Suggest(name, names))
+}
