@@ -1,0 +1,155 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"slices"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/cuff/cuff/assistant"
+	"github.com/cuff/cuff/assistant/mission"
+	"github.com/cuff/cuff/timelines"
+	"github.com/cuff/cuff/timelines/examples"
+	"github.com/cuff/cuff/timelines/planfile"
+	"github.com/cuff/cuff/tui/crew"
+)
+
+// countdown gives a person a moment to take the screen in.
+const countdown = 3 * time.Second
+
+type demoFlags struct {
+	planFlags
+	dispatchFlags
+	speed            speed
+	seed             uint64
+	agent            string
+	blackout         timelines.Bounds
+	headless, asJSON bool
+}
+
+func newDemo() *cobra.Command {
+	f := demoFlags{blackout: timelines.Exactly(timelines.Inf)}
+	cmd := &cobra.Command{
+		Use:   "demo [NAME]",
+		Short: "Fly an example as the astronaut, with simulated teammates",
+		Long: `Fly an example, or a plan file of your own, with the whole team in this process.
+You are the astronaut. The robots are simulated, and the radio's delay is injected.
+With --headless, or with no terminal, the astronaut is simulated too.`,
+		Example:           "  cuff demo\n  cuff demo --headless --speed 20 --cut-at 30 --json",
+		GroupID:           groupStart,
+		Args:              cobra.MaximumNArgs(1),
+		ValidArgsFunction: completeExample,
+		RunE:              func(cmd *cobra.Command, args []string) error { return f.run(cmd, append(args, "handoff")[0]) },
+	}
+	f.planFlags.register(cmd)
+	f.dispatchFlags.register(cmd)
+	f.speed.register(cmd)
+	cmd.Flags().Uint64Var(&f.seed, "seed", 1, "draws the terrain, the durations and the delays")
+	cmd.Flags().StringVar(&f.agent, "agent", "", "take the place of the agent `NAME` (default: the first person)")
+	cmd.Flags().Var(timeFlag{&f.blackout.Min}, "cut-at", "cut the radio at this plan time")
+	cmd.Flags().Var(timeFlag{&f.blackout.Max}, "restore-at", "restore it at this plan time")
+	cmd.Flags().BoolVar(&f.headless, "headless", false, "show no screen, and simulate everyone")
+	cmd.Flags().BoolVar(&f.asJSON, "json", false, "end with one JSON object, as simulate prints")
+	return cmd
+}
+
+func (f *demoFlags) plan(cmd *cobra.Command, name string) (*timelines.Plan, error) {
+	example, err := examples.Find(name)
+	if err == nil {
+		plan, _, err := planfile.Parse(example.File, example.Text)
+		return plan, err
+	}
+	if _, missing := os.Stat(name); missing != nil {
+		return nil, err
+	}
+	return f.load(cmd, name)
+}
+
+func (f *demoFlags) seat(cmd *cobra.Command, plan *timelines.Plan) (timelines.AgentID, error) {
+	seat := timelines.AgentID(max(0, slices.IndexFunc(plan.Agents, func(a timelines.Agent) bool { return a.Kind == timelines.Human })))
+	var err error
+	if f.agent != "" {
+		seat, err = plan.FindAgent(f.agent)
+	}
+	if f.headless || !hasScreen(cmd.OutOrStdout()) {
+		seat = timelines.NoAgent
+	}
+	return seat, err
+}
+
+func (f *demoFlags) run(cmd *cobra.Command, name string) error {
+	if f.blackout.Max < f.blackout.Min {
+		return errors.New("--restore-at needs an earlier --cut-at")
+	}
+	plan, err := f.plan(cmd, name)
+	if err != nil {
+		return err
+	}
+	config := assistant.RehearsalConfig{Options: f.options(), Speed: float64(f.speed), Seed: f.seed, Blackout: f.blackout}
+	config.Options.Tolerance = f.speed.tolerance()
+	if config.Seat, err = f.seat(cmd, plan); err != nil {
+		return err
+	}
+	out := cmd.OutOrStdout()
+	if config.Seat != timelines.NoAgent {
+		config.Countdown, plan = countdown, withPerson(plan)
+	} else {
+		config.OnNote = func(n mission.Note) { printNote(cmd.ErrOrStderr(), n) }
+		if !f.asJSON {
+			config.OnRow = func(r mission.Row) {
+				fmt.Fprintln(out, timelines.Printable(fmt.Sprintf("%s %-8s %-9s %s", r.Time.Clock(), r.Agent, r.How, r.Event)))
+			}
+		}
+	}
+	if config.Mission, err = prepare(cmd, plan); err != nil {
+		return err
+	}
+	ctx, stop := interruptible(cmd)
+	defer stop()
+	rehearsal, err := assistant.NewRehearsal(config)
+	if err != nil {
+		return err
+	}
+	record, err := fly(ctx, rehearsal.Session(), rehearsal.Run)
+	if err != nil {
+		return err
+	}
+	if f.asJSON {
+		return printRecord(out, record, true)
+	}
+	printOutcome(out, record)
+	return answer(record.OK())
+}
+
+// withPerson makes the user the agent of a plan that names none.
+func withPerson(plan *timelines.Plan) *timelines.Plan {
+	if len(plan.Agents) > 0 {
+		return plan
+	}
+	own := *plan
+	own.Agents = []timelines.Agent{{Kind: timelines.Human}}
+	return &own
+}
+
+// fly runs a flight, under the crew screen if there is a session to show.
+func fly(ctx context.Context, session assistant.Session, run func(context.Context) (mission.Record, error)) (mission.Record, error) {
+	if session == nil {
+		return run(ctx)
+	}
+	flightCtx, stop := context.WithCancel(ctx)
+	defer stop()
+	screen := make(chan error, 1)
+	go func() {
+		screen <- crew.Run(ctx, session)
+		stop()
+	}()
+	record, err := run(flightCtx)
+	if failure := <-screen; !errors.Is(failure, context.Canceled) {
+		err = errors.Join(err, failure)
+	}
+	return record, err
+}

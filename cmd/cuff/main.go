@@ -1,0 +1,97 @@
+// Command cuff checks and flies a team's timeline over a delayed radio.
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"os/signal"
+	"strings"
+	"syscall"
+
+	"github.com/spf13/cobra"
+
+	"github.com/cuff/cuff/timelines"
+	"github.com/cuff/cuff/tui/termguard"
+)
+
+// Exit statuses.
+const (
+	exitOK  = 0
+	exitNo  = 1
+	exitBad = 2
+)
+
+// errNo ends a command whose answer is no, once it has said why.
+var errNo = errors.New("the answer is no")
+
+func main() {
+	termguard.Restore()
+	os.Exit(execute(os.Args[1:], os.Stdout, os.Stderr))
+}
+
+func execute(args []string, stdout, stderr io.Writer) int {
+	root := newRoot()
+	root.SetArgs(args)
+	root.SetOut(stdout)
+	root.SetErr(stderr)
+	var problems timelines.Problems
+	switch err := root.Execute(); {
+	case err == nil:
+		return exitOK
+	case errors.Is(err, errNo):
+		return exitNo
+	case errors.As(err, &problems):
+		fmt.Fprintln(stderr, problems)
+	default:
+		fmt.Fprint(stderr, "cuff: ")
+		for line := range strings.Lines(strings.ReplaceAll(err.Error(), "\t", "  ")) {
+			fmt.Fprintln(stderr, timelines.Printable(strings.TrimSuffix(line, "\n")))
+		}
+	}
+	return exitBad
+}
+
+// Groups of commands in the help.
+const (
+	groupStart = "start"
+	groupPlan  = "plan"
+	groupFly   = "fly"
+)
+
+func newRoot() *cobra.Command {
+	root := &cobra.Command{
+		Use:   "cuff",
+		Short: "Keep people and robots on one timeline over a radio that is late, or dead",
+		Long: `cuff proves that a plan survives every delay of the radio, and then tells each
+agent when to act. To see it work, run:  cuff demo`,
+		SilenceUsage:  true,
+		SilenceErrors: true,
+	}
+	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
+		return fmt.Errorf("%w\nRun '%s --help' for usage", err, cmd.CommandPath())
+	})
+	root.AddGroup(
+		&cobra.Group{ID: groupStart, Title: "Get started:"},
+		&cobra.Group{ID: groupPlan, Title: "Work on a plan:"},
+		&cobra.Group{ID: groupFly, Title: "Fly it:"},
+	)
+	root.AddCommand(
+		newDemo(),
+		newExamples(),
+		newCheck(),
+		newSimulate(),
+		newRun(),
+	)
+	return root
+}
+
+// interruptible returns a context that ends on the first signal to stop. A
+// second signal ends the process. Commands with nothing to tidy up do without.
+func interruptible(cmd *cobra.Command) (context.Context, context.CancelFunc) {
+	ctx, stop := signal.NotifyContext(cmd.Context(), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
+	context.AfterFunc(ctx, stop)
+	return ctx, stop
+}

@@ -1,0 +1,96 @@
+package main
+
+import (
+	"encoding/json"
+	"fmt"
+	"io"
+	"os"
+	"strings"
+	"text/tabwriter"
+
+	"golang.org/x/term"
+
+	"github.com/cuff/cuff/assistant/mission"
+	"github.com/cuff/cuff/timelines"
+)
+
+// writeJSON writes a value as one line.
+func writeJSON[T any](w io.Writer, value T) error {
+	encoder := json.NewEncoder(w)
+	encoder.SetEscapeHTML(false)
+	return encoder.Encode(value)
+}
+
+// isTerminal reports whether w is a terminal.
+func isTerminal(w io.Writer) bool {
+	f, ok := w.(*os.File)
+	return ok && term.IsTerminal(int(f.Fd()))
+}
+
+// hasScreen reports whether somebody can both see a screen on w and press keys.
+func hasScreen(w io.Writer) bool {
+	return isTerminal(w) && term.IsTerminal(int(os.Stdin.Fd())) && os.Getenv("TERM") != "dumb"
+}
+
+// table lines up rows of users' text.
+type table struct{ *tabwriter.Writer }
+
+func newTable(w io.Writer) table { return table{tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)} }
+
+func (t table) row(cells ...string) {
+	for i := range cells {
+		cells[i] = timelines.Printable(cells[i])
+	}
+	fmt.Fprintln(t, strings.Join(cells, "\t"))
+}
+
+// seconds spells a time for a column of them.
+func seconds(t timelines.Time) string { return t.Round(timelines.Millisecond).Number() }
+
+func printSchedule(w io.Writer, schedule []mission.Row) error {
+	t := newTable(w)
+	t.row("TIME", "AGENT", "EVENT", "HOW", "ACTUAL")
+	for _, row := range schedule {
+		actual := "?"
+		if row.Actual != nil {
+			actual = seconds(*row.Actual)
+		}
+		t.row(seconds(row.Time), row.Agent, row.Event, string(row.How), actual)
+	}
+	return t.Flush()
+}
+
+func printNote(w io.Writer, n mission.Note) {
+	kind := "note"
+	if n.Alarm {
+		kind = "ALARM"
+	}
+	fmt.Fprintln(w, timelines.Printable(fmt.Sprintf("%s %s %s: %s", n.Time.Clock(), n.Agent, kind, n.Text)))
+}
+
+// printOutcome says whether a run kept to its plan.
+func printOutcome(w io.Writer, r mission.Record) {
+	for _, v := range r.OffModel {
+		fmt.Fprintln(w, "Outside the model:", v)
+	}
+	for _, v := range r.Violations {
+		fmt.Fprintln(w, "Broken:", v)
+	}
+	const named = 5
+	switch n := len(r.Unfinished); {
+	case n > named:
+		fmt.Fprintf(w, "Stopped before %s and %d more.\n", timelines.Printable(strings.Join(r.Unfinished[:named], ", ")), n-named)
+	case n > 0:
+		fmt.Fprintf(w, "Stopped before %s.\n", timelines.Printable(strings.Join(r.Unfinished, ", ")))
+	case r.OK():
+		fmt.Fprintf(w, "Finished at %s with every constraint kept.\n", r.Finish().Round(timelines.Millisecond))
+	}
+}
+
+// answer turns whether all is well into a command's result.
+func answer(yes bool) error {
+	if yes {
+		return nil
+	}
+	return errNo
+}
