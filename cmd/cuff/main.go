@@ -83,6 +83,7 @@ agent when to act. To see it work, run:  cuff demo`,
 		newExamples(),
 		newCheck(),
 		newSimulate(),
+		newGenerate(),
 		newRun(),
 	)
 	return root
