@@ -1,5 +1,5 @@
 // Package planfile reads plans from files, telling the format from the content,
-// and writes them in the YAML form. Each format is a package under internal.
+// and writes them as YAML or GraphML. The formats are packages under internal.
 package planfile
 
 import (
@@ -8,6 +8,7 @@ import (
 
 	"github.com/cuff/cuff/timelines"
 	"github.com/cuff/cuff/timelines/planfile/internal/rmpl"
+	"github.com/cuff/cuff/timelines/planfile/internal/stnufile"
 	"github.com/cuff/cuff/timelines/planfile/internal/yamlplan"
 	"github.com/cuff/cuff/timelines/source"
 )
@@ -62,10 +63,22 @@ func Parse(file string, data []byte, opts ...Option) (*timelines.Plan, timelines
 // read picks the format. Beside an error, a reader returns as much of the plan
 // as it could make sense of, so that Validate may add what it finds.
 func read(file, text string, o options) (*timelines.Plan, timelines.Problems, error) {
-	if rmpl.Detect(text) {
+	switch {
+	case stnufile.IsGraphML(text):
+		return stnufile.ReadGraphML(file, text)
+	case stnufile.IsPlain(text):
+		return stnufile.ReadPlain(file, text)
+	case rmpl.Detect(text):
 		return rmpl.Read(file, text, o.rmplPackage)
 	}
-	return yamlplan.Read(file, text)
+	doc, err := source.ParseYAML(file, text)
+	switch {
+	case err != nil:
+		return nil, nil, err
+	case stnufile.IsHEATlab(doc):
+		return stnufile.ReadHEATlab(doc)
+	}
+	return yamlplan.Read(doc)
 }
 
 // WriteYAML writes a valid plan in the YAML form. Reading that gives the same

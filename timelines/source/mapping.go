@@ -56,6 +56,17 @@ func (n Node) Entries() ([]Entry, bool) {
 	return entries, true
 }
 
+// Has reports whether the value is a mapping with a lower-case key of its own,
+// in any letter case. It adds no problem.
+func (n Node) Has(key string) bool {
+	for i := 0; n.IsMapping() && i < len(n.n.Content); i += 2 {
+		if fold(n.n.Content[i].Value) == key {
+			return true
+		}
+	}
+	return false
+}
+
 // Fields is a mapping whose keys the format fixes.
 type Fields struct {
 	node    Node

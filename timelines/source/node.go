@@ -1,6 +1,7 @@
 package source
 
 import (
+	"iter"
 	"math"
 	"slices"
 	"strconv"
@@ -214,6 +215,12 @@ func (n Node) List() ([]Node, bool) {
 		items[i] = n.doc.node(item, n.label)
 	}
 	return items, true
+}
+
+// Items is List for a list that may be long.
+func (n Node) Items() iter.Seq[Node] {
+	items, _ := n.List()
+	return slices.Values(items)
 }
 
 // OneOrMore reads a list, or one value that stands for a list of one.

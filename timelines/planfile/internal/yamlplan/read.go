@@ -30,13 +30,9 @@ type miss struct{ kind, name string }
 
 // Read returns the plan, not yet validated, and warnings. Beside an error it
 // may return the part of the plan that was sound.
-func Read(file, text string) (*timelines.Plan, timelines.Problems, error) {
-	doc, err := source.ParseYAML(file, text)
-	if err != nil {
-		return nil, nil, err
-	}
+func Read(doc *source.Document) (*timelines.Plan, timelines.Problems, error) {
 	if !doc.Root().IsMapping() {
-		doc.Root().Errorf("this is not a plan: expected RMPL, or YAML or JSON with keys such as activities and constraints")
+		doc.Root().Errorf("this is not a plan: expected RMPL, GraphML, or YAML or JSON with keys such as activities and constraints")
 		return nil, nil, doc.Problems
 	}
 	top := doc.Root().Fields("a plan", "format", "name", "self", "agents", "links", "activities", "events", "constraints")
@@ -46,7 +42,7 @@ func Read(file, text string) (*timelines.Plan, timelines.Problems, error) {
 		return nil, nil, doc.Problems
 	}
 	r := reader{
-		doc: doc, plan: timelines.New(file),
+		doc: doc, plan: timelines.New(doc.File),
 		agents: map[string]timelines.AgentID{}, misses: map[miss]string{},
 		lostAgents: top.Excused("agents"), lostEvents: top.Excused("activities") || top.Excused("events"),
 	}
