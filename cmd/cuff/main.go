@@ -83,7 +83,9 @@ agent when to act. To see it work, run:  cuff demo`,
 		newExamples(),
 		newCheck(),
 		newSimulate(),
+		newShow(),
 		newGenerate(),
+		newBench(),
 		newRun(),
 	)
 	return root

@@ -63,9 +63,11 @@ func slot(b timelines.Bar) timelines.Bounds {
 	return timelines.Exactly(start)
 }
 
+func bySlot(a, b timelines.Bar) int { return cmp.Compare(slot(a).Min, slot(b).Min) }
+
 func pack(bars []timelines.Bar) [][]timelines.Bar {
 	bars = slices.Clone(bars)
-	slices.SortStableFunc(bars, func(a, b timelines.Bar) int { return cmp.Compare(slot(a).Min, slot(b).Min) })
+	slices.SortStableFunc(bars, bySlot)
 	rows, ends := [][]timelines.Bar{nil}, []timelines.Time{-timelines.Inf}
 	for _, b := range bars {
 		s := slot(b)
