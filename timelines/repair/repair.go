@@ -3,11 +3,21 @@
 package repair
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/cuff/cuff/timelines"
 	"github.com/cuff/cuff/timelines/check"
 )
+
+// Checker is what a search needs of a check.Checker. A stand-in may ration the
+// work by refusing: the changes found then still hold, but may not be the least.
+type Checker interface {
+	Holds(now timelines.Time) bool
+	Conflict(now timelines.Time) *check.Conflict
+	Apply(changes ...check.Change)
+	Value(b check.Bound) timelines.Time
+}
 
 // Options lists the bounds that may be changed to dissolve a conflict, the
 // most welcome first, each with the farthest value that it may take.
@@ -16,7 +26,7 @@ type Options func(*check.Conflict) []check.Change
 // Find returns changes after which what is left at time now holds, or false if
 // the options run out. No change could be smaller while the others stand. The
 // checker is left as it was.
-func Find(c *check.Checker, now timelines.Time, options Options) ([]check.Change, bool) {
+func Find(c Checker, now timelines.Time, options Options) ([]check.Change, bool) {
 	var undo []check.Change
 	var hints []timelines.Time
 	defer func() {
@@ -50,13 +60,13 @@ func Find(c *check.Checker, now timelines.Time, options Options) ([]check.Change
 // Nearest returns the value between bad and good, and nearest to bad, at which
 // one bound lets the plan hold. The plan must hold at good. Either may be
 // infinite. The checker is left as it was.
-func Nearest(c *check.Checker, now timelines.Time, b check.Bound, bad, good timelines.Time) timelines.Time {
+func Nearest(c Checker, now timelines.Time, b check.Bound, bad, good timelines.Time) timelines.Time {
 	defer c.Apply(check.Change{Bound: b, Value: c.Value(b)})
 	return search{c, now, b}.least(bad, good, timelines.Second)
 }
 
 type search struct {
-	*check.Checker
+	Checker
 	now   timelines.Time
 	bound check.Bound
 }
@@ -90,14 +100,39 @@ func (s search) least(bad, good, step timelines.Time) timelines.Time {
 			break
 		}
 	}
-	if !bad.Finite() || !good.Finite() || good-toward == bad || !s.holds(good-toward) {
+	if !bad.Finite() || !good.Finite() {
 		return good
 	}
-	for good -= toward; toward*(good-bad) > 1; {
-		if middle := bad + (good-bad)/2; s.holds(middle) {
-			good = middle
-		} else {
-			bad = middle
+	return narrow(bad, good, s.holds)
+}
+
+// Most returns the greatest amount from 0 to limit that holds, given that 0
+// does. The limit must be finite.
+func Most(limit timelines.Time, holds func(timelines.Time) bool) timelines.Time {
+	if limit == 0 || holds(limit) {
+		return limit
+	}
+	good, bad := timelines.Time(0), timelines.Second
+	for ; bad < limit && holds(bad); bad *= 4 {
+		good = bad
+	}
+	return narrow(min(bad, limit), good, holds)
+}
+
+// narrow bisects in whole seconds first, since most plans are written in them,
+// and goes finer only while a microsecond more still holds.
+func narrow(bad, good timelines.Time, holds func(timelines.Time) bool) timelines.Time {
+	toward := timelines.Time(cmp.Compare(good, bad))
+	for _, grain := range []timelines.Time{timelines.Second, timelines.Millisecond, timelines.Microsecond} {
+		if good-toward == bad || !holds(good-toward) {
+			break
+		}
+		for gap := toward * (good - bad); gap > grain; gap = toward * (good - bad) {
+			if middle := good - toward*max(gap/grain/2, 1)*grain; holds(middle) {
+				good = middle
+			} else {
+				bad = middle
+			}
 		}
 	}
 	return good
