@@ -52,6 +52,7 @@ Table 4.2 in the Delay Kirk thesis.`,
 	cmd.Flags().IntVar(&trials.Plans, "plans", 1000, "how many plans to draw")
 	cmd.Flags().Uint64Var(&trials.Seed, "seed", 1, "draws the plans")
 	cmd.Flags().Var(timeFlag{&trials.MeanDelay}, "mean-delay", "the mean of each report's longest delay")
+	cmd.Flags().BoolVar(&trials.Unordered, "unordered", false, "let the rovers confirm without taking turns")
 	cmd.Flags().BoolVar(&asJSON, "json", false, "print one JSON object")
 	return cmd
 }

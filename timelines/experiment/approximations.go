@@ -16,6 +16,8 @@ type Trials struct {
 	Seed  uint64 `json:"seed"`
 	// MeanDelay is the mean of each report's longest delay.
 	MeanDelay timelines.Time `json:"mean_delay"`
+	// Unordered lets the rovers confirm their repeaters without taking turns.
+	Unordered bool `json:"unordered"`
 }
 
 // Comparison holds simpler models of delay against the exact verdicts.
@@ -47,7 +49,7 @@ func Approximations(t Trials, progress func(done int)) Comparison {
 	}}
 	seeds := rand.New(rand.NewPCG(t.Seed, 0))
 	for i := range t.Plans {
-		c.add(generate.Trial(seeds.Uint64(), t.MeanDelay))
+		c.add(generate.Trial(seeds.Uint64(), t.MeanDelay, !t.Unordered))
 		progress(i + 1)
 	}
 	for i := range c.Approximations {

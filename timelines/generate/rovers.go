@@ -43,13 +43,16 @@ func (b *builder) cleanup() timelines.Bounds { return window(b.seconds(10, 20), 
 
 // Trial returns a plan for the experiment of the thesis's Table 4.2: four rovers
 // with five repeaters each, and every bound left as it is drawn, so that the plan
-// may or may not be controllable. The rovers' confirmations are not ordered.
-func Trial(seed uint64, meanDelay timelines.Time) *timelines.Plan {
+// may or may not be controllable. If ordered, the rovers confirm in turn.
+func Trial(seed uint64, meanDelay timelines.Time, ordered bool) *timelines.Plan {
 	const rovers, rounds = 4, 5
 	b := newBuilder("trial", Options{Lanes: rovers, Rounds: rounds, Seed: seed}, eventsPerRepeater)
 	for task := range b.tasks {
 		b.activity("drive", task, b.cleanup(), window(0, b.seconds(0, 20)), 0)
-		b.activity("confirm", task, window(0, b.seconds(0, 15)), window(0, b.seconds(0, 20)), b.exponential(meanDelay))
+		start := b.activity("confirm", task, window(0, b.seconds(0, 15)), window(0, b.seconds(0, 20)), b.exponential(meanDelay))
+		if lane := task % rovers; ordered && lane > 0 {
+			b.require(b.last[lane-1], start, atLeast(0))
+		}
 	}
 	return b.due(rounds * b.seconds(50, 60))
 }

@@ -37,8 +37,15 @@ func Write(out io.Writer, p *timelines.Plan, title string) error {
 	fmt.Fprint(w, "  e0 [label=\"start\", shape=doublecircle];\n")
 	events(w, p)
 	radio := p.Radio()
+	reached := make([]bool, len(p.Events))
 	for _, c := range p.Constraints {
+		reached[c.To] = true
 		fmt.Fprintf(w, "  e%d -> e%d [%s];\n", c.From, c.To, edge(p, c, radio))
+	}
+	for e := 1; e < len(reached); e++ {
+		if !reached[e] { // so that the start stands first
+			fmt.Fprintf(w, "  e0 -> e%d [style=invis];\n", e)
+		}
 	}
 	fmt.Fprint(w, "}\n")
 	return w.Flush()
@@ -52,7 +59,7 @@ func events(w io.Writer, p *timelines.Plan) {
 	causes := p.Causes()
 	for agent, ids := range own {
 		if p.NamesAgents() {
-			fmt.Fprintf(w, "  subgraph cluster%d {\n  graph [color=gray, label=%s];\n", agent, label(p.Agents[agent].Name))
+			fmt.Fprintf(w, "  subgraph cluster%d {\n  graph [color=gray, labeljust=l, label=%s];\n", agent, label(p.Agents[agent].Name))
 		}
 		for _, e := range ids {
 			style := ""

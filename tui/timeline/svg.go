@@ -18,7 +18,7 @@ const (
 	barHeight   = 20
 	margin      = 16
 	chartTop    = 64
-	typicalBar  = 100
+	barWidth    = 140
 	narrowest   = 900
 	widest      = 16000
 )
@@ -45,10 +45,7 @@ type canvas struct {
 // scripts or links, so it can be a file or stand in an HTML page.
 func (pic *Picture) WriteSVG(w io.Writer) error {
 	chart := pic.chart
-	c := canvas{bufio.NewWriter(w), scale{pic.view.Range, narrowest}, margin + chart.gutter(180)*letterWidth}
-	if chart.typical > 0 {
-		c.cells = max(narrowest, int(min(c.Width()/chart.typical, widest/typicalBar))*typicalBar)
-	}
+	c := canvas{bufio.NewWriter(w), scale{pic.view.Range, pic.pixels()}, margin + chart.gutter(180)*letterWidth}
 	bottom := chartTop + chart.Rows()*rowHeight
 	width, height := c.left+c.cells+3*margin, bottom+(1+len(pic.summary))*rowHeight+margin
 	fmt.Fprintf(c, `<svg xmlns="http://www.w3.org/2000/svg" width="%d" height="%d" viewBox="0 0 %[1]d %[2]d" role="img" font-family="monospace" font-size="11.5">`+"\n", width, height)
@@ -70,6 +67,17 @@ func (pic *Picture) WriteSVG(w io.Writer) error {
 	}
 	fmt.Fprint(c, "</svg>\n")
 	return c.Flush()
+}
+
+// pixels returns a width that leaves room for the labels of the fullest row.
+func (pic *Picture) pixels() int {
+	fullest := 0
+	for _, l := range pic.chart.lanes {
+		for _, row := range l.rows {
+			fullest = max(fullest, len(row))
+		}
+	}
+	return min(max(fullest*barWidth, narrowest), widest)
 }
 
 func escape(s string) string {
