@@ -37,8 +37,26 @@ func findCore(p *timelines.Plan) *core {
 			c.trim(b, func(k timelines.Constraint) bool { return !k.Contingent })
 		}
 	}
-	c.minimal = !b.out
+	if c.minimal = !b.out; !c.firm {
+		c.part = extract(p, withSequels(p, c.ids, chains))
+	}
 	return c
+}
+
+// withSequels adds the later durations of the chains among ids. Their reports
+// are what might save the plan, so without them the part would fail for certain.
+func withSequels(p *timelines.Plan, ids, chains []timelines.ConstraintID) []timelines.ConstraintID {
+	open := map[timelines.EventID]bool{}
+	for _, id := range chains {
+		_, open[p.Constraints[id].To] = slices.BinarySearch(ids, id)
+	}
+	for i, k := range p.Constraints {
+		if k.Contingent && open[k.From] {
+			ids = append(ids, timelines.ConstraintID(i))
+		}
+	}
+	slices.Sort(ids)
+	return slices.Compact(ids)
 }
 
 // spare reports whether a contingent duration may be dropped. Its end would be

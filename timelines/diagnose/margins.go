@@ -58,14 +58,25 @@ func (w words) tightest() (m *Margin, complete bool) {
 		}
 		return t.holdsWith(changes...)
 	}
-	for _, sides := range groups {
-		for _, bounds := range sides {
-			sift(bounds, t.budget, func(some []check.Bound) bool { return best == 0 || holds(best, some...) }, func(b check.Bound) {
-				if most := repair.Most(room(b), func(by timelines.Time) bool { return holds(by, b) }); !t.budget.out {
-					best, m = most, &Margin{w.place(b.Constraint), b.Field, most, w.side(b)}
-				}
-			})
+	scan := func(bounds []check.Bound, floor timelines.Time) {
+		sift(bounds, t.budget, func(some []check.Bound) bool { return best == floor || holds(best, some...) }, func(b check.Bound) {
+			most := floor + repair.Most(room(b)-floor, func(by timelines.Time) bool { return holds(floor+by, b) })
+			if !t.budget.out {
+				best, m = most, &Margin{w.place(b.Constraint), b.Field, most, w.side(b)}
+			}
+		})
+	}
+	// Deadlines seldom interact, so one search over them all tends to find the tightest.
+	if deadlines := groups[deadline][0]; len(deadlines) > 1 {
+		floor := repair.Most(best, func(by timelines.Time) bool { return holds(by, deadlines...) })
+		best = floor + 1
+		if scan(deadlines, floor); m == nil {
+			best = reach(w.Plan)
 		}
+	}
+	for _, sides := range groups {
+		scan(sides[0], 0)
+		scan(sides[1], 0)
 	}
 	return m, !t.budget.out
 }

@@ -35,9 +35,11 @@ func rankOf(p *timelines.Plan, b check.Bound) rank {
 		return ownLength
 	case b.Field == check.Max && c.From == timelines.Start:
 		return deadline
-	case b.Field == check.Max:
+	case b.Field == check.Max && c.Max < 0: // a min, written the other way round
+		return gap
+	case b.Field == check.Max && (c.Max > 0 || c.Min == 0), b.Field == check.Min && c.Min < 0:
 		return limit
-	case c.Min == 0:
+	case b.Field == check.Max || c.Min == 0:
 		return overlap
 	}
 	return gap
@@ -101,7 +103,7 @@ func findRepairs(p *timelines.Plan, c *core) (repairs [][]check.Change, complete
 	seed := &check.Conflict{Late: c.ids}
 	m.known = newTrial(extract(p, gather(p, nil, seed)), b)
 	conflict := newTrial(c.part, b).Conflict(0)
-	if m.whole.suspects = conflict; !m.try(m.within(deadline, tighter)) {
+	if m.whole.suspects = conflict; !m.try(m.within(deadline, tighter)) && !m.try(m.within(order, order)) {
 		m.try(m.within(deadline, order))
 	}
 	leads := choices(p, m.known, conflict)

@@ -41,10 +41,23 @@ func (w words) story(c *core) (story []string, shortfall timelines.Time) {
 		})
 		story = append(story, "The plan says that "+list(others, w.side)+".")
 	}
-	if len(conflict.Early) > 0 {
+	if len(conflict.Early) > 0 && rankOf(w.Plan, broken) != deadline {
 		story = append(story, "Nothing can come before the start, not even "+list(conflict.Early, w.Phrase)+".")
 	}
-	return append(story, w.ending(broken, window, c.firm, shortfall)), shortfall
+	story = append(story, w.ending(broken, window, c.firm, shortfall))
+	if c.firm && !w.mendedBy(broken, shortfall) {
+		story = append(story, "Making up that time alone is not enough for the plan as a whole.")
+	}
+	return story, shortfall
+}
+
+func (w words) mendedBy(b check.Bound, give timelines.Time) bool {
+	if b.Field == check.Min {
+		give = -give
+	}
+	c := check.New(w.Plan)
+	c.Apply(check.Change{Bound: b, Value: c.Value(b).Add(give)})
+	return c.Holds(0)
 }
 
 // shortfall is how far a bound must give for the core to hold.
@@ -109,16 +122,21 @@ func (w words) durations(conflict *check.Conflict) (story []string) {
 }
 
 func (w words) delays(conflict *check.Conflict) (story []string) {
-	for _, id := range conflict.Late[:min(len(conflict.Late), named)] {
+	late := slices.Clone(conflict.Late)
+	slices.SortStableFunc(late, func(a, b timelines.ConstraintID) int {
+		return cmp.Compare(w.Constraints[b].Delay.Max, w.Constraints[a].Delay.Max)
+	})
+	if len(late) >= named {
+		story = append(story, fmt.Sprintf("%d late reports play a part; at worst, %s %s.", len(late), w.report(late[0]), lateness(w.Constraints[late[0]].Delay)))
+		late = nil
+	}
+	for _, id := range late {
 		delay := w.Constraints[id].Delay
 		text := w.report(id) + " " + lateness(delay)
 		if delay.Width() > 0 && delay.Width() < w.Constraints[id].Width() {
 			text += ", which leaves the true time in doubt by up to " + delay.Width().String()
 		}
 		story = append(story, sentence(text))
-	}
-	if more := len(conflict.Late) - named; more > 0 {
-		story = append(story, fmt.Sprintf("Other late reports that play a part: %d.", more))
 	}
 	if len(conflict.Slow) > 0 {
 		story = append(story, "Reaction time counts: "+list(conflict.Slow, func(e timelines.EventID) string {

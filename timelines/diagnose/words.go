@@ -151,10 +151,12 @@ func (w words) change(c check.Change, was timelines.Time) string {
 		return fmt.Sprintf("make sure of at most %s for %s (max is %s)", c.Value, subject, was)
 	case k.Contingent:
 		return fmt.Sprintf("make sure of at least %s for %s (min is %s)", c.Value, subject, was)
+	case c.Field == check.Max && c.Value < 0:
+		return fmt.Sprintf("let %s come as little as %s after %s (max %s in place of %s)", w.Phrase(k.From), -c.Value, w.Phrase(k.To), c.Value, was)
 	case c.Field == check.Max:
 		return fmt.Sprintf("allow up to %s for %s (max is %s)", c.Value, subject, was)
 	case c.Value < 0:
-		return fmt.Sprintf("let %s come up to %s before %s (min %s, now %s)", w.Phrase(k.To), -c.Value, w.Phrase(k.From), c.Value, was)
+		return fmt.Sprintf("let %s come up to %s before %s (min %s in place of %s)", w.Phrase(k.To), -c.Value, w.Phrase(k.From), c.Value, was)
 	}
 	return fmt.Sprintf("allow as little as %s for %s (min is %s)", c.Value, subject, was)
 }
