@@ -85,3 +85,10 @@ func read(file, text string, o options) (*timelines.Plan, timelines.Problems, er
 // plan, but for its places in the file and the numbering of its events and
 // constraints.
 func WriteYAML(w io.Writer, p *timelines.Plan) error { return yamlplan.Write(w, p) }
+
+// WriteGraphML writes a valid plan that has no delays, such as check.Reduced
+// gives, for the CSTNU Tool. Only the timing is kept.
+func WriteGraphML(w io.Writer, p *timelines.Plan) error { return stnufile.WriteGraphML(w, p) }
+
+// Schema returns the JSON Schema of the YAML form.
+func Schema() string { return yamlplan.Schema }

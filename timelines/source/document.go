@@ -15,6 +15,8 @@ import (
 
 const (
 	maxDepth = 100
+	// MaxProblems is where a reader stops looking for more.
+	MaxProblems = 10_000
 	// Aliases may add this many values, and this much text, to a file.
 	maxAliasedValues = 2_000_000
 	maxAliasedBytes  = maxSize
@@ -26,15 +28,21 @@ type Document struct {
 	File     string
 	Problems timelines.Problems
 	root     *yaml.Node
+	// batches holds the items of the long lists, whose nodes have no content.
+	batches map[*yaml.Node][]batch
 }
 
 // ParseYAML reads decoded text as YAML or JSON. It fails on bad syntax, on an
 // empty file, and past the limits on nesting and aliases.
-func ParseYAML(file, text string) (*Document, error) {
-	d := &Document{File: file}
+func ParseYAML(file, text string) (*Document, error) { return parseYAML(file, text, batchSize) }
+
+func parseYAML(file, text string, size int) (*Document, error) {
+	d := &Document{File: file, batches: map[*yaml.Node][]batch{}}
+	parse := d.parseAny
 	if json.Valid([]byte(text)) {
-		d.root = (&jsonScanner{rest: text, line: 1, column: 1}).value()
-	} else if err := d.parse(text); err != nil {
+		parse = d.parseJSON
+	}
+	if err := parse(text, size); err != nil {
 		return nil, err
 	}
 	if d.root == nil || isNull(d.root) {
@@ -49,6 +57,28 @@ func ParseYAML(file, text string) (*Document, error) {
 
 // Root returns the document's outermost value.
 func (d *Document) Root() Node { return d.node(d.root, "the file") }
+
+// parseAny reads in batches where it can, and otherwise the whole.
+func (d *Document) parseAny(text string, size int) error {
+	if len(text) <= size {
+		return d.parse(text)
+	}
+	err := d.parseBatched(text, size)
+	switch problems, _ := errors.AsType[timelines.Problems](err); {
+	case err == nil:
+		return nil
+	case len(text) <= maxTree:
+		d.root, d.batches = nil, nil
+		return d.parse(text)
+	case len(problems) > 0 && !strings.HasPrefix(problems[0].Cause, "no anchor"):
+		return problems
+	}
+	return tooTangled(d.File)
+}
+
+func tooTangled(file string) error {
+	return refuse(file, timelines.Pos{}, "the file is past the limit of %d MiB; it may be larger only if its bulk is in top-level lists, in JSON or with a \"- \" line for each item, that use no anchors", maxTree>>20)
+}
 
 func (d *Document) parse(text string) error {
 	decoder := yaml.NewDecoder(strings.NewReader(text))

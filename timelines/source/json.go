@@ -6,6 +6,8 @@ import (
 	"unicode/utf8"
 
 	"go.yaml.in/yaml/v3"
+
+	"github.com/cuff/cuff/timelines"
 )
 
 // jsonScanner builds YAML nodes from JSON that is known to be valid. The YAML
@@ -14,6 +16,99 @@ import (
 type jsonScanner struct {
 	rest         string
 	line, column int
+}
+
+// parseJSON reads valid JSON, leaving the top level's lists in batches of about size bytes.
+func (d *Document) parseJSON(text string, size int) error {
+	s := &jsonScanner{rest: text, line: 1, column: 1}
+	if s.skip(); s.rest[0] != '{' || len(text) <= size {
+		if len(text) > maxTree {
+			return tooTangled(d.File)
+		}
+		d.root = s.value()
+		return nil
+	}
+	d.root = &yaml.Node{Kind: yaml.MappingNode, Line: s.line, Column: s.column}
+	room := maxTree
+	s.take(1)
+	for s.skip(); s.rest[0] != '}'; s.skip() {
+		from := *s
+		batches, err := s.batches(d.File, size)
+		if err != nil {
+			return err
+		}
+		n := &yaml.Node{Kind: yaml.SequenceNode, Line: from.line, Column: from.column}
+		if len(batches) > 1 {
+			d.batches[n] = batches
+		} else if room -= len(from.rest) - len(s.rest); room >= 0 {
+			n = from.value()
+		} else {
+			return tooTangled(d.File)
+		}
+		d.root.Content = append(d.root.Content, n)
+	}
+	return nil
+}
+
+// batches passes a value of the top level, and returns its items if it is a list.
+func (s *jsonScanner) batches(file string, size int) (batches []batch, err error) {
+	if s.rest[0] != '[' {
+		return nil, s.pass(file, 2)
+	}
+	s.take(1)
+	for s.skip(); s.rest[0] != ']'; {
+		from := *s
+		for ; s.rest[0] != ']' && len(from.rest)-len(s.rest) < size; s.skip() {
+			if err := s.pass(file, 3); err != nil {
+				return nil, err
+			}
+		}
+		length := len(from.rest) - len(s.rest)
+		if length > maxTree {
+			return nil, tooTangled(file)
+		}
+		// One byte more tells where the last item ends.
+		batches = append(batches, batch{from.rest[:length+1], from.line, from.column, true})
+	}
+	s.take(1)
+	return batches, nil
+}
+
+func (b batch) jsonItems() (items []*yaml.Node) {
+	for s := (jsonScanner{b.text, b.line, b.column}); len(s.rest) > 1; s.skip() {
+		items = append(items, s.value())
+	}
+	return items
+}
+
+// pass goes over a value that stands at some depth, and builds nothing.
+func (s *jsonScanner) pass(file string, depth int) error {
+	if depth > maxDepth {
+		return tooDeep(file, timelines.Pos{Line: int32(s.line), Column: int32(s.column)})
+	}
+	switch s.rest[0] {
+	case '{', '[':
+		s.take(1)
+		for s.skip(); s.rest[0] != '}' && s.rest[0] != ']'; s.skip() {
+			if err := s.pass(file, depth+1); err != nil {
+				return err
+			}
+		}
+		s.take(1)
+	case '"':
+		s.quoted()
+	default:
+		s.literal()
+	}
+	return nil
+}
+
+func (s *jsonScanner) literal() string {
+	end := strings.IndexAny(s.rest, ",]} \t\r\n")
+	if end < 0 {
+		end = len(s.rest)
+	}
+	return s.take(end)
 }
 
 func (s *jsonScanner) value() *yaml.Node {
@@ -27,11 +122,7 @@ func (s *jsonScanner) value() *yaml.Node {
 	case '"':
 		n.Value = s.quoted()
 	default:
-		end := strings.IndexAny(s.rest, ",]} \t\r\n")
-		if end < 0 {
-			end = len(s.rest)
-		}
-		if n.Value = s.take(end); n.Value == "null" {
+		if n.Value = s.literal(); n.Value == "null" {
 			n.Tag = "!!null"
 		}
 	}

@@ -190,37 +190,52 @@ func (n Node) Bounds() (timelines.Bounds, bool) {
 // Pair reads a list of two; want describes it for a message. If the value is
 // anything else, both nodes are absent.
 func (n Node) Pair(want string) (first, second Node) {
-	switch {
-	case !n.IsList():
+	if !n.IsList() {
 		n.expected(want)
-	case len(n.n.Content) != 2:
-		n.Errorf("expected %s in %s, but found a list of %d", want, n.label, len(n.n.Content))
-	default:
-		return n.doc.node(n.n.Content[0], n.label), n.doc.node(n.n.Content[1], n.label)
+		return Node{}, Node{}
 	}
-	return Node{}, Node{}
+	count := 0
+	for item := range n.children {
+		first, second, count = second, item, count+1
+	}
+	if count != 2 {
+		n.Errorf("expected %s in %s, but found a list of %d", want, n.label, count)
+		return Node{}, Node{}
+	}
+	return first, second
+}
+
+func (n Node) children(yield func(Node) bool) {
+	items, batches := n.n.Content, n.doc.batches[n.n]
+	for {
+		for _, item := range items {
+			if !yield(n.doc.node(item, n.label)) {
+				return
+			}
+		}
+		if len(batches) == 0 {
+			return
+		}
+		items, batches = batches[0].items(), batches[1:]
+	}
 }
 
 // List reads a list. A key with no value is an empty list.
-func (n Node) List() ([]Node, bool) {
-	if n.Present() && isNull(n.n) {
-		return nil, true
-	}
-	if !n.IsList() {
-		n.expected("a list")
-		return nil, false
-	}
-	items := make([]Node, len(n.n.Content))
-	for i, item := range n.n.Content {
-		items[i] = n.doc.node(item, n.label)
-	}
-	return items, true
-}
+func (n Node) List() ([]Node, bool) { return slices.Collect(n.Items()), n.Listable() }
 
-// Items is List for a list that may be long.
+// Listable reports whether List would succeed. It adds no problem.
+func (n Node) Listable() bool { return n.IsList() || n.Present() && isNull(n.n) }
+
+// Items is List for a list that may be long: an item that the caller does not
+// keep takes no memory. It ends early once the document has MaxProblems.
 func (n Node) Items() iter.Seq[Node] {
-	items, _ := n.List()
-	return slices.Values(items)
+	return func(yield func(Node) bool) {
+		if n.IsList() {
+			n.children(func(item Node) bool { return len(n.doc.Problems) < MaxProblems && yield(item) })
+		} else if !n.Listable() {
+			n.expected("a list")
+		}
+	}
 }
 
 // OneOrMore reads a list, or one value that stands for a list of one.

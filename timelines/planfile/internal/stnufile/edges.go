@@ -33,6 +33,9 @@ func (n *network) connect(edges []xmlEdge) {
 	var halves, waits []arc
 	n.plan.Constraints = slices.Grow(n.plan.Constraints, len(edges))
 	for _, e := range edges {
+		if n.full(0, 0, e.pos) {
+			return
+		}
 		switch a, ok := n.readArc(e); {
 		case !ok:
 		case a.contingent:

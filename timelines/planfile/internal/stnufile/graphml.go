@@ -41,7 +41,8 @@ func IsGraphML(text string) bool {
 // ReadGraphML reads the CSTNU Tool's GraphML.
 func ReadGraphML(file, text string) (*timelines.Plan, timelines.Problems, error) {
 	g := graphML{network: newNetwork(file), keys: map[string]string{}, defaults: map[string]map[string]word{"graph": {}, "node": {}, "edge": {}}}
-	if !g.scanXML(text, g.take) || g.refused {
+	stop := func(pos timelines.Pos) bool { return g.refused || g.full(len(g.nodes), len(g.edges), pos) }
+	if !g.scanXML(text, g.take, stop) {
 		return g.result()
 	}
 	if g.graphs == 0 {

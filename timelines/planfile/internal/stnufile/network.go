@@ -54,6 +54,20 @@ func (n *network) result() (*timelines.Plan, timelines.Problems, error) {
 	return n.plan, n.warnings, n.problems.Err()
 }
 
+// full reports whether reading must stop, since the file is hopeless or too large.
+// The counts are of the nodes and edges so far.
+func (n *network) full(nodes, edges int, pos timelines.Pos) bool {
+	switch {
+	case nodes > timelines.MaxEvents+1:
+		n.errorf(pos, "the plan is past the limit of %d events", timelines.MaxEvents)
+	case edges > timelines.MaxConstraints:
+		n.errorf(pos, "the plan is past the limit of %d constraints", timelines.MaxConstraints)
+	case len(n.problems) < source.MaxProblems:
+		return false
+	}
+	return true
+}
+
 // tidy spells a name as the YAML reader would, so that it survives conversion.
 func tidy(name string) string { return norm.NFC.String(strings.TrimSpace(name)) }
 

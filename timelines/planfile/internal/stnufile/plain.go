@@ -12,6 +12,9 @@ import (
 	"github.com/cuff/cuff/timelines/source"
 )
 
+// maxWords is as far as a line of an edge or a link is read.
+const maxWords = 100
+
 // section is a part of a file in the plain text form.
 type section uint8
 
@@ -82,7 +85,10 @@ func ReadPlain(file, text string) (*timelines.Plan, timelines.Problems, error) {
 	var nodes []word
 	for r := range rows(text) {
 		if r.section == nameSection {
-			nodes = append(nodes, n.words(r)...)
+			nodes = append(nodes, n.words(r, timelines.MaxEvents+2)...)
+		}
+		if n.full(len(nodes), 0, timelines.Pos{Line: r.line}) {
+			return nil, nil, n.problems.Err()
 		}
 	}
 	if len(nodes) == 0 {
@@ -94,6 +100,9 @@ func ReadPlain(file, text string) (*timelines.Plan, timelines.Problems, error) {
 	var stated [sections]word
 	for r := range rows(text) {
 		content := word{strings.TrimSpace(r.text), timelines.Pos{Line: r.line, Column: 1}}
+		if n.full(0, found[edgeCount]+found[linkCount], content.pos) {
+			return nil, nil, n.problems.Err()
+		}
 		switch r.section {
 		case kindSection:
 			if !n.supports(content) {
@@ -101,10 +110,10 @@ func ReadPlain(file, text string) (*timelines.Plan, timelines.Problems, error) {
 			}
 		case edgeSection:
 			found[edgeCount]++
-			n.plainEdge(n.words(r))
+			n.plainEdge(n.words(r, maxWords))
 		case linkSection:
 			found[linkCount]++
-			n.plainLink(n.words(r))
+			n.plainLink(n.words(r, maxWords))
 		case nameCount, edgeCount, linkCount:
 			if _, err := strconv.Atoi(content.text); err != nil {
 				n.errorf(content.pos, "expected a count, but found %s; is a heading missing or misspelt?", source.Quote(content.text))
@@ -132,7 +141,7 @@ func (n *network) supports(kind word) bool {
 
 // words splits a row at spaces outside quotes, up to any comment. It returns
 // nothing if a quote is left open.
-func (n *network) words(r row) []word {
+func (n *network) words(r row, most int) []word {
 	words := make([]word, 0, 4)
 	pos := timelines.Pos{Line: r.line, Column: 1}
 	for rest := r.text; ; {
@@ -142,7 +151,7 @@ func (n *network) words(r row) []word {
 		}
 		skip(len(rest) - len(strings.TrimLeftFunc(rest, unicode.IsSpace)))
 		switch {
-		case rest == "" || rest[0] == '#':
+		case rest == "" || rest[0] == '#' || len(words) == most:
 			return words
 		case rest[0] == '\'' || rest[0] == '"':
 			name, _, closed := strings.Cut(rest[1:], rest[:1])

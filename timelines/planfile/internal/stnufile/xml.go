@@ -10,7 +10,11 @@ import (
 	"github.com/cuff/cuff/timelines"
 )
 
-const maxDepth = 100
+const (
+	maxDepth = 100
+	// maxChildren limits the values of one node, edge or graph.
+	maxChildren = 1000
+)
 
 // element is an XML element, with all that it holds.
 type element struct {
@@ -50,19 +54,27 @@ func (c *cursor) at(offset int64) timelines.Pos {
 }
 
 // scanXML offers each element to take as it closes. One that is taken is left
-// out of its parent, so that a long file is never held as a tree.
-func (n *network) scanXML(text string, take func(*element) bool) bool {
+// out of its parent, so that a long file is never held as a tree. It
+// reports whether it reached the end.
+func (n *network) scanXML(text string, take func(*element) bool, stop func(timelines.Pos) bool) bool {
 	decoder := xml.NewDecoder(strings.NewReader(text))
 	decoder.CharsetReader = func(_ string, r io.Reader) (io.Reader, error) { return r, nil } // decoded already
 	place := cursor{text: text, pos: timelines.Pos{Line: 1, Column: 1}}
 	open := []*element{{}}
 	for {
 		pos, top := place.at(decoder.InputOffset()), open[len(open)-1]
+		if stop(pos) {
+			return false
+		}
 		token, err := decoder.Token()
 		switch t := token.(type) {
 		case xml.StartElement:
 			if len(open) > maxDepth {
 				n.errorf(pos, "the nesting is past the limit of %d levels", maxDepth)
+				return false
+			}
+			if len(top.children) > maxChildren {
+				n.errorf(pos, "this <%s> is past the limit of %d values", top.name, maxChildren)
 				return false
 			}
 			open = append(open, &element{name: strings.ToLower(t.Name.Local), pos: pos, attrs: t.Attr})

@@ -5,22 +5,34 @@ import (
 	"github.com/cuff/cuff/timelines/source"
 )
 
-type activityFields struct {
-	source.Fields
-	// sound is false if some key was wrong, which may have been one about timing.
-	sound bool
+// pending is what an activity says that must wait until every event is declared.
+type pending struct {
+	duration timelines.Constraint
+	after    []source.Node
+	// shared holds the keys "start" and "end", if there are any.
+	shared *[2]source.Node
+}
+
+func (p pending) target(side int) source.Node {
+	if p.shared == nil {
+		return source.Node{}
+	}
+	return p.shared[side]
 }
 
 // readActivities adds the activities, as yet without events or durations.
-func (r *reader) readActivities(list source.Node) []activityFields {
-	items, ok := list.List()
-	r.lostEvents = r.lostEvents || list.Present() && !ok
-	fields := make([]activityFields, 0, len(items))
-	lines := make(map[string]int32, len(items))
-	for _, n := range items {
+func (r *reader) readActivities(list source.Node) []pending {
+	r.lostEvents = r.lostEvents || list.Present() && !list.Listable()
+	var fields []pending
+	lines := map[string]int32{}
+	for n := range list.Items() {
+		if len(fields) > timelines.MaxEvents {
+			n.Errorf("the plan is past the limit of %d events", timelines.MaxEvents)
+			r.lostEvents = true
+			break
+		}
 		before := len(r.doc.Problems)
-		f := n.Fields("an activity", "name", "title", "agent", "duration", "contingent", "delay", "observable",
-			"after", "start", "end", "contract", "steps", "drive", "drill", "move")
+		f := n.Fields("an activity", activityKeys...)
 		sound := len(r.doc.Problems) == before
 		a := r.readActivity(f)
 		a.Pos = n.Pos()
@@ -32,7 +44,7 @@ func (r *reader) readActivities(list source.Node) []activityFields {
 		default:
 			lines[a.Name] = a.Pos.Line
 			r.plan.Activities = append(r.plan.Activities, a)
-			fields = append(fields, activityFields{f, sound})
+			fields = append(fields, readTiming(f, a.Pos, sound))
 		}
 	}
 	return fields
@@ -60,7 +72,7 @@ func readStep(n source.Node) (step timelines.Step) {
 		step.Text, _ = n.Text()
 		return step
 	}
-	f := n.Fields(`a step (quote one that holds ": ")`, "caution", "warning")
+	f := n.Fields(`a step (quote one that holds ": ")`, stepKeys...)
 	found := 0
 	for kind, key := range noticeKeys {
 		if text := f.Get(key); text.Present() {

@@ -14,20 +14,31 @@ var (
 	roleWords = map[timelines.Role]string{timelines.Order: "order", timelines.Duration: "duration"}
 )
 
-// readTiming adds an activity's duration, and a constraint for each thing that it comes after.
-func (r *reader) readTiming(a *timelines.Activity, f activityFields) {
-	c := timelines.Constraint{From: a.Start, To: a.End, Role: timelines.Duration, Pos: a.Pos}
+// readTiming reads when an activity happens. It is not sound if some key was
+// wrong, which may have been one about timing.
+func readTiming(f source.Fields, pos timelines.Pos, sound bool) pending {
+	c := timelines.Constraint{Role: timelines.Duration, Pos: pos}
 	duration := f.Need("duration")
 	bounds, ok := duration.Bounds()
 	if ok && bounds.Min < 0 {
 		duration.Errorf("an activity's duration cannot be negative")
 		ok = false
 	}
-	if c = readOutcome(c, f.Fields, f.sound); ok {
+	if c = readOutcome(c, f, sound); ok {
 		c.Bounds, c.Pos = bounds, duration.Pos()
 	}
-	a.Duration = r.plan.AddConstraint(c)
-	for _, n := range f.Get("after").OneOrMore() {
+	p := pending{duration: c, after: f.Get("after").OneOrMore()}
+	if start, end := f.Get("start"), f.Get("end"); start.Present() || end.Present() {
+		p.shared = &[2]source.Node{start, end}
+	}
+	return p
+}
+
+// addTiming adds an activity's duration, and a constraint for each thing that it comes after.
+func (r *reader) addTiming(a *timelines.Activity, p pending) {
+	p.duration.From, p.duration.To = a.Start, a.End
+	a.Duration = r.plan.AddConstraint(p.duration)
+	for _, n := range p.after {
 		if from := r.predecessor(n); from != timelines.NoEvent {
 			r.plan.AddConstraint(timelines.Constraint{From: from, To: a.Start, Bounds: unbounded, Role: timelines.Order, Pos: n.Pos()})
 		}
@@ -61,7 +72,7 @@ func (r *reader) predecessor(n source.Node) timelines.EventID {
 
 func (r *reader) readConstraint(n source.Node) {
 	before := len(r.doc.Problems)
-	f := n.Fields("a constraint", "from", "to", "min", "max", "contingent", "delay", "observable", "contract", "role")
+	f := n.Fields("a constraint", constraintKeys...)
 	c := timelines.Constraint{Bounds: unbounded, Pos: n.Pos()}
 	c.Min, _ = f.Get("min").Time()
 	if most, ok := f.Get("max").Time(); ok {

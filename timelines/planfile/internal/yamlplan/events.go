@@ -1,27 +1,33 @@
 package yamlplan
 
 import (
+	"slices"
+	"strings"
+
 	"github.com/cuff/cuff/timelines"
 	"github.com/cuff/cuff/timelines/source"
 )
 
 // declare makes every activity and event, and the index of their names. It
-// returns the fields of each activity, whose timing may name any of them.
-func (r *reader) declare(activities, events source.Node) []activityFields {
+// returns the timing of each activity, which may name any of them.
+func (r *reader) declare(activities, events source.Node) []pending {
 	bare := r.readEvents(events)
-	declared := map[string]bool{}
+	declared := map[string]bool{} // the names that an activity's event could have
 	for _, list := range [][]timelines.Event{r.plan.Events, bare} {
 		for _, e := range list {
 			for _, name := range e.Names() {
-				declared[name] = true
+				if strings.Contains(name, ":") {
+					declared[name] = true
+				}
 			}
 		}
 	}
 	fields := r.readActivities(activities)
+	r.plan.Events = slices.Grow(r.plan.Events, 2*len(fields)+len(bare))
 	shared := map[timelines.EventID]source.Node{}
 	for i, a := range r.plan.Activities {
-		for _, side := range sides(a) {
-			target := fields[i].Get(side.key)
+		for s, side := range sides(a) {
+			target := fields[i].target(s)
 			if target.Present() && declared[side.name] {
 				continue
 			}
@@ -39,8 +45,8 @@ func (r *reader) declare(activities, events source.Node) []activityFields {
 	}
 	for i := range r.plan.Activities {
 		a := &r.plan.Activities[i]
-		a.Start = r.bind(a, a.StartName(), fields[i].Get("start"), declared)
-		a.End = r.bind(a, a.EndName(), fields[i].Get("end"), declared)
+		a.Start = r.bind(a, a.StartName(), fields[i].target(0), declared)
+		a.End = r.bind(a, a.EndName(), fields[i].target(1), declared)
 	}
 	return fields
 }
@@ -71,10 +77,13 @@ func (r *reader) bind(a *timelines.Activity, name string, target source.Node, de
 
 // readEvents returns the bare events. Those that name no agent have NoAgent.
 func (r *reader) readEvents(list source.Node) []timelines.Event {
-	items, ok := list.List()
-	r.lostEvents = r.lostEvents || list.Present() && !ok
-	events := make([]timelines.Event, 0, len(items))
-	for _, n := range items {
+	r.lostEvents = r.lostEvents || list.Present() && !list.Listable()
+	var events []timelines.Event
+	for n := range list.Items() {
+		if len(events) > timelines.MaxEvents {
+			r.lostEvents = true
+			break // Validate says so
+		}
 		e := r.readEvent(n)
 		switch start := &r.plan.Events[timelines.Start]; {
 		case e.Name == "":
@@ -95,7 +104,7 @@ func (r *reader) readEvent(n source.Node) timelines.Event {
 		e.Name, _ = n.Name()
 		return e
 	}
-	f := n.Fields("an event", "name", "agent", "hidden", "aliases")
+	f := n.Fields("an event", eventKeys...)
 	e.Name, _ = f.Need("name").Name()
 	e.Agent = r.agent(f.Get("agent"))
 	e.Hidden, _ = f.Get("hidden").Bool()

@@ -3,6 +3,7 @@
 package yamlplan
 
 import (
+	_ "embed"
 	"strings"
 
 	"github.com/cuff/cuff/timelines"
@@ -11,6 +12,22 @@ import (
 
 // version is the value of the key "format".
 const version = 1
+
+// Schema is the JSON Schema of the form.
+//
+//go:embed plan.schema.json
+var Schema string
+
+// The keys of each kind of mapping. Schema must list the same.
+var (
+	planKeys       = []string{"format", "name", "self", "agents", "links", "activities", "events", "constraints"}
+	agentKeys      = []string{"kind", "reaction"}
+	linkKeys       = []string{"between", "from", "to", "delay"}
+	activityKeys   = []string{"name", "title", "agent", "duration", "contingent", "delay", "observable", "after", "start", "end", "contract", "steps", "drive", "drill", "move"}
+	stepKeys       = []string{"caution", "warning"}
+	eventKeys      = []string{"name", "agent", "hidden", "aliases"}
+	constraintKeys = []string{"from", "to", "min", "max", "contingent", "delay", "observable", "contract", "role"}
+)
 
 // maxHints caps the searches for a near match, each of which scans the plan.
 const maxHints = 5
@@ -35,7 +52,7 @@ func Read(doc *source.Document) (*timelines.Plan, timelines.Problems, error) {
 		doc.Root().Errorf("this is not a plan: expected RMPL, GraphML, or YAML or JSON with keys such as activities and constraints")
 		return nil, nil, doc.Problems
 	}
-	top := doc.Root().Fields("a plan", "format", "name", "self", "agents", "links", "activities", "events", "constraints")
+	top := doc.Root().Fields("a plan", planKeys...)
 	if format, ok := top.Get("format").Int(); ok && format != version {
 		doc.Problems = nil // another format's keys are not mistakes
 		top.Get("format").Errorf("the plan is in format %d, and this version of cuff reads only format %d", format, version)
@@ -54,17 +71,17 @@ func (r *reader) read(top source.Fields) {
 	r.plan.Name, _ = top.Get("name").Text()
 	r.readAgents(top.Get("agents"))
 	self := r.agent(top.Get("self"))
-	links, _ := top.Get("links").List()
-	for _, n := range links {
+	for n := range top.Get("links").Items() {
 		r.readLink(n)
 	}
 	activities := r.declare(top.Get("activities"), top.Get("events"))
 	for id, f := range activities {
-		r.readTiming(&r.plan.Activities[id], f)
+		r.addTiming(&r.plan.Activities[id], f)
 	}
-	constraints, _ := top.Get("constraints").List()
-	for _, n := range constraints {
-		r.readConstraint(n)
+	for n := range top.Get("constraints").Items() {
+		if r.readConstraint(n); len(r.plan.Constraints) > timelines.MaxConstraints {
+			break // Validate says so
+		}
 	}
 	r.assignAgents()
 	// Whether each peer's event has its cause can be judged only of the whole plan.
@@ -77,7 +94,7 @@ func (r *reader) readAgents(n source.Node) {
 	entries, ok := n.Entries()
 	r.lostAgents = r.lostAgents || n.Present() && !ok
 	for _, e := range entries {
-		f := e.Value.Fields("an agent", "kind", "reaction")
+		f := e.Value.Fields("an agent", agentKeys...)
 		a := timelines.Agent{Name: e.Key, Kind: timelines.Robot, Pos: e.Pos}
 		if kind, ok := f.Get("kind").Choice(string(timelines.Human), string(timelines.Rover), string(timelines.Arm), string(timelines.Robot)); ok {
 			a.Kind = timelines.AgentKind(kind)
@@ -90,7 +107,7 @@ func (r *reader) readAgents(n source.Node) {
 
 func (r *reader) readLink(n source.Node) {
 	before := len(r.doc.Problems)
-	f := n.Fields("a link", "between", "from", "to", "delay")
+	f := n.Fields("a link", linkKeys...)
 	from, to := f.Get("from"), f.Get("to")
 	between := f.Get("between")
 	switch {
