@@ -1,0 +1,129 @@
+package main
+
+import (
+	"bytes"
+	"cmp"
+	"crypto/rand"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/cuff/cuff/timelines"
+	"github.com/cuff/cuff/timelines/check"
+	"github.com/cuff/cuff/timelines/planfile"
+)
+
+// outputFormat is a word of --to.
+type outputFormat string
+
+const (
+	asYAML    outputFormat = "yaml"
+	asGraphML outputFormat = "graphml"
+)
+
+var formatOfExtension = map[string]outputFormat{
+	"": asYAML, ".yaml": asYAML, ".yml": asYAML, ".graphml": asGraphML, ".stnu": asGraphML, ".xml": asGraphML,
+}
+
+type convertFlags struct {
+	planFlags
+	output string
+	to     outputFormat
+}
+
+func newConvert() *cobra.Command {
+	var f convertFlags
+	cmd := &cobra.Command{
+		Use:   "convert FILE",
+		Short: "Write a plan as YAML, or its reduced network as GraphML",
+		Long: `Write any plan that cuff reads in the YAML form. Or write GraphML of the network
+that the check runs on, with the delays worked in, for the CSTNU Tool to confirm.`,
+		Example: "  cuff convert airlock.rmpl -o airlock.yaml\n  cuff convert late-report.yaml -o late-report.stnu",
+		GroupID: groupPlan,
+		Args:    needs("one plan file"),
+		RunE:    func(cmd *cobra.Command, args []string) error { return f.run(cmd, args[0]) },
+	}
+	f.register(cmd)
+	cmd.Flags().StringVarP(&f.output, "output", "o", "", "write to `FILE` instead of standard output")
+	addChoice(cmd, &f.to, "to", "the format to write (default: by the extension of -o, or else yaml)", asYAML, asGraphML)
+	return cmd
+}
+
+func (f *convertFlags) run(cmd *cobra.Command, path string) error {
+	format := cmp.Or(f.to, formatOfExtension[strings.ToLower(filepath.Ext(f.output))])
+	if format == "" {
+		return fmt.Errorf("cannot tell the format from the name %q; end it in .yaml, .graphml or .stnu, or give --to", f.output)
+	}
+	if sameFile(path, f.output) {
+		return fmt.Errorf("%s is the file being converted; give -o another name", f.output)
+	}
+	plan, err := f.load(cmd, path)
+	if err != nil {
+		return err
+	}
+	var out bytes.Buffer
+	if format == asGraphML {
+		warn(cmd, lostInGraphML(plan))
+		err = planfile.WriteGraphML(&out, check.Reduced(plan))
+	} else {
+		err = planfile.WriteYAML(&out, plan)
+	}
+	if err != nil {
+		return err
+	}
+	if f.output == "" || f.output == "-" {
+		_, err = out.WriteTo(cmd.OutOrStdout())
+		return err
+	}
+	return replaceFile(f.output, out.Bytes())
+}
+
+// lostInGraphML says where the verdict on the reduced network may not be the plan's.
+func lostInGraphML(plan *timelines.Plan) (warnings timelines.Problems) {
+	if plan.IsTeam() && len(plan.Links) > 0 {
+		warnings.Addf(plan.File, plan.Links[0].Pos, "GraphML has no agents, so this network leaves out the radio between them; convert each file that 'cuff split' writes to confirm the team's verdict")
+	}
+	if chains := check.Chains(plan); len(chains) > 0 && check.Decide(plan) == check.Unproven {
+		warnings.Addf(plan.File, plan.Constraints[chains[0]].Pos, "another contingent duration starts at this one's delayed end, and the plan is unproven; its reduced network is stricter, and uncontrollable")
+	}
+	return warnings
+}
+
+func sameFile(a, b string) bool {
+	first, errFirst := os.Stat(a)
+	second, errSecond := os.Stat(b)
+	return errFirst == nil && errSecond == nil && first.Mode().IsRegular() && os.SameFile(first, second)
+}
+
+// replaceFile writes a file whole or not at all.
+func replaceFile(path string, data []byte) error {
+	old, err := os.Stat(path)
+	mode, target := fs.FileMode(0o644), path
+	if err == nil {
+		if !old.Mode().IsRegular() { // a pipe or a device must stay what it is
+			return os.WriteFile(path, data, mode)
+		}
+		if target, err = filepath.EvalSymlinks(path); err != nil {
+			return err
+		}
+		mode = old.Mode().Perm()
+	}
+	draft := filepath.Join(filepath.Dir(target), ".cuff-"+rand.Text())
+	file, err := os.OpenFile(draft, os.O_WRONLY|os.O_CREATE|os.O_EXCL, mode)
+	if err == nil {
+		defer func() { _ = os.Remove(draft) }() // it is gone already if all went well
+		_, err = file.Write(data)
+		if err = cmp.Or(err, file.Sync(), file.Close()); err == nil {
+			err = os.Rename(draft, target)
+		}
+	}
+	if err != nil {
+		return fmt.Errorf("cannot write %s: %w", path, cmp.Or(errors.Unwrap(err), err))
+	}
+	return nil
+}
