@@ -23,9 +23,10 @@ type Compiler struct {
 
 	index
 	searches
-	state []progress
-	tasks []task
-	exits []Edge // found by the searches of links whose start is still open
+	relaxed int32
+	state   []progress
+	tasks   []task
+	exits   []Edge // found by the searches of links whose start is still open
 }
 
 // task is the work on one node: a search from each link that it starts, and
@@ -78,7 +79,7 @@ func (c *Compiler) settle(root Node) bool {
 		case c.state[n] == fresh:
 			c.enter(n)
 		default:
-			c.top().queue.Pop()
+			c.advance()
 			c.expand(n)
 		}
 	}
@@ -111,8 +112,9 @@ func (c *Compiler) seed() {
 }
 
 func (c *Compiler) relax(n Node, dist Time) {
-	if c.improve(n, dist, none) && dist < 0 {
-		c.top().queue.Push(dist, int64(dist), n)
+	c.relaxed++ // it keeps no paths, so any number that tells labels apart will do
+	if c.improve(n, dist, c.relaxed) && dist < 0 {
+		c.top().push(entry{dist, n, c.relaxed})
 	}
 }
 

@@ -124,7 +124,7 @@ func (t *tracer) expandDerived() {
 		t.stretch(k)
 		t.seed(k)
 		for n, more := t.peek(); more; n, more = t.peek() {
-			t.top().queue.Pop()
+			t.advance()
 			t.expand(k, n)
 		}
 		for _, n := range exits {

@@ -16,6 +16,7 @@ type potential struct {
 	queue  queue.Queue[Node]
 	pushes int // since mend began
 	budget int // pushes to be queued in time order
+	credit int // nodes that searches have expanded, less the pushes made for them
 	cycle  Node
 
 	order []Node
@@ -137,6 +138,7 @@ func (v *Verifier) push(first, end int32) {
 		if at := p.at[e.To] - e.W; p.at[e.From] < at {
 			p.at[e.From], p.via[e.From] = at, first+int32(i)
 			p.pushes++
+			p.credit--
 			p.enqueue(e.From)
 		}
 	}

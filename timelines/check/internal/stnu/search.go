@@ -1,7 +1,5 @@
 package stnu
 
-import "github.com/cuff/cuff/timelines/queue"
-
 // label is a node's distance to the source of a search.
 type label struct {
 	dist  Time
@@ -18,7 +16,7 @@ type shadow struct {
 // frame is one search's share of the stack.
 type frame struct {
 	reached int // where its part of searches.reached begins
-	queue   queue.Queue[Node]
+	frontier
 }
 
 // searches is a stack of shortest-path searches that share one array of
@@ -42,7 +40,8 @@ func (s *searches) begin() {
 		s.frames = append(s.frames, frame{})
 	}
 	f := &s.frames[s.depth]
-	f.reached, f.queue = len(s.reached), f.queue[:0]
+	f.reached = len(s.reached)
+	f.clear()
 	s.depth++
 }
 
@@ -71,13 +70,14 @@ func (s *searches) improve(n Node, dist Time, via int32) bool {
 	return true
 }
 
-// peek returns the next node to expand. A queued item's Rank is the distance
-// that it was queued with, which tells the outdated ones.
+// peek returns the next node to expand, which advance then removes.
 func (s *searches) peek() (Node, bool) {
-	for q := &s.top().queue; len(*q) > 0; q.Pop() {
-		if item := &(*q)[0]; Time(item.Rank) == s.labels[item.Value].dist {
-			return item.Value, true
+	for f := s.top(); f.fill(); f.drop() {
+		if e := f.level[len(f.level)-1]; e.via == s.labels[e.node].via {
+			return e.node, true
 		}
 	}
 	return none, false
 }
+
+func (s *searches) advance() { s.top().drop() }

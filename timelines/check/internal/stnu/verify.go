@@ -1,6 +1,10 @@
 package stnu
 
-import "github.com/cuff/cuff/timelines"
+import (
+	"slices"
+
+	"github.com/cuff/cuff/timelines"
+)
 
 // Verifier decides controllability by searching from links alone, as
 // Hunsberger and Posenato's RUL2021 does. A link's search runs backwards from
@@ -10,11 +14,12 @@ import "github.com/cuff/cuff/timelines"
 // directly or through others, and the edges then allow a schedule in which
 // every link is shortest.
 //
-// Two departures keep it near linear on plans shaped like timelines. A search
-// that comes to the start of another link takes that link's exits and skips
-// its interior, which can hold no exit of the first. And the potential that
-// orders a search is left stale as edges are added, and mended only when a
-// search is seen to waste work.
+// An interior holds all that comes later, so RUL2021 is quadratic on plans
+// shaped like timelines. Three departures keep this near linear. A search that
+// comes to the start of another link takes that link's exits and skips its
+// interior, which can hold no exit of the first. A search stops once all that
+// is left of it lies in such interiors (see spent). And the potential that
+// orders a search is mended only as the searches' own work pays for it.
 //
 // Besides the graph's edges, each link k from A to C has two arcs: its floor
 // C->A of weight -Lo, and its lower-case edge A->C of weight Lo.
@@ -25,6 +30,7 @@ type Verifier struct {
 	links     []linkState
 	stack     []int32 // the links whose searches are under way
 	owner     []int32 // for each derived arc, the link whose search found it
+	cover     []int32 // for each node, the first finished link that has it in its interior
 	failure   failure
 }
 
@@ -32,8 +38,12 @@ type linkState struct {
 	progress
 	loops      bool  // a path leads from its end back there within its width
 	first, end int32 // its exits among the arcs
-	expanded   int   // nodes expanded since the potential was last mended
+	expanded   int   // nodes, by its current search
+	review     int   // the count from which the search is next reviewed
 }
+
+// firstReview is how many nodes a search expands before its progress is looked at.
+const firstReview = 24
 
 // failure says which test refused the network.
 type failure uint8
@@ -53,6 +63,7 @@ func (v *Verifier) Verify(g *Graph) bool {
 	v.build(g)
 	v.reset(g.Nodes)
 	v.links = fill(v.links, len(g.Links), linkState{})
+	v.cover = fill(v.cover, int(g.Nodes), none)
 	v.stack, v.owner, v.failure = v.stack[:0], v.owner[:0], negativeCycle
 	for _, l := range g.Links {
 		v.arcs = append(v.arcs, Edge{l.To, l.From, -l.Lo}, Edge{l.From, l.To, l.Lo})
@@ -61,6 +72,7 @@ func (v *Verifier) Verify(g *Graph) bool {
 	if !v.mend() {
 		return false
 	}
+	v.potential.credit = 0
 	for k := int32(len(g.Links)) - 1; k >= 0; k-- {
 		if v.links[k].progress == fresh && !v.settle(k) {
 			return false
@@ -74,7 +86,7 @@ func (v *Verifier) settle(root int32) bool {
 	v.enter(root)
 	for len(v.stack) > 0 {
 		k := v.stack[len(v.stack)-1]
-		blocker, ok := v.explore(k)
+		blocker, ok := v.explore(k, false)
 		switch {
 		case !ok:
 			return false
@@ -108,14 +120,14 @@ func (v *Verifier) seed(k int32) {
 
 func (v *Verifier) relax(n Node, dist Time, via int32) {
 	if v.improve(n, dist, via) && dist < 0 {
-		v.top().queue.Push(dist+v.potential.at[n], int64(dist), n)
+		v.top().push(entry{dist + v.potential.at[n], n, via})
 	}
 }
 
 // explore runs the current search, on behalf of link k, until it ends or comes
 // to the start of an unfinished link, which it returns. It fails if it finds a
-// negative cycle.
-func (v *Verifier) explore(k int32) (blocker int32, ok bool) {
+// negative cycle. loop says that the search is that of clearsLoop.
+func (v *Verifier) explore(k int32, loop bool) (blocker int32, ok bool) {
 	for {
 		n, more := v.peek()
 		if !more {
@@ -126,26 +138,35 @@ func (v *Verifier) explore(k int32) (blocker int32, ok bool) {
 				return j, true
 			}
 		}
-		v.top().queue.Pop()
+		v.advance()
 		v.expand(k, n)
+		v.potential.credit++
+		s := &v.links[k]
+		if s.expanded++; s.expanded < s.review+firstReview && v.labels[n].dist > -timelines.Inf {
+			continue
+		}
+		s.review = s.expanded + s.expanded/4
 		// With a sound potential no node is expanded twice.
-		if v.links[k].expanded++; v.links[k].expanded > 2*len(v.found())+32 || v.labels[n].dist < -timelines.Inf {
+		wasteful := s.expanded > 2*len(v.found()) || v.labels[n].dist <= -timelines.Inf
+		if len(v.potential.queue) > 0 && (wasteful || v.potential.credit > 0) {
 			if !v.mend() {
 				return none, false
 			}
-			v.links[k].expanded = 0
 			v.reorder()
+		}
+		if len(v.potential.queue) == 0 && v.spent(k, loop) {
+			return none, true
 		}
 	}
 }
 
 // reorder sorts the current search's queue by the mended potential.
 func (v *Verifier) reorder() {
-	q := &v.top().queue
-	items := *q
-	*q = items[:0]
-	for _, item := range items { // each push writes at or before the item just read
-		q.Push(Time(item.Rank)+v.potential.at[item.Value], item.Rank, item.Value)
+	f := v.top()
+	entries := slices.Concat(f.level, f.heap)
+	f.clear()
+	for _, e := range entries {
+		f.push(entry{v.key(e.node), e.node, e.via})
 	}
 }
 
@@ -181,11 +202,11 @@ func (v *Verifier) clearsLoop(k int32) bool {
 	for _, r := range interior {
 		if v.labels[r.node].dist < 0 {
 			v.improve(r.node, 0, none)
-			v.top().queue.Push(v.potential.at[r.node], 0, r.node)
+			v.top().push(entry{v.potential.at[r.node], r.node, none})
 		}
 	}
-	v.links[k].expanded = 0
-	if _, ok := v.explore(k); !ok {
+	v.links[k].expanded, v.links[k].review = 0, 0
+	if _, ok := v.explore(k, true); !ok {
 		return false
 	}
 	if v.labels[v.Links[k].To].dist < 0 {
@@ -206,6 +227,8 @@ func (v *Verifier) conclude(k int32) {
 			if v.potential.at[r.node] < v.potential.at[l.From]-(dist-l.Lo) {
 				v.potential.enqueue(l.From)
 			}
+		} else if v.cover[r.node] == none {
+			v.cover[r.node] = k
 		}
 	}
 	s.end, s.progress = int32(len(v.arcs)), done
