@@ -125,7 +125,7 @@ func (b *builder) exponential(mean timelines.Time) timelines.Time {
 
 func (b *builder) require(from, to timelines.EventID, within timelines.Bounds) {
 	c := timelines.Constraint{From: from, To: to, Bounds: within}
-	if within == atLeast(0) {
+	if within == later {
 		c.Role = timelines.Order
 	}
 	b.AddConstraint(c)
@@ -166,7 +166,8 @@ func (b *builder) due(deadline timelines.Time) *timelines.Plan {
 	return b.Plan
 }
 
-func atLeast(t timelines.Time) timelines.Bounds { return timelines.Bounds{Min: t, Max: timelines.Inf} }
+// later lets an event come any time after another.
+var later = timelines.Bounds{Max: timelines.Inf}
 
 func window(opens, width timelines.Time) timelines.Bounds {
 	return timelines.Bounds{Min: opens, Max: opens + width}

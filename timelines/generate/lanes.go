@@ -26,7 +26,7 @@ func Lanes(o Options) *timelines.Plan {
 		if step.Contingent {
 			name = "c"
 		}
-		step.From, step.To = from, b.AddEvent(timelines.Event{Name: name + strconv.Itoa(lane+1) + "-" + strconv.Itoa(task/b.Lanes+1)})
+		step.From, step.To = from, b.AddEvent(timelines.Event{Name: name + strconv.Itoa(task+1)})
 		b.AddConstraint(step)
 		b.last[lane], spans, needed = step.To, append(spans, span), max(needed, span.Max)
 		if b.worst[lane] += step.Min; step.Contingent {

@@ -30,9 +30,9 @@ func Repeaters(o Options) *timelines.Plan {
 		b.activity("drive", task, cleanup[lane], window(0, b.seconds(0, 20)), 0)
 		cleanup[lane] = b.cleanup()
 		confirm := window(0, b.seconds(0, 20))
-		start := b.activity("confirm", task, atLeast(0), confirm, min(b.exponential(MeanDelay), cleanup[lane].Width()))
+		start := b.activity("confirm", task, later, confirm, min(b.exponential(MeanDelay), cleanup[lane].Width()))
 		if lane > 0 {
-			b.require(b.last[lane-1], start, atLeast(0))
+			b.require(b.last[lane-1], start, later)
 			b.worst[lane] = max(b.worst[lane], b.worst[lane-1]+confirm.Max)
 		}
 	}
@@ -51,7 +51,7 @@ func Trial(seed uint64, meanDelay timelines.Time, ordered bool) *timelines.Plan 
 		b.activity("drive", task, b.cleanup(), window(0, b.seconds(0, 20)), 0)
 		start := b.activity("confirm", task, window(0, b.seconds(0, 15)), window(0, b.seconds(0, 20)), b.exponential(meanDelay))
 		if lane := task % rovers; ordered && lane > 0 {
-			b.require(b.last[lane-1], start, atLeast(0))
+			b.require(b.last[lane-1], start, later)
 		}
 	}
 	return b.due(rounds * b.seconds(50, 60))
@@ -66,7 +66,7 @@ func Sampling(o Options) *timelines.Plan {
 	b.team("ev", timelines.Human)
 	for task := range b.tasks {
 		confer, stow := window(b.seconds(5, 15), b.seconds(4, 10)), window(b.seconds(10, 20), b.seconds(4, 10))
-		b.activity("scan", task, atLeast(0), window(b.seconds(10, 20), b.seconds(5, 20)), min(b.exponential(MeanDelay), confer.Width()))
+		b.activity("scan", task, later, window(b.seconds(10, 20), b.seconds(5, 20)), min(b.exponential(MeanDelay), confer.Width()))
 		b.activity("advise", task, confer, window(b.seconds(1, 5), b.seconds(5, 15)), min(b.exponential(MeanDelay), stow.Width()))
 		b.activity("walk", task, stow, window(b.seconds(20, 40), b.seconds(5, 30)), 0)
 	}
