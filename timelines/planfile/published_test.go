@@ -57,7 +57,7 @@ const (
 	plainSample = plainHead + "# Ordinary Edges\nX -1.5 Z # note\n# Contingent Links\n'A' 2 2 'the end'\n"
 	heatSample  = `{"nodes": [{"node_id": 1, "max_domain": 9}], "constraints": [
 {"first_node": 0, "second_node": 1, "type": "stcu", "min_duration": -1, "max_duration": 2.8999999999999},
-{"first_node": 1, "second_node": 0, "type": "stc", "min_duration": "-inf", "max_duration": Infinity}]}`
+{"first_node":1.0,"second_node":0.0,"type": "stc", "min_duration": "-inf", "max_duration": Infinity}]}`
 )
 
 var graphSample = graph("start A C", "C A contingent -3", "A C contingent 3", "start Z normal -0.25", "A start derived", "C Z internal ∞")
@@ -107,6 +107,7 @@ func TestPublishedProblems(t *testing.T) {
 		"<graphml><graph><node id='P'><data key='Obs'>p</data></node>":     {"f:1:30: this is a conditional network"},
 		"<graphml><graph><data key='NetworkType'>PSTN</data></graph>":      {"only STN and STNU"},
 		"<graphml>\n<graph>\n<node id='A'/>":                               {"f:2:1: not valid XML: this <graph> is never closed"},
+		"# SORT OF NETWORK\n" + plainHead[18:]:                             {"f:2:1: this line stands under no heading"},
 		"<html></html>":                                                    {"not GraphML"},
 		strings.Repeat("<a>", 200):                                         {"limit of 100 levels"},
 		plainHead + "# Ordinary Edges\nA 1\nA 1,5 Y\n'A 1 X":               {"f:6:1: expected the 3", "f:7:3: expected a number", "f:7:7: unknown node", "f:8:1: this quote"},

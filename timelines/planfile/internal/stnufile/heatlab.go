@@ -1,6 +1,8 @@
 package stnufile
 
 import (
+	"strings"
+
 	"github.com/cuff/cuff/timelines"
 	"github.com/cuff/cuff/timelines/source"
 )
@@ -22,12 +24,21 @@ func ReadHEATlab(doc *source.Document) (*timelines.Plan, timelines.Problems, err
 	return n.result()
 }
 
+// nodeID takes 1.0 for 1, as tools that pass through floating point write it.
+func nodeID(n source.Node) (string, bool) {
+	name, ok := n.Name()
+	if whole := strings.TrimSuffix(name, ".0"); whole != "" && strings.Trim(whole, "0123456789") == "" {
+		name = whole
+	}
+	return name, ok
+}
+
 func (n *network) heatlabNodes(list source.Node) {
 	var nodes []word
 	domains := map[word]timelines.Bounds{}
 	for item := range list.Items() {
 		f := item.Fields("a node", "node_id", "min_domain", "max_domain", "owner_id", "local_id", "location", "executed")
-		name, ok := f.Need("node_id").Name()
+		name, ok := nodeID(f.Need("node_id"))
 		if !ok {
 			continue
 		}
@@ -53,7 +64,7 @@ func (n *network) heatlabNodes(list source.Node) {
 func (n *network) heatlabConstraint(item source.Node) {
 	f := item.Fields("a constraint", "first_node", "second_node", "type", "min_duration", "max_duration")
 	node := func(key string) timelines.EventID {
-		if name, ok := f.Need(key).Name(); ok {
+		if name, ok := nodeID(f.Need(key)); ok {
 			return n.node(word{name, f.Get(key).Pos()})
 		}
 		return timelines.NoEvent

@@ -74,7 +74,9 @@ var otherFormat = regexp.MustCompile(`^\s*([{(;%]|---|["']?\w+["']?\s*:(\s|$))`)
 // comments in YAML, so what stands under the first one decides.
 func IsPlain(text string) bool {
 	for r := range rows(text) {
-		return r.section != noSection && !otherFormat.MatchString(r.text)
+		if other := otherFormat.MatchString(r.text); other || r.section != noSection {
+			return !other
+		}
 	}
 	return false
 }
@@ -119,7 +121,9 @@ func ReadPlain(file, text string) (*timelines.Plan, timelines.Problems, error) {
 				n.errorf(content.pos, "expected a count, but found %s; is a heading missing or misspelt?", source.Quote(content.text))
 			}
 			stated[r.section] = content
-		case noSection, nameSection, sections:
+		case noSection:
+			n.errorf(content.pos, "this line stands under no heading that cuff knows, such as \"# KIND OF NETWORK\"")
+		case nameSection, sections:
 		}
 	}
 	for s, w := range stated {
