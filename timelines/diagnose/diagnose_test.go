@@ -173,9 +173,13 @@ func verifyPass(t *testing.T, p *timelines.Plan) {
 			t.Errorf("%s does not bear exactly %s more", p.File, x)
 		}
 	}
-	if r.Tightest == nil || p.IsTeam() {
-		return
+	if r.Tightest != nil && !p.IsTeam() {
+		verifyMargin(t, p, r.Tightest.Margin)
 	}
+}
+
+func verifyMargin(t *testing.T, p *timelines.Plan, m timelines.Time) {
+	t.Helper()
 	breaks := func(by timelines.Time) bool {
 		for i, c := range p.Constraints {
 			step := min(by, c.Width())
@@ -189,7 +193,7 @@ func verifyPass(t *testing.T, p *timelines.Plan) {
 		}
 		return false
 	}
-	if m := r.Tightest.Margin; breaks(m) || !breaks(m+1) {
+	if breaks(m) || !breaks(m+1) {
 		t.Errorf("%s: the tightest margin is not %s", p.File, m)
 	}
 }

@@ -36,6 +36,7 @@ func reach(p *timelines.Plan) timelines.Time {
 // way to its other bound is held by nothing in the plan, and does not count.
 func (w words) tightest() (m *Margin, complete bool) {
 	t := newTrial(part{plan: w.Plan}, newBudget(w.Plan))
+	t.budget.left *= 2
 	var groups [overlap + 1][2][]check.Bound // a constraint's two sides must not be tightened together
 	for i, c := range w.Constraints {
 		for side, f := range []check.Field{check.Max, check.Min} {

@@ -45,7 +45,9 @@ func TestFindMendsEachConflictExactlyAndLeavesTheChecker(t *testing.T) {
 
 func TestFindFailsWhenTheOptionsDoNotReach(t *testing.T) {
 	c, deadline := check.New(late(timelines.Minute)), check.Bound{Field: check.Max}
-	_, ok := repair.Find(c, 0, func(*check.Conflict) []check.Change { return []check.Change{{Bound: deadline, Value: timelines.Second}} })
+	_, ok := repair.Find(c, 0, func(*check.Conflict) []check.Change {
+		return []check.Change{{Bound: deadline, Value: timelines.Second}}
+	})
 	if ok || c.Value(deadline) != 0 {
 		t.Errorf("found: %v; the deadline was left at %s", ok, c.Value(deadline))
 	}
