@@ -62,14 +62,16 @@ constraints that clash and offers repairs. A pass says how much room there is.`,
 }
 
 func (f *checkFlags) run(cmd *cobra.Command, path string) error {
+	busy := startProgress(cmd.ErrOrStderr(), "Reading")
+	defer busy.stop()
+	cmd.SetErr(busy)
 	began := time.Now()
 	plan, err := f.load(cmd, path)
 	if err != nil {
 		return err
 	}
 	readTime := time.Since(began)
-	busy := startProgress(cmd.ErrOrStderr(), "Checking")
-	defer busy.stop()
+	busy.set("Checking")
 	began = time.Now()
 	plan = f.assume.Apply(plan)
 	result := checkResult{Verdict: split.Decide(plan), Assume: f.assume}

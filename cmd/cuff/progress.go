@@ -77,3 +77,13 @@ func (p *progress) stop() {
 		fmt.Fprint(p.w, "\r\x1b[K")
 	}
 }
+
+// Write lets whole lines, such as warnings, through while the work goes on.
+func (p *progress) Write(lines []byte) (int, error) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if p.shown && p.timer != nil {
+		fmt.Fprint(p.w, "\r\x1b[K")
+	}
+	return p.w.Write(lines)
+}
