@@ -108,7 +108,9 @@ func (b *builder) addArcs(n *Network, c *Checker) {
 		}
 	}
 	for _, e := range c.compiler.Lower {
-		n.arcs.add(e.To, Arc{e.From, After, -e.W})
+		if n.Nodes[e.From].Kind == Executable {
+			n.arcs.add(e.To, Arc{e.From, After, -e.W})
+		}
 	}
 	for _, w := range c.compiler.Waits {
 		l := c.graph.Links[w.Link]

@@ -1,5 +1,7 @@
 package stnu
 
+import "math"
+
 // Wait holds Node until W after the start of a link, or until the link ends if
 // that is sooner.
 type Wait struct {
@@ -15,19 +17,22 @@ type Wait struct {
 //
 // A link's search runs as a part of its start's, so no normal form is needed.
 type Compiler struct {
-	// Lower holds the negative edges, but none from the end of a link, which
-	// nobody chooses.
+	// Lower holds the negative edges.
 	Lower []Edge
-	// Waits leaves out the ends of links too.
+	// Waits leaves out the ends of links, which nobody chooses.
 	Waits []Wait
 
 	index
 	searches
 	relaxed int32
+	lower   []span // for each finished node, its part of Lower
+	trail   []Node
 	state   []progress
 	tasks   []task
 	exits   []Edge // found by the searches of links whose start is still open
 }
+
+type span struct{ first, end int32 }
 
 // task is the work on one node: a search from each link that it starts, and
 // then one from the node itself.
@@ -42,6 +47,7 @@ type task struct {
 func (c *Compiler) Compile(g *Graph) bool {
 	c.build(g)
 	c.reset(g.Nodes)
+	c.lower = fill(c.lower, int(g.Nodes), span{})
 	c.Lower, c.Waits, c.tasks, c.exits = c.Lower[:0], c.Waits[:0], c.tasks[:0], c.exits[:0]
 	c.state = fill(c.state, int(g.Nodes), done)
 	for _, e := range g.Edges {
@@ -112,7 +118,7 @@ func (c *Compiler) seed() {
 }
 
 func (c *Compiler) relax(n Node, dist Time) {
-	c.relaxed++ // it keeps no paths, so any number that tells labels apart will do
+	c.relaxed = (c.relaxed + 1) & math.MaxInt32 // it keeps no paths, so any number that tells labels apart will do
 	if c.improve(n, dist, c.relaxed) && dist < 0 {
 		c.top().push(entry{dist, n, c.relaxed})
 	}
@@ -141,18 +147,19 @@ func (c *Compiler) conclude() {
 		c.seed()
 		return
 	}
-	first := int32(len(c.arcs))
+	c.weed()
+	first, firstLower := int32(len(c.arcs)), int32(len(c.Lower))
 	for _, r := range c.found() {
 		switch e := (Edge{r.node, t.node, c.labels[r.node].dist}); {
-		case e.From == e.To:
+		case e.From == e.To, c.labels[e.From].via == weeded:
 		case e.W >= 0:
 			c.arcs = append(c.arcs, e)
-		case c.vertices[e.From].cause == none:
+		default:
 			c.Lower = append(c.Lower, e)
 		}
 	}
 	c.vertices[t.node].first, c.vertices[t.node].end = first, int32(len(c.arcs))
-	c.state[t.node] = done
+	c.lower[t.node], c.state[t.node] = span{firstLower, int32(len(c.Lower))}, done
 	c.end()
 	c.tasks = c.tasks[:len(c.tasks)-1]
 }

@@ -14,9 +14,9 @@ type potential struct {
 	rank   []int32 // breaks ties in it, causes first
 	queued []bool
 	queue  queue.Queue[Node]
-	pushes int // since mend began
-	budget int // pushes to be queued in time order
-	credit int // nodes that searches have expanded, less the pushes made for them
+	work   int // arcs and nodes looked at since mend began
+	budget int // work to be queued in time order
+	credit int // nodes that searches have expanded, less those that mend has
 	cycle  Node
 
 	order []Node
@@ -36,10 +36,10 @@ func (p *potential) enqueue(n Node) {
 		return
 	}
 	p.queued[n] = true
-	if p.pushes < p.budget {
+	if p.work < p.budget {
 		p.queue.Push(p.rough[n], int64(p.rank[n]), n)
 	} else {
-		p.queue.Push(timelines.Inf, int64(p.pushes), n)
+		p.queue.Push(timelines.Inf, int64(p.work), n)
 	}
 }
 
@@ -48,7 +48,7 @@ func (p *potential) enqueue(n Node) {
 func (v *Verifier) estimate() {
 	p, n := &v.potential, int(v.Nodes)
 	p.at, p.via = fill(p.at, n, 0), fill(p.via, n, none)
-	p.queue, p.pushes, p.budget = p.queue[:0], 0, 16*len(v.arcs)
+	p.queue, p.work, p.budget = p.queue[:0], 0, 32*len(v.arcs)
 	v.sortNodes()
 	push := func(i int32) {
 		if e := v.arcs[i]; e.W <= 0 && p.rank[e.From] > p.rank[e.To] && p.at[e.From] < p.at[e.To].Add(-e.W) {
@@ -110,15 +110,17 @@ func (v *Verifier) sortNodes() {
 // cycle, and leaves a node of the cycle in potential.cycle.
 func (v *Verifier) mend() bool {
 	p := &v.potential
-	p.pushes = 0
+	p.work = 0
 	for checked := 0; len(p.queue) > 0; {
 		n := p.queue.Pop().Value
 		p.queued[n] = false
-		if overflow := p.at[n] >= timelines.Inf; overflow || p.pushes-checked > int(v.Nodes) {
-			if p.cycle, checked = v.findCycle(), p.pushes; overflow || p.cycle != none {
+		if overflow := p.at[n] >= timelines.Inf; overflow || p.work-checked > 2*int(v.Nodes) {
+			if p.cycle, checked = v.findCycle(), p.work; overflow || p.cycle != none {
 				return false
 			}
 		}
+		p.work++
+		p.credit--
 		vx := v.vertices[n]
 		v.push(vx.first, vx.end)
 		if vx.cause != none {
@@ -134,11 +136,10 @@ func (v *Verifier) mend() bool {
 
 func (v *Verifier) push(first, end int32) {
 	p := &v.potential
+	p.work += int(end - first)
 	for i, e := range v.arcs[first:end] {
 		if at := p.at[e.To] - e.W; p.at[e.From] < at {
 			p.at[e.From], p.via[e.From] = at, first+int32(i)
-			p.pushes++
-			p.credit--
 			p.enqueue(e.From)
 		}
 	}
