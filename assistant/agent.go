@@ -130,7 +130,7 @@ func (a *Agent) run(ctx context.Context) error {
 		select {
 		case r := <-reports:
 			a.takeReport(r)
-		case <-failed:
+		case err = <-failed:
 			open = false
 		}
 	}

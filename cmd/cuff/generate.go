@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"os"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -108,5 +107,5 @@ func deliver(cmd *cobra.Command, path string, write func(io.Writer) error) error
 	if err := write(&text); err != nil {
 		return err
 	}
-	return os.WriteFile(path, text.Bytes(), 0o644)
+	return replaceFile(path, text.Bytes())
 }

@@ -126,6 +126,9 @@ func (c *Compiler) relax(n Node, dist Time) {
 
 func (c *Compiler) expand(n Node) {
 	dist := c.labels[n].dist
+	for _, e := range c.after(n) { // n's own search has dealt with all that leads to these
+		c.improve(e.From, dist+e.W, weeded)
+	}
 	for _, e := range c.Upper(n) {
 		// Most arcs improve nothing; this test keeps them out of the call.
 		if l := &c.labels[e.From]; l.depth != c.depth || dist+e.W < l.dist {
@@ -167,10 +170,12 @@ func (c *Compiler) conclude() {
 func (c *Compiler) concludeLink(k int32) {
 	l := c.Links[k]
 	for _, r := range c.found() {
-		if dist := c.labels[r.node].dist; dist >= 0 {
-			c.exits = append(c.exits, Edge{r.node, l.From, dist - l.Lo})
-		} else if c.vertices[r.node].cause == none {
-			c.Waits = append(c.Waits, Wait{r.node, k, l.Lo - dist})
+		switch label := c.labels[r.node]; {
+		case label.via == weeded:
+		case label.dist >= 0:
+			c.exits = append(c.exits, Edge{r.node, l.From, label.dist - l.Lo})
+		case c.vertices[r.node].cause == none:
+			c.Waits = append(c.Waits, Wait{r.node, k, l.Lo - label.dist})
 		}
 	}
 }

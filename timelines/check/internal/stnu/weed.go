@@ -23,9 +23,9 @@ func (c *Compiler) weed() {
 	}
 	for i, steps := 0, effort*len(c.trail); i < len(c.trail) && steps > 0; i++ {
 		n := c.trail[i]
-		edges := c.Upper(n) // until a node is finished, these are all the graph's edges into it
-		if lower := c.lower[n]; lower.end > 0 {
-			edges = c.Lower[lower.first:min(lower.end, lower.first+nearest)]
+		edges := c.after(n)
+		if c.state[n] != done { // its arcs are still the graph's own, the negative ones among them
+			edges = c.Upper(n)
 		}
 		steps -= len(edges)
 		for _, e := range edges {
@@ -40,4 +40,10 @@ func (c *Compiler) weed() {
 			}
 		}
 	}
+}
+
+// after returns the most direct negative edges into a finished node.
+func (c *Compiler) after(n Node) []Edge {
+	lower := c.lower[n]
+	return c.Lower[lower.first:min(lower.end, lower.first+nearest)]
 }
