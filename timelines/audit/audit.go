@@ -126,6 +126,9 @@ func when(actual []timelines.Time, e timelines.EventID) timelines.Time {
 
 // String says in plain words what went wrong, safe for a terminal.
 func (v Violation) String() string {
+	if v.By >= 100*timelines.Millisecond { // finer digits would only hide the size of it
+		v.By, v.Actual = v.By.Round(10*timelines.Millisecond), v.Actual.Round(10*timelines.Millisecond)
+	}
 	way, bound := "late", "no later than "+offset(v.Max)
 	if v.Actual < v.Min {
 		way, bound = "early", "no sooner than "+offset(v.Min)
