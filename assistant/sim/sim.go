@@ -35,6 +35,7 @@ type World struct {
 	radio   [][]timelines.Bounds
 	homes   []place   // by event: where its own agent knows it
 	heeders [][]place // by event: where its peers do
+	shown   int       // how many events are not hidden
 
 	now     timelines.Time
 	pending queue.Queue[delivery]
@@ -74,6 +75,11 @@ func New(m *mission.Mission, config Config) *World {
 	config.Dispatch.Manual = config.Wander
 	w := &World{mission: m, config: config, radio: m.Plan.Radio(), nature: newNature(m.Plan, config)}
 	w.homes, w.heeders = make([]place, len(m.Plan.Events)), make([][]place, len(m.Plan.Events))
+	for _, e := range m.Plan.Events {
+		if !e.Hidden {
+			w.shown++
+		}
+	}
 	for i := range m.Parts {
 		part := &m.Parts[i]
 		w.agents = append(w.agents, agent{Part: part, dispatcher: dispatch.New(part.Program, config.Dispatch)})

@@ -1,15 +1,22 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 	"io"
-	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/cuff/cuff/assistant/mission"
 	"github.com/cuff/cuff/assistant/sim"
-	"github.com/cuff/cuff/timelines"
+)
+
+// drawRule is a word of --draw.
+type drawRule string
+
+const (
+	drawUniform  drawRule = "uniform"
+	drawExtremes drawRule = "extremes"
 )
 
 type simulateFlags struct {
@@ -17,15 +24,19 @@ type simulateFlags struct {
 	dispatchFlags
 	seed    uint64
 	observe []string
+	runs    int
+	draw    drawRule
+	overrun float64
+	wander  bool
 	asJSON  bool
 }
 
 func newSimulate() *cobra.Command {
-	var f simulateFlags
+	f := simulateFlags{draw: drawUniform}
 	cmd := &cobra.Command{
 		Use:     "simulate PLAN",
-		Short:   "Play a plan in virtual time and print the schedule",
-		Example: "  cuff simulate handoff.yaml --seed 7\n  cuff simulate handoff.yaml --observe drill:end=25",
+		Short:   "Play a plan in virtual time, once or many times",
+		Example: "  cuff simulate handoff.yaml --seed 7\n  cuff simulate handoff.yaml --observe drill:end=25\n  cuff simulate handoff.yaml --runs 10000 --overrun 0.05",
 		GroupID: groupPlan,
 		Args:    needs("one plan file"),
 		RunE:    func(cmd *cobra.Command, args []string) error { return f.run(cmd, args[0]) },
@@ -33,23 +44,39 @@ func newSimulate() *cobra.Command {
 	f.planFlags.register(cmd)
 	f.dispatchFlags.register(cmd)
 	cmd.Flags().Uint64Var(&f.seed, "seed", 1, "draws the durations and delays")
-	cmd.Flags().StringArrayVar(&f.observe, "observe", nil, "`EVENT=TIME`: that report arrives then, or never (repeatable)")
+	cmd.Flags().StringArrayVar(&f.observe, "observe", nil, "`EVENT=TIME`: that report arrives then, or never; or a file of them (repeatable)")
+	cmd.Flags().IntVar(&f.runs, "runs", 0, "play `N` runs, with the seeds from --seed on, and sum them up")
+	addChoice(cmd, &f.draw, "draw", "draw anywhere within the bounds, or only at them", drawUniform, drawExtremes)
+	cmd.Flags().Float64Var(&f.overrun, "overrun", 0, "the `RATE`, from 0 to 1, at which durations leave their bounds")
+	cmd.Flags().BoolVar(&f.wander, "wander", false, "agents act anywhere within their windows, not at the earliest")
 	cmd.Flags().BoolVar(&f.asJSON, "json", false, "print one JSON object")
 	return cmd
 }
 
 func (f *simulateFlags) run(cmd *cobra.Command, path string) error {
+	if err := checkRuns(f.runs); err != nil && cmd.Flags().Changed("runs") {
+		return err
+	}
+	if isRate := f.overrun >= 0 && f.overrun <= 1; !isRate {
+		return errors.New("--overrun must be from 0 to 1")
+	}
 	plan, err := f.load(cmd, path)
 	if err != nil {
 		return err
 	}
-	config := sim.Config{Dispatch: f.options()}
+	config := sim.Config{Dispatch: f.options(), Extremes: f.draw == drawExtremes, Overrun: f.overrun, Wander: f.wander}
 	if config.Observe, err = parseObservations(plan, f.observe); err != nil {
 		return err
 	}
 	m, err := prepare(cmd, plan)
 	if err != nil {
 		return err
+	}
+	if f.runs > 0 {
+		line := startProgress(cmd.ErrOrStderr(), "Playing")
+		summary := sim.Many(m, config, f.seed, f.runs, countRuns(line, f.runs))
+		line.stop()
+		return conclude(cmd.OutOrStdout(), summary, f.asJSON, printSummary, summary.Failed == 0)
 	}
 	world := sim.New(m, config)
 	world.Play(f.seed)
@@ -74,26 +101,13 @@ func printRecord(w io.Writer, record mission.Record, asJSON bool) error {
 	return answer(record.OK())
 }
 
-func parseObservations(plan *timelines.Plan, specs []string) (map[timelines.EventID]timelines.Time, error) {
-	observed, names, causes := map[timelines.EventID]timelines.Time{}, plan.Index(), plan.Causes()
-	for _, spec := range specs {
-		i := strings.LastIndexByte(spec, '=')
-		if i < 0 {
-			return nil, fmt.Errorf("--observe %q: write EVENT=TIME", spec)
-		}
-		e, err := names.Find(spec[:i])
-		if err != nil {
-			return nil, fmt.Errorf("--observe: %w", err)
-		}
-		if causes[e] == timelines.NoConstraint {
-			return nil, fmt.Errorf("--observe: %q is not contingent, so it has no report", spec[:i])
-		}
-		observed[e] = timelines.Inf
-		if !strings.EqualFold(spec[i+1:], "never") {
-			if observed[e], err = timelines.ParseTime(spec[i+1:]); err != nil {
-				return nil, fmt.Errorf("--observe: %w", err)
-			}
-		}
+// conclude prints a result as JSON or as text, and answers whether all is well.
+func conclude[T any](w io.Writer, result T, asJSON bool, write func(io.Writer, T) error, well bool) error {
+	if asJSON {
+		write = writeJSON
 	}
-	return observed, nil
+	if err := write(w, result); err != nil {
+		return err
+	}
+	return answer(well)
 }

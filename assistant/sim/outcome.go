@@ -1,0 +1,51 @@
+package sim
+
+import (
+	"fmt"
+
+	"github.com/cuff/cuff/timelines"
+	"github.com/cuff/cuff/timelines/audit"
+)
+
+// listedFailures is how many failed runs a summary names.
+const listedFailures = 20
+
+// verdict is what a Record says of a run, without the cost of its rows.
+type verdict struct {
+	finish                   timelines.Time
+	violated, held, offModel bool
+}
+
+func (w *World) judge() (v verdict) {
+	shown := 0
+	for _, s := range w.settled {
+		if !w.mission.Plan.Events[s.Event].Hidden {
+			shown++
+			v.finish = max(v.finish, s.At)
+		}
+	}
+	v.held = shown != w.shown
+	for _, finding := range audit.Check(w.mission.Plan, w.nature.actual) {
+		if finding.Kind == audit.Contingent {
+			v.offModel = true
+		} else {
+			v.violated = true
+		}
+	}
+	return v
+}
+
+// complaint words the worst thing about the last run.
+func (w *World) complaint() string {
+	switch r := w.Record(); {
+	case len(r.Violations) > 0:
+		return r.Violations[0].String()
+	case len(r.Unfinished) > 0:
+		return fmt.Sprintf("stopped before %s", r.Unfinished[0])
+	case len(r.OffModel) > 0:
+		return r.OffModel[0].String()
+	case len(r.Notes) > 0:
+		return r.Notes[0].Text
+	}
+	return "an event was settled twice"
+}
