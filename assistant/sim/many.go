@@ -7,7 +7,6 @@ import (
 
 	"github.com/cuff/cuff/assistant/mission"
 	"github.com/cuff/cuff/timelines"
-	"github.com/cuff/cuff/timelines/audit"
 )
 
 const (
@@ -43,7 +42,7 @@ type Saving struct {
 }
 
 // Margin is the least room that any run left in a requirement: below its max,
-// or, if a run broke its min by more, above that. Seed is the first such run.
+// and negative if either bound broke. Seed is the first such run.
 type Margin struct {
 	From   string         `json:"from"`
 	To     string         `json:"to"`
@@ -123,24 +122,13 @@ func newPlayer(m *mission.Mission, config Config, seed uint64) *player {
 }
 
 func (p *player) play(run int) {
-	seed, plan := p.seed+uint64(run), p.world.mission.Plan
+	seed := p.seed + uint64(run)
 	p.world.Play(seed)
 	o := played{p.world.judge(), timelines.Inf}
 	if (o.violated || o.held) && len(p.failures) < listedFailures {
 		p.failures = append(p.failures, Failure{seed, p.world.complaint()})
 	}
-	for _, m := range audit.Margins(plan, p.world.nature.actual) {
-		// Agents act at the earliest, so sitting on a min or on an exact length is no near miss.
-		margin := m.Slack()
-		if margin >= 0 {
-			if margin = m.BelowMax; plan.Constraints[m.Constraint].Width() == 0 {
-				continue
-			}
-		}
-		if margin < p.least[m.Constraint].margin {
-			p.least[m.Constraint] = room{margin, run}
-		}
-	}
+	p.measure(run)
 	if p.buffered != nil && run < comparedRuns && !o.held {
 		p.buffered.Play(seed)
 		if v := p.buffered.judge(); !v.held {
@@ -148,6 +136,29 @@ func (p *player) play(run int) {
 		}
 	}
 	p.outcomes = append(p.outcomes, o)
+}
+
+// measure keeps the least room in each requirement. It does without
+// audit.Margins, whose list would be nearly all of a run's garbage.
+func (p *player) measure(run int) {
+	constraints, actual := p.world.mission.Plan.Constraints, p.world.nature.actual
+	for i := range constraints {
+		c := &constraints[i]
+		if c.Contingent || !actual[c.From].Finite() || !actual[c.To].Finite() {
+			continue
+		}
+		gap := actual[c.To] - actual[c.From]
+		margin := c.Max.Add(-gap)
+		// Agents act at the earliest, so sitting on a min or on an exact length is no near miss.
+		if gap < c.Min {
+			margin = gap - c.Min
+		} else if margin == 0 && c.Min == c.Max {
+			continue
+		}
+		if margin < p.least[i].margin {
+			p.least[i] = room{margin, run}
+		}
+	}
 }
 
 type tally struct {

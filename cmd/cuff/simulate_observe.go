@@ -146,7 +146,7 @@ func (o observations) rows(path, text string) (rows [][2]reportCell, problems ti
 		}
 		if at := reportLine.FindStringSubmatchIndex(line); at == nil {
 			problems.Addf(path, timelines.Pos{Line: number, Column: 1}, "write EVENT=TIME or EVENT,TIME")
-		} else if row := [2]reportCell{cell(at[2], at[3]), cell(at[4], at[5])}; !first || !o.isHeader(row) {
+		} else if row := o.nameFirst(cell(at[2], at[3]), cell(at[4], at[5])); !first || !o.isHeader(row) {
 			rows = append(rows, row)
 		}
 		if first = false; len(problems) >= mostReportProblems {
@@ -154,6 +154,15 @@ func (o observations) rows(path, text string) (rows [][2]reportCell, problems ti
 		}
 	}
 	return rows, problems, nil
+}
+
+// nameFirst takes the two columns in either order.
+func (o observations) nameFirst(a, b reportCell) [2]reportCell {
+	_, first := o.names.Lookup(a.text)
+	if _, second := o.names.Lookup(b.text); second && !first {
+		a, b = b, a
+	}
+	return [2]reportCell{a, b}
 }
 
 // isHeader is strict, so that a first report with two mistakes is not dropped in silence.
