@@ -159,7 +159,8 @@ func (d *Dispatcher) advance(limit timelines.Time) {
 		switch {
 		case min(decision, timer) > limit:
 			return
-		case decision <= timer:
+		case decision <= timer && (timer > limit || d.now <= decision+d.opts.Tolerance):
+			// An agent that was held up first sees what has become overdue meanwhile.
 			d.decide(d.sched.take())
 		default:
 			d.ring(d.timers.Pop().Value)
@@ -204,7 +205,10 @@ func (d *Dispatcher) decide(id check.NodeID) {
 		d.execute(id, d.now)
 	case d.records[e].stalled: // it has waited for one check, and another would end as late
 		d.execute(id, d.now)
-		d.depart(e, true)
+		d.depart(e, false)
+	case d.now == d.checks.adopted: // the check itself took the time, which is no news
+		d.records[e].stalled = true
+		d.depart(e, false)
 	default:
 		d.records[e].stalled = true
 		d.notify(Stalled, e)

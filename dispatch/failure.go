@@ -6,14 +6,14 @@ import (
 )
 
 // ending returns the agent's own activity that ends with an event.
-func (d *Dispatcher) ending(e timelines.EventID) timelines.ActivityID {
-	role := &d.prog.roles[e]
+func (p *Program) ending(e timelines.EventID) timelines.ActivityID {
+	role := &p.roles[e]
 	if len(role.stops) > 0 {
 		return role.stops[0]
 	}
-	if d.prog.Contingent(e) {
-		for _, a := range d.prog.roles[d.prog.cause(e).From].begins {
-			if d.prog.plan.Activities[a].End == e {
+	if p.Contingent(e) {
+		for _, a := range p.roles[p.cause(e).From].begins {
+			if p.plan.Activities[a].End == e {
 				return a
 			}
 		}
@@ -23,11 +23,11 @@ func (d *Dispatcher) ending(e timelines.EventID) timelines.ActivityID {
 
 // fail holds what depends on an activity until it is retried or skipped.
 func (d *Dispatcher) fail(e timelines.EventID) {
-	r, a := &d.records[e], d.ending(e)
+	r, a := &d.records[e], d.prog.ending(e)
 	switch {
 	case r.failed:
 		d.notify(Repeated, e)
-	case a == timelines.NoActivity || d.reported(e) || r.how == Executed || r.prompted:
+	case a == timelines.NoActivity || d.reported(e) || r.how != "" && !d.prog.Contingent(e) || r.prompted:
 		d.notify(FailedAfter, e)
 	case d.records[d.prog.plan.Activities[a].Start].how == "":
 		d.notify(Premature, e)
@@ -41,9 +41,9 @@ func (d *Dispatcher) fail(e timelines.EventID) {
 // retry begins a failed activity again. Its start stays where it was, and its
 // duration grows by the time lost.
 func (d *Dispatcher) retry(e timelines.EventID) {
-	r, id := &d.records[e], d.ending(e)
+	r, id := &d.records[e], d.prog.ending(e)
 	if !r.failed {
-		d.notify(Unexpected, e)
+		d.notify(NotFailed, e)
 		return
 	}
 	a := d.prog.plan.Activities[id]
@@ -66,7 +66,7 @@ func (d *Dispatcher) retry(e timelines.EventID) {
 func (d *Dispatcher) skip(e timelines.EventID) {
 	r := &d.records[e]
 	if !r.failed {
-		d.notify(Unexpected, e)
+		d.notify(NotFailed, e)
 		return
 	}
 	r.failed = false

@@ -86,7 +86,7 @@ type Effect struct {
 	Activity timelines.ActivityID
 	At       timelines.Time
 	How      How
-	// Constraint and Value are what a Relaxed notice changed.
+	// Constraint and Value are the bound that a notice of a repair is about, and its new value.
 	Constraint timelines.ConstraintID
 	Value      timelines.Time
 }

@@ -11,7 +11,7 @@ import (
 
 // job is one check of what is left. While it runs, the dispatcher touches none of it.
 type job struct {
-	plan    *timelines.Plan
+	prog    *Program
 	now     timelines.Time
 	facts   []check.Fact
 	changes []check.Change
@@ -32,19 +32,12 @@ type Mend struct {
 	Order bool
 }
 
-func (m Mend) notice() Notice {
-	if m.Field == check.Min {
-		return RelaxedMin
-	}
-	return RelaxedMax
-}
-
 func (j *job) run() {
 	if j.ran {
 		return
 	}
 	if j.checker == nil {
-		j.checker, j.network, j.spare = check.New(j.plan), new(check.Network), new(check.Network)
+		j.checker, j.network, j.spare = check.New(j.prog.plan), new(check.Network), new(check.Network)
 	} else if j.fresh {
 		j.checker.Reset()
 	}
@@ -74,20 +67,20 @@ func (j *job) findRepair() {
 type cost uint8
 
 const (
-	alreadyBroken cost = iota // the event that it should have held back has happened
+	alreadyBroken cost = iota // the later event has happened, and the earlier is not for the agent to do
 	deadline
 	limit
 	order
 )
 
 func (j *job) cost(b check.Bound) cost {
-	c := &j.plan.Constraints[b.Constraint]
-	orders, later := c.Min >= 0, c.To
+	c := &j.prog.plan.Constraints[b.Constraint]
+	orders, earlier, later := c.Min >= 0, c.From, c.To
 	if b.Field == check.Max {
-		orders, later = c.Max < 0 || c.Max == 0 && c.Min < 0, c.From
+		orders, earlier, later = c.Max < 0 || c.Max == 0 && c.Min < 0, c.To, c.From
 	}
 	switch {
-	case orders && j.checker.Past(later):
+	case orders && j.checker.Past(later) && (j.checker.Past(earlier) || j.prog.Contingent(earlier)):
 		return alreadyBroken
 	case orders && (c.Role != timelines.Contract || c.From != timelines.Start):
 		return order

@@ -47,6 +47,30 @@ func (d *Dispatcher) prompt(id check.NodeID, due timelines.Time) {
 	d.emit(Effect{Kind: Prompt, Event: e, At: due})
 }
 
+// withdrawPrompts takes back what a person was asked for and is now on hold.
+// The network that lifts the hold asks again.
+func (d *Dispatcher) withdrawPrompts() {
+	d.prompts = slices.DeleteFunc(d.prompts, func(p Pending) bool {
+		if !d.holds.held[p.Event] || slices.Contains(d.holds.causes, p.Event) {
+			return false
+		}
+		d.records[p.Event].prompted = false
+		d.checks.learn(check.Fact{Event: p.Event})
+		d.notify(Withdrawn, p.Event)
+		return true
+	})
+}
+
+// holdForPrompts holds what follows each prompt whose reaction time had run out
+// by a check, since the check's network takes that one as carried out.
+func (d *Dispatcher) holdForPrompts(checked timelines.Time) {
+	for _, p := range d.prompts {
+		if reaction := d.reaction(p.Event); reaction > 0 && checked >= p.Window.Min+reaction {
+			d.holds.add(d, p.Event)
+		}
+	}
+}
+
 // watchPrompts brings each window up to date, and raises an alarm for one that has closed.
 func (d *Dispatcher) watchPrompts() {
 	for i := range d.prompts {
@@ -70,7 +94,7 @@ func (d *Dispatcher) confirm(e timelines.EventID) {
 		if d.records[e].how != "" {
 			d.notify(Repeated, e)
 		} else {
-			d.notify(Premature, e)
+			d.notify(Unprompted, e)
 		}
 		return
 	}
@@ -83,7 +107,7 @@ func (d *Dispatcher) confirm(e timelines.EventID) {
 	}
 	// After a repair the network may no longer have the event due.
 	unplanned := d.reaction(e) == 0 && !d.sched.slots[id].taken && (d.sched.slots[id].needs > 0 || d.sched.slots[id].due > at)
-	if late || unplanned || d.reaction(e) > 0 && at > p.Window.Min+d.reaction(e) {
+	if late || unplanned || slices.Contains(d.holds.causes, e) || d.reaction(e) > 0 && at > p.Window.Min+d.reaction(e) {
 		d.depart(e, late)
 	}
 	if d.prog.agent(e).Kind != timelines.Human {

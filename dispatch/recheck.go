@@ -17,16 +17,17 @@ type checks struct {
 	wanted, running bool
 	// departed says that the run has left the model, so the network in use is
 	// no longer known to be safe; aloud, that somebody should hear the verdict.
-	departed, aloud bool
-	trouble         *Trouble
-	troubles        int
-	accepted        []check.Bound
+	departed, aloud   bool
+	trouble           *Trouble
+	troubles          int
+	accepted, relaxed []check.Bound
+	adopted           timelines.Time // when the network in use was taken up
 
 	job job
 }
 
 func (c *checks) reset() {
-	*c = checks{facts: c.facts[:0], changes: c.changes[:0], reported: c.reported[:0], accepted: c.accepted[:0], job: c.job}
+	*c = checks{facts: c.facts[:0], changes: c.changes[:0], reported: c.reported[:0], accepted: c.accepted[:0], relaxed: c.relaxed[:0], job: c.job}
 	c.job.fresh = true
 }
 
@@ -52,7 +53,7 @@ func (d *Dispatcher) beginCheck() {
 	c.running = true
 	j.facts, c.facts = c.facts, j.facts[:0]
 	j.changes, c.changes = c.changes, j.changes[:0]
-	j.plan, j.now, j.mend, j.ran = d.prog.plan, d.now, c.departed, false
+	j.prog, j.now, j.mend, j.ran = d.prog, d.now, c.departed, false
 	d.emit(Effect{Kind: Recheck, Event: timelines.NoEvent, At: d.now})
 }
 
@@ -90,13 +91,20 @@ func (d *Dispatcher) adopt() {
 	c, j := &d.checks, &d.checks.job
 	for _, m := range j.repair {
 		c.changes = append(c.changes, m.Change)
-		d.emit(Effect{Kind: Notify, Notice: m.notice(), Event: timelines.NoEvent, At: d.now, Constraint: m.Constraint, Value: m.Value})
+		// A least repair leaves no slack, so the same bound tends to give again. One alarm will do.
+		if !m.Order && slices.Contains(c.relaxed, m.Bound) {
+			d.notifyMend(m, RelaxedMin, Slipped)
+		} else {
+			c.relaxed = append(c.relaxed, m.Bound)
+			d.notifyMend(m, RelaxedMin, RelaxedMax)
+		}
 	}
 	if len(j.repair) == 0 && (c.aloud || c.trouble != nil) {
 		d.notify(StillSafe, timelines.NoEvent)
 	}
-	c.departed, c.aloud, c.trouble = false, false, nil
+	c.departed, c.aloud, c.trouble, c.adopted = false, false, nil, d.now
 	d.holds.lift(d)
+	d.holdForPrompts(j.now)
 	d.sched.load(j.network)
 	j.network, j.spare = j.spare, j.network
 	for _, e := range c.reported { // the new network has no node for these
@@ -105,6 +113,14 @@ func (d *Dispatcher) adopt() {
 		}
 	}
 	c.reported = c.reported[:0]
+}
+
+func (d *Dispatcher) notifyMend(m Mend, ofMin, ofMax Notice) {
+	notice := ofMax
+	if m.Field == check.Min {
+		notice = ofMin
+	}
+	d.emit(Effect{Kind: Notify, Notice: notice, Event: timelines.NoEvent, At: d.now, Constraint: m.Constraint, Value: m.Value})
 }
 
 // Trouble is a repair that awaits a person's consent. Until then nothing new begins.
@@ -128,6 +144,9 @@ func (d *Dispatcher) ask(repair []Mend) {
 	if c.trouble == nil || !slices.EqualFunc(c.trouble.Repair, repair, func(a, b Mend) bool { return a.Bound == b.Bound }) {
 		c.troubles++
 		d.notify(Unsafe, timelines.NoEvent)
+		for _, m := range repair {
+			d.notifyMend(m, NeedsMin, NeedsMax)
+		}
 	}
 	c.trouble = &Trouble{ID: c.troubles, Repair: repair}
 }

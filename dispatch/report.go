@@ -131,6 +131,7 @@ func (d *Dispatcher) declareOverdue(e timelines.EventID) {
 // await holds what depends on an event until there is word of it.
 func (d *Dispatcher) await(e timelines.EventID) {
 	d.holds.add(d, e)
+	d.withdrawPrompts()
 	if !d.prog.Contingent(e) {
 		return
 	}

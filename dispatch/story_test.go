@@ -142,7 +142,11 @@ func (s *story) describe(e dispatch.Effect) string {
 	case dispatch.Mark:
 		return fmt.Sprintf("MARK %s at %s", s.plan.Events[e.Event].Name, e.At.Number())
 	case dispatch.Prompt:
-		return fmt.Sprintf("PROMPT %s until %s", s.plan.Events[e.Event].Name, s.d.Prompts()[len(s.d.Prompts())-1].Window.Max.Number())
+		for _, p := range s.d.Prompts() {
+			if p.Event == e.Event {
+				return fmt.Sprintf("PROMPT %s until %s", s.plan.Events[e.Event].Name, p.Window.Max.Number())
+			}
+		}
 	case dispatch.Settled:
 		if e.How != dispatch.Executed {
 			return fmt.Sprintf("%s %s at %s", e.How, s.plan.Events[e.Event].Name, e.At.Number())

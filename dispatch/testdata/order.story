@@ -17,9 +17,10 @@ fly
     7     observed load:end at 7
     7     check
     7     "the rest of the plan is no longer safe; holding until a repair is accepted"
+    7     "the repair would allow lid up to 1s after the end of oven, not by then"
 7.5 accept
     7.5   check
-    7.5   "relaxed the plan: the end of oven as little as -1s after lid, not 0s"
+    7.5   "relaxed the plan: lid up to 1s after the end of oven, not by then"
 9 report oven:end
     9     observed oven:end at 9
     9     MARK lid at 9

@@ -48,6 +48,7 @@ fly ask
     18    observed drill:end at 18
     18    check
     18    "the rest of the plan is no longer safe; holding until a repair is accepted"
+    18    "the repair would allow the end of stow by 22s, not 20s"
 21 accept
     21    check
     21    "relaxed the plan: the end of stow by 25s, not 20s"
@@ -93,9 +94,9 @@ fly
 3 fail drill:end
     0     BEGIN drill at 0
     0     BEGIN film at 0
-    3     "failed before the end of drill; holding what depends on it"
+    3     "drill has failed; holding what depends on it"
 4 retry drill:end
-    4     "trying again for the end of drill"
+    4     "trying drill again"
     4     BEGIN drill at 4
     4     check
     4     "the rest of the plan is still safe"
@@ -111,9 +112,9 @@ fly
 3 fail drill:end
     0     BEGIN drill at 0
     0     BEGIN film at 0
-    3     "failed before the end of drill; holding what depends on it"
+    3     "drill has failed; holding what depends on it"
 4 skip drill:end
-    4     "skipped to the end of drill"
+    4     "skipped drill"
     4     assumed drill:end at 4
     4     check
     4     "the rest of the plan is still safe"
@@ -127,12 +128,12 @@ fly
 3 fail film:end
     0     BEGIN drill at 0
     0     BEGIN film at 0
-    3     "failed before the end of film; holding what depends on it"
+    3     "film has failed; holding what depends on it"
 6 report drill:end
     6     observed drill:end at 6
     6     BEGIN stow at 6
 7 retry film:end
-    7     "trying again for the end of film"
+    7     "trying film again"
     7     BEGIN film at 7
     7     check
     7     "the rest of the plan is still safe"
@@ -145,7 +146,30 @@ fly
 3 fail drill:end
     0     BEGIN drill at 0
     0     BEGIN film at 0
-    3     "failed before the end of drill; holding what depends on it"
+    3     "drill has failed; holding what depends on it"
 4 abort
     4     "the run was aborted"
+    done
+
+# Slow checks use up the slack that a repair does not have. That is one alarm.
+fly slow
+18 report drill:end
+    0     BEGIN drill at 0
+    0     BEGIN film at 0
+    10.000001 "the end of drill is overdue; holding what depends on it"
+    12    STOP film at 12
+    18    "the end of drill came later than the plan allows"
+    18    observed drill:end at 18
+    18    check
+18.5 switch
+    18.5  "relaxed the plan: the end of stow by 22s, not 20s"
+    18.5  check
+19 switch
+    19    "slipped further: the end of stow by 22.5s, not 20s"
+    19    BEGIN stow at 19
+    19    check
+19.5 switch
+    19.5  "slipped further: the end of stow by 23s, not 20s"
+30 tick
+    23    STOP stow at 23
     done

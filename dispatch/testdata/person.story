@@ -16,7 +16,7 @@ fly
 9 confirm call:start
     9     BEGIN call at 9
 11 confirm call:end
-    11    "ignored a report of the end of call, which is out of order"
+    11    "ignored a confirmation of the end of call, which is not due"
 13 confirm call:end
     12    PROMPT call:end until 17
     13    STOP call at 13
@@ -36,6 +36,7 @@ fly ask
     24    BEGIN call at 24
     24    check
     24    "the rest of the plan is no longer safe; holding until a repair is accepted"
+    24    "the repair would allow the end of call by 29s, not 25s"
 25 accept
     25    check
     25    "relaxed the plan: the end of call by 29s, not 25s"
