@@ -47,8 +47,9 @@ func New(p *Program, opts Options) *Dispatcher {
 	n := len(p.plan.Events)
 	d := &Dispatcher{prog: p, opts: opts, records: make([]record, n)}
 	d.sched.signals, d.sched.lead = make([]signal, n), opts.Lead
-	d.timers, d.checks.facts = make(queue.Queue[timer], 0, n), make([]check.Fact, 0, n)
-	d.effects = make([]Effect, 0, 64)
+	d.timers, d.checks.facts = make(queue.Queue[timer], 0, n), make([]check.Fact, 0, 2*n) // an event may be imagined and then heard
+	d.checks.reported = make([]timelines.EventID, 0, n)
+	d.effects, d.picks = make([]Effect, 0, 64), make([]Pick, 0, 64)
 	d.Reset()
 	return d
 }
