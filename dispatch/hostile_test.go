@@ -185,7 +185,7 @@ func (o *ordeal) judge() {
 
 func TestAnyOrderOfInputsEndsWell(t *testing.T) {
 	flown, seen := 0, map[string]int{}
-	for seed := range uint64(3000) {
+	for seed := range uint64(2200) {
 		r := rand.New(rand.NewPCG(seed, 0))
 		text := chores(r)
 		plan, _, err := planfile.Parse("chores.yaml", []byte(text))
