@@ -70,7 +70,8 @@ func (d *Dispatcher) Reset() {
 	}
 	d.checks.reset()
 	d.holds.reset()
-	d.sched.load(d.prog.network)
+	d.sched.lay(d.prog.network, len(d.records))
+	d.sched.start()
 }
 
 // Step takes an input and returns its effects, which are valid until the next

@@ -20,6 +20,7 @@ type job struct {
 
 	checker        *check.Checker
 	network, spare *check.Network // the spare may be in use
+	layout         layout
 	ran, passed    bool
 	repair         []Mend // that the network needs
 }
@@ -48,6 +49,9 @@ func (j *job) run() {
 	j.ran, j.fresh, j.repair = true, false, nil
 	if j.passed = j.checker.CompileInto(j.network, j.now); !j.passed && j.mend {
 		j.findRepair()
+	}
+	if j.passed {
+		j.layout.lay(j.network, len(j.prog.plan.Events))
 	}
 }
 

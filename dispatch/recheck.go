@@ -105,7 +105,8 @@ func (d *Dispatcher) adopt() {
 	c.departed, c.aloud, c.trouble, c.adopted = false, false, nil, d.now
 	d.holds.lift(d)
 	d.holdForPrompts(j.now)
-	d.sched.load(j.network)
+	d.sched.layout, j.layout = j.layout, d.sched.layout
+	d.sched.start()
 	j.network, j.spare = j.spare, j.network
 	for _, e := range c.reported { // the new network has no node for these
 		if d.records[e].how == "" {

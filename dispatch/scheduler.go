@@ -13,8 +13,7 @@ const noNode check.NodeID = -1
 // scheduler follows one network. Giving a node its time costs the node's
 // degree, whatever the size of the plan.
 type scheduler struct {
-	network *check.Network
-	slots   []slot
+	layout
 	signals []signal // by event; they outlast a network
 	agenda  queue.Queue[check.NodeID]
 	lead    timelines.Time
@@ -35,32 +34,48 @@ type slot struct {
 
 // signal is what the scheduler knows of an event.
 type signal struct {
-	node    check.NodeID
 	awaited bool // it is never imagined
 	manual  bool // a person carries it out, so there is no handing it over early
 	report  timelines.Time
 }
 
-// load starts on a network, whose origin it settles.
-func (s *scheduler) load(n *check.Network) {
-	s.network, s.agenda = n, slices.Grow(s.agenda[:0], len(n.Nodes))
-	s.slots = slices.Grow(s.slots[:0], len(n.Nodes))[:len(n.Nodes)]
+// layout is a network made ready to follow. Making it costs the network's size,
+// so a check does that off the deciding goroutine.
+type layout struct {
+	network *check.Network
+	slots   []slot
+	first   []check.NodeID // by event; stale for an event with no node
+	enabled []check.NodeID // the executable nodes that need no other
+}
+
+func (l *layout) lay(n *check.Network, events int) {
+	l.network, l.enabled = n, l.enabled[:0]
+	l.slots = slices.Grow(l.slots[:0], len(n.Nodes))[:len(n.Nodes)]
+	if l.first == nil {
+		l.first = make([]check.NodeID, events)
+	}
 	for i := len(n.Nodes) - 1; i >= 0; i-- { // backwards, so a command's node wins over its confirmation's
 		node := &n.Nodes[i]
-		s.signals[node.Event].node = check.NodeID(i)
-		s.slots[i] = slot{at: timelines.Inf, window: timelines.Bounds{Min: n.Origin, Max: timelines.Inf}, handover: timelines.Inf, needs: node.Needs}
-	}
-	for i := range n.Nodes {
-		if n.Nodes[i].Kind == check.Executable && n.Nodes[i].Needs == 0 {
-			s.plan(check.NodeID(i))
+		l.first[node.Event] = check.NodeID(i)
+		l.slots[i] = slot{at: timelines.Inf, window: timelines.Bounds{Min: n.Origin, Max: timelines.Inf}, handover: timelines.Inf, needs: node.Needs}
+		if node.Kind == check.Executable && node.Needs == 0 {
+			l.enabled = append(l.enabled, check.NodeID(i))
 		}
 	}
-	s.settle(0, n.Origin)
+}
+
+// start begins on the layout, whose origin it settles.
+func (s *scheduler) start() {
+	s.agenda = slices.Grow(s.agenda[:0], len(s.slots))
+	for _, id := range s.enabled {
+		s.plan(id)
+	}
+	s.settle(0, s.network.Origin)
 }
 
 // node returns the event's first node that has no time yet, or noNode.
 func (s *scheduler) node(e timelines.EventID) check.NodeID {
-	for id := s.signals[e].node; int(id) < len(s.slots) && s.network.Nodes[id].Event == e; id++ {
+	for id := s.first[e]; int(id) < len(s.slots) && s.network.Nodes[id].Event == e; id++ {
 		if !s.slots[id].at.Finite() {
 			return id
 		}
