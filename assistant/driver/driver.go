@@ -17,6 +17,14 @@ type Driver interface {
 	Run(ctx context.Context, commands <-chan Command, reports chan<- Report) error
 }
 
+// Resumer is a Driver whose machine does not outlive the process, as a
+// simulated one does not. After a restart it takes up its work again.
+type Resumer interface {
+	// Resume is called before Run with every command of the run so far. It
+	// returns the reports that have fallen due, repeats included, in order.
+	Resume(past []Command) []Report
+}
+
 // Action is what a command asks for.
 type Action string
 
@@ -45,6 +53,17 @@ type Command struct {
 	Contingent bool
 	// Delay bounds how late the plan expects that report.
 	Delay timelines.Bounds
+	// OnLeft, if set, is for Left to call.
+	OnLeft func()
+}
+
+// Left tells the agent that the command is now in the machine's hands. A
+// driver calls it once, from any goroutine. If the agent dies before then, the
+// command is in doubt.
+func (c Command) Left() {
+	if c.OnLeft != nil {
+		c.OnLeft()
+	}
 }
 
 // Report tells the agent that an event has happened, or that the activity

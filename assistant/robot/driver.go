@@ -62,11 +62,24 @@ func (d *Driver) Run(ctx context.Context, commands <-chan driver.Command, report
 				return nil
 			}
 			d.obey(c)
+			c.Left()
 		case out <- next:
 			d.outbox = d.outbox[1:]
 		case <-wake:
 		}
 	}
+}
+
+// Resume implements driver.Resumer. The body goes through its earlier motions
+// again, so the run is as if it had never stopped.
+func (d *Driver) Resume(past []driver.Command) []driver.Report {
+	for _, c := range past {
+		d.obey(c)
+	}
+	d.advance()
+	reports := d.outbox
+	d.outbox = nil
+	return reports
 }
 
 func (d *Driver) obey(c driver.Command) {
