@@ -2,28 +2,45 @@
 package clock
 
 import (
+	"context"
 	"math"
+	"sync/atomic"
 	"time"
 
 	"github.com/cuff/cuff/timelines"
 )
 
-// Clock tells the time of one run. It counts on the monotonic clock, so it
-// does not jump when the wall clock is set. It is safe for concurrent use.
+// Clock tells the time of one run. It counts on the monotonic clock, so it does
+// not jump when the wall clock is set, and adds any time for which the machine
+// has slept, which that clock leaves out. It is safe for concurrent use.
 type Clock struct {
 	zero  time.Time
 	speed float64
+
+	asleep func() time.Duration // since boot; it may read low, never high
+	before time.Duration
+	slept  atomic.Int64
 }
 
 // New returns a clock that reads zero at the given instant, which may lie
 // ahead, and counts speed plan seconds for each real second.
 func New(zero time.Time, speed float64) *Clock {
 	now := time.Now() // carries the monotonic reading, which zero may lack
-	return &Clock{zero: now.Add(zero.Sub(now)), speed: speed}
+	return &Clock{zero: now.Add(zero.Sub(now)), speed: speed, asleep: asleep, before: max(asleep(), asleep(), asleep())}
+}
+
+// nap is the shortest sleep that is told apart from the noise in reading two clocks.
+const nap = 20 * time.Millisecond
+
+func (c *Clock) elapsed() time.Duration {
+	if slept := c.asleep() - c.before; slept > time.Duration(c.slept.Load())+nap {
+		c.slept.Store(int64(slept))
+	}
+	return time.Since(c.zero) + time.Duration(c.slept.Load())
 }
 
 // Now returns the plan time, which is negative before the start.
-func (c *Clock) Now() timelines.Time { return c.Span(time.Since(c.zero)) }
+func (c *Clock) Now() timelines.Time { return c.Span(c.elapsed()) }
 
 // Speed returns the plan seconds that pass in one real second.
 func (c *Clock) Speed() float64 { return c.speed }
@@ -36,6 +53,26 @@ func (c *Clock) Span(d time.Duration) timelines.Time {
 // Until returns the real time left until the clock reads t, or 0 if it has.
 func (c *Clock) Until(t timelines.Time) time.Duration {
 	const farthest = float64(math.MaxInt64 / 2)
-	left := math.Ceil(float64(t)*float64(time.Microsecond)/c.speed) - float64(time.Since(c.zero))
+	left := math.Ceil(float64(t)*float64(time.Microsecond)/c.speed) - float64(c.elapsed())
 	return time.Duration(max(0, min(left, farthest)))
+}
+
+// Watch calls woke, until ctx ends, within a second of each time that the
+// machine has slept or the process been stopped for over a second. Timers stand
+// still in a sleep, so whoever waits on one must then set it again.
+func (c *Clock) Watch(ctx context.Context, woke func(gap time.Duration)) {
+	tick := time.NewTicker(time.Second)
+	defer tick.Stop()
+	for last := c.elapsed(); ; {
+		select {
+		case <-ctx.Done():
+			return
+		case <-tick.C:
+		}
+		now := c.elapsed()
+		if gap := now - last - time.Second; gap > time.Second {
+			woke(gap)
+		}
+		last = now
+	}
 }
