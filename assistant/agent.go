@@ -10,6 +10,7 @@ import (
 
 	"github.com/cuff/cuff/assistant/clock"
 	"github.com/cuff/cuff/assistant/driver"
+	"github.com/cuff/cuff/assistant/journal"
 	"github.com/cuff/cuff/assistant/mission"
 	"github.com/cuff/cuff/comms"
 	"github.com/cuff/cuff/dispatch"
@@ -51,6 +52,14 @@ type Config struct {
 	// OnRow and OnNote, if set, are told of the run as it goes, in order and off the deciding goroutine.
 	OnRow  func(mission.Row)
 	OnNote func(mission.Note)
+	// Journal, if set, records the run, and the agent first takes up what it
+	// holds. Clock must count from its Start. The agent does not close it.
+	Journal *journal.Journal
+	// Linger, if set, is called once the agent's own part is over. Fly goes on
+	// serving until it returns.
+	Linger func(ctx context.Context)
+	// Injected says that the radio's delay or faults are simulated.
+	Injected bool
 }
 
 // Agent flies one part of a mission on the real clock. It is a Session.

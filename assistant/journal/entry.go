@@ -1,0 +1,64 @@
+package journal
+
+import (
+	"fmt"
+	"hash/crc32"
+
+	"github.com/cuff/cuff/timelines"
+)
+
+// Kind says what an entry records, and so which of its fields count.
+type Kind string
+
+// The kinds of entry.
+const (
+	// Input is what the dispatcher was told: Word is the dispatch.InputKind,
+	// and Text the reason for a failure.
+	Input Kind = "input"
+	// Command is for the driver: Word is the driver.Action, Text the name of the
+	// event, and Number its place among the commands, from 0.
+	Command Kind = "command"
+	// Left says that the command of that Number is in the machine's hands.
+	Left Kind = "left"
+	// Prompt asked a person for Event.
+	Prompt Kind = "prompt"
+	// Row settles Event: Word is the dispatch.How, and Known holds its true time.
+	Row Kind = "row"
+	// Learnt is a report that came after Event's row, and gives a new Known.
+	Learnt Kind = "learnt"
+	// Shown says that the first Number rows have been printed.
+	Shown Kind = "shown"
+	// Heard is a peer's fact, whose name is Text.
+	Heard Kind = "heard"
+	// Note is a remark, and Alarm a note of something wrong. Text says what.
+	Note  Kind = "note"
+	Alarm Kind = "alarm"
+	// End closes the run: Word is the Ending.
+	End Kind = "end"
+)
+
+// Ending is how a run ended. It is empty for one that can be resumed.
+type Ending string
+
+// The endings.
+const (
+	Completed Ending = "completed"
+	Aborted   Ending = "aborted"
+)
+
+// Entry is one line of a journal.
+type Entry struct {
+	Kind Kind
+	At   timelines.Time
+	// Event indexes the share that the journal itself holds.
+	Event      timelines.EventID
+	Word, Text string
+	Known      timelines.Bounds
+	Number     int
+}
+
+// sum guards an entry and its place, since SQLite checks only its own structure.
+func (e Entry) sum(seq int64) uint32 {
+	return crc32.ChecksumIEEE(fmt.Appendf(nil, "%d %s %d %d %d %d %d %s %s",
+		seq, e.Kind, int64(e.At), e.Event, int64(e.Known.Min), int64(e.Known.Max), e.Number, e.Word, e.Text))
+}
