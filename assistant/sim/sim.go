@@ -42,6 +42,7 @@ type World struct {
 	serial  int64
 	settled []mission.Settlement
 	notices []notice
+	faults  *faults // nil unless agents crash and facts go by relay
 }
 
 type agent struct {
@@ -96,6 +97,15 @@ func New(m *mission.Mission, config Config) *World {
 
 // Play runs the mission until nothing more can happen.
 func (w *World) Play(seed uint64) {
+	w.begin(seed)
+	for len(w.pending) > 0 {
+		item := w.pending.Pop()
+		w.now = item.At
+		w.deliver(item.Value)
+	}
+}
+
+func (w *World) begin(seed uint64) {
 	w.now, w.pending, w.settled, w.notices = 0, w.pending[:0], w.settled[:0], w.notices[:0]
 	w.nature.reset(seed)
 	for i := range w.agents {
@@ -110,11 +120,6 @@ func (w *World) Play(seed uint64) {
 		}
 	}
 	w.happen(timelines.Start, 0)
-	for len(w.pending) > 0 {
-		item := w.pending.Pop()
-		w.now = item.At
-		w.deliver(item.Value)
-	}
 }
 
 // Record returns how the last run went.
@@ -170,6 +175,10 @@ func (w *World) deliver(d delivery) {
 }
 
 func (w *World) step(i int32, in dispatch.Input) {
+	if w.faults != nil {
+		w.faults.step(i, in)
+		return
+	}
 	a := &w.agents[i]
 	for again := true; again; in.Kind = dispatch.Switch {
 		again = false
@@ -197,7 +206,11 @@ func (w *World) settle(a *agent, effect dispatch.Effect) {
 	e := a.Whole[effect.Event]
 	w.settled = append(w.settled, mission.Settlement{Event: e, At: effect.At, How: effect.How})
 	if effect.How == dispatch.Executed && e != timelines.Start {
-		w.happen(e, w.nature.draw(e, forReaction, a.dispatcher.Status(effect.Event).Known))
+		at := w.nature.draw(e, forReaction, a.dispatcher.Status(effect.Event).Known)
+		if w.faults != nil { // a crash may have held the command back
+			at = max(at, w.now)
+		}
+		w.happen(e, at)
 	}
 }
 

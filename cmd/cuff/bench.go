@@ -22,6 +22,7 @@ func newBench() *cobra.Command {
 	}
 	cmd.AddCommand(
 		newBenchApproximations(),
+		newBenchFaults(),
 		newBenchSoak(),
 	)
 	return cmd

@@ -1,0 +1,171 @@
+package sim
+
+import (
+	"github.com/cuff/cuff/comms/fault"
+	"github.com/cuff/cuff/comms/relay"
+	"github.com/cuff/cuff/dispatch"
+	"github.com/cuff/cuff/timelines"
+)
+
+// echo is the longest that a repeat comes after its message.
+const echo = 3 * timelines.Second
+
+// wire is one direction of a link. In a team, an agent's index is its AgentID.
+type wire struct {
+	*fault.Link
+	from, to     timelines.AgentID
+	stalled      timelines.Time // what lands before then is held
+	loss, repeat float64
+}
+
+func (w *wire) heal() {
+	w.Restore()
+	w.loss, w.repeat = 0, 0
+}
+
+// connect lays the wires and draws their faults. It returns a generous time for crossing them all.
+func (f *faults) connect(seed uint64, span timelines.Time) (crossing timelines.Time) {
+	if len(f.agents) == 1 {
+		return 0
+	}
+	links := f.mission.Plan.Links
+	if len(links) == 0 {
+		for from := range timelines.AgentID(len(f.agents)) {
+			for to := range from {
+				links = append(links, timelines.Link{From: from, To: to}, timelines.Link{From: to, To: from})
+			}
+		}
+	}
+	for _, l := range links {
+		w := &wire{Link: fault.New(l, seed), from: l.From, to: l.To}
+		if f.random.IntN(2) == 0 {
+			w.loss, w.repeat = f.random.Float64()*0.6, f.random.Float64()*0.6
+			f.count.Noisy++
+		}
+		f.wires = append(f.wires, w)
+		if l.Delay.Max.Finite() {
+			crossing = crossing.Add(l.Delay.Max)
+		} else if l.Delay.Min.Finite() {
+			crossing = crossing.Add(20 * l.Delay.Min)
+		}
+	}
+	for range 1 + f.random.IntN(len(f.wires)+1) {
+		f.planBreak(f.wires[f.random.IntN(len(f.wires))], f.upTo(span), f.upTo(span/2))
+	}
+	return crossing
+}
+
+// planBreak stalls a wire, cuts it, or cuts it and the way back.
+func (f *faults) planBreak(w *wire, from, length timelines.Time) {
+	cut := []*wire{w}
+	switch back := f.wire(w.to, w.from); f.random.IntN(3) {
+	case 0:
+		f.count.Stalls++
+		f.at(from, func() { w.stalled = max(w.stalled, from+length) })
+		return
+	case 1:
+		if back != nil {
+			cut = append(cut, back)
+		}
+	}
+	if f.count.Cuts++; len(cut) == 1 {
+		f.count.OneWay++
+	}
+	for _, w := range cut {
+		f.at(from, w.Cut)
+		f.at(from+length, w.Restore)
+	}
+}
+
+func (f *faults) wire(from, to timelines.AgentID) *wire {
+	for _, w := range f.wires {
+		if w.from == from && w.to == to {
+			return w
+		}
+	}
+	return nil
+}
+
+// boot gives an agent a relay that knows nothing.
+func (f *faults) boot(i int32) {
+	config := relay.Config{Self: timelines.AgentID(i), Agents: len(f.agents)}
+	if len(f.agents) > 1 {
+		config.Links = f.mission.Plan.Links
+	}
+	f.processes[i].node = relay.New(config, f.now)
+}
+
+func (f *faults) announce(i int32, effect dispatch.Effect) {
+	e := f.agents[i].Whole[effect.Event]
+	f.announced[e] = min(f.announced[e], effect.At)
+	f.processes[i].node.Announce(f.mission.Plan.Events[e].Name)
+}
+
+func (f *faults) transmit(i int32) {
+	for _, m := range f.processes[i].node.Outgoing(f.now) {
+		w := f.wire(m.From, m.To)
+		if f.random.Float64() >= w.loss {
+			w.Send(f.now, m)
+		}
+	}
+}
+
+func (f *faults) nextRadio() timelines.Time {
+	next := timelines.Inf
+	for _, w := range f.wires {
+		next = min(next, max(w.Next(), w.stalled))
+	}
+	for i := range f.processes {
+		if p := &f.processes[i]; !p.down {
+			next = min(next, p.node.Next())
+		}
+	}
+	return next
+}
+
+// carry hands over the messages that have landed, and sends what is due. An agent that is down loses them.
+func (f *faults) carry() {
+	for _, w := range f.wires {
+		if w.stalled > f.now {
+			continue
+		}
+		for m, ok := w.Receive(f.now); ok; m, ok = w.Receive(f.now) {
+			f.land(m)
+			if f.random.Float64() < w.repeat {
+				f.at(f.now+f.upTo(echo), func() { f.land(m) })
+			}
+		}
+	}
+	for i := range f.processes {
+		if !f.processes[i].down {
+			f.transmit(int32(i))
+		}
+	}
+}
+
+func (f *faults) land(m relay.Message) {
+	p := &f.processes[m.To]
+	if p.down {
+		f.count.Missed += len(m.Items)
+		return
+	}
+	for _, fact := range p.node.Receive(f.now, m) {
+		f.hear(int32(m.To), fact)
+	}
+	f.transmit(int32(m.To))
+}
+
+// hear tells a dispatcher of a fact that it heeds, even one that it had before a restart.
+func (f *faults) hear(i int32, fact relay.Fact) {
+	a := &f.agents[i]
+	for local, e := range a.Whole {
+		to := place{i, timelines.EventID(local)}
+		if e == timelines.Start || f.mission.Plan.Events[e].Name != fact.Event {
+			continue
+		}
+		if !a.dispatcher.Status(to.event).Reported && f.now > f.announced[e].Add(f.path(e, to).Max) {
+			f.outside = true
+		}
+		f.post(f.now, to, dispatch.Hear)
+	}
+}
