@@ -1,0 +1,139 @@
+// Package rosbridge drives a ROS 1 or ROS 2 robot through the rosbridge v2
+// WebSocket protocol. Commands and reports are std_msgs/String messages.
+package rosbridge
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"net/url"
+	"regexp"
+	"sync"
+	"time"
+
+	"github.com/cuff/cuff/assistant/clock"
+	"github.com/cuff/cuff/assistant/driver"
+	"github.com/cuff/cuff/assistant/driver/internal/wire"
+	"github.com/cuff/cuff/timelines"
+)
+
+// The wait between attempts to connect doubles from the first to the second.
+const (
+	minBackOff = 100 * time.Millisecond
+	maxBackOff = 2 * time.Second
+)
+
+// Config says which bridge to use, and which topics.
+type Config struct {
+	URL                    string
+	Commands, Done, Failed string
+	// Settle is how long subscribers get to find a newly advertised topic.
+	Settle time.Duration
+	// Timeout is how long the bridge may take to answer before the connection counts as lost.
+	Timeout time.Duration
+	Agent   string
+	Clock   *clock.Clock
+	// Log takes printable news of the connection, from any goroutine.
+	Log func(line string)
+}
+
+type bridge struct {
+	Config
+	writer  wire.Writer
+	reports chan<- driver.Report
+
+	mu   sync.Mutex
+	ends map[string]string // the end event, by each activity's name and each message's id
+}
+
+var topicName = regexp.MustCompile(`^(~?/)?[A-Za-z_]\w*(/[A-Za-z_]\w*)*$`)
+
+// New returns a driver. It does not connect.
+func New(c Config) (driver.Driver, error) {
+	if u, err := url.Parse(c.URL); err != nil || u.Scheme != "ws" && u.Scheme != "wss" || u.Hostname() == "" {
+		return nil, errors.New("it must be a URL such as ws://localhost:9090")
+	}
+	for _, topic := range []string{c.Commands, c.Done, c.Failed} {
+		if !topicName.MatchString(topic) {
+			return nil, fmt.Errorf("%q is not the name of a ROS topic", topic)
+		}
+	}
+	if c.Commands == c.Done || c.Commands == c.Failed || c.Done == c.Failed {
+		return nil, errors.New("commands, completions and failures each need a topic of their own")
+	}
+	return &bridge{Config: c, writer: wire.Writer{Agent: c.Agent, Clock: c.Clock}, ends: map[string]string{}}, nil
+}
+
+// Run implements driver.Driver.
+func (b *bridge) Run(ctx context.Context, commands <-chan driver.Command, reports chan<- driver.Report) error {
+	b.reports = reports
+	ctx, stop := context.WithCancel(ctx)
+	var connecting sync.WaitGroup
+	defer connecting.Wait()
+	defer stop()
+	live := make(chan *session)
+	connecting.Go(func() { b.stayConnected(ctx, live) })
+	for {
+		c, ok := wire.Next(ctx, commands)
+		if !ok {
+			return nil
+		}
+		for sent := false; !sent; {
+			select {
+			case s := <-live:
+				// A write to a dead link succeeds, so ask first: a held command is better than one in doubt.
+				if sent = s.ping(ctx) == nil; sent {
+					b.publish(ctx, s, c)
+				}
+			case <-ctx.Done():
+				return nil
+			}
+		}
+	}
+}
+
+// publish sends a command once, whatever comes of it.
+func (b *bridge) publish(ctx context.Context, s *session, c driver.Command) {
+	m := b.writer.Message(c)
+	b.mu.Lock()
+	b.ends[m.ID] = wire.End(c)
+	if m.Activity != "" {
+		b.ends[m.Activity] = m.End
+	}
+	b.mu.Unlock()
+	if err := s.publish(ctx, b.Commands, m); err != nil {
+		wire.Tell(ctx, b.reports, driver.Report{Event: wire.End(c), Failure: b.writer.Doubt(m, "the connection to rosbridge was lost")})
+		return
+	}
+	c.Left()
+}
+
+// stayConnected offers the working session, whenever there is one, until ctx ends.
+func (b *bridge) stayConnected(ctx context.Context, live chan<- *session) {
+	wait, down := minBackOff, false
+	for ctx.Err() == nil {
+		s, err := b.connect(ctx)
+		if err == nil {
+			if down {
+				b.log("connected")
+			}
+			since := time.Now()
+			if down, err = false, s.offer(ctx, live); time.Since(since) > maxBackOff {
+				wait = minBackOff
+			}
+		}
+		if !down && ctx.Err() == nil {
+			if wrapped, ok := errors.AsType[*url.Error](err); ok {
+				err = wrapped.Err // the URL may hold a secret
+			}
+			b.log("no connection, so commands are held: " + err.Error())
+		}
+		select {
+		case <-ctx.Done():
+		case <-time.After(wait):
+		}
+		wait, down = min(2*wait, maxBackOff), true
+	}
+}
+
+func (b *bridge) log(text string) { b.Log("rosbridge: " + timelines.Printable(text)) }
