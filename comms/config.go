@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/cuff/cuff/comms/fault"
 	"github.com/cuff/cuff/timelines"
 )
 
@@ -39,6 +40,12 @@ type Config struct {
 	// bounds, drawn from Seed.
 	Inject bool
 	Seed   uint64
+	// Faults are injected into what this agent hears, whether or not Inject is set.
+	Faults fault.Rules
+	// Open is for a team whose names are not all known. Agents need hold only
+	// this one; others get the next AgentIDs as they are heard of, and
+	// Radio.Name names them. There must be no Links.
+	Open bool
 }
 
 func (c Config) validate() error {

@@ -32,6 +32,10 @@ type Link struct {
 	Up, Lost bool
 	// Cut says that this agent has cut the link. It is then not Up.
 	Cut bool
+	// Left says that the peer has finished and said goodbye. It is then not Lost.
+	Left bool
+	// Injected says that this agent adds delay or faults to what it hears from the peer.
+	Injected bool
 	// Delay is that from the peer, or that to it if the link runs only that way.
 	Delay timelines.Bounds
 }
@@ -146,6 +150,9 @@ func (r *Radio) Announce(event string) error {
 // Heard yields each fact of another agent once, in order of arrival. A slow
 // reader loses nothing and delays no relaying. Close closes the channel.
 func (r *Radio) Heard() <-chan Heard { return r.heard }
+
+// Name returns the name of an agent that Heard or Links has given.
+func (r *Radio) Name(agent timelines.AgentID) string { return r.codec.names[agent] }
 
 // Changed yields when Links has changed since the channel was last read.
 func (r *Radio) Changed() <-chan struct{} { return r.changed }

@@ -1,9 +1,10 @@
 package comms
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
-	"net/netip"
+	"net/url"
 	"time"
 
 	"github.com/nats-io/nats-server/v2/server"
@@ -13,95 +14,174 @@ import (
 // startLimit bounds the wait for a server to start or a connection to open.
 const startLimit = 10 * time.Second
 
-// ServerConfig says how a server is reached.
+// ServerConfig says how a server is reached. An address is "host:port"; a bare
+// port or ":port" is on loopback. Any other host needs Credentials.
 type ServerConfig struct {
-	// Listen is a loopback address at which other programs may join, such as
-	// "127.0.0.1:4222"; port 0 picks a free one. If it is empty no port is opened.
+	// Listen is where other programs may join as NATS clients; port 0 picks a free one.
 	Listen string
+	// Route is where other agents' servers connect; port 0 picks a free one.
+	Route string
+	// Peers are their Route addresses. This server's own may be among them.
+	Peers []string
+	// Credentials, if set, are shown to and demanded of every peer and client.
+	Credentials *Credentials
+	// Silence is how long a route may go unanswered before it is dialled anew.
+	// It must be well above the round trip; 0 means a second.
+	Silence time.Duration
+	// Warn, if set, is told of each peer whose credentials do not match. It must not block.
+	Warn func(error)
 }
 
-// Server is a NATS server inside this process. Any number of missions may share it.
+// Server is a NATS server, inside this process or elsewhere. Any number of
+// missions may share it.
 type Server struct {
-	nats *server.Server
+	nats *server.Server // nil if it is elsewhere
+	log  *serverLog
+
+	urls    string
+	options []nats.Option
 }
 
-// Serve starts a server, and returns once it is ready.
+// Serve starts a server, and returns once it is ready. It dials its peers in
+// the background, for as long as it runs.
 func Serve(c ServerConfig) (*Server, error) {
-	opts := &server.Options{Host: "127.0.0.1", DontListen: true, NoSigs: true, NoSystemAccount: true}
-	if c.Listen != "" {
-		addr, err := loopback(c.Listen)
-		if err != nil {
-			return nil, err
-		}
-		opts.DontListen, opts.Host, opts.Port = false, addr.Addr().String(), int(addr.Port())
-		if opts.Port == 0 {
-			opts.Port = server.RANDOM_PORT
-		}
+	opts, err := c.options()
+	if err != nil {
+		return nil, err
 	}
 	ns, err := server.NewServer(opts)
 	if err != nil {
 		return nil, fmt.Errorf("starting the message server: %w", err)
 	}
-	s, fatal := &Server{ns}, make(fatalLog, 1)
-	ns.SetLogger(fatal, false, false)
-	ns.Start() // returns once it has tried the port
-	select {
-	case err = <-fatal:
-	default:
-		if ns.ReadyForConnections(startLimit) {
-			return s, nil
+	s := &Server{nats: ns, log: newServerLog(c.Warn), options: []nats.Option{nats.InProcessServer(ns)}}
+	ns.SetLogger(s.log, false, false)
+	ns.Start()
+	if err := s.awaitReady(); err != nil {
+		s.Close()
+		return nil, fmt.Errorf("starting the message server: %w", err)
+	}
+	return s, nil
+}
+
+func (s *Server) awaitReady() error {
+	for limit := time.Now().Add(startLimit); time.Now().Before(limit); {
+		select {
+		case err := <-s.log.fatal:
+			return err
+		default:
+			if s.nats.ReadyForConnections(10 * time.Millisecond) {
+				return nil
+			}
 		}
-		err = errors.New("it did not become ready")
 	}
-	s.Close()
-	return nil, fmt.Errorf("starting the message server: %w", err)
+	return errors.New("it did not become ready")
 }
 
-func loopback(listen string) (netip.AddrPort, error) {
-	addr, err := netip.ParseAddrPort(listen)
-	if err != nil || !addr.Addr().IsLoopback() {
-		return addr, fmt.Errorf("cannot listen on %q: give a loopback address and a port, such as 127.0.0.1:4222", listen)
+func (c ServerConfig) options() (*server.Options, error) {
+	routed := c.Route != "" || len(c.Peers) > 0
+	// NATS starts its routes only once it has a port for clients.
+	opts := &server.Options{DontListen: c.Listen == "" && !routed, NoSigs: true, NoSystemAccount: true}
+	addr, err := c.address("listen on", cmp.Or(c.Listen, "0"))
+	if err != nil {
+		return nil, err
 	}
-	return addr, nil
+	opts.Host, opts.Port = addr.host, cmp.Or(addr.port, server.RANDOM_PORT)
+	if c.Credentials != nil {
+		opts.TLSConfig, opts.TLSVerify, opts.TLSTimeout = c.Credentials.config(), true, startLimit.Seconds()
+	}
+	if !routed {
+		return opts, nil
+	}
+	if addr, err = c.address("listen on", cmp.Or(c.Route, "0")); err != nil {
+		return nil, err
+	}
+	opts.Cluster = c.cluster(addr)
+	listed := map[address]bool{addr: true}
+	for _, text := range c.Peers {
+		peer, err := c.address("reach the peer", text)
+		if err != nil {
+			return nil, err
+		}
+		if peer.port == 0 {
+			return nil, fmt.Errorf("cannot reach the peer %q: its port cannot be 0", text)
+		}
+		if !listed[peer] {
+			listed[peer] = true
+			opts.Routes = append(opts.Routes, &url.URL{Scheme: "nats-route", Host: peer.String()})
+		}
+	}
+	return opts, nil
 }
 
-// URL returns where other programs connect, or "" if no port is open.
+// URL returns where other programs connect, or "" if no port is open or the
+// server is elsewhere.
 func (s *Server) URL() string {
-	if addr := s.nats.Addr(); addr != nil {
-		return "nats://" + addr.String()
+	if s.nats == nil || s.nats.Addr() == nil {
+		return ""
 	}
-	return ""
+	return "nats://" + s.nats.Addr().String()
 }
 
-// Close stops the server. Radios still on it fall silent.
+// Route returns the address at which peers connect, or "" if there is none.
+func (s *Server) Route() string {
+	if s.nats == nil || s.nats.ClusterAddr() == nil {
+		return ""
+	}
+	return s.nats.ClusterAddr().String()
+}
+
+// Close stops a server inside this process. Radios still on it fall silent.
 func (s *Server) Close() {
-	s.nats.Shutdown()
-	s.nats.WaitForShutdown()
+	if s.nats != nil {
+		s.nats.Shutdown()
+		s.nats.WaitForShutdown()
+	}
 }
 
-func (s *Server) connect() (*nats.Conn, error) {
-	if !s.nats.Running() {
+func (s *Server) connect(more ...nats.Option) (*nats.Conn, error) {
+	if s.nats != nil && !s.nats.Running() {
 		return nil, errors.New("the message server has stopped")
 	}
-	return nats.Connect("", nats.InProcessServer(s.nats), nats.Timeout(startLimit),
+	options := append([]nats.Option{
+		nats.Timeout(startLimit), nats.NoEcho(),
 		// The relay repeats what is lost, so nothing stale need be kept for later.
 		nats.MaxReconnects(-1), nats.ReconnectBufSize(-1), nats.FlusherTimeout(startLimit),
 		// The default handler would write over the screen.
-		nats.ErrorHandler(func(*nats.Conn, *nats.Subscription, error) {}))
+		nats.ErrorHandler(func(*nats.Conn, *nats.Subscription, error) {}),
+	}, s.options...)
+	return nats.Connect(s.urls, append(options, more...)...)
 }
 
-// fatalLog is a server log that keeps only why the server could not start.
-type fatalLog chan error
+// subscribe opens a connection that hands each message on the subjects to
+// receive. Nothing sent after it returns is missed, unless the server is away.
+func (s *Server) subscribe(conn **nats.Conn, receive nats.MsgHandler, subjects ...string) (subs []*nats.Subscription, err error) {
+	if *conn, err = s.connect(nats.RetryOnFailedConnect(s.nats == nil)); err != nil {
+		return nil, err
+	}
+	for _, subject := range subjects {
+		sub, err := (*conn).Subscribe(subject, receive)
+		if err == nil {
+			err = sub.SetPendingLimits(pendingMessages, pendingBytes)
+		}
+		if err != nil {
+			(*conn).Close()
+			return nil, err
+		}
+		subs = append(subs, sub)
+	}
+	drain(*conn, startLimit)
+	return subs, nil
+}
 
-func (fatalLog) Noticef(string, ...any) {}
-func (fatalLog) Warnf(string, ...any)   {}
-func (fatalLog) Errorf(string, ...any)  {}
-func (fatalLog) Debugf(string, ...any)  {}
-func (fatalLog) Tracef(string, ...any)  {}
+// What may wait to be read on one subject. More is dropped.
+const (
+	pendingMessages = 1 << 15
+	pendingBytes    = 16 << 20
+)
 
-func (l fatalLog) Fatalf(format string, args ...any) {
-	select {
-	case l <- fmt.Errorf(format, args...):
-	default:
+// drain waits for the server to take all that has been sent, if it is there.
+func drain(conn *nats.Conn, limit time.Duration) {
+	if conn.IsConnected() {
+		_ = conn.FlushTimeout(limit) // what is lost is repeated, or there is nothing else to try
 	}
 }

@@ -108,14 +108,9 @@ func TestServerOpensOnlyWhatItIsAskedTo(t *testing.T) {
 		t.Errorf("an in-process server listens at %s", url)
 	}
 	taken := strings.TrimPrefix(serve(t, "127.0.0.1:0").URL(), "nats://")
-	for listen, want := range map[string]string{"127.0.0.1": "give a loopback address and a port", taken: taken} {
+	for listen, want := range map[string]string{"127.0.0.1": "give a port, or a host and a port", taken: taken} {
 		if _, err := Serve(ServerConfig{Listen: listen}); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("listening on %s: %v", listen, err)
-		}
-	}
-	for _, listen := range []string{":4222", "0.0.0.0:4222", "[::]:4222", "192.0.2.1:4222"} {
-		if _, err := loopback(listen); err == nil {
-			t.Errorf("%s passed for loopback", listen)
 		}
 	}
 }

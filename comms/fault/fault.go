@@ -1,5 +1,6 @@
 // Package fault models one directed radio link: a seeded delay for whatever
-// crosses it, and cuts. Like the relay whose messages it holds, it reads no
+// crosses it, loss, repeats, blackouts and cuts.
+// Like the relay whose messages it holds, it reads no
 // clock and starts no goroutine.
 package fault
 
@@ -22,11 +23,13 @@ type Link struct {
 	delay timelines.Bounds
 	seed  uint64
 	cut   bool
+	spec  Spec
 
-	flight queue
-	facts  map[relay.Item]bool // those in flight
-	pushed uint64
-	beats  uint64
+	flight  queue
+	facts   map[relay.Item]bool // those in flight
+	pushed  uint64
+	beats   uint64
+	chances uint64
 }
 
 // New returns a working link. Links of one mission may share a seed: each
@@ -48,20 +51,21 @@ func (l *Link) Delay(f relay.Fact) timelines.Time {
 
 // Send puts a message on the link. Its facts travel apart, each with its own delay.
 func (l *Link) Send(now timelines.Time, m relay.Message) {
-	if l.cut || !l.delay.Min.Finite() {
+	if l.cut || !l.delay.Min.Finite() || l.chance(l.spec.Loss) {
 		return
 	}
 	for i, it := range m.Items {
 		// A repeat would land after the copy in flight, or be cut with it.
 		if !l.facts[it] && len(l.facts) < capacity {
-			l.facts[it] = true
-			l.push(now.Add(l.Delay(it.Fact)), relay.Message{From: m.From, To: m.To, Items: m.Items[i : i+1 : i+1]})
+			if l.launch(now, l.Delay(it.Fact), relay.Message{From: m.From, To: m.To, Items: m.Items[i : i+1 : i+1]}) {
+				l.facts[it] = true
+			}
 		}
 	}
 	if (len(m.Items) == 0 || len(m.Acks) > 0 || m.Ask) && len(l.flight)-len(l.facts) < capacity {
 		m.Items = nil
 		l.beats++
-		l.push(now.Add(l.draw(l.beats)), m)
+		l.launch(now, l.draw(l.beats), m)
 	}
 }
 
@@ -100,6 +104,21 @@ func (l *Link) Cut() {
 
 // Restore ends a cut.
 func (l *Link) Restore() { l.cut = false }
+
+// launch puts a message in flight, perhaps twice, and reports whether it will land.
+func (l *Link) launch(now, delay timelines.Time, m relay.Message) bool {
+	due := now.Add(delay)
+	if l.blackedOut(now, due) {
+		return false
+	}
+	l.push(due, m)
+	if l.chance(l.spec.Repeat) && len(l.flight) < capacity {
+		if again := max(due, now.Add(l.draw(^l.chances))); !l.blackedOut(now, again) {
+			l.push(again, m)
+		}
+	}
+	return true
+}
 
 func (l *Link) push(due timelines.Time, m relay.Message) {
 	l.pushed++

@@ -1,0 +1,58 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"github.com/cuff/cuff/comms/keys"
+	"github.com/cuff/cuff/timelines"
+)
+
+func newKeygen() *cobra.Command {
+	var dir, planPath string
+	var reading planFlags
+	cmd := &cobra.Command{
+		Use:   "keygen -o DIR [--plan PLAN | AGENT...]",
+		Short: "Make the credentials that a mission needs to span machines",
+		Long: `Make a mission's own certificate authority, and keys signed by it. DIR gets a set
+that any member may use, and a folder with a set for each agent named. Copy one
+set to each machine. The sets work at any address, and never expire.`,
+		Example: "  cuff keygen -o keys --plan team.yaml\n  cuff keygen -o keys ev1 rover",
+		GroupID: groupFly,
+		RunE: func(cmd *cobra.Command, agents []string) error {
+			if dir == "" {
+				return errors.New("say where the credentials go, with -o DIR")
+			}
+			if planPath != "" {
+				plan, err := reading.load(cmd, planPath)
+				if err != nil {
+					return err
+				}
+				for _, a := range plan.Agents {
+					agents = append(agents, a.Name)
+				}
+			}
+			return keygen(cmd, dir, agents)
+		},
+	}
+	cmd.Flags().StringVarP(&dir, "output", "o", "", "the new or empty `DIR` to write")
+	cmd.Flags().StringVar(&planPath, "plan", "", "make a set for each agent of this `PLAN`")
+	reading.register(cmd)
+	return cmd
+}
+
+func keygen(cmd *cobra.Command, dir string, agents []string) error {
+	folders, err := keys.Generate(dir, agents)
+	if err != nil {
+		return err
+	}
+	out := cmd.OutOrStdout()
+	fmt.Fprintf(out, "Wrote %s for any member of the team\n", timelines.Printable(dir))
+	for i, folder := range folders {
+		fmt.Fprintf(out, "Wrote %s for %s\n", timelines.Printable(folder), timelines.Printable(agents[i]))
+	}
+	fmt.Fprintln(out, "Copy one folder to each machine, and keep it secret: whoever holds it can join.")
+	return nil
+}

@@ -1,0 +1,192 @@
+package comms
+
+import (
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+	"time"
+)
+
+// lingerBeats is how long a participant goes on saying why it refuses, and how
+// long one that comes late listens for the rest of the team.
+const lingerBeats = 6
+
+// agents returns the newest process of each name, in order of name.
+func (r *room) agents() []*guest {
+	newest := map[string]*guest{}
+	for _, g := range r.guests {
+		if old := newest[g.Agent]; g.Agent != "" && old != r.self && (old == nil || g == r.self || g.last > old.last) {
+			newest[g.Agent] = g
+		}
+	}
+	return slices.SortedFunc(maps.Values(newest), func(a, b *guest) int { return strings.Compare(a.Agent, b.Agent) })
+}
+
+func (r *room) present(now micros) []*guest {
+	return slices.DeleteFunc(r.agents(), func(g *guest) bool { return !r.live(now, g) })
+}
+
+// think moves this participant's card on. A start is chosen only by the agent
+// whose name sorts first, and only once every agent's card names the same
+// processes and has no start. So one that any of them holds is never replaced.
+func (r *room) think(now micros) {
+	self := r.self
+	if self.Settled || self.Refusal != "" {
+		return
+	}
+	team := r.present(now)
+	twin, doubt := r.twins(now)
+	if why := r.objection(team, twin); why != "" && !r.config.Observer {
+		self.Refusal, self.Roster, r.refusedAt, r.news = strings.ToValidUTF8(why[:min(len(why), maxText)], ""), "", now, true
+		return
+	}
+	if doubt {
+		return
+	}
+	known := !slices.ContainsFunc(team, func(g *guest) bool { return g.clock == nil || g.lists == nil })
+	whole := known && len(team) == r.config.Size
+	if self.Start == nil {
+		r.seekStart(now, team, whole)
+	}
+	if waited := now - r.startedAt; self.Start != nil && (whole || (known && waited > lingerBeats*r.beat()) || !r.fresh(now, r.startedAt)) {
+		self.Settled, r.news = true, true
+	}
+}
+
+func (r *room) seekStart(now micros, team []*guest, whole bool) {
+	self, begun := r.self, false
+	for _, g := range r.agents() {
+		begun = begun || g.Start != nil
+		if g.Start != nil && g.clock != nil {
+			self.Start, r.startedAt, r.news = new(*g.Start-g.clock.best()), now, true
+			return
+		}
+	}
+	if begun || !whole || r.config.Observer {
+		return
+	}
+	var ids []string
+	var countdown micros
+	for _, g := range team {
+		ids, countdown = append(ids, g.ID), max(countdown, g.Countdown)
+	}
+	if roster := token(strings.Join(ids, " ")); roster != self.Roster {
+		self.Roster, r.news = roster, true
+	}
+	if team[0] == self && !r.held() && !slices.ContainsFunc(team, func(g *guest) bool { return g.Roster != self.Roster }) {
+		// The news needs a moment to get round, even with no countdown.
+		if len(team) > 1 {
+			countdown = max(countdown, r.beat())
+		}
+		self.Start, r.startedAt, r.news = new(now+countdown), now, true
+	}
+}
+
+// twins looks for two live processes with one name. One may have just replaced
+// the other, so there is only doubt until both have gone on speaking.
+func (r *room) twins(now micros) (name string, doubt bool) {
+	seen := map[string]*guest{}
+	for _, g := range r.guests {
+		if g.Agent == "" || g.Refusal != "" || !r.live(now, g) {
+			continue
+		}
+		if other := seen[g.Agent]; other != nil {
+			doubt = true
+			if min(g.last, other.last)-max(g.first, other.first) > liveBeats*r.beat() {
+				name = g.Agent
+			}
+		}
+		seen[g.Agent] = g
+	}
+	return name, doubt
+}
+
+// objection returns why this team must not start, or "".
+func (r *room) objection(team []*guest, twin string) string {
+	if twin != "" {
+		return fmt.Sprintf("two agents are both named %q", twin)
+	}
+	for _, g := range r.guests {
+		// Only a refusal that is still being repeated counts: its cause may have been mended.
+		if g.Refusal != "" && g.Agent != "" && g.last > g.first && r.lastThink-g.last < 2*r.beat() {
+			return g.Refusal
+		}
+	}
+	for _, g := range team {
+		if why := r.differs(g); why != "" && g.Refusal == "" {
+			return why
+		}
+	}
+	if len(team) > r.config.Size {
+		return fmt.Sprintf("%d agents have come, but %q expects %d", len(team), r.self.Agent, r.config.Size)
+	}
+	return ""
+}
+
+func (r *room) differs(g *guest) string {
+	self := r.self
+	switch {
+	case g.Digest != "" && self.Digest != "" && g.Digest != self.Digest:
+		return fmt.Sprintf("%q and %q have different plans", self.Agent, g.Agent)
+	case len(r.config.Team) > 0 && !slices.Contains(r.config.Team, g.Agent):
+		return fmt.Sprintf("%q has come, but is not in the team of %q", g.Agent, self.Agent)
+	case g.Speed != self.Speed:
+		return fmt.Sprintf("%q runs at speed %g, but %q at speed %g", self.Agent, self.Speed, g.Agent, g.Speed)
+	case g.clock != nil && g.clock.size()-g.clock.Error > toMicros(r.config.Allowance):
+		return fmt.Sprintf("the clocks of %q and %q are %v apart, and the allowance is %v: set them, or allow more",
+			self.Agent, g.Agent, g.clock.size().duration().Round(time.Millisecond), r.config.Allowance)
+	}
+	return ""
+}
+
+func (c reading) size() micros { return max(c.Offset, -c.Offset) }
+
+// best leaves clocks that may well agree uncorrected, since a link that is
+// slower one way looks just like an offset.
+func (c reading) best() micros {
+	if c.size() <= c.Error {
+		return 0
+	}
+	return c.Offset
+}
+
+func (r *room) held() bool {
+	return !r.self.Go && (r.self.Hold || slices.ContainsFunc(r.agents(), func(g *guest) bool { return g.Hold }))
+}
+
+// outcome reports whether the wait is over, and why if it has failed.
+func (r *room) outcome(now micros) (bool, error) {
+	if r.self.Refusal != "" && now-r.refusedAt > lingerBeats*r.beat() {
+		return true, errors.New("the team cannot start: " + r.self.Refusal)
+	}
+	return r.self.Settled, nil
+}
+
+func (r *room) missing(now micros) []string {
+	if r.self.Start != nil {
+		return nil
+	}
+	here := map[string]bool{}
+	for _, g := range r.guests {
+		if g.Agent != "" && r.live(now, g) {
+			here[g.Agent] = true
+		}
+	}
+	if len(r.config.Team) == 0 {
+		return slices.Repeat([]string{"?"}, max(0, r.config.Size-len(here)))
+	}
+	return slices.DeleteFunc(slices.Clone(r.config.Team), func(name string) bool { return here[name] })
+}
+
+func (r *room) members() []Member {
+	var members []Member
+	for _, g := range r.agents() {
+		if g.clock != nil && g.lists != nil && g.Refusal == "" {
+			hello := Hello{g.Agent, g.Digest, g.Speed, slices.Clone(g.lists.Sends), slices.Clone(g.lists.Awaits)}
+			members = append(members, Member{hello, g.clock.best().duration(), g.clock.Error.duration()})
+		}
+	}
+	return members
+}

@@ -1,0 +1,71 @@
+package comms
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"net"
+	"net/url"
+	"strings"
+	"time"
+
+	"github.com/nats-io/nats.go"
+)
+
+// Dial returns a server or cluster that runs elsewhere, given its URLs with
+// commas between. It must answer now; after that it is redialled for ever.
+// Beyond loopback it needs credentials, or a user or token in the URL.
+func Dial(urls string, credentials *Credentials) (*Server, error) {
+	full, shown, err := serverURLs(urls, credentials)
+	if err != nil {
+		return nil, err
+	}
+	s := &Server{urls: full, log: newServerLog(nil), options: []nats.Option{
+		nats.Timeout(2 * time.Second), nats.PingInterval(defaultSilence / 2), nats.MaxPingsOutstanding(3),
+		nats.ReconnectWait(redial), nats.ReconnectJitter(redial/4, redial/4), nats.IgnoreAuthErrorAbort(),
+		// Only the listed addresses have passed the check for credentials.
+		nats.IgnoreDiscoveredServers(),
+	}}
+	if credentials != nil {
+		s.options = append(s.options, nats.Secure(credentials.config()))
+	}
+	conn, err := s.connect()
+	if err != nil {
+		if text := err.Error(); strings.Contains(text, "tls") || strings.Contains(text, "secure connection") {
+			err = fmt.Errorf("%s (%w)", mismatch, err)
+		}
+		return nil, fmt.Errorf("cannot join the server %s: %w", shown, err)
+	}
+	conn.Close()
+	return s, nil
+}
+
+// serverURLs checks a list of URLs, and returns it in full and without secrets.
+func serverURLs(list string, credentials *Credentials) (full, shown string, err error) {
+	var urls, hosts []string
+	for text := range strings.SplitSeq(list, ",") {
+		if text = strings.TrimSpace(text); text != "" && strings.Trim(text, "0123456789") == "" {
+			text = ":" + text
+		}
+		if !strings.Contains(text, "://") {
+			text = "nats://" + text
+		}
+		u, err := url.Parse(text)
+		if err != nil || u.Host == "" {
+			// The text may hold a password, so it is not repeated.
+			return "", "", errors.New("cannot read the server's URL: give one such as nats://127.0.0.1:4222")
+		}
+		host := cmp.Or(u.Hostname(), "127.0.0.1")
+		if strings.EqualFold(host, "localhost") {
+			host = "127.0.0.1"
+		}
+		if u.Hostname() == "" {
+			u.Host = net.JoinHostPort(host, u.Port())
+		}
+		if !isLoopback(host) && credentials == nil && u.User.Username() == "" {
+			return "", "", fmt.Errorf("cannot join the server %s: %s, or put a user or token in the URL", u.Host, needCredentials)
+		}
+		urls, hosts = append(urls, u.String()), append(hosts, u.Host)
+	}
+	return strings.Join(urls, ","), strings.Join(hosts, ", "), nil
+}

@@ -1,0 +1,256 @@
+package comms
+
+import (
+	"crypto/rand"
+	"encoding/json"
+	"fmt"
+	"time"
+)
+
+const (
+	maxGuests = 4 * maxTeam
+	// maxPassed is the most cards passed on at once. That many fit in a message.
+	maxPassed = 20
+	// A process is live until it has missed this many beats.
+	liveBeats = 10
+	// After this many of its cards a peer's clock is judged, however slow the link.
+	enoughSamples = 10
+)
+
+// room is what one participant knows of a meeting. It is given the time, and
+// is not safe for concurrent use.
+type room struct {
+	config MeetConfig
+	self   *guest
+	guests map[string]*guest // by ID, self among them
+	gate   *gate
+
+	outbox    []note
+	news      bool // the card has changed, so it should go out before the next beat
+	lastBeat  micros
+	lastThink micros
+	startedAt micros // when it learnt the start
+	refusedAt micros
+	stored    int // bytes of others' events
+	dropped   int
+}
+
+// guest is one process. An agent that restarts is a new guest with the same name.
+type guest struct {
+	card
+	first, last micros // when it was first heard of, and when it last said something new
+	via         string // who brought its last card
+
+	direct  micros            // when it was last heard itself
+	samples int               // how often
+	lag     micros            // the least of arrival by this clock less sending by its own
+	hears   map[string]micros // its own lags
+	clock   *reading          // nil until measured
+
+	events []byte      // its eventLists as JSON, so far
+	lists  *eventLists // nil until all has come
+}
+
+func newRoom(c MeetConfig, now micros) (*room, error) {
+	self := &guest{first: now, last: now, clock: &reading{}, lists: &eventLists{c.Hello.Sends, c.Hello.Awaits}}
+	self.card = card{ID: rand.Text()[:12], Hold: c.WaitForGo}
+	if !c.Observer {
+		self.Agent, self.Digest, self.Speed, self.Countdown = c.Hello.Agent, c.Hello.Digest, c.Hello.Speed, toMicros(c.Countdown)
+		self.events, _ = json.Marshal(self.lists) // strings always encode
+	}
+	switch size := len(self.events); {
+	case size > maxEvents:
+		return nil, fmt.Errorf("the names of the events take %d bytes, and the limit is %d", size, maxEvents)
+	case size > inlineEvents:
+		self.Size = size
+	default:
+		self.Events = self.events
+	}
+	if !c.Start.IsZero() {
+		self.Start, self.Settled = new(micros(c.Start.UnixMicro())), true
+	}
+	return &room{config: c, self: self, guests: map[string]*guest{self.ID: self}, gate: newGate(), news: true}, nil
+}
+
+// beat is the time between cards, stretched so that a large team is not swamped.
+func (r *room) beat() micros {
+	return toMicros(max(100*time.Millisecond, time.Duration(max(r.config.Size, min(len(r.guests), maxTeam)))*10*time.Millisecond))
+}
+
+func (r *room) fresh(now, then micros) bool { return now-then < liveBeats*r.beat() }
+
+func (r *room) live(now micros, g *guest) bool { return g == r.self || r.fresh(now, g.last) }
+
+func (r *room) receive(now micros, n note) {
+	if n.Card == nil {
+		r.turnPage(n.From, *n.Page)
+		return
+	}
+	g := r.take(now, *n.Card, n.From)
+	if g == nil {
+		return
+	}
+	if lag := now - n.Sent; g.samples == 0 || lag < g.lag {
+		g.lag = lag
+	}
+	r.news = r.news || g.samples == 0
+	g.samples++
+	g.direct, g.via, g.hears = now, g.ID, n.Lags
+	// Each lag is the transit time plus or minus the offset, so the two give both.
+	if back, echoed := n.Lags[r.self.ID]; echoed {
+		clock := reading{Offset: (back - g.lag) / 2, Error: max(0, back+g.lag)/2 + 1}
+		if clock.Error <= toMicros(r.config.Allowance)/2 || g.samples >= enoughSamples {
+			g.clock = &clock
+		}
+	}
+	for _, p := range n.Passed {
+		far := r.take(now, p.card, g.ID)
+		if far == nil || g.clock == nil {
+			continue
+		}
+		if sum := (reading{p.Offset + g.clock.Offset, p.Error + g.clock.Error}); far.clock == nil || sum.Error < far.clock.Error {
+			far.clock = &sum
+		}
+	}
+}
+
+// take files a card, and returns its owner unless that is this process or there is no space.
+func (r *room) take(now micros, c card, via string) *guest {
+	g := r.guests[c.ID]
+	if g == nil {
+		if r.evict(now); len(r.guests) >= maxGuests {
+			r.dropped++
+			return nil
+		}
+		g = &guest{first: now, card: card{Agent: c.Agent, Size: c.Size}}
+		r.guests[c.ID] = g
+		r.gate.know(c.ID)
+	}
+	if g == r.self || g.Agent != c.Agent || g.Size != c.Size {
+		return nil
+	}
+	if c.Serial > g.Serial {
+		g.card, g.last, g.via = c, now, via
+	}
+	if g.lists == nil && c.Size == 0 {
+		g.lists = parseLists(c.Events)
+	}
+	if c.Go && !r.self.Go {
+		r.self.Go, r.news = true, true
+	}
+	return g
+}
+
+// evict forgets those long silent, once the room is full.
+func (r *room) evict(now micros) {
+	if len(r.guests) < maxGuests {
+		return
+	}
+	for id, g := range r.guests {
+		if !r.live(now, g) {
+			r.stored -= len(g.events)
+			delete(r.guests, id)
+			delete(r.gate.senders, id)
+		}
+	}
+}
+
+func parseLists(data []byte) *eventLists {
+	var lists eventLists
+	if json.Unmarshal(data, &lists) != nil {
+		return &eventLists{} // they serve only for warnings
+	}
+	return &lists
+}
+
+// turnPage answers a request for events, or stores a page and asks for the next.
+func (r *room) turnPage(from string, p page) {
+	g := r.guests[p.Of]
+	switch {
+	case g == nil || r.guests[from] == nil:
+	case len(p.Data) == 0:
+		if p.At < len(g.events) && len(r.outbox) < maxTeam {
+			p.Data = g.events[p.At:min(p.At+pageSize, len(g.events))]
+			r.post(from, p)
+		}
+	case g.lists != nil || p.At != len(g.events) || p.At+len(p.Data) > g.Size:
+	case r.stored+len(p.Data) > maxAllEvents:
+		g.lists = &eventLists{}
+	default:
+		g.events = append(g.events, p.Data...)
+		if r.stored += len(p.Data); len(g.events) == g.Size {
+			g.lists = parseLists(g.events)
+		} else {
+			r.post(from, page{Of: g.ID, At: len(g.events)})
+		}
+	}
+}
+
+func (r *room) post(to string, p page) {
+	r.outbox = append(r.outbox, note{Version: wireVersion, From: r.self.ID, Page: &p, to: to})
+}
+
+// outgoing returns what to send now, and how soon to call again; 0 means not
+// until a message comes. With last set it sends the card whether due or not.
+func (r *room) outgoing(now micros, last bool) (notes []note, wait micros) {
+	beat := r.beat()
+	if now-r.lastThink >= beat/10 {
+		r.lastThink = now
+		r.think(now)
+	}
+	needed := r.needed(now)
+	if since := now - r.lastBeat; last || (needed && since >= beat) || (r.news && since >= beat/4) {
+		r.lastBeat, r.news = now, false
+		r.outbox = append(r.outbox, r.cardNote(now))
+		for _, g := range r.guests {
+			if g.lists == nil && r.live(now, g) && needed {
+				r.post(g.via, page{Of: g.ID, At: len(g.events)})
+			}
+		}
+	}
+	if needed || r.news {
+		wait = beat / 4
+	}
+	notes, r.outbox = r.outbox, nil
+	return notes, wait
+}
+
+// needed reports whether anyone present has yet to settle.
+func (r *room) needed(now micros) bool {
+	for _, g := range r.guests {
+		if !g.Settled && r.live(now, g) {
+			return true
+		}
+	}
+	return false
+}
+
+func (r *room) cardNote(now micros) note {
+	r.self.Serial++
+	r.self.last = now
+	n := note{Version: wireVersion, From: r.self.ID, Sent: now, Card: new(r.self.card), Lags: map[string]micros{}}
+	var near []*guest
+	for id, g := range r.guests {
+		if g.samples > 0 && r.fresh(now, g.direct) {
+			n.Lags[id] = g.lag
+			near = append(near, g)
+		}
+	}
+	// A map's order is random, so each gets its turn if there are too many.
+	for _, g := range r.guests {
+		if g != r.self && g.clock != nil && r.live(now, g) && len(n.Passed) < maxPassed && r.unheard(g, near) {
+			n.Passed = append(n.Passed, passedCard{g.card, *g.clock})
+		}
+	}
+	return n
+}
+
+// unheard reports whether one of near has had time to hear g, and has not.
+func (r *room) unheard(g *guest, near []*guest) bool {
+	for _, other := range near {
+		if _, hears := other.hears[g.ID]; !hears && other != g && other.direct-max(g.first, other.first) > 2*r.beat() {
+			return true
+		}
+	}
+	return false
+}

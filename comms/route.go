@@ -1,0 +1,48 @@
+package comms
+
+import (
+	"cmp"
+	"time"
+	_ "unsafe" // for go:linkname
+
+	"github.com/nats-io/nats-server/v2/server"
+)
+
+// NATS waits a second before it dials a route again, and has no option for
+// that, only these variables. TestRouteIsRedialledQuickly fails if they go.
+var (
+	//go:linkname routeConnectDelay github.com/nats-io/nats-server/v2/server.routeConnectDelay
+	routeConnectDelay time.Duration
+	//go:linkname routeReconnectDelay github.com/nats-io/nats-server/v2/server.routeReconnectDelay
+	routeReconnectDelay time.Duration
+)
+
+func init() {
+	routeConnectDelay = redial
+	routeReconnectDelay = redial / 3 // NATS adds up to 100 ms at random
+}
+
+const (
+	redial         = 150 * time.Millisecond
+	defaultSilence = time.Second
+	// Servers pass on each other's addresses and dial them. No port has this
+	// number, so such a dial fails before it opens a socket, and the only routes
+	// are those that were listed.
+	undialable = "127.0.0.1:65536"
+)
+
+func (c ServerConfig) cluster(route address) server.ClusterOpts {
+	silence := cmp.Or(max(c.Silence, 0), defaultSilence)
+	opts := server.ClusterOpts{
+		Name: "cuff", Host: route.host, Port: cmp.Or(route.port, server.RANDOM_PORT),
+		Advertise: undialable, NoAdvertise: true,
+		PoolSize:    -1, // one connection for each peer
+		Compression: server.CompressionOpts{Mode: server.CompressionOff},
+		// The route is closed when a third ping falls due with two unanswered.
+		PingInterval: silence * 2 / 5, MaxPingsOut: 2, WriteDeadline: 2 * silence,
+	}
+	if c.Credentials != nil {
+		opts.TLSConfig, opts.TLSTimeout = c.Credentials.config(), 2*silence.Seconds()
+	}
+	return opts
+}
