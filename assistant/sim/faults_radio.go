@@ -7,20 +7,17 @@ import (
 	"github.com/cuff/cuff/timelines"
 )
 
-// echo is the longest that a repeat comes after its message.
-const echo = 3 * timelines.Second
-
 // wire is one direction of a link. In a team, an agent's index is its AgentID.
 type wire struct {
 	*fault.Link
-	from, to     timelines.AgentID
-	stalled      timelines.Time // what lands before then is held
-	loss, repeat float64
+	from, to timelines.AgentID
+	stalled  timelines.Time // what lands before then is held
+	spec     fault.Spec
 }
 
 func (w *wire) heal() {
 	w.Restore()
-	w.loss, w.repeat = 0, 0
+	w.Inject(fault.Spec{})
 }
 
 // connect lays the wires and draws their faults. It returns a generous time for crossing them all.
@@ -39,7 +36,7 @@ func (f *faults) connect(seed uint64, span timelines.Time) (crossing timelines.T
 	for _, l := range links {
 		w := &wire{Link: fault.New(l, seed), from: l.From, to: l.To}
 		if f.random.IntN(2) == 0 {
-			w.loss, w.repeat = f.random.Float64()*0.6, f.random.Float64()*0.6
+			w.spec.Loss, w.spec.Repeat = f.random.Float64()*0.6, f.random.Float64()*0.6
 			f.count.Noisy++
 		}
 		f.wires = append(f.wires, w)
@@ -52,10 +49,13 @@ func (f *faults) connect(seed uint64, span timelines.Time) (crossing timelines.T
 	for range 1 + f.random.IntN(len(f.wires)+1) {
 		f.planBreak(f.wires[f.random.IntN(len(f.wires))], f.upTo(span), f.upTo(span/2))
 	}
+	for _, w := range f.wires {
+		w.Inject(w.spec)
+	}
 	return crossing
 }
 
-// planBreak stalls a wire, cuts it, or cuts it and the way back.
+// planBreak stalls a wire, blacks it out, or cuts it and the way back.
 func (f *faults) planBreak(w *wire, from, length timelines.Time) {
 	cut := []*wire{w}
 	switch back := f.wire(w.to, w.from); f.random.IntN(3) {
@@ -70,6 +70,8 @@ func (f *faults) planBreak(w *wire, from, length timelines.Time) {
 	}
 	if f.count.Cuts++; len(cut) == 1 {
 		f.count.OneWay++
+		w.spec.Blackouts = append(w.spec.Blackouts, timelines.Bounds{Min: from, Max: from + length})
+		return
 	}
 	for _, w := range cut {
 		f.at(from, w.Cut)
@@ -103,10 +105,7 @@ func (f *faults) announce(i int32, effect dispatch.Effect) {
 
 func (f *faults) transmit(i int32) {
 	for _, m := range f.processes[i].node.Outgoing(f.now) {
-		w := f.wire(m.From, m.To)
-		if f.random.Float64() >= w.loss {
-			w.Send(f.now, m)
-		}
+		f.wire(m.From, m.To).Send(f.now, m)
 	}
 }
 
@@ -131,9 +130,6 @@ func (f *faults) carry() {
 		}
 		for m, ok := w.Receive(f.now); ok; m, ok = w.Receive(f.now) {
 			f.land(m)
-			if f.random.Float64() < w.repeat {
-				f.at(f.now+f.upTo(echo), func() { f.land(m) })
-			}
 		}
 	}
 	for i := range f.processes {
