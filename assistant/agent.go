@@ -5,7 +5,9 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/cuff/cuff/assistant/clock"
@@ -68,18 +70,32 @@ type Agent struct {
 	part       *mission.Part
 	plan       *timelines.Plan // the part's
 	names      *timelines.Index
+	wholeNames *timelines.Index // of the mission's plan
 	dispatcher *dispatch.Dispatcher
 
-	requests *mailbox[func()] // to run on the deciding goroutine
-	commands *mailbox[driver.Command]
-	output   *mailbox[func()]
-	later    queue.Queue[dispatch.Input] // what the stand-in will do
-	checking sync.WaitGroup
-	failures failures
+	requests   *mailbox[func()] // to run on the deciding goroutine
+	commands   *mailbox[driver.Command]
+	output     *mailbox[func()]
+	later      queue.Queue[dispatch.Input] // what the stand-in will do
+	checking   sync.WaitGroup
+	checked    chan struct{} // yields when a check is ready to be taken up
+	rechecking bool
+	failures   failures
+	heard      []bool         // by event of the mission's plan
+	now        timelines.Time // of the last input
+
+	batch                  batch
+	past                   *past // set while a journal is replayed
+	doubts                 []doubt
+	commandCount, rowCount int
+	// unwritten is why the journal cannot be kept, which ends the run.
+	unwritten error
 
 	settled   []mission.Settlement
 	notes     []mission.Note
-	view      *view // nil without a screen
+	remarks   int          // the notes that are no alarms
+	unread    atomic.Int32 // the notes on their way to OnNote
+	view      *view        // nil without a screen
 	snapshots chan Snapshot
 	finished  chan struct{} // closed when its own part is over, done or aborted
 	finish    func()
@@ -88,12 +104,20 @@ type Agent struct {
 
 // New returns an agent that does nothing until Fly.
 func New(c Config) *Agent {
+	var unwritten error
+	if j := c.Journal; j != nil && j.Resumed() { // its inputs mean something only for the very share that it holds
+		var recorded *mission.Mission
+		if recorded, unwritten = j.Mission(); unwritten == nil {
+			c.Mission, c.Part = recorded, j.Part
+		}
+	}
 	part := &c.Mission.Parts[c.Part]
 	a := &Agent{
+		wholeNames: c.Mission.Plan.Index(), heard: make([]bool, len(c.Mission.Plan.Events)), checked: make(chan struct{}, 1), unwritten: unwritten,
 		config: c, part: part, plan: part.Program.Plan(), names: part.Program.Plan().Index(),
 		dispatcher: dispatch.New(part.Program, c.Options),
 		requests:   newMailbox[func()](), commands: newMailbox[driver.Command](), output: newMailbox[func()](),
-		snapshots: make(chan Snapshot, 1), finished: make(chan struct{}),
+		snapshots: make(chan Snapshot, 1), finished: make(chan struct{}), failures: failures{},
 	}
 	a.finish = sync.OnceFunc(func() {
 		a.aborted = a.dispatcher.Aborted()
@@ -114,6 +138,10 @@ const driverGrace = 10 * time.Second
 // run flies until ctx ends, which is no error, or the driver gives up. It goes
 // on listening once finished, so the caller decides how long to stay.
 func (a *Agent) run(ctx context.Context) error {
+	if err := cmp.Or(a.unwritten, a.resume()); err != nil {
+		a.requests.close()
+		return err
+	}
 	reports, failed := make(chan driver.Report), make(chan error, 1)
 	driverCtx, stopDriver := context.WithCancel(context.WithoutCancel(ctx))
 	defer stopDriver()
@@ -129,7 +157,7 @@ func (a *Agent) run(ctx context.Context) error {
 	err := a.serve(ctx, reports, failed)
 
 	grace := time.Duration(0) // an interrupted run sends nothing more
-	if a.dispatcher.Done() && !a.dispatcher.Aborted() {
+	if err == nil && a.dispatcher.Done() && !a.dispatcher.Aborted() {
 		grace = driverGrace
 	}
 	giveUp := time.AfterFunc(grace, stopDriver)
@@ -139,6 +167,9 @@ func (a *Agent) run(ctx context.Context) error {
 		select {
 		case r := <-reports:
 			a.takeReport(r)
+			if err = a.flush(); err != nil {
+				stopDriver()
+			}
 		case err = <-failed:
 			open = false
 		}
@@ -162,11 +193,23 @@ func (a *Agent) serve(ctx context.Context, reports <-chan driver.Report, failed 
 	defer remind.Stop()
 	for {
 		wake := a.catchUp()
+		if a.joinCheck(wake) {
+			wake = a.catchUp()
+		}
+		if err := a.flush(); err != nil {
+			return err
+		}
+		if a.dispatcher.Done() {
+			a.finish()
+		}
 		timer.Reset(a.config.Clock.Until(wake))
 		a.publish(nil)
 		select {
 		case <-ctx.Done():
-			return nil
+			a.takeRequests() // a person who quits aborts and ends ctx at once
+			return a.flush()
+		case <-a.checked:
+			a.tell(dispatch.Switch, timelines.NoEvent)
 		case err := <-failed:
 			return fmt.Errorf("the driver stopped: %w", cmp.Or(err, errDriverGone))
 		case <-timer.C:
@@ -182,10 +225,14 @@ func (a *Agent) serve(ctx context.Context, reports <-chan driver.Report, failed 
 			}
 			a.hear(h)
 		case <-a.requests.ready():
-			for _, call := range a.requests.drain() {
-				call()
-			}
+			a.takeRequests()
 		}
+	}
+}
+
+func (a *Agent) takeRequests() {
+	for _, call := range a.requests.drain() {
+		call()
 	}
 }
 
@@ -201,9 +248,6 @@ func (a *Agent) catchUp() timelines.Time {
 		case wake <= now:
 			a.step(dispatch.Input{Kind: dispatch.Tick, At: now})
 		default:
-			if a.dispatcher.Done() {
-				a.finish()
-			}
 			return min(wake, a.later.Due())
 		}
 	}
@@ -214,14 +258,46 @@ func (a *Agent) tell(kind dispatch.InputKind, e timelines.EventID) {
 	a.step(dispatch.Input{Kind: kind, At: a.config.Clock.Now(), Event: e})
 }
 
-// step is the one way in to the dispatcher.
-func (a *Agent) step(in dispatch.Input) {
+// step gives the dispatcher an input.
+func (a *Agent) step(in dispatch.Input) { a.stepFor(in, "") }
+
+// stepFor is the one way in to the dispatcher. reason says why an activity failed.
+func (a *Agent) stepFor(in dispatch.Input, reason string) {
 	if in.At < 0 && in.Kind != dispatch.Abort { // nothing can have happened before the start
 		in.At = 0
-		a.later.Push(0, int64(len(a.later)), in)
+		if !slices.ContainsFunc(a.later, func(item queue.Item[dispatch.Input]) bool { return item.Value == in }) {
+			a.later.Push(0, int64(len(a.later)), in)
+		}
 		return
 	}
-	for _, effect := range a.dispatcher.Step(in) {
+	if a.dispatcher.Aborted() {
+		return
+	}
+	// An input that is left out of the journal has still moved the time on.
+	a.now = max(a.now, in.At)
+	in.At = a.now
+	wake, before := a.dispatcher.Wake(), a.status(in.Event)
+	effects := a.dispatcher.Step(in)
+	a.writeInput(in, reason, effects, wake)
+	switch is := a.status(in.Event); {
+	case in.Kind == dispatch.Switch:
+		a.rechecking = false
+	case in.Kind == dispatch.Confirm:
+		a.standDown(in.Event)
+	case in.Kind == dispatch.Fail && is.Failed:
+		a.failures[in.Event] = failure{a.failures[in.Event].count + 1, reason}
+	case before.How != "" && is.Reported && !before.Reported:
+		a.write(journal.Entry{Kind: journal.Learnt, At: in.At, Event: in.Event, Known: is.Known})
+	}
+	for _, effect := range effects {
 		a.act(effect)
 	}
+}
+
+// status is the dispatcher's Status, and the zero value for what is no event.
+func (a *Agent) status(e timelines.EventID) dispatch.Status {
+	if e < 0 || int(e) >= len(a.plan.Events) {
+		return dispatch.Status{}
+	}
+	return a.dispatcher.Status(e)
 }

@@ -1,10 +1,14 @@
 package assistant
 
 import (
+	"slices"
+
 	"github.com/cuff/cuff/assistant/driver"
+	"github.com/cuff/cuff/assistant/journal"
 	"github.com/cuff/cuff/assistant/mission"
 	"github.com/cuff/cuff/dispatch"
 	"github.com/cuff/cuff/timelines"
+	"github.com/cuff/cuff/timelines/queue"
 )
 
 // act carries out one effect. It must not call the dispatcher's Step.
@@ -17,6 +21,7 @@ func (a *Agent) act(effect dispatch.Effect) {
 	case dispatch.Mark:
 		a.command(driver.Mark, effect)
 	case dispatch.Prompt:
+		a.write(journal.Entry{Kind: journal.Prompt, At: effect.At, Event: effect.Event})
 		if a.config.StandIn != nil {
 			at := effect.At + a.config.StandIn(effect.Event)
 			a.later.Push(at, int64(effect.Event), dispatch.Input{Kind: dispatch.Confirm, At: at, Event: effect.Event})
@@ -26,19 +31,41 @@ func (a *Agent) act(effect dispatch.Effect) {
 	case dispatch.Announce:
 		a.announce(effect.Event)
 	case dispatch.Recheck:
-		a.checking.Go(func() {
-			a.dispatcher.RunCheck()
-			a.requests.put(func() { a.tell(dispatch.Switch, timelines.NoEvent) })
-		})
+		a.recheck()
 	case dispatch.Notify:
+		if effect.Notice == dispatch.Withdrawn {
+			a.standDown(effect.Event)
+		}
 		a.note(effect.Notice.Alarm(), a.part.Program.Describe(effect))
 	}
 }
 
-func (a *Agent) command(action driver.Action, effect dispatch.Effect) {
-	if a.config.Driver == nil {
+// standDown cancels the stand-in's confirmation of an event.
+func (a *Agent) standDown(e timelines.EventID) {
+	confirms := func(item queue.Item[dispatch.Input]) bool {
+		return item.Value.Kind == dispatch.Confirm && item.Value.Event == e
+	}
+	if !slices.ContainsFunc(a.later, confirms) {
 		return
 	}
+	rest := slices.DeleteFunc(a.later, confirms)
+	a.later = nil
+	for _, item := range rest {
+		a.later.Push(item.At, item.Rank, item.Value)
+	}
+}
+
+// recheck begins a check. In a replay the recorded Switch does the work.
+func (a *Agent) recheck() {
+	if a.rechecking = true; a.past == nil {
+		a.checking.Go(func() {
+			a.dispatcher.RunCheck()
+			a.checked <- struct{}{}
+		})
+	}
+}
+
+func (a *Agent) command(action driver.Action, effect dispatch.Effect) {
 	c := driver.Command{Action: action, Event: a.plan.Events[effect.Event].Name, Due: effect.At}
 	if action != driver.Mark {
 		c.Activity = a.plan.Activities[effect.Activity]
@@ -48,7 +75,25 @@ func (a *Agent) command(action driver.Action, effect dispatch.Effect) {
 			c.Event = c.Activity.EndName()
 		}
 	}
-	a.commands.put(c)
+	entry := journal.Entry{Kind: journal.Command, At: c.Due, Event: effect.Event, Word: string(action), Text: c.Event, Number: a.commandCount}
+	left := journal.Entry{Kind: journal.Left, At: c.Due, Number: a.commandCount}
+	a.commandCount++
+	a.write(entry)
+	switch {
+	case a.past != nil:
+		d := doubt{entry.Doubt(), timelines.NoEvent}
+		if action == driver.Begin {
+			d.until = c.Activity.End
+		}
+		a.past.commands, a.past.doubts[entry.Number] = append(a.past.commands, c), d
+	case a.config.Driver == nil: // a person has done it already
+		a.write(left)
+	default:
+		if a.batch.commands = true; a.config.Journal != nil {
+			c.OnLeft = func() { a.jot(left) }
+		}
+		a.after(func() { a.commands.put(c) })
+	}
 }
 
 func (a *Agent) settle(effect dispatch.Effect) {
@@ -59,18 +104,28 @@ func (a *Agent) settle(effect dispatch.Effect) {
 	if a.view != nil {
 		a.view.logSettled(effect)
 	}
-	if a.config.OnRow == nil {
-		return
+	row := journal.Entry{Kind: journal.Row, At: effect.At, Event: e, Word: string(effect.How), Known: a.dispatcher.Status(e).Known, Number: a.rowCount}
+	a.rowCount++
+	a.write(row)
+	a.show(row)
+}
+
+// show passes a settled event to OnRow.
+func (a *Agent) show(row journal.Entry) {
+	switch {
+	case a.config.OnRow == nil:
+	case a.past != nil:
+		a.past.unshown = append(a.past.unshown, row)
+	default:
+		a.batch.rows = true
+		a.after(func() {
+			a.output.put(func() {
+				for _, r := range row.Rows(a.plan) {
+					a.config.OnRow(r)
+				}
+			})
+		})
 	}
-	actual := timelines.Inf
-	if known := a.dispatcher.Status(e).Known; known.Min == known.Max && effect.How != dispatch.Assumed && effect.How != dispatch.Imagined {
-		actual = known.Min
-	}
-	a.output.put(func() {
-		for _, row := range mission.Rows(a.plan, e, effect.At, effect.How, actual) {
-			a.config.OnRow(row)
-		}
-	})
 }
 
 // announce tells peers of an event under each of its names, since a peer with
@@ -80,66 +135,15 @@ func (a *Agent) announce(e timelines.EventID) {
 	if a.config.Radio == nil || event.Hidden && !a.config.Mission.Plan.IsTeam() {
 		return
 	}
-	for _, name := range event.Names() {
-		if err := a.config.Radio.Announce(name); err != nil {
-			a.note(true, "could not tell peers of "+a.plan.Phrase(e)+": "+err.Error())
+	if a.past != nil {
+		a.past.facts = append(a.past.facts, e)
+		return
+	}
+	a.after(func() {
+		for _, name := range event.Names() {
+			if err := a.config.Radio.Announce(name); err != nil {
+				a.requests.put(func() { a.note(true, "could not tell peers of "+a.plan.Phrase(e)+": "+err.Error()) })
+			}
 		}
-	}
-}
-
-// maxNotes bounds what a flood of stray reports can make the agent keep.
-const maxNotes = 10_000
-
-func (a *Agent) note(alarm bool, text string) {
-	n := mission.Note{Time: max(0, a.config.Clock.Now()), Agent: a.plan.Agent(a.part.Agent).Name, Alarm: alarm, Text: text}
-	if len(a.notes) < maxNotes {
-		a.notes = append(a.notes, n)
-	}
-	if a.view != nil {
-		a.view.logNote(n)
-	}
-	if a.config.OnNote != nil {
-		a.output.put(func() { a.config.OnNote(n) })
-	}
-}
-
-// remind says again what holds the run up, so that it never hangs in silence.
-func (a *Agent) remind() {
-	for _, alarm := range a.alarms() {
-		a.note(true, "still: "+alarm)
-	}
-}
-
-// alarms lists what is wrong now, the gravest first.
-func (a *Agent) alarms() []string {
-	if a.dispatcher.Done() {
-		return nil
-	}
-	var alarms []string
-	if a.dispatcher.Trouble() != nil {
-		alarms = append(alarms, "holding until a repair is accepted")
-	}
-	for _, e := range a.dispatcher.Blockers() {
-		if a.dispatcher.Status(e).Failed {
-			alarms = append(alarms, subject(a.plan, e)+" has failed")
-		} else {
-			alarms = append(alarms, subject(a.plan, e)+" is overdue")
-		}
-	}
-	for _, p := range a.dispatcher.Prompts() {
-		if p.Missed {
-			alarms = append(alarms, "late for "+a.plan.Phrase(p.Event))
-		}
-	}
-	return alarms
-}
-
-// subject names the activity that ends with an event, or else the event.
-func subject(p *timelines.Plan, e timelines.EventID) string {
-	for _, activity := range p.Activities {
-		if activity.End == e {
-			return activity.Label()
-		}
-	}
-	return p.Phrase(e)
+	})
 }

@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	"github.com/cuff/cuff/assistant/driver"
+	"github.com/cuff/cuff/assistant/journal"
 	"github.com/cuff/cuff/comms"
 	"github.com/cuff/cuff/dispatch"
 	"github.com/cuff/cuff/timelines"
@@ -37,14 +38,12 @@ func (a *Agent) takeReport(r driver.Report) {
 }
 
 func (a *Agent) fail(e timelines.EventID, reason string) {
+	reason = shorten(reason)
 	a.note(true, subject(a.plan, e)+": "+reason)
-	if a.tell(dispatch.Fail, e); !a.dispatcher.Status(e).Failed {
+	a.stepFor(dispatch.Input{Kind: dispatch.Fail, At: a.config.Clock.Now(), Event: e}, reason)
+	if !a.dispatcher.Status(e).Failed {
 		return
 	}
-	if a.failures == nil {
-		a.failures = failures{}
-	}
-	a.failures[e] = failure{a.failures[e].count + 1, reason}
 	switch policy := a.config.OnFailure; {
 	case policy == RetryOnFailure && a.failures[e].count < maxTries:
 		a.tell(dispatch.Retry, e)
@@ -58,15 +57,26 @@ func (a *Agent) fail(e timelines.EventID, reason string) {
 // hear takes a peer's fact. It counts as the report of a contingent event of
 // the same name; all others are only news for the screen.
 func (a *Agent) hear(h comms.Heard) {
-	if a.view != nil {
-		a.view.hear(h)
-	}
+	a.takeNews(h)
 	e, ok := a.names.Lookup(h.Event)
 	if !ok || !a.part.Program.Contingent(e) || a.dispatcher.Status(e).Reported {
 		return
 	}
 	if a.plan.Self == timelines.NoAgent || a.plan.Foreign(e) {
 		a.step(dispatch.Input{Kind: dispatch.Hear, At: h.At, Event: e})
+	}
+}
+
+// takeNews logs a peer's fact, once however often the agent restarts.
+func (a *Agent) takeNews(h comms.Heard) {
+	e, ok := a.wholeNames.Lookup(h.Event)
+	if !ok || a.heard[e] {
+		return
+	}
+	a.heard[e] = true
+	a.write(journal.Entry{Kind: journal.Heard, At: h.At, Text: h.Event})
+	if a.view != nil {
+		a.view.hear(e, h.At)
 	}
 }
 

@@ -3,6 +3,7 @@ package assistant
 import (
 	"context"
 	"slices"
+	"sync"
 
 	"github.com/cuff/cuff/assistant/mission"
 	"github.com/cuff/cuff/dispatch"
@@ -10,18 +11,27 @@ import (
 	"github.com/cuff/cuff/timelines/audit"
 )
 
-// Fly runs the agent until its own part is over or ctx ends, and concludes.
+// Fly runs the agent until its own part is over and Linger has returned, or ctx
+// ends, and concludes. A run that ctx cuts short stays open in its journal.
 func (a *Agent) Fly(ctx context.Context) (mission.Record, error) {
-	ctx, stop := context.WithCancel(ctx)
-	defer stop()
-	go func() {
+	flight, stop := context.WithCancel(ctx)
+	var lingering sync.WaitGroup
+	lingering.Go(func() {
+		defer stop()
 		select {
 		case <-a.finished:
-			stop()
-		case <-ctx.Done():
+			if a.config.Linger != nil {
+				a.config.Linger(flight)
+			}
+		case <-flight.Done():
 		}
-	}()
-	err := a.run(ctx)
+	})
+	err := a.run(flight)
+	stop()
+	lingering.Wait()
+	if err == nil && a.config.Journal != nil && (a.dispatcher.Aborted() || a.dispatcher.Done() && ctx.Err() == nil) {
+		err = a.closeJournal()
+	}
 	record := a.record()
 	a.conclude(record, nil)
 	return record, err

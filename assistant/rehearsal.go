@@ -79,7 +79,7 @@ func NewRehearsal(c RehearsalConfig) (*Rehearsal, error) {
 func (r *Rehearsal) configure(i int, radio *comms.Radio) Config {
 	part, seed := &r.config.Mission.Parts[i], r.config.Seed
 	who := r.config.Mission.Plan.Agent(part.Agent)
-	c := Config{Mission: r.config.Mission, Part: i, Options: r.config.Options, Clock: r.clock, Radio: radio, OnFailure: AbortOnFailure}
+	c := Config{Mission: r.config.Mission, Part: i, Options: r.config.Options, Clock: r.clock, Radio: radio, OnFailure: AbortOnFailure, Injected: true}
 	c.OnRow = func(row mission.Row) {
 		if row.Agent == who.Name && (row.Event != "start" || i == 0) {
 			r.locked(func() { r.witness(r.agents[i], row) })
@@ -112,7 +112,7 @@ func (r *Rehearsal) witness(agent *Agent, row mission.Row) {
 		return
 	}
 	r.seat.requests.put(func() {
-		if e, ok := r.seat.view.index.Lookup(row.Event); ok {
+		if e, ok := r.seat.wholeNames.Lookup(row.Event); ok {
 			r.seat.view.append(Entry{row.Time, Noted, "unheard, seen by the simulator: " + r.seat.view.news(e)})
 		}
 	})

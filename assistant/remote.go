@@ -73,15 +73,15 @@ func untimely(format string, args ...any) error {
 
 var errOver = errors.New("the run is over")
 
-// call runs do on the deciding goroutine, and waits until what it did is on
-// record. If ctx ends before do's turn, do is never run.
+// call runs do on the deciding goroutine, and waits until what it did is in the
+// journal. If ctx ends before do's turn, do is never run.
 func (a *Agent) call(ctx context.Context, do func() error) error {
 	done := make(chan error, 1)
 	var claimed atomic.Bool
 	if !a.requests.put(func() {
 		if claimed.CompareAndSwap(false, true) {
 			err := do()
-			a.acknowledge(func() { done <- err })
+			a.after(func() { done <- err })
 		}
 	}) {
 		return errOver
@@ -96,8 +96,6 @@ func (a *Agent) call(ctx context.Context, do func() error) error {
 		return errors.New("the agent took the request, but may not have recorded it")
 	}
 }
-
-func (a *Agent) acknowledge(done func()) { done() }
 
 // Remark adds a line to the agent's log. It waits for that, briefly, so that a
 // talkative caller cannot pile up work for the deciding goroutine.

@@ -7,7 +7,6 @@ import (
 	"time"
 
 	"github.com/cuff/cuff/assistant/mission"
-	"github.com/cuff/cuff/comms"
 	"github.com/cuff/cuff/dispatch"
 	"github.com/cuff/cuff/timelines"
 )
@@ -19,7 +18,6 @@ const logLength = 500
 type view struct {
 	*Agent
 	whole  *timelines.Plan
-	index  *timelines.Index
 	board  *mission.Board
 	leads  [][]timelines.Lead // of the part
 	actual []timelines.Time
@@ -28,7 +26,7 @@ type view struct {
 
 func newView(a *Agent) *view {
 	whole := a.config.Mission.Plan
-	return &view{Agent: a, whole: whole, index: whole.Index(), leads: a.plan.Leads(), board: mission.NewBoard(whole, a.part.Agent)}
+	return &view{Agent: a, whole: whole, leads: a.plan.Leads(), board: mission.NewBoard(whole, a.part.Agent)}
 }
 
 func (v *view) snapshot(summary *Summary) Snapshot {
@@ -37,6 +35,9 @@ func (v *view) snapshot(summary *Summary) Snapshot {
 		Taken: time.Now(), Now: v.config.Clock.Now(), Speed: v.config.Clock.Speed(),
 		Links: v.links(), Rehearsal: v.config.ToggleRadio != nil,
 		Log: slices.Clone(v.log), Summary: summary,
+	}
+	if v.past != nil {
+		s.Mission = "REPLAY: " + s.Mission
 	}
 	outlooks := v.dispatcher.Forecast(s.Now)
 	v.updateBoard(outlooks)
@@ -83,16 +84,15 @@ func (v *view) links() []LinkState {
 	for _, l := range v.config.Radio.Links() {
 		links = append(links, LinkState{
 			Peer: v.whole.Agent(l.Peer).Name, Up: !l.Lost && !l.Cut, Cut: l.Cut,
-			Delay: l.Delay, Injected: v.config.ToggleRadio != nil,
+			Delay: l.Delay, Injected: v.config.Injected,
 		})
 	}
 	return links
 }
 
-func (v *view) hear(h comms.Heard) {
-	e, ok := v.index.Lookup(h.Event)
-	if ok && !v.whole.Events[e].Hidden && v.board.Heard(e, h.At) {
-		v.append(Entry{h.At, Heard, v.news(e)})
+func (v *view) hear(e timelines.EventID, at timelines.Time) {
+	if !v.whole.Events[e].Hidden && v.board.Heard(e, at) {
+		v.append(Entry{at, Heard, v.news(e)})
 	}
 }
 

@@ -3,7 +3,10 @@ package journal
 import (
 	"fmt"
 	"hash/crc32"
+	"strings"
 
+	"github.com/cuff/cuff/assistant/mission"
+	"github.com/cuff/cuff/dispatch"
 	"github.com/cuff/cuff/timelines"
 )
 
@@ -55,6 +58,35 @@ type Entry struct {
 	Word, Text string
 	Known      timelines.Bounds
 	Number     int
+}
+
+// Describe says what an entry holds, with the names of the share that it belongs to.
+func (e Entry) Describe(share *timelines.Plan) string {
+	name := ""
+	if e.Event >= 0 && int(e.Event) < len(share.Events) && (e.Kind != Input || e.Event != timelines.Start) {
+		name = share.Events[e.Event].Name
+	}
+	switch e.Kind {
+	case Command:
+		return e.Word + " " + e.Text
+	case Input, Prompt, Row, Learnt:
+		return strings.TrimSpace(e.Word + " " + name + " " + e.Text)
+	}
+	return e.Word + e.Text
+}
+
+// Doubt words a Command that has no Left.
+func (e Entry) Doubt() string {
+	return fmt.Sprintf("in doubt: the command for %s at %s may not have left", e.Text, e.At.Round(timelines.Millisecond))
+}
+
+// Rows returns a Row entry as rows of a schedule.
+func (e Entry) Rows(share *timelines.Plan) []mission.Row {
+	how, actual := dispatch.How(e.Word), timelines.Inf
+	if e.Known.Width() == 0 && how != dispatch.Assumed && how != dispatch.Imagined {
+		actual = e.Known.Min
+	}
+	return mission.Rows(share, e.Event, e.At, how, actual)
 }
 
 // sum guards an entry and its place, since SQLite checks only its own structure.

@@ -112,7 +112,10 @@ func (r *Reader) loadHeader() error {
 		r.start, err = time.Parse(time.RFC3339Nano, start.String)
 	}
 	if err == nil {
-		err = cmp.Or(json.Unmarshal(header, &r.Header), r.Header.validate())
+		err = json.Unmarshal(header, &r.Header)
+	}
+	if err == nil {
+		err = r.validate()
 	}
 	if err != nil {
 		return damaged(err)
@@ -172,7 +175,7 @@ func (r *Reader) page(after, last int64) ([]Entry, error) {
 		var e Entry
 		var sum uint32
 		if !rows.Next() || rows.Scan(&e.Kind, &e.At, &e.Event, &e.Word, &e.Text, &e.Known.Min, &e.Known.Max, &e.Number, &sum) != nil ||
-			e.sum(seq) != sum || int(e.Event) >= len(r.Share.Events) || e.Event < 0 && e.Kind != Input {
+			e.sum(seq) != sum || e.Kind != Input && (e.Event < 0 || int(e.Event) >= len(r.Share.Events)) {
 			return nil, cmp.Or(rows.Err(), fmt.Errorf("entry %d is missing or altered", seq))
 		}
 		page = append(page, e)

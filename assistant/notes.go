@@ -1,0 +1,118 @@
+package assistant
+
+import (
+	"slices"
+
+	"github.com/cuff/cuff/assistant/journal"
+	"github.com/cuff/cuff/assistant/mission"
+	"github.com/cuff/cuff/dispatch"
+	"github.com/cuff/cuff/timelines"
+)
+
+// These bound what a flood of stray reports, or a long hold, can make the
+// agent keep. Remarks are counted apart, so that they cannot crowd out an alarm.
+const (
+	maxRemarks = 2_000
+	maxAlarms  = 8_000
+	// maxUnread is how many notes may wait for a slow OnNote.
+	maxUnread = 1_000
+	// longestNote is in characters.
+	longestNote = 500
+)
+
+func (a *Agent) note(alarm bool, text string) {
+	if a.past != nil { // the journal has the notes as they were
+		return
+	}
+	n, kind := a.newNote(max(0, a.config.Clock.Now()), alarm, shorten(text)), journal.Note
+	if alarm {
+		kind = journal.Alarm
+	}
+	if a.keepNote(n) {
+		a.write(journal.Entry{Kind: kind, At: n.Time, Text: n.Text})
+	}
+	if unread := a.unread.Load(); a.config.OnNote == nil || unread >= maxUnread && (!alarm || unread >= maxAlarms) {
+		return
+	}
+	a.unread.Add(1)
+	a.after(func() {
+		a.output.put(func() {
+			a.config.OnNote(n)
+			a.unread.Add(-1)
+		})
+	})
+}
+
+func shorten(text string) string {
+	if letters := []rune(text); len(letters) > longestNote {
+		return string(letters[:longestNote]) + "…"
+	}
+	return text
+}
+
+func (a *Agent) newNote(at timelines.Time, alarm bool, text string) mission.Note {
+	return mission.Note{Time: at, Agent: a.plan.Agent(a.part.Agent).Name, Alarm: alarm, Text: text}
+}
+
+// keepNote puts a note in the log, and reports whether the record has room for it.
+func (a *Agent) keepNote(n mission.Note) bool {
+	if a.view != nil {
+		a.view.logNote(n)
+	}
+	switch {
+	case n.Alarm && len(a.notes)-a.remarks >= maxAlarms, !n.Alarm && a.remarks >= maxRemarks:
+		return false
+	case !n.Alarm:
+		a.remarks++
+	}
+	a.notes = append(a.notes, n)
+	return true
+}
+
+// remind says again what holds the run up, so that it never hangs in silence.
+func (a *Agent) remind() {
+	// No event will clear up these doubts, and they have been on show for long enough.
+	a.doubts = slices.DeleteFunc(a.doubts, func(d doubt) bool { return d.until == timelines.NoEvent })
+	for _, alarm := range a.alarms() {
+		a.note(true, "still: "+alarm)
+	}
+}
+
+// alarms lists what is wrong now, the gravest first.
+func (a *Agent) alarms() []string {
+	if a.dispatcher.Done() {
+		return nil
+	}
+	var alarms []string
+	if a.dispatcher.Trouble() != nil {
+		alarms = append(alarms, "holding until a repair is accepted")
+	}
+	for _, e := range a.dispatcher.Blockers() {
+		if a.dispatcher.Status(e).Failed {
+			alarms = append(alarms, subject(a.plan, e)+" has failed")
+		} else {
+			alarms = append(alarms, subject(a.plan, e)+" is overdue")
+		}
+	}
+	for _, d := range a.doubts {
+		if d.until == timelines.NoEvent || !a.dispatcher.Status(d.until).Reported && a.dispatcher.Status(d.until).How != dispatch.Executed {
+			alarms = append(alarms, d.text)
+		}
+	}
+	for _, p := range a.dispatcher.Prompts() {
+		if p.Missed {
+			alarms = append(alarms, "late for "+a.plan.Phrase(p.Event))
+		}
+	}
+	return alarms
+}
+
+// subject names the activity that ends with an event, or else the event.
+func subject(p *timelines.Plan, e timelines.EventID) string {
+	for _, activity := range p.Activities {
+		if activity.End == e {
+			return activity.Label()
+		}
+	}
+	return p.Phrase(e)
+}
