@@ -1,0 +1,99 @@
+package port_test
+
+import (
+	"errors"
+	"io"
+	"net/http"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/cuff/cuff/assistant"
+	at "github.com/cuff/cuff/assistant/internal/agenttest"
+	"github.com/cuff/cuff/assistant/port"
+)
+
+func listen(t *testing.T, token string) *port.Server {
+	s := at.Must(port.Listen("0", token))
+	t.Cleanup(s.Close)
+	return s
+}
+
+// expect sends "METHOD PATH" with an optional "Name: value" header.
+func expect(t *testing.T, s *port.Server, route, header, body string, status int, text string) {
+	t.Helper()
+	method, path, _ := strings.Cut(route, " ")
+	request := at.Must(http.NewRequest(method, "http://"+s.Addr()+path, strings.NewReader(body)))
+	request.Header.Set("Content-Type", "application/x-www-form-urlencoded")
+	if name, value, ok := strings.Cut(header, ": "); name == "Host" {
+		request.Host = value
+	} else if ok {
+		request.Header.Set(name, value)
+	}
+	response := at.Must(new(http.Transport).RoundTrip(request))
+	defer response.Body.Close()
+	if got := string(at.Must(io.ReadAll(response.Body))); response.StatusCode != status || !strings.Contains(got, text) {
+		t.Errorf("%s %s %.60s: got %d %s", route, header, body, response.StatusCode, got)
+	}
+}
+
+func TestThePortServesBeforeAndDuringARun(t *testing.T) {
+	s, done := listen(t, ""), `{"event-ids": ["+DRILL::END+"]}`
+	s.Meeting([]string{"rover"})
+	expect(t, s, "GET /", "", "", 200, `"state":"meeting","missing":["rover"]`)
+	expect(t, s, "POST /", "", done, 503, "meeting")
+	f := at.Fly(t, at.Drill, assistant.Config{})
+	s.Attach(f.Agent)
+	f.Settled("drill:start")
+	for _, header := range []string{"Origin: http://localhost", "Origin: null", "Sec-Fetch-Site: cross-site", "Host: page.test"} {
+		expect(t, s, "POST /", header, done, 403, "")
+		expect(t, s, "GET /", header, "", 403, "")
+	}
+	expect(t, s, "POST /", "", `{"event-ids": ["drill:end", "dril:end"]}`, 400, "dril:end")
+	expect(t, s, "POST /", "", `{"event-ids": ["drill:end", "drill:start"]}`, 400, "drill:start")
+	for _, body := range []string{"", "{}", "null", `{"event-ids": "drill:end"}`, done + "x", strings.Repeat("[", 20_000)} {
+		expect(t, s, "POST /", "", body, 400, "event-ids")
+	}
+	expect(t, s, "POST /", "", strings.Repeat(" ", 70_000)+done, 413, "limit")
+	expect(t, s, "POST /answer", "", `{"choice": "skip"}`, 409, "no question")
+	expect(t, s, "GET /fail", "", "", 405, "POST")
+	expect(t, s, "GET /other", "", "", 404, "routes")
+	expect(t, s, "GET /", "Host: localhost:1", "", 200, `"awaiting":["drill:end"]`)
+	expect(t, s, "POST /", "", "\ufeff"+done+"\r\n", 200, `"ok":true`)
+	if !f.Record().OK() {
+		t.Error(f.Record())
+	}
+}
+
+func TestAnOperatorWithTheTokenFailsAndSkips(t *testing.T) {
+	const token = "0123456789abcdef"
+	s, f := listen(t, token), at.Fly(t, at.Drill, assistant.Config{})
+	s.Attach(f.Agent)
+	f.Settled("drill:start")
+	expect(t, s, "GET /", "", "", 401, "token")
+	expect(t, s, "POST /", "Authorization: Bearer wrong", `{"event-ids": ["drill:end"]}`, 401, "token")
+	client := at.Must(port.Dial(s.Addr(), token))
+	if err := client.Fail(t.Context(), "drill:end", "stuck"); err != nil {
+		t.Fatal(err)
+	}
+	q := at.Must(client.State(t.Context())).Question
+	if q == nil || q.Detail[0] != "stuck" || !slices.Equal(q.Choices, []string{"retry", "skip", "abort"}) {
+		t.Fatalf("got %+v", q)
+	}
+	if r, ok := errors.AsType[*assistant.Refusal](client.Choose(t.Context(), new(q.ID+1), "abort")); !ok || !r.Untimely {
+		t.Errorf("an answer to another question got %v", r)
+	}
+	if err := client.Choose(t.Context(), &q.ID, "skip"); err != nil || len(f.Record().Unfinished) > 0 {
+		t.Error(err, f.Record())
+	}
+}
+
+func TestListenRefuses(t *testing.T) {
+	for _, c := range [][3]string{
+		{listen(t, "").Addr(), "", "listen"}, {"70000", "", "65535"}, {"0", "short", "at least 16"}, {"0.0.0.0:0", "", "needs a token"},
+	} {
+		if _, err := port.Listen(c[0], c[1]); err == nil || !strings.Contains(err.Error(), c[2]) {
+			t.Errorf("%q: got %v", c, err)
+		}
+	}
+}
