@@ -50,7 +50,9 @@ func (r *room) think(now micros) {
 	if self.Start == nil {
 		r.seekStart(now, team, whole)
 	}
-	if waited := now - r.startedAt; self.Start != nil && (whole || (known && waited > lingerBeats*r.beat()) || !r.fresh(now, r.startedAt)) {
+	// One that had no say in the start listens a while, in case its name is taken.
+	listened := known && now-r.startedAt > lingerBeats*r.beat()
+	if self.Start != nil && ((whole && self.Roster != "") || listened || !r.fresh(now, r.startedAt)) {
 		self.Settled, r.news = true, true
 	}
 }
@@ -94,7 +96,7 @@ func (r *room) twins(now micros) (name string, doubt bool) {
 		}
 		if other := seen[g.Agent]; other != nil {
 			doubt = true
-			if min(g.last, other.last)-max(g.first, other.first) > liveBeats*r.beat() {
+			if min(g.cards, other.cards) >= liveBeats && !r.fresh(min(g.last, other.last), max(g.first, other.first)) {
 				name = g.Agent
 			}
 		}

@@ -15,6 +15,9 @@ const (
 	beatPerNeighbour = 20 * time.Millisecond
 )
 
+// openNeighbours stands for the size of an open team, on which its agents need not agree.
+const openNeighbours = 25
+
 // Clock tells plan time. It must be safe for concurrent use.
 type Clock interface {
 	Now() timelines.Time
@@ -53,6 +56,8 @@ func (c Config) validate() error {
 	switch {
 	case c.Server == nil || c.Clock == nil:
 		return errors.New("a radio needs a server and a clock")
+	case c.Open && len(c.Links) > 0:
+		return errors.New("a team whose names are not known cannot have links")
 	case !known(c.Self):
 		return fmt.Errorf("the team has no agent number %d", c.Self)
 	}
@@ -71,6 +76,9 @@ func (c Config) validate() error {
 // a plan second, stretched to spare the agent with the most neighbours.
 func (c Config) heartbeat() timelines.Time {
 	most := len(c.Agents) - 1
+	if c.Open {
+		most = openNeighbours
+	}
 	if len(c.Links) > 0 {
 		in, out := make([]int, len(c.Agents)), make([]int, len(c.Agents))
 		most = 0

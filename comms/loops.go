@@ -1,13 +1,11 @@
 package comms
 
 import (
-	"errors"
 	"slices"
 	"time"
 
-	"github.com/nats-io/nats.go"
-
 	"github.com/cuff/cuff/comms/fault"
+	"github.com/cuff/cuff/comms/relay"
 	"github.com/cuff/cuff/timelines"
 )
 
@@ -46,57 +44,38 @@ func (r *Radio) send() timelines.Time {
 	r.mu.Lock()
 	frames := r.notices
 	r.notices = nil
-	for _, m := range r.node.Outgoing(r.clock.Now()) {
-		if !r.cut[m.To] {
+	now := r.clock.Now()
+	for _, m := range r.node.Outgoing(now) {
+		if !r.peers[m.To].cut {
 			frames = append(frames, frame{Message: m})
 		}
 	}
-	next := r.node.Next()
+	if now >= r.nextCall {
+		r.nextCall = now.Add(r.period)
+		frames = append(frames, frame{Message: relay.Message{From: r.self, To: everyone}})
+	}
+	next, names := min(r.node.Next(), r.nextCall), *r.codec
 	r.mu.Unlock()
+	r.publish(&names, frames)
+	return next
+}
+
+// everyone is the receiver of the calls by which an open team finds itself.
+const everyone timelines.AgentID = -1
+
+func (r *Radio) publish(names *codec, frames []frame) {
 	for _, f := range frames {
-		data, err := r.codec.encode(f)
-		if err != nil || r.conn.Publish(r.codec.subjects[f.To], data) != nil {
+		subject := names.everyone
+		if f.To != everyone {
+			subject = names.subjects[f.To]
+		}
+		data, err := names.encode(f)
+		if err != nil || r.conn.Publish(subject, data) != nil {
 			r.mu.Lock()
 			r.dropped.Unsent++
 			r.mu.Unlock()
 		}
 	}
-	return next
-}
-
-// signOff acknowledges what was heard since the last heartbeat. Otherwise a
-// peer in Flush would wait for an agent that has all its facts and has gone.
-func (r *Radio) signOff() {
-	r.mu.Lock()
-	for _, nb := range r.node.Neighbours(r.clock.Now()) {
-		r.node.Resume(nb.Agent)
-	}
-	r.mu.Unlock()
-	r.send()
-	if r.conn.IsConnected() {
-		_ = r.conn.FlushTimeout(signOffLimit) // there is nothing else to try
-	}
-}
-
-// receive puts a message from the server on its link.
-func (r *Radio) receive(msg *nats.Msg) {
-	f, err := r.codec.decode(msg.Data, r.self)
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	now := r.clock.Now()
-	switch {
-	case errors.Is(err, errOversized):
-		r.dropped.Oversized++
-	case err != nil || r.inbound[f.From] == nil:
-		r.dropped.Malformed++
-	case f.cut:
-		r.land(now)
-		r.inbound[f.From].Drop()
-	case !r.cut[f.From]:
-		r.inbound[f.From].Send(now, f.Message)
-		r.land(now)
-	}
-	r.toLand.raise()
 }
 
 // landLoop lands delayed messages, hands facts to the reader and watches for silence.
@@ -144,19 +123,17 @@ func (r *Radio) land(now timelines.Time) timelines.Time {
 		m, _ := link.Receive(now)
 		for _, f := range r.node.Receive(due, m) {
 			r.unread = append(r.unread, Heard{f, due})
+			r.peers[f.Origin].stored += len(f.Event) + factCost
 		}
 		r.toSend.raise()
-		if r.delivered != nil && r.node.Delivered() {
-			close(r.delivered)
-			r.delivered = nil
-		}
+		r.wakeFlush()
 	}
 }
 
 func (r *Radio) earliest() (first *fault.Link, due timelines.Time) {
 	due = timelines.Inf
-	for _, link := range r.inbound {
-		if link != nil && link.Next() < due {
+	for i := range r.peers {
+		if link := r.peers[i].inbound; link != nil && link.Next() < due {
 			first, due = link, link.Next()
 		}
 	}

@@ -105,7 +105,7 @@ func OpenMeeting(c MeetConfig) (*Meeting, error) {
 	if m.room, err = newRoom(c, m.now()); err != nil {
 		return nil, err
 	}
-	if _, err := c.Server.subscribe(&m.conn, m.receive, m.subject, m.subject+"."+m.room.self.ID); err != nil {
+	if m.conn, _, err = c.Server.subscribe(m.receive, m.subject, m.subject+"."+m.room.self.ID); err != nil {
 		return nil, fmt.Errorf("joining mission %q: %w", c.Mission, err)
 	}
 	m.loop.Go(m.speak)

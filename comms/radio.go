@@ -1,16 +1,15 @@
 // Package comms carries facts between agents over NATS. Serve starts a server
-// inside the process, and Join gives an agent its Radio. Package relay decides
-// what is sent, and package fault what a rehearsal does to it on the way.
+// inside the process, or Dial finds one; Meet agrees on the start; and Join gives
+// an agent its Radio. Package relay decides what is sent, and package fault what
+// a rehearsal does to it on the way.
 package comms
 
 import (
-	"context"
 	"fmt"
 	"sync"
 
 	"github.com/nats-io/nats.go"
 
-	"github.com/cuff/cuff/comms/fault"
 	"github.com/cuff/cuff/comms/relay"
 	"github.com/cuff/cuff/timelines"
 )
@@ -32,7 +31,7 @@ type Link struct {
 	Up, Lost bool
 	// Cut says that this agent has cut the link. It is then not Up.
 	Cut bool
-	// Left says that the peer has finished and said goodbye. It is then not Lost.
+	// Left says that the peer has finished and said goodbye. It is then neither Up nor Lost.
 	Left bool
 	// Injected says that this agent adds delay or faults to what it hears from the peer.
 	Injected bool
@@ -45,7 +44,7 @@ type Dropped struct {
 	// Malformed includes other versions, unknown agents and senders with no link here.
 	Malformed int
 	Oversized int
-	// Overflow came faster than they could be read.
+	// Overflow came faster than their sender is allowed, or than they could be read.
 	Overflow int
 	// Unsent could not be handed to the server.
 	Unsent int
@@ -54,11 +53,12 @@ type Dropped struct {
 // Radio is one agent's connection to its team. It is safe for concurrent use,
 // and only Flush and Close wait for the network.
 type Radio struct {
-	self  timelines.AgentID
-	clock Clock
-	codec *codec
-	conn  *nats.Conn
-	sub   *nats.Subscription
+	self   timelines.AgentID
+	clock  Clock
+	conn   *nats.Conn
+	subs   []*nats.Subscription
+	config Config
+	period timelines.Time // of heartbeats
 
 	heard                   chan Heard
 	changed, toSend, toLand signal
@@ -66,15 +66,18 @@ type Radio struct {
 	closing                 sync.Once
 	loops                   sync.WaitGroup
 
-	mu   sync.Mutex
-	node *relay.Node
-	// Delay is injected where a message lands, so that one in flight outlives its sender.
-	inbound   []*fault.Link // by AgentID; nil where there is no link
-	cut       []bool        // by AgentID
-	notices   []frame       // cuts that peers have yet to be told of
-	unread    []Heard
-	delivered chan struct{} // closed once all is delivered; nil if nobody waits
-	dropped   Dropped
+	mu         sync.Mutex
+	node       *relay.Node
+	codec      *codec
+	gate       *gate
+	peers      []peer         // by AgentID
+	notices    []frame        // cuts that peers have yet to be told of
+	nextCall   timelines.Time // when to tell an open team of this agent again
+	unread     []Heard
+	finished   bool          // Flush has been called
+	progress   chan struct{} // closed when more may be delivered; nil if nobody waits
+	unreadable int           // dropped by the subscriptions
+	dropped    Dropped
 }
 
 // Join connects an agent to its mission. Peers may join in any order.
@@ -91,7 +94,11 @@ func Join(c Config) (*Radio, error) {
 	}
 	r := newRadio(c, codec)
 	links := r.Links()
-	if err := r.connect(c.Server); err != nil {
+	subjects := []string{codec.subjects[c.Self]}
+	if c.Open {
+		subjects = append(subjects, codec.everyone)
+	}
+	if r.conn, r.subs, err = c.Server.subscribe(r.receive, subjects...); err != nil {
 		return nil, fmt.Errorf("joining mission %q: %w", c.Mission, err)
 	}
 	r.loops.Go(r.sendLoop)
@@ -100,37 +107,24 @@ func Join(c Config) (*Radio, error) {
 }
 
 func newRadio(c Config, codec *codec) *Radio {
-	now, team := c.Clock.Now(), len(c.Agents)
+	now := c.Clock.Now()
+	graph := relay.Config{Self: c.Self, Agents: len(c.Agents), Links: c.Links, Heartbeat: c.heartbeat()}
 	r := &Radio{
 		self: c.Self, clock: c.Clock, codec: codec,
 		heard: make(chan Heard), done: make(chan struct{}),
 		changed: make(signal, 1), toSend: make(signal, 1), toLand: make(signal, 1),
-		node:    relay.New(relay.Config{Self: c.Self, Agents: team, Links: c.Links, Heartbeat: c.heartbeat()}, now),
-		inbound: make([]*fault.Link, team), cut: make([]bool, team),
+		config: c, period: graph.Heartbeat, node: relay.New(graph, now),
+		gate: newGate(), peers: make([]peer, len(c.Agents)), nextCall: timelines.Inf,
 	}
+	if c.Open {
+		r.nextCall = now
+	}
+	mute := graph.Mute()
 	for _, nb := range r.node.Neighbours(now) {
-		link := timelines.Link{From: nb.Agent, To: c.Self}
-		if c.Inject {
-			link.Delay = nb.In
-		}
-		if nb.In.Min.Finite() {
-			r.inbound[nb.Agent] = fault.New(link, c.Seed)
-		}
+		r.peers[nb.Agent].mute = mute[nb.Agent]
+		r.listen(nb.Agent, nb.In)
 	}
 	return r
-}
-
-func (r *Radio) connect(s *Server) (err error) {
-	if r.conn, err = s.connect(); err != nil {
-		return err
-	}
-	if r.sub, err = r.conn.Subscribe(r.codec.subjects[r.self], r.receive); err == nil {
-		err = r.conn.FlushTimeout(startLimit) // so that nothing sent after Join is missed
-	}
-	if err != nil {
-		r.conn.Close()
-	}
-	return err
 }
 
 // Announce tells the team that one of this agent's events has happened; a
@@ -152,7 +146,11 @@ func (r *Radio) Announce(event string) error {
 func (r *Radio) Heard() <-chan Heard { return r.heard }
 
 // Name returns the name of an agent that Heard or Links has given.
-func (r *Radio) Name(agent timelines.AgentID) string { return r.codec.names[agent] }
+func (r *Radio) Name(agent timelines.AgentID) string {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	return r.codec.names[agent]
+}
 
 // Changed yields when Links has changed since the channel was last read.
 func (r *Radio) Changed() <-chan struct{} { return r.changed }
@@ -168,8 +166,11 @@ func (r *Radio) links(now timelines.Time) []Link {
 	near := r.node.Neighbours(now)
 	links := make([]Link, len(near))
 	for i, nb := range near {
-		cut := r.cut[nb.Agent]
-		links[i] = Link{Peer: nb.Agent, Up: nb.Up && !cut, Lost: nb.Lost, Cut: cut, Delay: nb.In}
+		p := &r.peers[nb.Agent]
+		links[i] = Link{
+			Peer: nb.Agent, Up: nb.Up && !p.cut && !p.left, Lost: nb.Lost && !p.left,
+			Cut: p.cut, Left: p.left, Injected: p.injected, Delay: nb.In,
+		}
 		if !nb.In.Min.Finite() {
 			links[i].Delay = nb.Out
 		}
@@ -190,57 +191,40 @@ func (r *Radio) setCut(peer timelines.AgentID, cut bool) {
 	now := r.clock.Now()
 	r.land(now)
 	for _, nb := range r.node.Neighbours(now) {
-		if nb.Agent != peer || r.cut[peer] == cut {
+		if nb.Agent != peer || r.peers[peer].cut == cut {
 			continue
 		}
-		r.cut[peer] = cut
-		if in := r.inbound[peer]; in != nil {
+		r.peers[peer].cut = cut
+		if in := r.peers[peer].inbound; in != nil {
 			in.Drop()
 		}
 		if !cut {
 			r.node.Resume(peer)
 		} else if nb.Out.Min.Finite() {
-			r.notices = append(r.notices, frame{relay.Message{From: r.self, To: peer}, true})
+			r.notices = append(r.notices, frame{Message: relay.Message{From: r.self, To: peer}, cut: true})
 		}
 	}
 	r.toSend.raise()
 	r.toLand.raise()
 }
 
-// Flush waits until each agent that this one sends to has acknowledged every
-// fact that this one holds. One with no path back never does, so give ctx a limit.
-func (r *Radio) Flush(ctx context.Context) error {
-	r.mu.Lock()
-	if r.node.Delivered() {
-		r.mu.Unlock()
-		return nil
-	}
-	if r.delivered == nil {
-		r.delivered = make(chan struct{})
-	}
-	delivered := r.delivered
-	r.mu.Unlock()
-	select {
-	case <-delivered:
-		return nil
-	case <-ctx.Done():
-		return ctx.Err()
-	case <-r.done:
-		return nats.ErrConnectionClosed
-	}
-}
-
 // Dropped returns the counts so far.
 func (r *Radio) Dropped() Dropped {
-	overflow, _ := r.sub.Dropped() // -1 once closed
+	unreadable := 0
+	for _, sub := range r.subs {
+		n, _ := sub.Dropped() // -1 once closed
+		unreadable += n
+	}
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	r.dropped.Overflow = max(r.dropped.Overflow, overflow)
-	return r.dropped
+	r.unreadable = max(r.unreadable, unreadable)
+	dropped := r.dropped
+	dropped.Overflow += r.unreadable
+	return dropped
 }
 
 // Close sends what has been announced and a last acknowledgement, and leaves
-// the mission. It may be called more than once.
+// the mission, with a goodbye if Flush was called. It may be called more than once.
 func (r *Radio) Close() {
 	r.closing.Do(func() {
 		close(r.done)

@@ -148,13 +148,13 @@ func TestCutLosesFactsBothWaysUntilRestored(t *testing.T) {
 	virtual(t, func(t *testing.T, s *Server) {
 		c := mission(s, 1, between(ev1, rover, 5*sec, 5*sec))
 		crew, robot, delay := join(t, c, ev1), join(t, c, rover), c.Links[0].Delay
-		awaitLink(t, crew, Link{Peer: rover, Up: true, Delay: delay})
+		awaitLink(t, crew, Link{Peer: rover, Up: true, Injected: true, Delay: delay})
 		announce(t, crew, "go")
 		announce(t, robot, "drill:end")
 		time.Sleep(time.Second)
 		crew.Cut(rover)
-		awaitLink(t, crew, Link{Peer: rover, Cut: true, Delay: delay})
-		awaitLink(t, robot, Link{Peer: ev1, Lost: true, Delay: delay})
+		awaitLink(t, crew, Link{Peer: rover, Cut: true, Injected: true, Delay: delay})
+		awaitLink(t, robot, Link{Peer: ev1, Lost: true, Injected: true, Delay: delay})
 		if err := flush(crew); !errors.Is(err, context.DeadlineExceeded) {
 			t.Errorf("Flush over a cut link: %v", err)
 		}
@@ -167,7 +167,7 @@ func TestCutLosesFactsBothWaysUntilRestored(t *testing.T) {
 		if at := hear(t, crew, rover, "drill:end"); at < back+5*sec || at > back+6*sec {
 			t.Errorf("the crew heard %v after the restore", at-back)
 		}
-		awaitLink(t, robot, Link{Peer: ev1, Up: true, Delay: delay})
+		awaitLink(t, robot, Link{Peer: ev1, Up: true, Injected: true, Delay: delay})
 	})
 }
 

@@ -39,6 +39,7 @@ type room struct {
 type guest struct {
 	card
 	first, last micros // when it was first heard of, and when it last said something new
+	cards       int    // new ones since the last process with its name appeared
 	via         string // who brought its last card
 
 	direct  micros            // when it was last heard itself
@@ -123,6 +124,11 @@ func (r *room) take(now micros, c card, via string) *guest {
 			return nil
 		}
 		g = &guest{first: now, card: card{Agent: c.Agent, Size: c.Size}}
+		for _, other := range r.guests {
+			if other.Agent == c.Agent {
+				other.cards = 0
+			}
+		}
 		r.guests[c.ID] = g
 		r.gate.know(c.ID)
 	}
@@ -131,6 +137,7 @@ func (r *room) take(now micros, c card, via string) *guest {
 	}
 	if c.Serial > g.Serial {
 		g.card, g.last, g.via = c, now, via
+		g.cards++
 	}
 	if g.lists == nil && c.Size == 0 {
 		g.lists = parseLists(c.Events)
@@ -227,6 +234,7 @@ func (r *room) needed(now micros) bool {
 
 func (r *room) cardNote(now micros) note {
 	r.self.Serial++
+	r.self.cards++
 	r.self.last = now
 	n := note{Version: wireVersion, From: r.self.ID, Sent: now, Card: new(r.self.card), Lags: map[string]micros{}}
 	var near []*guest

@@ -154,23 +154,25 @@ func (s *Server) connect(more ...nats.Option) (*nats.Conn, error) {
 
 // subscribe opens a connection that hands each message on the subjects to
 // receive. Nothing sent after it returns is missed, unless the server is away.
-func (s *Server) subscribe(conn **nats.Conn, receive nats.MsgHandler, subjects ...string) (subs []*nats.Subscription, err error) {
-	if *conn, err = s.connect(nats.RetryOnFailedConnect(s.nats == nil)); err != nil {
-		return nil, err
+func (s *Server) subscribe(receive nats.MsgHandler, subjects ...string) (*nats.Conn, []*nats.Subscription, error) {
+	conn, err := s.connect(nats.RetryOnFailedConnect(s.nats == nil))
+	if err != nil {
+		return nil, nil, err
 	}
+	var subs []*nats.Subscription
 	for _, subject := range subjects {
-		sub, err := (*conn).Subscribe(subject, receive)
+		sub, err := conn.Subscribe(subject, receive)
 		if err == nil {
 			err = sub.SetPendingLimits(pendingMessages, pendingBytes)
 		}
 		if err != nil {
-			(*conn).Close()
-			return nil, err
+			conn.Close()
+			return nil, nil, err
 		}
 		subs = append(subs, sub)
 	}
-	drain(*conn, startLimit)
-	return subs, nil
+	drain(conn, startLimit)
+	return conn, subs, nil
 }
 
 // What may wait to be read on one subject. More is dropped.

@@ -29,6 +29,21 @@ type envelope struct {
 	Acks    []wireAck  `json:"acks,omitempty"`
 	Ask     bool       `json:"ask,omitempty"`
 	Cut     bool       `json:"cut,omitempty"`
+	Bye     bool       `json:"bye,omitempty"`
+}
+
+// agents yields each name of an agent in the message.
+func (e *envelope) agents(yield func(string) bool) {
+	more := yield(e.From)
+	for _, f := range e.Facts {
+		more = more && yield(f.Origin)
+	}
+	for _, a := range e.Acks {
+		more = more && yield(a.Agent)
+		for origin := range a.Have {
+			more = more && yield(origin)
+		}
+	}
 }
 
 type wireFact struct {
@@ -43,39 +58,52 @@ type wireAck struct {
 	Have   map[string]uint32 `json:"have"`
 }
 
-// frame is a relay message, or with cut set the news that its link was cut.
+// frame is a relay message, or the news that its link was cut or its sender has left.
 type frame struct {
 	relay.Message
-	cut bool
+	cut, bye bool
 }
 
-// codec turns one mission's frames into subjects and JSON, and back.
+// codec turns one mission's frames into subjects and JSON, and back. Its lists
+// only grow, so a copy can encode while the original takes in new names.
 type codec struct {
+	everyone        string // the subject on which an open team finds itself
 	names, subjects []string
 	ids             map[string]timelines.AgentID
+	ackSize         int
 }
 
 func newCodec(mission string, agents []timelines.Agent) (*codec, error) {
-	c := &codec{ids: map[string]timelines.AgentID{}}
-	ackSize := 0
-	for i, a := range agents {
-		if err := checkName("agent", a.Name, maxAgentName); err != nil {
+	c := &codec{everyone: "cuff." + token(mission) + ".relay", ids: map[string]timelines.AgentID{}}
+	for _, a := range agents {
+		if err := c.add(a.Name); err != nil {
 			return nil, err
 		}
-		if _, twice := c.ids[a.Name]; twice {
-			return nil, fmt.Errorf("two agents are named %q", a.Name)
-		}
-		c.ids[a.Name] = timelines.AgentID(i)
-		c.names = append(c.names, a.Name)
-		c.subjects = append(c.subjects, "cuff."+token(mission)+".relay."+token(a.Name))
-		quoted, _ := json.Marshal(a.Name) // a string always encodes
-		ackSize += len(quoted) + len(":4294967295,")
-	}
-	// The spare share is for the fields round the acknowledgements.
-	if limit := maxMessage / (relay.MaxAcks + 1); ackSize > limit {
-		return nil, fmt.Errorf("the team is too large: listing its agents takes %d bytes, and the limit is %d", ackSize, limit)
 	}
 	return c, nil
+}
+
+func (c *codec) add(name string) error {
+	if err := checkName("agent", name, maxAgentName); err != nil {
+		return err
+	}
+	if _, twice := c.ids[name]; twice {
+		return fmt.Errorf("two agents are named %q", name)
+	}
+	size := c.ackSize + len(bareJSON(name)) + len(`"":4294967295,`)
+	// The spare share is for the fields round the acknowledgements.
+	if limit := maxMessage / (relay.MaxAcks + 1); size > limit {
+		return fmt.Errorf("the team is too large: listing its agents takes more than %d bytes", limit)
+	}
+	c.ids[name], c.ackSize = timelines.AgentID(len(c.names)), size
+	c.names, c.subjects = append(c.names, name), append(c.subjects, c.everyone+"."+token(name))
+	return nil
+}
+
+// bareJSON returns text as JSON writes it, without the quotes.
+func bareJSON(text string) string {
+	quoted, _ := json.Marshal(text) // a string always encodes
+	return string(quoted[1 : len(quoted)-1])
 }
 
 // token stands for a name in a subject, where dots, spaces and wildcards would
@@ -93,7 +121,7 @@ func checkName(kind, name string, limit int) error {
 }
 
 func (c *codec) encode(f frame) ([]byte, error) {
-	e := envelope{Version: wireVersion, From: c.names[f.From], Ask: f.Ask, Cut: f.cut}
+	e := envelope{Version: wireVersion, From: c.names[f.From], Ask: f.Ask, Cut: f.cut, Bye: f.bye}
 	for _, it := range f.Items {
 		e.Facts = append(e.Facts, wireFact{c.names[it.Origin], it.Seq, it.Event})
 	}
@@ -114,27 +142,36 @@ var (
 	errMalformed = errors.New("malformed message")
 )
 
-// decode reads a message for the agent to. It accepts all of it or none.
-func (c *codec) decode(data []byte, to timelines.AgentID) (frame, error) {
+// parse reads a message, and checks all that does not depend on the team.
+func parse(data []byte) (*envelope, error) {
 	if len(data) > maxMessage {
-		return frame{}, errOversized
+		return nil, errOversized
 	}
 	var e envelope
 	if !utf8.Valid(data) || json.Unmarshal(data, &e) != nil || e.Version != wireVersion {
-		return frame{}, errMalformed
+		return nil, errMalformed
 	}
 	if len(e.Facts) > relay.MaxItems || len(e.Acks) > relay.MaxAcks {
-		return frame{}, errOversized
+		return nil, errOversized
 	}
+	for _, w := range e.Facts {
+		if w.Seq == 0 || checkName("event", w.Event, maxEventName) != nil {
+			return nil, errMalformed
+		}
+	}
+	return &e, nil
+}
+
+// resolve turns a message for the agent to into a frame. It accepts all of it or none.
+func (c *codec) resolve(e *envelope, to timelines.AgentID) (frame, error) {
 	valid := true
 	agent := func(name string) timelines.AgentID {
 		id, known := c.ids[name]
 		valid = valid && known
 		return id
 	}
-	f := frame{relay.Message{From: agent(e.From), To: to, Ask: e.Ask}, e.Cut}
+	f := frame{relay.Message{From: agent(e.From), To: to, Ask: e.Ask}, e.Cut, e.Bye}
 	for _, w := range e.Facts {
-		valid = valid && w.Seq > 0 && checkName("event", w.Event, maxEventName) == nil
 		f.Items = append(f.Items, relay.Item{Fact: relay.Fact{Origin: agent(w.Origin), Event: w.Event}, Seq: w.Seq})
 	}
 	for _, w := range e.Acks {

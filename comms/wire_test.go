@@ -98,7 +98,11 @@ func TestLargestBatchFitsInAMessage(t *testing.T) {
 		sent.Items = append(sent.Items, relay.Item{Fact: relay.Fact{Event: strings.Repeat("\x01", maxEventName)}, Seq: math.MaxUint32})
 	}
 	data, _ := c.encode(sent)
-	if got, err := c.decode(data, 0); err != nil || !reflect.DeepEqual(got, sent) {
+	e, err := parse(data)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if got, err := c.resolve(e, 0); err != nil || !reflect.DeepEqual(got, sent) {
 		t.Errorf("%d bytes did not come back the same: %v", len(data), err)
 	}
 }

@@ -159,14 +159,7 @@ func (n *Node) NextLoss(now timelines.Time) timelines.Time {
 
 // Delivered reports whether each agent that this one sends to is known to hold
 // every fact that this one does. That cannot be known of one with no path back.
-func (n *Node) Delivered() bool {
-	for i := range n.peers {
-		if p := &n.peers[i]; p.Out.Min.Finite() && n.firstLacking(p) < len(n.log) {
-			return false
-		}
-	}
-	return true
-}
+func (n *Node) Delivered() bool { return len(n.Owed()) == 0 }
 
 func (n *Node) other(id timelines.AgentID) bool {
 	return id >= 0 && int(id) < len(n.have) && id != n.self

@@ -1,0 +1,98 @@
+package comms
+
+import (
+	"context"
+	"fmt"
+	"strings"
+	"time"
+
+	"github.com/nats-io/nats.go"
+)
+
+// muteBeats is for how many heartbeats Flush repeats facts to an agent that cannot answer.
+const muteBeats = 3
+
+// Flush says that this agent has finished, and waits until each agent that it
+// sends to holds every fact that it does, or has itself finished and left. One
+// with no path back cannot say, so it is sent repeats for three heartbeats. One
+// that is lost may come back, so give ctx a limit; the error then names it.
+func (r *Radio) Flush(ctx context.Context) error {
+	repeated := r.clock.Now()
+	for range muteBeats {
+		repeated = repeated.Add(r.period)
+	}
+	timer := time.NewTimer(r.clock.Until(repeated))
+	defer timer.Stop()
+	for patient := true; ; {
+		owed, progress := r.owed(patient)
+		if len(owed) == 0 {
+			return nil
+		}
+		select {
+		case <-progress:
+		case <-timer.C:
+			patient = false
+		case <-ctx.Done():
+			return fmt.Errorf("%s may lack facts: %w", strings.Join(owed, ", "), ctx.Err())
+		case <-r.done:
+			return nats.ErrConnectionClosed
+		}
+	}
+}
+
+// owed names those still to be waited for, and gives a channel that closes when that may change.
+func (r *Radio) owed(mute bool) (names []string, progress <-chan struct{}) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if !r.finished {
+		r.finished = true
+		r.resumeAll() // peers answer sooner than their next heartbeat
+		r.toSend.raise()
+	}
+	for _, agent := range r.node.Owed() {
+		if p := r.peers[agent]; !p.left && (mute || !p.mute) {
+			names = append(names, r.codec.names[agent])
+		}
+	}
+	if r.progress == nil {
+		r.progress = make(chan struct{})
+	}
+	return names, r.progress
+}
+
+// wakeFlush has each Flush look again. The caller holds the lock.
+func (r *Radio) wakeFlush() {
+	if r.progress != nil {
+		close(r.progress)
+		r.progress = nil
+	}
+}
+
+func (r *Radio) resumeAll() {
+	for _, nb := range r.node.Neighbours(r.clock.Now()) {
+		r.node.Resume(nb.Agent)
+	}
+}
+
+// signOff acknowledges what was heard since the last heartbeat, and says
+// goodbye if the agent has finished. One that is merely stopped may be resumed,
+// so its peers should go on waiting for it.
+func (r *Radio) signOff() {
+	r.mu.Lock()
+	r.resumeAll()
+	r.mu.Unlock()
+	r.send()
+	r.mu.Lock()
+	var frames []frame
+	for _, nb := range r.node.Neighbours(r.clock.Now()) {
+		if r.finished && nb.Out.Min.Finite() && !r.peers[nb.Agent].cut {
+			bye := frame{bye: true}
+			bye.From, bye.To = r.self, nb.Agent
+			frames = append(frames, bye)
+		}
+	}
+	names := *r.codec
+	r.mu.Unlock()
+	r.publish(&names, frames)
+	drain(r.conn, signOffLimit)
+}

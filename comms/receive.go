@@ -1,0 +1,121 @@
+package comms
+
+import (
+	"errors"
+
+	"github.com/nats-io/nats.go"
+
+	"github.com/cuff/cuff/comms/fault"
+	"github.com/cuff/cuff/timelines"
+)
+
+// What an agent keeps of one origin's facts, in bytes. Each counts factCost more than its name.
+const (
+	maxFactBytes = 128 << 20
+	factCost     = 64
+)
+
+// peer is what a radio keeps for each agent of the team.
+type peer struct {
+	// Delay is injected where a message lands, so that one in flight outlives its sender.
+	inbound  *fault.Link // nil where there is no link
+	injected bool
+	cut      bool
+	left     bool
+	mute     bool // it has no path to this agent
+	stored   int  // bytes of its facts
+}
+
+// listen makes ready to hear an agent over a link with the given delay.
+func (r *Radio) listen(agent timelines.AgentID, delay timelines.Bounds) {
+	if !delay.Min.Finite() {
+		return
+	}
+	link, p := timelines.Link{From: agent, To: r.self}, &r.peers[agent]
+	if r.config.Inject {
+		link.Delay = delay
+	}
+	spec, faulty := r.config.Faults.For(r.codec.names[agent], r.codec.names[r.self])
+	p.inbound, p.injected = fault.New(link, r.config.Seed), faulty || link.Delay.Max > 0
+	p.inbound.Inject(spec)
+	r.gate.know(bareJSON(r.codec.names[agent]))
+}
+
+// receive puts a message from the server on its link.
+func (r *Radio) receive(msg *nats.Msg) {
+	if !r.admit(msg.Data) {
+		return
+	}
+	e, err := parse(msg.Data) // the slow part, so not under the lock
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	now := r.clock.Now()
+	var f frame
+	if err == nil {
+		r.welcome(now, e)
+		f, err = r.codec.resolve(e, r.self)
+	}
+	switch {
+	case errors.Is(err, errOversized):
+		r.dropped.Oversized++
+	case err != nil || r.peers[f.From].inbound == nil:
+		r.dropped.Malformed++
+	case msg.Subject != r.codec.subjects[r.self]: // it only says that the sender exists
+	case r.overfull(f):
+		r.dropped.Overflow++
+	default:
+		r.accept(now, f)
+		r.toLand.raise()
+	}
+}
+
+func (r *Radio) admit(data []byte) bool {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	ok := r.gate.admit(data)
+	if !ok {
+		r.dropped.Overflow++
+	}
+	return ok
+}
+
+func (r *Radio) overfull(f frame) bool {
+	for _, it := range f.Items {
+		if r.peers[it.Origin].stored > maxFactBytes {
+			return true
+		}
+	}
+	return false
+}
+
+func (r *Radio) accept(now timelines.Time, f frame) {
+	switch p := &r.peers[f.From]; {
+	case f.cut:
+		r.land(now)
+		p.inbound.Drop()
+	case p.cut:
+	case f.bye:
+		p.left = true
+		r.wakeFlush()
+	default:
+		p.left = false
+		p.inbound.Send(now, f.Message)
+		r.land(now)
+	}
+}
+
+// welcome adds to an open team the agents that a message names.
+func (r *Radio) welcome(now timelines.Time, e *envelope) {
+	if !r.config.Open {
+		return
+	}
+	for name := range e.agents {
+		if _, known := r.codec.ids[name]; !known && len(r.peers) < maxTeam && r.codec.add(name) == nil {
+			r.peers = append(r.peers, peer{})
+			r.node.Grow(now)
+			r.listen(r.codec.ids[name], timelines.Bounds{})
+			r.toSend.raise()
+			r.toLand.raise()
+		}
+	}
+}
