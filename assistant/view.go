@@ -84,7 +84,7 @@ func (v *view) links() []LinkState {
 	for _, l := range v.config.Radio.Links() {
 		links = append(links, LinkState{
 			Peer: v.whole.Agent(l.Peer).Name, Up: !l.Lost && !l.Cut, Cut: l.Cut,
-			Delay: l.Delay, Injected: v.config.Injected,
+			Delay: l.Delay, Injected: l.Injected || v.config.Injected,
 		})
 	}
 	return links

@@ -89,6 +89,8 @@ agent when to act. To see it work, run:  cuff demo`,
 		newGenerate(),
 		newBench(),
 		newRun(),
+		newReplay(),
+		newReport(),
 		newKeygen(),
 		newObserve(),
 	)

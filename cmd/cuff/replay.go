@@ -1,0 +1,158 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/cuff/cuff/assistant"
+	"github.com/cuff/cuff/assistant/journal"
+	"github.com/cuff/cuff/assistant/mission"
+	"github.com/cuff/cuff/dispatch"
+	"github.com/cuff/cuff/timelines"
+)
+
+type replayFlags struct {
+	speed            speed
+	agent            string
+	headless, asJSON bool
+}
+
+// replayJSON is the outcome of one journal's replay.
+type replayJSON struct {
+	Agent      string                `json:"agent"`
+	Journal    string                `json:"journal"`
+	Identical  bool                  `json:"identical"`
+	Inputs     int                   `json:"inputs"`
+	Decisions  int                   `json:"decisions"`
+	Difference *assistant.Difference `json:"difference,omitempty"`
+	InDoubt    []string              `json:"in_doubt"`
+	mission.Record
+}
+
+func newReplay() *cobra.Command {
+	var f replayFlags
+	cmd := &cobra.Command{
+		Use:   "replay DIR|FILE",
+		Short: "Play a journal again, and check that every decision comes out the same",
+		Long: `Give a journal's inputs to the dispatcher again, and hold each decision against
+the one recorded. Nothing is commanded or sent. On a terminal the run is shown on
+the crew screen; otherwise it is printed as text.`,
+		Example: "  cuff replay run1 --agent ev1 --speed 10\n  cuff replay run1/rover.journal --headless",
+		GroupID: groupFly,
+		Args:    needs("one journal, or a directory of them"),
+		RunE:    func(cmd *cobra.Command, args []string) error { return f.run(cmd, args[0]) },
+	}
+	cmd.Flags().Var(&f.speed, "speed", "plan seconds for each real second (default: the run's on the screen, and no waiting as text)")
+	cmd.Flags().StringVar(&f.agent, "agent", "", "replay the journal of the agent `NAME`")
+	cmd.Flags().BoolVar(&f.headless, "headless", false, "show no screen, and print the run as text")
+	cmd.Flags().BoolVar(&f.asJSON, "json", false, "print one JSON object")
+	return cmd
+}
+
+// choose returns the journals to replay. Only text can show several.
+func (f *replayFlags) choose(journals []*journal.Reader, path string, screen bool) ([]*journal.Reader, error) {
+	var names []string
+	for _, j := range journals {
+		if names = append(names, j.Agent); strings.EqualFold(j.Agent, f.agent) {
+			return []*journal.Reader{j}, nil
+		}
+	}
+	switch {
+	case f.agent != "":
+		return nil, fmt.Errorf("%s has no journal of %q, only of %s", path, f.agent, strings.Join(names, ", "))
+	case len(journals) > 1 && (screen || f.asJSON):
+		return nil, fmt.Errorf("%s holds several journals; say whose with --agent: %s", path, strings.Join(names, ", "))
+	}
+	return journals, nil
+}
+
+func (f *replayFlags) run(cmd *cobra.Command, path string) error {
+	out := cmd.OutOrStdout()
+	screen := !f.headless && !f.asJSON && hasScreen(out)
+	journals, err := readJournals([]string{path})
+	defer closeJournals(journals) // all of them, whichever are chosen
+	if err == nil {
+		journals, err = f.choose(journals, path, screen)
+	}
+	if err != nil {
+		return err
+	}
+	ctx, stop := interruptible(cmd)
+	defer stop()
+	identical := true
+	for _, j := range journals {
+		result, err := f.replay(ctx, out, j, screen)
+		if err != nil {
+			return err
+		}
+		same := result.Difference == nil && !result.Stopped
+		identical = identical && (same || screen && result.Difference == nil)
+		if f.asJSON {
+			err = writeJSON(out, replayJSON{j.Agent, j.Path, same, result.Inputs, result.Decisions, result.Difference, append([]string{}, result.InDoubt...), result.Record})
+		} else {
+			printReplayed(out, j, result)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return answer(identical)
+}
+
+func (f *replayFlags) replay(ctx context.Context, out io.Writer, j *journal.Reader, screen bool) (result assistant.Replayed, err error) {
+	pace := float64(f.speed)
+	if screen && pace == 0 {
+		pace = j.Speed
+	}
+	replay, err := assistant.NewReplay(j, pace, screen)
+	if err != nil {
+		return result, err
+	}
+	var session assistant.Session
+	if screen {
+		session = replay
+	}
+	_, err = fly(ctx, session, func(ctx context.Context) (_ mission.Record, err error) {
+		result, err = replay.Run(ctx, func(e journal.Entry) {
+			if !screen && !f.asJSON {
+				printEntry(out, j, e)
+			}
+		})
+		return result.Record, err
+	})
+	return result, err
+}
+
+// printEntry prints the facts, decisions and notes, and leaves out the bookkeeping.
+func printEntry(w io.Writer, j *journal.Reader, e journal.Entry) {
+	switch {
+	case e.Kind == journal.Left, e.Kind == journal.Shown:
+	case e.Kind == journal.Input && (e.Word == string(dispatch.Tick) || e.Word == string(dispatch.Switch)):
+	case e.Kind == journal.Row && j.Share.Events[e.Event].Hidden:
+	default:
+		fmt.Fprintln(w, timelines.Printable(fmt.Sprintf("%9s %-8s %-8s %s", seconds(e.At), j.Agent, e.Kind, e.Describe(j.Share))))
+	}
+}
+
+func printReplayed(w io.Writer, j *journal.Reader, r assistant.Replayed) {
+	say := func(format string, args ...any) {
+		fmt.Fprintln(w, timelines.Printable(j.Agent+": "+fmt.Sprintf(format, args...)))
+	}
+	for _, doubt := range r.InDoubt {
+		say("%s.", doubt)
+	}
+	switch {
+	case r.Difference != nil:
+		say("the replay DIFFERS from the run: %s.", r.Difference)
+	case r.Stopped:
+		say("the replay was stopped; the %d decisions up to then are identical to the run's.", r.Decisions)
+	case j.Ending == "":
+		say("all %d decisions are identical to the run's, which is not over: its journal ends at %s.", r.Decisions, j.Last.Round(timelines.Millisecond))
+	default:
+		say("all %d decisions are identical to the run's.", r.Decisions)
+	}
+}

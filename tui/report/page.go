@@ -1,0 +1,40 @@
+package report
+
+import (
+	_ "embed" // for the page
+	"html/template"
+	"io"
+	"slices"
+	"strings"
+
+	"github.com/cuff/cuff/assistant/journal/asrun"
+	"github.com/cuff/cuff/timelines"
+	"github.com/cuff/cuff/tui/timeline"
+)
+
+//go:embed page.html
+var pageText string
+
+// WriteHTML writes the report as one page, with no script and nothing to fetch.
+func WriteHTML(w io.Writer, r *asrun.Report) error {
+	page, err := template.New("page").Parse(pageText)
+	if err != nil {
+		return err
+	}
+	text, good := verdict(r)
+	var svg strings.Builder
+	if slices.ContainsFunc(r.Lanes, func(l timelines.Lane) bool { return len(l.Bars) > 0 }) {
+		if err := timeline.AsRun(r.Name+": as run", good, r.Lanes, r.Deadline).WriteSVG(&svg); err != nil {
+			return err
+		}
+	}
+	all := sheets(r)
+	all[1], all[2] = all[2], all[1] // the picture shows the timeline, so the margins come next
+	return page.Execute(w, struct {
+		Name, Verdict string
+		Good          bool
+		Warnings      []string
+		Picture       template.HTML // WriteSVG escapes users' text
+		Sheets        []sheet
+	}{timelines.Printable(r.Name), text, good, r.Warnings, template.HTML(svg.String()), all})
+}

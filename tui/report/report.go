@@ -1,0 +1,193 @@
+// Package report sets out a run as it went: as a table for a terminal, as CSV
+// for a spreadsheet, or as one HTML page that needs no other file.
+package report
+
+import (
+	"encoding/csv"
+	"fmt"
+	"io"
+	"strconv"
+	"strings"
+	"text/tabwriter"
+
+	"github.com/cuff/cuff/assistant/journal/asrun"
+	"github.com/cuff/cuff/timelines"
+	"github.com/cuff/cuff/tui/internal/look"
+)
+
+// verdict sums a report up, and says whether all is well.
+func verdict(r *asrun.Report) (text string, good bool) {
+	counts := map[asrun.Status]int{}
+	for _, c := range r.Constraints {
+		counts[c.Status]++
+	}
+	var parts []string
+	for _, s := range []asrun.Status{asrun.Broken, asrun.OffModel, asrun.Uncertain, asrun.Unjudged, asrun.Kept} {
+		if counts[s] > 0 {
+			parts = append(parts, fmt.Sprint(counts[s], " ", word(s)))
+		}
+	}
+	if text = look.Count(len(r.Constraints), "constraint"); len(parts) > 0 {
+		text += ": " + strings.Join(parts, ", ")
+	}
+	if n := len(r.Unfinished); n > 0 {
+		text += ". " + look.Count(n, "event") + " never came"
+	}
+	return text + ".", r.Broken == 0 && len(r.Unfinished) == 0 && len(r.Missing) == 0
+}
+
+func word(s asrun.Status) string {
+	switch s {
+	case asrun.Broken:
+		return "BROKEN"
+	case asrun.OffModel:
+		return "outside the model"
+	case asrun.Unjudged:
+		return "not judged"
+	}
+	return string(s)
+}
+
+func seconds(t timelines.Time) string { return t.Round(timelines.Millisecond).Number() }
+
+// span spells a time that is known within bounds, or not at all.
+func span(lo, hi *timelines.Time) string {
+	switch {
+	case lo == nil:
+		return "?"
+	case seconds(*lo) == seconds(*hi):
+		return seconds(*lo)
+	}
+	return seconds(*lo) + " to " + seconds(*hi)
+}
+
+// sheet is a table that the terminal and the page share.
+type sheet struct {
+	Title string
+	Head  []string
+	Rows  []line
+}
+
+type line struct {
+	Cells []string
+	// Tone is a class of the page's style sheet.
+	Tone string
+}
+
+func (s *sheet) add(tone string, cells ...string) {
+	for i := range cells {
+		cells[i] = timelines.Printable(cells[i])
+	}
+	s.Rows = append(s.Rows, line{cells, tone})
+}
+
+func sheets(r *asrun.Report) []sheet {
+	agents := sheet{Title: "Agents", Head: []string{"Agent", "State", "Start", "Speed", "Journal"}}
+	for _, a := range r.Agents {
+		start := "-"
+		if !a.Start.IsZero() {
+			start = a.Start.UTC().Format("2006-01-02 15:04:05.000 UTC")
+		}
+		agents.add("", a.Name, a.State, start, fmt.Sprint(a.Speed), a.Journal)
+	}
+	schedule := sheet{Title: "Timeline", Head: []string{"Time", "Agent", "Event", "How", "Actual"}}
+	for _, row := range r.Schedule {
+		schedule.add("", seconds(row.Time), row.Agent, row.Event, string(row.How), span(row.Earliest, row.Latest))
+	}
+	margins := sheet{Title: "Constraints", Head: []string{"From", "To", "Min", "Max", "Actual", "Margin", "Status", "Where"}}
+	tones := map[asrun.Status]string{asrun.Broken: "bad", asrun.OffModel: "warn", asrun.Uncertain: "warn", asrun.Unjudged: "faint"}
+	for _, c := range r.Constraints {
+		margins.add(tones[c.Status], c.From, c.To, seconds(c.Min), seconds(c.Max), span(c.Shortest, c.Longest), span(c.Margin, c.Margin), word(c.Status), where(c))
+	}
+	notes := sheet{Title: "Notes", Head: []string{"Time", "Agent", "Kind", "Note"}}
+	for _, n := range r.Notes {
+		if n.Alarm {
+			notes.add("warn", seconds(n.Time), n.Agent, "ALARM", n.Text)
+		} else {
+			notes.add("", seconds(n.Time), n.Agent, "note", n.Text)
+		}
+	}
+	return []sheet{agents, schedule, margins, notes}
+}
+
+func where(c asrun.Constraint) string {
+	if c.Line == 0 {
+		return c.File
+	}
+	return c.File + ":" + strconv.Itoa(int(c.Line))
+}
+
+// WriteTable writes the report for a terminal, with the verdict last.
+func WriteTable(w io.Writer, r *asrun.Report) error {
+	t := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
+	fmt.Fprintf(t, "%s, as run (times in seconds)\n\n", timelines.Printable(r.Name))
+	for _, s := range sheets(r) {
+		if len(s.Rows) == 0 {
+			continue
+		}
+		fmt.Fprintln(t, strings.ToUpper(strings.Join(s.Head, "\t")))
+		for _, row := range s.Rows {
+			fmt.Fprintln(t, strings.Join(row.Cells, "\t"))
+		}
+		fmt.Fprintln(t)
+	}
+	WriteVerdict(t, r)
+	return t.Flush()
+}
+
+// WriteVerdict writes the warnings, and then one line that sums the report up.
+func WriteVerdict(w io.Writer, r *asrun.Report) {
+	for _, warning := range r.Warnings {
+		fmt.Fprintln(w, "Warning:", timelines.Printable(warning))
+	}
+	text, _ := verdict(r)
+	fmt.Fprintln(w, text)
+}
+
+// WriteCSV writes one table, whose first column says what each row is.
+func WriteCSV(w io.Writer, r *asrun.Report) error {
+	rows := [][]string{{"kind", "agent", "from", "event", "time", "how", "actual_min", "actual_max", "min", "max", "margin", "status", "text"}}
+	for _, e := range r.Schedule {
+		rows = append(rows, []string{"event", cell(e.Agent), "", cell(e.Event), number(&e.Time), cell(string(e.How)), number(e.Earliest), number(e.Latest), "", "", "", "", ""})
+	}
+	for _, c := range r.Constraints {
+		kind := "requirement"
+		if c.Contingent {
+			kind = "contingent"
+		}
+		rows = append(rows, []string{
+			kind, "", cell(c.From), cell(c.To), "", "", number(c.Shortest), number(c.Longest),
+			number(&c.Min), number(&c.Max), number(c.Margin), string(c.Status), cell(where(c)),
+		})
+	}
+	remark := func(kind, agent string, at *timelines.Time, text string) {
+		rows = append(rows, []string{kind, cell(agent), "", "", number(at), "", "", "", "", "", "", "", cell(text)})
+	}
+	for _, n := range r.Notes {
+		remark(map[bool]string{false: "note", true: "alarm"}[n.Alarm], n.Agent, &n.Time, n.Text)
+	}
+	for _, warning := range r.Warnings {
+		remark("warning", "", nil, warning)
+	}
+	return csv.NewWriter(w).WriteAll(rows)
+}
+
+// cell keeps users' text from being taken as a formula. Some spreadsheets split
+// at semicolons, so what follows one is guarded too.
+func cell(text string) string {
+	parts := strings.Split(timelines.Printable(text), ";")
+	for i, part := range parts {
+		if lead := strings.TrimLeft(part, ` "`); strings.IndexAny(lead, "=+-@＝＋－＠") == 0 {
+			parts[i] = "'" + part
+		}
+	}
+	return strings.Join(parts, ";")
+}
+
+// number leaves an infinity blank, since a spreadsheet takes -inf for a formula.
+func number(t *timelines.Time) string {
+	if t == nil || !t.Finite() {
+		return ""
+	}
+	return t.Number()
+}
