@@ -1,6 +1,7 @@
 package assistant_test
 
 import (
+	"context"
 	"errors"
 	"slices"
 	"testing"
@@ -9,6 +10,7 @@ import (
 
 	"github.com/cuff/cuff/assistant"
 	"github.com/cuff/cuff/assistant/internal/agenttest"
+	"github.com/cuff/cuff/assistant/journal"
 )
 
 func TestRemoteWordConfirmsReportsAndRepeatsOnlyWhenItCan(t *testing.T) {
@@ -51,4 +53,37 @@ constraints: [{from: "dig:end", to: "bag:start", min: 7}]`, assistant.Config{})
 			t.Error("an agent that has landed still answers")
 		}
 	})
+}
+
+func TestRemoteWordIsAcknowledgedOnlyOnceItIsInTheJournal(t *testing.T) {
+	for _, broken := range []bool{false, true} {
+		m := agenttest.Mission(agenttest.Steps)
+		j := must(journal.Open(t.TempDir(), journal.Identity{Mission: m, Speed: 1}))
+		defer j.Close()
+		agent := assistant.New(assistant.Config{Mission: m, Clock: agenttest.Clock(), Journal: j})
+		ctx, stop := context.WithCancel(t.Context())
+		landed := make(chan error, 1)
+		go func() {
+			_, err := agent.Fly(ctx)
+			landed <- err
+			if err != nil {
+				stop()
+			}
+		}()
+		agenttest.Eventually(t, "the last event", func() bool { return len(must(agent.State(ctx)).Awaiting) > 0 })
+		if broken {
+			j.Close()
+		}
+		err := agent.Observe(ctx, []string{"over"})
+		r := must(journal.Read(j.Path))
+		written := false
+		for e, err := range r.Entries() {
+			written = written || must(e, err).Kind == journal.Input && e.Word == "report"
+		}
+		r.Close()
+		if failed := <-landed; (err != nil) != broken || (failed != nil) != broken || written == broken {
+			t.Errorf("broken %v: got %v and %v, written %v", broken, err, failed, written)
+		}
+		stop()
+	}
 }

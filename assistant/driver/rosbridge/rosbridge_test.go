@@ -39,7 +39,7 @@ func (b *bridge) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		return
 	}
 	conn := at.Must(websocket.Accept(w, r, nil))
-	defer conn.CloseNow()
+	defer func() { _ = conn.CloseNow() }()
 	send := func(frame string) { _ = conn.Write(r.Context(), websocket.MessageText, []byte(frame)) }
 	declared := map[string]bool{}
 	say := func(topic, data string) {

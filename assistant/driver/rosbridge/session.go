@@ -84,7 +84,7 @@ func (b *bridge) connect(ctx context.Context) (*session, error) {
 
 // offer hands the session to whoever asks until it is lost, and returns why it was.
 func (s *session) offer(ctx context.Context, live chan<- *session) error {
-	defer s.conn.CloseNow()
+	defer func() { _ = s.conn.CloseNow() }()
 	beat := time.NewTicker(heartbeat)
 	defer beat.Stop()
 	for {
@@ -92,8 +92,7 @@ func (s *session) offer(ctx context.Context, live chan<- *session) error {
 		case live <- s:
 		case <-beat.C:
 			if err := s.ping(ctx); err != nil {
-				<-s.lost
-				return err
+				return cmp.Or(err, <-s.lost) // the reader must end before the next session begins
 			}
 		case err := <-s.lost:
 			return err

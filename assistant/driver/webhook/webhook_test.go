@@ -53,7 +53,9 @@ func TestASlowWebhookBlocksNothingAndGetsEachCommandInOrder(t *testing.T) {
 func TestAFailedPostIsNotResentAndOnlyARetryInDoubtKeepsItsKey(t *testing.T) {
 	for want, answer := range map[string]http.HandlerFunc{
 		"answered 500 Internal Server Error: jammed": func(w http.ResponseWriter, _ *http.Request) { http.Error(w, "jammed", 500) },
-		"answered 307":                    func(w http.ResponseWriter, r *http.Request) { http.Redirect(w, r, "/there", 307) },
+		"answered 307": func(w http.ResponseWriter, r *http.Request) {
+			http.Redirect(w, r, "/there", http.StatusTemporaryRedirect)
+		},
 		"may not have arrived":            func(http.ResponseWriter, *http.Request) { panic(http.ErrAbortHandler) },
 		"arrived: the webhook: no answer": func(_ http.ResponseWriter, r *http.Request) { <-r.Context().Done() },
 	} {
