@@ -44,11 +44,7 @@ func (r *Radio) Flush(ctx context.Context) error {
 func (r *Radio) owed(mute bool) (names []string, progress <-chan struct{}) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	if !r.finished {
-		r.finished = true
-		r.resumeAll() // peers answer sooner than their next heartbeat
-		r.toSend.raise()
-	}
+	r.finished = true
 	for _, agent := range r.node.Owed() {
 		if p := r.peers[agent]; !p.left && (mute || !p.mute) {
 			names = append(names, r.codec.names[agent])
@@ -68,18 +64,14 @@ func (r *Radio) wakeFlush() {
 	}
 }
 
-func (r *Radio) resumeAll() {
-	for _, nb := range r.node.Neighbours(r.clock.Now()) {
-		r.node.Resume(nb.Agent)
-	}
-}
-
 // signOff acknowledges what was heard since the last heartbeat, and says
 // goodbye if the agent has finished. One that is merely stopped may be resumed,
 // so its peers should go on waiting for it.
 func (r *Radio) signOff() {
 	r.mu.Lock()
-	r.resumeAll()
+	for _, nb := range r.node.Neighbours(r.clock.Now()) {
+		r.node.Resume(nb.Agent)
+	}
 	r.mu.Unlock()
 	r.send()
 	r.mu.Lock()

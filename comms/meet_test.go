@@ -120,46 +120,55 @@ func TestFixedStartIsToldToATeamOfAnyNames(t *testing.T) {
 	})
 }
 
-// Rooms exchange cards over links that lose, delay and reorder them, while agents restart with no memory.
-func TestCrashesNeverLeaveTwoStarts(t *testing.T) {
-	type flight struct {
-		note
-		to  int
-		due micros
-	}
-	const tick = 20_000
-	for seed := range uint64(150) {
-		rng := rand.New(rand.NewPCG(seed, 0))
-		rooms, air := make([]*room, 3), []flight{}
-		for now := micros(1e9); now < 1e9+20e6; now += tick {
-			for i, name := range []string{"a", "b", "c"} {
-				if rooms[i] == nil || (now < 1e9+8e6 && rng.IntN(120) == 0) {
-					c := invitation(nil, name)
-					c.Size, c.Allowance = 3, time.Second
-					rooms[i], _ = newRoom(c, now)
-				}
-				notes, _ := rooms[i].outgoing(now, false)
-				for _, n := range notes {
-					for to := range rooms {
-						if to != i && rng.IntN(5) > 0 {
-							air = append(air, flight{n, to, now + micros(rng.IntN(400_000))})
-						}
-					}
+type flight struct {
+	note
+	to  int
+	due micros
+}
+
+// hall holds rooms whose cards cross links that lose, delay and reorder them.
+type hall struct {
+	rng   *rand.Rand
+	rooms [3]*room
+	air   []flight
+}
+
+func (h *hall) step(now micros, crashes bool) {
+	for i, name := range []string{"a", "b", "c"} {
+		if h.rooms[i] == nil || (crashes && h.rng.IntN(120) == 0) {
+			c := invitation(nil, name)
+			c.Size, c.Allowance = 3, time.Second
+			h.rooms[i], _ = newRoom(c, now)
+		}
+		notes, _ := h.rooms[i].outgoing(now, false)
+		for _, n := range notes {
+			for to := range h.rooms {
+				if to != i && h.rng.IntN(5) > 0 {
+					h.air = append(h.air, flight{n, to, now + micros(h.rng.IntN(400_000))})
 				}
 			}
-			air = slices.DeleteFunc(air, func(f flight) bool {
-				if f.due <= now {
-					rooms[f.to].receive(now, f.note)
-				}
-				return f.due <= now
-			})
-			for i, r := range rooms {
-				if x, y := r.self.Start, rooms[(i+1)%3].self.Start; x != nil && y != nil && *x != *y {
+		}
+	}
+	h.air = slices.DeleteFunc(h.air, func(f flight) bool {
+		if f.due <= now {
+			h.rooms[f.to].receive(now, f.note)
+		}
+		return f.due <= now
+	})
+}
+
+func TestCrashesNeverLeaveTwoStarts(t *testing.T) {
+	for seed := range uint64(150) {
+		h := hall{rng: rand.New(rand.NewPCG(seed, 0))}
+		for now := micros(1e9); now < 1e9+20e6; now += 20_000 {
+			h.step(now, now < 1e9+8e6)
+			for i, r := range h.rooms {
+				if x, y := r.self.Start, h.rooms[(i+1)%3].self.Start; x != nil && y != nil && *x != *y {
 					t.Fatalf("seed %d: two starts, %d and %d", seed, *x, *y)
 				}
 			}
 		}
-		for _, r := range rooms {
+		for _, r := range h.rooms {
 			if !r.self.Settled {
 				t.Fatalf("seed %d: %s never settled: %+v", seed, r.self.Agent, r.self.card)
 			}

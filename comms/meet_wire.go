@@ -132,7 +132,9 @@ func (m *Meeting) receive(msg *nats.Msg) {
 		return
 	}
 	m.room.receive(now, n)
-	m.toSend.raise()
+	if m.room.asleep || len(m.room.outbox) > 0 {
+		m.toSend.raise()
+	}
 }
 
 // speak alone writes to the network. It sleeps while nobody needs an answer.

@@ -28,6 +28,7 @@ type room struct {
 	outbox    []note
 	news      bool // the card has changed, so it should go out before the next beat
 	lastBeat  micros
+	asleep    bool // outgoing has asked for no further call
 	lastThink micros
 	startedAt micros // when it learnt the start
 	refusedAt micros
@@ -73,9 +74,11 @@ func newRoom(c MeetConfig, now micros) (*room, error) {
 	return &room{config: c, self: self, guests: map[string]*guest{self.ID: self}, gate: newGate(), news: true}, nil
 }
 
-// beat is the time between cards, stretched so that a large team is not swamped.
+// beat is the time between cards. Each agent reads every card, and each card
+// lists every agent, so it grows with the square of the team.
 func (r *room) beat() micros {
-	return toMicros(max(100*time.Millisecond, time.Duration(max(r.config.Size, min(len(r.guests), maxTeam)))*10*time.Millisecond))
+	size := time.Duration(max(r.config.Size, min(len(r.guests), maxTeam)))
+	return toMicros(max(100*time.Millisecond, size*size*300*time.Microsecond))
 }
 
 func (r *room) fresh(now, then micros) bool { return now-then < liveBeats*r.beat() }
@@ -216,8 +219,9 @@ func (r *room) outgoing(now micros, last bool) (notes []note, wait micros) {
 		}
 	}
 	if needed || r.news {
-		wait = beat / 4
+		wait = beat / 10
 	}
+	r.asleep = wait == 0
 	notes, r.outbox = r.outbox, nil
 	return notes, wait
 }

@@ -38,8 +38,9 @@ func (c ServerConfig) cluster(route address) server.ClusterOpts {
 		Advertise: undialable, NoAdvertise: true,
 		PoolSize:    -1, // one connection for each peer
 		Compression: server.CompressionOpts{Mode: server.CompressionOff},
-		// The route is closed when a third ping falls due with two unanswered.
-		PingInterval: silence * 2 / 5, MaxPingsOut: 2, WriteDeadline: 2 * silence,
+		// The route is closed when a ping falls due with the last unanswered. Pings
+		// are most of what an idle agent costs.
+		PingInterval: silence * 3 / 4, MaxPingsOut: 1, WriteDeadline: 2 * silence,
 	}
 	if c.Credentials != nil {
 		opts.TLSConfig, opts.TLSTimeout = c.Credentials.config(), 2*silence.Seconds()

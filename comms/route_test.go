@@ -183,7 +183,7 @@ func TestStrangersAreKeptOut(t *testing.T) {
 		var warned atomic.Bool
 		guard := start(t, ServerConfig{Route: "0", Credentials: team, Warn: func(error) { warned.Store(true) }})
 		s := start(t, ServerConfig{Peers: []string{guard.Route()}, Credentials: c})
-		eventually(t, "warnings for "+name, func() bool { return warned.Load() && (c == trusting || s.log.refused() != nil) })
+		eventually(t, "warnings for "+name, func() bool { return warned.Load() && (c != foreign || s.log.refused() != nil) })
 		if guard.nats.NumRemotes() > 0 {
 			t.Errorf("%s joined as a peer", name)
 		}
@@ -196,8 +196,8 @@ func TestStrangersAreKeptOut(t *testing.T) {
 		t.Error("a client with no certificate joined")
 	}
 	plain := start(t, ServerConfig{Route: "0"})
-	s := start(t, ServerConfig{Peers: []string{plain.Route()}, Credentials: team})
-	eventually(t, "a warning of a peer with none", func() bool { return s.log.refused() != nil })
+	start(t, ServerConfig{Peers: []string{plain.Route()}, Credentials: team})
+	eventually(t, "a warning on the side with none", func() bool { return plain.log.refused() != nil })
 }
 
 // These only validate: no socket is opened.

@@ -52,7 +52,7 @@ func (l *serverLog) Errorf(format string, args ...any) {
 }
 
 func aboutCredentials(cause string) bool {
-	for _, sign := range []string{"certificate", "look like a TLS handshake", "TLS required", `proto='"\x16\x03`} {
+	for _, sign := range []string{"certificate", "look like a TLS handshake", "TLS required", "authentication error"} {
 		if strings.Contains(cause, sign) {
 			return true
 		}
