@@ -109,6 +109,9 @@ func (d *Dispatcher) apply(in Input) {
 	case Accept:
 		d.accept()
 		return
+	case Restart:
+		d.restart()
+		return
 	case Abort:
 		d.aborted = true
 		d.notify(Aborted, timelines.NoEvent)

@@ -25,6 +25,8 @@ const (
 	Retry InputKind = "retry"
 	// Skip takes that failed activity as ended.
 	Skip InputKind = "skip"
+	// Restart says that the agent was down, and could take no reports.
+	Restart InputKind = "restart"
 	// Abort ends the run.
 	Abort InputKind = "abort"
 )

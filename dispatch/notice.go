@@ -40,6 +40,7 @@ const (
 	Withdrawn
 	Unprompted
 	NotFailed
+	Unwatched
 )
 
 // In a notice's text, $ stands for the event, and # for the activity that it ends.
@@ -72,6 +73,7 @@ var notices = [...]struct {
 	NeedsMax:    {true, "the repair would allow "},
 	Slipped:     {false, "slipped further: "},
 	Withdrawn:   {true, "stand by: $ is on hold"},
+	Unwatched:   {true, "# may have ended while this agent was down; if so, its report will date it too late"},
 	Unprompted:  {false, "ignored a confirmation of $, which is not due"},
 	NotFailed:   {false, "nothing to retry or skip: # has not failed"},
 }

@@ -141,3 +141,17 @@ func (d *Dispatcher) await(e timelines.EventID) {
 	}
 	d.checks.learn(check.Fact{Event: e, Kind: check.Overdue})
 }
+
+// restart warns of each own event whose report may have waited out an outage.
+// A report carries no time, so nothing else would tell.
+func (d *Dispatcher) restart() {
+	for i := range d.records {
+		e := timelines.EventID(i)
+		if !d.prog.Contingent(e) || !d.prog.firstHand(e) || d.reported(e) {
+			continue
+		}
+		if expected, begun := d.expected(e); begun && expected.Min < d.now {
+			d.notify(Unwatched, e)
+		}
+	}
+}

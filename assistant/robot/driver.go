@@ -14,6 +14,9 @@ import (
 // Driver is a driver.Driver that works a Body on a clock. It acts from each
 // command's Due time, so true times do not depend on how late a timer fires.
 type Driver struct {
+	// Only, if set before Run, picks the activities to carry out. Others report their own ends.
+	Only func(timelines.Activity) bool
+
 	body  *Body
 	clock *clock.Clock
 	ended func(a timelines.Activity, at timelines.Time)
@@ -83,6 +86,9 @@ func (d *Driver) Resume(past []driver.Command) []driver.Report {
 }
 
 func (d *Driver) obey(c driver.Command) {
+	if d.Only != nil && !d.Only(c.Activity) {
+		return
+	}
 	switch c.Action {
 	case driver.Begin:
 		took, err := d.body.Work(c.Activity, c.Duration)

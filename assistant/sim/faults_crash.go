@@ -169,6 +169,7 @@ func (f *faults) restart(i int32) {
 		f.act(i, e)
 	}
 	p.undone = nil
+	f.post(f.now, place{agent: i}, dispatch.Restart)
 	for _, w := range p.waiting {
 		f.outside = f.outside || f.now > f.due(w)
 		f.count.Waited++

@@ -7,6 +7,7 @@ import (
 	"sync"
 
 	"github.com/cuff/cuff/assistant/mission"
+	"github.com/cuff/cuff/dispatch"
 	"github.com/cuff/cuff/timelines"
 	"github.com/cuff/cuff/timelines/generate"
 )
@@ -36,7 +37,7 @@ type FaultRow struct {
 	Runs int `json:"runs"`
 	FaultCounts
 	// Broken runs broke a constraint, and Silent ones did so with no alarm.
-	// In DoubtOnly ones the sole alarm was a command in doubt.
+	// In DoubtOnly ones the sole alarm was a restart's doubt about a command or a report's time.
 	Alarmed   int `json:"alarmed"`
 	Broken    int `json:"broken"`
 	DoubtOnly int `json:"doubt_only"`
@@ -117,12 +118,14 @@ func (f *faults) verdict() (row FaultRow, cause string) {
 	row = FaultRow{Runs: 1, FaultCounts: f.count}
 	fail := func(count *int, text string) { *count, cause = 1, text }
 	v := f.judge()
-	if slices.ContainsFunc(f.notices, func(n notice) bool { return n.effect.Notice.Alarm() }) {
+	// Most restarts raise this one, so it would make the test for silence too easy to pass unseen.
+	unwatched := func(n notice) bool { return n.effect.Notice == dispatch.Unwatched }
+	if slices.ContainsFunc(f.notices, func(n notice) bool { return n.effect.Notice.Alarm() && !unwatched(n) }) {
 		row.Alarmed = 1
 	}
 	if v.violated {
 		switch row.Broken = 1; {
-		case row.Alarmed == 0 && !f.doubted:
+		case row.Alarmed == 0 && !f.doubted && !slices.ContainsFunc(f.notices, unwatched):
 			fail(&row.Silent, "with no alarm, "+f.complaint())
 		case row.Alarmed == 0:
 			row.DoubtOnly = 1

@@ -92,7 +92,7 @@ func printFaults(w io.Writer, result sim.FaultResult) error {
 	row("Links that lose and repeat", in.Noisy, out.Noisy)
 	row("Runs with a dispatcher's alarm", in.Alarmed, out.Alarmed)
 	row("Runs that broke a constraint", in.Broken, out.Broken)
-	row("  with only a command in doubt", in.DoubtOnly, out.DoubtOnly)
+	row("  with only a restart's doubts", in.DoubtOnly, out.DoubtOnly)
 	row("  with no alarm", in.Silent, out.Silent)
 	row("Runs that repeated a command", in.Repeated, out.Repeated)
 	row("Runs that lost a fact", in.Lost, out.Lost)

@@ -3,7 +3,6 @@ package main
 import (
 	"context"
 	"errors"
-	"fmt"
 	"os"
 	"slices"
 	"time"
@@ -100,9 +99,7 @@ func (f *demoFlags) run(cmd *cobra.Command, name string) error {
 	} else {
 		config.OnNote = func(n mission.Note) { printNote(cmd.ErrOrStderr(), n) }
 		if !f.asJSON {
-			config.OnRow = func(r mission.Row) {
-				fmt.Fprintln(out, timelines.Printable(fmt.Sprintf("%s %-8s %-9s %s", r.Time.Clock(), r.Agent, r.How, r.Event)))
-			}
+			config.OnRow = func(r mission.Row) { printRow(out, r) }
 		}
 	}
 	if config.Mission, err = prepare(cmd, plan); err != nil {
@@ -148,8 +145,8 @@ func fly(ctx context.Context, session assistant.Session, run func(context.Contex
 		stop()
 	}()
 	record, err := run(flightCtx)
-	if failure := <-screen; !errors.Is(failure, context.Canceled) {
-		err = errors.Join(err, failure)
+	if failure := <-screen; err == nil && !errors.Is(failure, context.Canceled) {
+		err = failure
 	}
 	return record, err
 }

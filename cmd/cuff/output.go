@@ -60,6 +60,11 @@ func printSchedule(w io.Writer, schedule []mission.Row) error {
 	return t.Flush()
 }
 
+// printRow prints a row as a line of a log.
+func printRow(w io.Writer, r mission.Row) {
+	fmt.Fprintln(w, timelines.Printable(fmt.Sprintf("%s %-8s %-9s %s", r.Time.Clock(), r.Agent, r.How, r.Event)))
+}
+
 func printNote(w io.Writer, n mission.Note) {
 	kind := "note"
 	if n.Alarm {

@@ -1,0 +1,183 @@
+// Package field flies one agent as a program of its own: it meets the agent's
+// peers, agrees on the start, flies, and stays until its facts are delivered.
+package field
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/cuff/cuff/assistant"
+	"github.com/cuff/cuff/assistant/clock"
+	"github.com/cuff/cuff/assistant/driver"
+	"github.com/cuff/cuff/assistant/mission"
+	"github.com/cuff/cuff/assistant/port"
+	"github.com/cuff/cuff/comms"
+	"github.com/cuff/cuff/comms/fault"
+	"github.com/cuff/cuff/timelines"
+)
+
+// Config says what to fly, and among whom.
+type Config struct {
+	// Agent lacks only its clock, driver and radio. It must have a journal.
+	Agent assistant.Config
+	Speed float64
+	// Driver makes the agent's driver, or nil, once there is a clock.
+	Driver func(*clock.Clock) (driver.Driver, error)
+	// Reports says whether something at hand reports one of the agent's own contingent events.
+	Reports func(timelines.EventID) bool
+	// Port may be nil.
+	Port *port.Server
+	// Countdown is the real time from agreeing on the start to the start.
+	Countdown time.Duration
+	// StartAt, if set, fixes the start, and nobody is waited for.
+	StartAt time.Time
+	// Network is nil for an agent that is alone.
+	Network *Network
+}
+
+// Network says how an agent finds its peers.
+type Network struct {
+	Server  *comms.Server
+	Mission string
+	// Team lists the plan's agents. If it is empty, any Size agents are the team.
+	Team []string
+	Size int
+	Name string
+	// Allowance is how far apart the agents' clocks may be.
+	Allowance time.Duration
+	WaitForGo bool
+	// Linger is the longest that a finished agent waits for its facts to be delivered.
+	Linger time.Duration
+	Inject bool
+	Faults fault.Rules
+	Seed   uint64
+}
+
+// Flight is one agent from before the meeting to the end of its run. It is an
+// assistant.Session.
+type Flight struct {
+	config Config
+	part   *mission.Part
+	plan   *timelines.Plan // the part's
+	*lobby
+}
+
+// New returns a flight that does nothing until Run.
+func New(c Config) *Flight {
+	part := &c.Agent.Mission.Parts[c.Agent.Part]
+	f := &Flight{config: c, part: part, plan: part.Program.Plan()}
+	f.lobby = newLobby(c.Agent, f.name())
+	return f
+}
+
+func (f *Flight) name() string {
+	if n := f.config.Network; n != nil {
+		return n.Name
+	}
+	return f.plan.Agent(f.part.Agent).Name
+}
+
+// Run flies until the agent's part is over or ctx ends. If ctx ends before the
+// start, the error is ctx's.
+func (f *Flight) Run(ctx context.Context) (mission.Record, error) {
+	ctx, stop := context.WithCancel(ctx)
+	defer stop()
+	defer f.leave()
+	f.onAbort(stop)
+	start, meeting, err := f.meet(ctx)
+	if meeting != nil {
+		defer meeting.Close()
+	}
+	if err != nil {
+		return mission.Record{}, err
+	}
+	c := f.config.Agent
+	c.Clock = clock.New(start, f.config.Speed)
+	if c.Driver, err = f.config.Driver(c.Clock); err != nil {
+		return mission.Record{}, err
+	}
+	if meeting != nil {
+		if c.Radio, err = f.join(c.Clock); err != nil {
+			return mission.Record{}, err
+		}
+		defer c.Radio.Close()
+		c.Injected = f.config.Network.Inject
+		c.Linger = func(ctx context.Context) { f.linger(ctx, c, meeting) }
+	}
+	agent := assistant.New(c)
+	f.config.Port.Attach(agent)
+	f.enter(agent)
+	go c.Clock.Watch(ctx, func(gap time.Duration) {
+		agent.Remark(fmt.Sprintf("this machine slept or stood still for %s", gap.Round(time.Second)))
+	})
+	return agent.Fly(ctx)
+}
+
+// meet settles the start, and has it on disk before anything can follow from it.
+func (f *Flight) meet(ctx context.Context) (time.Time, *comms.Meeting, error) {
+	journal := f.config.Agent.Journal
+	start, resumed := journal.Start()
+	if !resumed {
+		start = f.config.StartAt
+	}
+	var meeting *comms.Meeting
+	if n := f.config.Network; n != nil {
+		var err error
+		meeting, err = comms.Meet(ctx, comms.MeetConfig{
+			Server: n.Server, Mission: n.Mission, Hello: f.hello(), Team: n.Team, Size: n.Size,
+			Allowance: n.Allowance, Countdown: f.config.Countdown, Start: start, WaitForGo: n.WaitForGo,
+			OnChange: func(missing []string) {
+				f.config.Port.Meeting(missing)
+				f.wait(missing, n.WaitForGo)
+			},
+		})
+		if err != nil {
+			return start, nil, err
+		}
+		if start.IsZero() {
+			start = meeting.Start()
+			f.review(meeting.Members())
+		}
+	}
+	if start = cmp.Or(start, time.Now().Add(f.config.Countdown)); resumed {
+		return start, meeting, nil
+	}
+	return start, meeting, journal.SetStart(start)
+}
+
+func (f *Flight) join(c *clock.Clock) (*comms.Radio, error) {
+	n := f.config.Network
+	config := comms.Config{
+		Server: n.Server, Mission: n.Mission, Self: f.part.Agent, Agents: f.plan.Agents, Links: f.plan.Links,
+		Clock: c, Inject: n.Inject, Faults: n.Faults, Seed: n.Seed,
+	}
+	if n.Team == nil {
+		config.Self, config.Agents, config.Open = 0, []timelines.Agent{{Name: n.Name}}, true
+	}
+	injected := slices.ContainsFunc(f.plan.Links, func(l timelines.Link) bool { return l.Delay.Max > 0 })
+	if n.Inject && injected || len(n.Faults) > 0 {
+		f.Remark("the radio's delay or faults are INJECTED, as in a rehearsal")
+	}
+	return comms.Join(config)
+}
+
+// linger stays for the peers that lack a fact. An agent that others can reach
+// only by way of this one still needs it, so a relay stays until they are done.
+func (f *Flight) linger(ctx context.Context, c assistant.Config, meeting *comms.Meeting) {
+	radio := c.Radio
+	if f.relays() && !f.aborted(ctx) {
+		f.keepRelaying(ctx, radio, c.Clock)
+	}
+	limited, cancel := context.WithTimeout(ctx, f.config.Network.Linger)
+	defer cancel()
+	if err := radio.Flush(limited); err != nil && ctx.Err() == nil {
+		f.Remark("leaving with facts undelivered: " + err.Error())
+	}
+	if d := radio.Dropped(); d.Malformed+d.Oversized+d.Overflow+meeting.Dropped() > 0 {
+		f.Remark(fmt.Sprintf("dropped messages: %d malformed, %d oversized, %d in floods, and %d at the meeting",
+			d.Malformed, d.Oversized, d.Overflow, meeting.Dropped()))
+	}
+}

@@ -1,0 +1,67 @@
+package field
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/cuff/cuff/comms"
+	"github.com/cuff/cuff/timelines"
+)
+
+// hello says which events this agent will tell of, and which only a peer can tell it.
+func (f *Flight) hello() comms.Hello {
+	h := comms.Hello{Agent: f.name(), Speed: f.config.Speed, Digest: f.config.Agent.Mission.Digest()}
+	for i, event := range f.plan.Events {
+		e := timelines.EventID(i)
+		switch {
+		case e == timelines.Start:
+			h.Sends = append(h.Sends, event.Aliases...)
+		case !f.part.Program.Contingent(e), !f.plan.Foreign(e) && f.config.Reports(e):
+			h.Sends = append(h.Sends, event.Names()...)
+		case f.plan.Foreign(e) || f.plan.Self == timelines.NoAgent:
+			h.Awaits = append(h.Awaits, event.Name)
+		}
+	}
+	return h
+}
+
+// review says who has come, and warns where the agents' plans do not fit together.
+func (f *Flight) review(members []comms.Member) {
+	names := f.plan.Index()
+	sent := make([]bool, len(f.plan.Events))
+	var peers []string
+	for _, m := range members {
+		if m.Agent == f.name() {
+			continue
+		}
+		peers = append(peers, fmt.Sprintf("%s (clock offset %s)", m.Agent, m.Offset.Round(time.Millisecond)))
+		for _, name := range m.Sends {
+			if e, ok := names.Lookup(name); ok {
+				sent[e] = true
+			}
+		}
+	}
+	const listed = 8
+	if len(peers) > 0 {
+		f.Remark("met " + abridge(peers, listed))
+	}
+	if len(members) < f.config.Network.Size { // it came late, and has not heard from all
+		return
+	}
+	unsent := slices.DeleteFunc(f.hello().Awaits, func(name string) bool {
+		e, _ := names.Lookup(name)
+		return sent[e]
+	})
+	if len(unsent) > 0 {
+		f.Remark("warning: the plans do not fit together: this agent awaits " + abridge(unsent, listed) + ", which nobody sends")
+	}
+}
+
+func abridge(items []string, most int) string {
+	if len(items) > most {
+		return fmt.Sprintf("%s and %d more", strings.Join(items[:most], ", "), len(items)-most)
+	}
+	return strings.Join(items, ", ")
+}

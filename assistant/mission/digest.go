@@ -1,0 +1,39 @@
+package mission
+
+import (
+	"crypto/sha256"
+	"encoding/hex"
+	"fmt"
+	"slices"
+)
+
+// Digest sums up a team's split: who owns each event, every agent's
+// constraints, the radio, and the reaction times. Agents with equal digests
+// keep the promises that the others count on. It is empty for a mission of one
+// part, whose peers fly plans of their own.
+func (m *Mission) Digest() string {
+	if len(m.Parts) < 2 {
+		return ""
+	}
+	var lines []string
+	for _, l := range m.Plan.Links {
+		lines = append(lines, fmt.Sprintf("link %q %q %d", m.Plan.Agent(l.From).Name, m.Plan.Agent(l.To).Name, l.Delay))
+	}
+	for _, part := range m.Parts {
+		p := part.Program.Plan()
+		agent := p.Agent(part.Agent)
+		lines = append(lines, fmt.Sprintf("agent %q %s %d", agent.Name, agent.Kind, agent.Reaction))
+		for _, e := range p.Events[1:] {
+			lines = append(lines, fmt.Sprintf("event %q %q %q", agent.Name, e.Name, p.Agent(e.Agent).Name))
+		}
+		for _, c := range p.Constraints {
+			lines = append(lines, fmt.Sprintf("constraint %q %q %q %d %v %d", agent.Name, p.Events[c.From].Name, p.Events[c.To].Name, c.Bounds, c.Contingent, c.Delay))
+		}
+	}
+	slices.Sort(lines) // the order of a file means nothing
+	sum := sha256.New()
+	for _, line := range lines {
+		fmt.Fprintln(sum, line)
+	}
+	return hex.EncodeToString(sum.Sum(nil)[:8])
+}
