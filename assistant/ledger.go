@@ -112,5 +112,5 @@ func (a *Agent) closeJournal() error {
 	if a.dispatcher.Aborted() {
 		ending = journal.Aborted
 	}
-	return a.config.Journal.Commit(journal.Entry{Kind: journal.End, At: a.now, Word: string(ending)})
+	return a.config.Journal.Commit(journal.Entry{Kind: journal.End, At: max(a.now, a.config.Clock.Now()), Word: string(ending)})
 }

@@ -2,9 +2,11 @@ package assistant
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/cuff/cuff/assistant/driver"
 	"github.com/cuff/cuff/assistant/journal"
+	"github.com/cuff/cuff/assistant/mission"
 	"github.com/cuff/cuff/dispatch"
 	"github.com/cuff/cuff/timelines"
 )
@@ -34,9 +36,15 @@ func (a *Agent) resume() error {
 		a.show(row)
 	}
 	a.note(false, "resumed from the journal, which ends at "+a.now.Round(timelines.Millisecond).String())
-	a.doubts = p.inDoubt()
-	for _, d := range a.doubts {
-		a.note(true, d.text+"; it is not sent again")
+	for _, d := range p.inDoubt() {
+		text := d.text + "; it is not sent again"
+		fresh := !slices.ContainsFunc(a.notes, func(n mission.Note) bool { return n.Text == text })
+		if fresh {
+			a.note(true, text)
+		}
+		if fresh || d.until != timelines.NoEvent {
+			a.doubts = append(a.doubts, d)
+		}
 	}
 	// What the stand-in would have done meanwhile was not done.
 	late := a.later
