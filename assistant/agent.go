@@ -47,6 +47,9 @@ type Config struct {
 	OnFailure FailurePolicy
 	// StandIn, if set, confirms each prompt in a person's place, after the time that it returns.
 	StandIn func(e timelines.EventID) timelines.Time
+	// Nature, if set, reports the agent's own contingent events that end no
+	// activity, and so have no driver, this long after what they follow.
+	Nature func(c timelines.Constraint) timelines.Time
 	// Screen makes the agent publish Snapshots.
 	Screen bool
 	// ToggleRadio, if set, serves the intent of that name.
@@ -76,7 +79,8 @@ type Agent struct {
 	requests   *mailbox[func()] // to run on the deciding goroutine
 	commands   *mailbox[driver.Command]
 	output     *mailbox[func()]
-	later      queue.Queue[dispatch.Input] // what the stand-in will do
+	later      queue.Queue[dispatch.Input]                  // what the stand-in will do
+	natural    map[timelines.EventID][]timelines.Constraint // what Config.Nature plays, by its first event
 	checking   sync.WaitGroup
 	checked    chan struct{} // yields when a check is ready to be taken up
 	rechecking bool
@@ -123,6 +127,9 @@ func New(c Config) *Agent {
 		a.aborted = a.dispatcher.Aborted()
 		close(a.finished)
 	})
+	if c.Nature != nil {
+		a.natural = undriven(a.plan)
+	}
 	if c.Screen {
 		a.view = newView(a)
 	}

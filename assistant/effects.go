@@ -108,6 +108,11 @@ func (a *Agent) settle(effect dispatch.Effect) {
 	a.rowCount++
 	a.write(row)
 	a.show(row)
+	for _, c := range a.natural[e] {
+		if at := effect.At.Add(a.config.Nature(c)); at.Finite() {
+			a.later.Push(at, int64(c.To), dispatch.Input{Kind: dispatch.Report, At: at, Event: c.To})
+		}
+	}
 }
 
 // show passes a settled event to OnRow.

@@ -62,9 +62,16 @@ func (a *Agent) hear(h comms.Heard) {
 	if !ok || !a.part.Program.Contingent(e) || a.dispatcher.Status(e).Reported {
 		return
 	}
-	if a.plan.Self == timelines.NoAgent || a.plan.Foreign(e) {
-		a.step(dispatch.Input{Kind: dispatch.Hear, At: h.At, Event: e})
+	if a.plan.Self != timelines.NoAgent && !a.plan.Foreign(e) {
+		return
 	}
+	// A plan with no links states the radio's delay on the event itself.
+	if least := a.part.Program.Delay(e).Min; a.config.Injected && len(a.plan.Links) == 0 && !a.config.Mission.Plan.IsTeam() && least > 0 {
+		at := h.At.Add(least)
+		a.later.Push(at, int64(e), dispatch.Input{Kind: dispatch.Hear, At: at, Event: e})
+		return
+	}
+	a.step(dispatch.Input{Kind: dispatch.Hear, At: h.At, Event: e})
 }
 
 // takeNews logs a peer's fact, once however often the agent restarts.

@@ -3,7 +3,6 @@ package assistant
 import (
 	"context"
 	"errors"
-	"math/rand/v2"
 	"slices"
 	"sync"
 	"time"
@@ -95,7 +94,7 @@ func (r *Rehearsal) configure(i int, radio *comms.Radio) Config {
 			return c
 		}
 	}
-	c.StandIn = StandIn(part.Program.Plan(), seed)
+	c.StandIn, c.Nature = StandIn(part.Program.Plan(), seed), Nature(seed)
 	c.Driver = robot.NewDriver(robot.New(who.Kind, seed), r.clock, func(a timelines.Activity, at timelines.Time) {
 		r.locked(func() { r.actual[part.Whole[a.End]] = at })
 	})
@@ -116,14 +115,6 @@ func (r *Rehearsal) witness(agent *Agent, row mission.Row) {
 			r.seat.view.append(Entry{row.Time, Noted, "unheard, seen by the simulator: " + r.seat.view.news(e)})
 		}
 	})
-}
-
-// StandIn returns a Config.StandIn that takes a seeded share of each person's reaction time.
-func StandIn(p *timelines.Plan, seed uint64) func(timelines.EventID) timelines.Time {
-	return func(e timelines.EventID) timelines.Time {
-		share := 0.2 + 0.6*rand.New(rand.NewPCG(seed, uint64(e))).Float64()
-		return timelines.Time(share * float64(p.Agent(p.Events[e].Agent).Reaction)).Round(timelines.Millisecond)
-	}
 }
 
 func (r *Rehearsal) locked(do func()) {

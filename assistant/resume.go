@@ -58,6 +58,8 @@ func (a *Agent) resume() error {
 	}
 	if machine, ok := a.config.Driver.(driver.Resumer); ok {
 		a.takeMissed(machine.Resume(p.commands))
+	} else {
+		a.tell(dispatch.Restart, timelines.NoEvent)
 	}
 	return nil
 }

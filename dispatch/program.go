@@ -67,6 +67,9 @@ func (p *Program) Plan() *timelines.Plan { return p.plan }
 // Contingent reports whether an event is Nature's or a peer's to bring about.
 func (p *Program) Contingent(e timelines.EventID) bool { return p.causes[e] != timelines.NoConstraint }
 
+// Delay returns how late the report of a contingent event may be.
+func (p *Program) Delay(e timelines.EventID) timelines.Bounds { return p.cause(e).Delay }
+
 func (p *Program) agent(e timelines.EventID) timelines.Agent {
 	return p.plan.Agent(p.plan.Events[e].Agent)
 }

@@ -77,21 +77,24 @@ func (r *runner) Run(ctx context.Context, commands <-chan driver.Command, report
 	return nil
 }
 
-// passBaton flies the plan over the given servers, and returns the sorted gaps.
-func passBaton(tb testing.TB, agents, turns int, servers []*comms.Server) []time.Duration {
+// passBaton flies the plan over two servers, and returns the sorted gaps.
+func passBaton(tb testing.TB, agents, turns int, journals bool) []time.Duration {
 	m, team := baton(agents, turns)
-	dir, r := tb.TempDir(), &runner{}
+	dir, r, servers := tb.TempDir(), &runner{}, routed(tb)
 	var flying sync.WaitGroup
 	for i, name := range team {
 		options := dispatch.Options{Tolerance: timelines.Second}
-		j := must(journal.Open(dir, journal.Identity{Mission: m, Part: i, Options: options, Speed: 1}))
+		var j *journal.Journal
+		if journals {
+			j = must(journal.Open(dir, journal.Identity{Mission: m, Part: i, Options: options, Speed: 1}))
+			tb.Cleanup(func() { j.Close() })
+		}
 		flight := field.New(field.Config{
 			Agent: assistant.Config{Mission: m, Part: i, Options: options, Journal: j}, Speed: 1, Countdown: 300 * time.Millisecond,
 			Driver: func(*clock.Clock) (driver.Driver, error) { return r, nil }, Reports: func(timelines.EventID) bool { return true },
 			Network: &field.Network{Server: servers[i%len(servers)], Mission: "baton", Team: team, Size: agents, Name: name, Linger: time.Minute},
 		})
 		flying.Go(func() {
-			defer j.Close()
 			if record, err := flight.Run(tb.Context()); err != nil || !record.OK() {
 				tb.Errorf("%s: %v, %v, unfinished %v", name, err, record.Violations, record.Unfinished)
 			}
@@ -115,18 +118,21 @@ func routed(tb testing.TB) []*comms.Server {
 }
 
 func TestAgentsMeetAndTakeTurns(t *testing.T) {
-	if gaps := passBaton(t, 4, 12, routed(t)); gaps[len(gaps)-1] > 9*time.Second {
+	if gaps := passBaton(t, 4, 12, true); gaps[len(gaps)-1] > 9*time.Second {
 		t.Errorf("an agent went by the clock and not by the radio: %v", gaps)
 	}
 }
 
 // BenchmarkHandover times a driver's report to one agent through to the command
-// that another's driver gets, with both journals' writes on the way.
+// that another's driver gets. With journals, each agent syncs its disk on the way.
 func BenchmarkHandover(b *testing.B) {
-	for _, agents := range []int{2, 100} {
-		b.Run(fmt.Sprint(agents, "_agents"), func(b *testing.B) {
+	for _, c := range []struct {
+		agents   int
+		journals bool
+	}{{2, false}, {2, true}, {100, false}} {
+		b.Run(fmt.Sprintf("%d_agents,journals=%v", c.agents, c.journals), func(b *testing.B) {
 			for b.Loop() {
-				gaps := passBaton(b, agents, 1000, routed(b))
+				gaps := passBaton(b, c.agents, 1000, c.journals)
 				b.ReportMetric(float64(gaps[len(gaps)/2].Microseconds()), "p50-µs")
 				b.ReportMetric(float64(gaps[len(gaps)*99/100].Microseconds()), "p99-µs")
 			}

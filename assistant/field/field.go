@@ -21,7 +21,7 @@ import (
 
 // Config says what to fly, and among whom.
 type Config struct {
-	// Agent lacks only its clock, driver and radio. It must have a journal.
+	// Agent lacks only its clock, driver and radio.
 	Agent assistant.Config
 	Speed float64
 	// Driver makes the agent's driver, or nil, once there is a clock.
@@ -119,9 +119,11 @@ func (f *Flight) Run(ctx context.Context) (mission.Record, error) {
 // meet settles the start, and has it on disk before anything can follow from it.
 func (f *Flight) meet(ctx context.Context) (time.Time, *comms.Meeting, error) {
 	journal := f.config.Agent.Journal
-	start, resumed := journal.Start()
-	if !resumed {
-		start = f.config.StartAt
+	start, resumed := f.config.StartAt, false
+	if journal != nil {
+		if recorded, ok := journal.Start(); ok {
+			start, resumed = recorded, true
+		}
 	}
 	var meeting *comms.Meeting
 	if n := f.config.Network; n != nil {
@@ -142,7 +144,7 @@ func (f *Flight) meet(ctx context.Context) (time.Time, *comms.Meeting, error) {
 			f.review(meeting.Members())
 		}
 	}
-	if start = cmp.Or(start, time.Now().Add(f.config.Countdown)); resumed {
+	if start = cmp.Or(start, time.Now().Add(f.config.Countdown)); resumed || journal == nil {
 		return start, meeting, nil
 	}
 	return start, meeting, journal.SetStart(start)

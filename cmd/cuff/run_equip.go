@@ -43,7 +43,11 @@ func (f *runFlags) equip(c *field.Config) {
 	for _, a := range plan.Activities {
 		ends[a.End] = simulates(a) || f.drivers.given()
 	}
-	c.Reports = func(e timelines.EventID) bool { return ends[e] || f.port.addr != "" || c.Agent.Screen }
+	if f.port.addr == "" && !c.Agent.Screen && (c.Network == nil || plan.Self != timelines.NoAgent) {
+		c.Agent.Nature = assistant.Nature(f.seed)
+	}
+	natural := c.Agent.Nature != nil
+	c.Reports = func(e timelines.EventID) bool { return ends[e] || natural || f.port.addr != "" || c.Agent.Screen }
 	c.Driver = func(clock *clock.Clock) (driver.Driver, error) {
 		if f.drivers.given() || !slices.ContainsFunc(plan.Activities, simulates) {
 			return f.drivers.open(plan, clock, f.port.addr != "")

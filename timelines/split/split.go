@@ -8,7 +8,6 @@
 package split
 
 import (
-	"errors"
 	"slices"
 
 	"github.com/cuff/cuff/timelines"
@@ -21,10 +20,6 @@ type Share struct {
 	// Whole gives, for each event of the share, the same event in the whole plan.
 	Whole []timelines.EventID
 }
-
-// ErrUnproven is the error for a team plan that one all-hearing agent could
-// fly, but for which no safe split was found.
-var ErrUnproven = errors.New("no safe way was found to split the plan among its agents")
 
 // Decide gives the verdict on a valid plan. For a team, controllable means safe
 // with each agent knowing only what reaches it.
