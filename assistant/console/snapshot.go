@@ -1,0 +1,194 @@
+// Package console is the operator's view of a whole mission: it watches the
+// agents, gathers what they say into snapshots, and passes on the operator's
+// requests. It holds nothing that the mission needs.
+package console
+
+import (
+	"time"
+
+	"github.com/cuff/cuff/assistant"
+	"github.com/cuff/cuff/timelines"
+)
+
+// Session is what a screen holds of a console.
+type Session interface {
+	// Snapshots yields the newest state after each change, skipping states
+	// that nobody read. It stays open after the mission is over, and is closed
+	// when the console stops.
+	Snapshots() <-chan Snapshot
+	// Do passes on what the operator asked for. It does not block, and the
+	// outcome appears in a later snapshot's Requests.
+	Do(Intent)
+}
+
+// Snapshot is all that a console has to show at one moment. Its strings hold
+// users' text as written. Its reader may keep it, but not change it.
+type Snapshot struct {
+	// Mission is empty until one is found.
+	Mission string
+	// Now is the plan time at the real instant Taken, and is negative during
+	// the countdown. It goes on at Speed, which is 0 until the start is agreed
+	// and once the mission is over.
+	Now   timelines.Time
+	Taken time.Time
+	Speed float64
+	// Phase is the mission's: Absent while no agent has been heard, Finished
+	// once all have ended, and Aborted if any of those gave up.
+	Phase Phase
+	// Missing lists the agents who have yet to join the meeting.
+	Missing []string
+	// AwaitsGo says that the start is held until somebody gives the Go.
+	AwaitsGo bool
+	// Agents and Lanes have the same length and order.
+	Agents []Agent
+	Lanes  []timelines.Lane
+	Links  []Link
+	// Finish is when the last event is expected, and is exact once it has happened.
+	Finish timelines.Bounds
+	// Deadline is the plan's last, or Inf. Margin is the time to spare against
+	// it if all that is left takes its longest.
+	Deadline, Margin timelines.Time
+	// Reportable lists what the operator may Report now, the most pressing first.
+	Reportable []Reportable
+	// Log holds the latest entries of all agents, oldest first.
+	Log []Entry
+	// Requests holds the operator's latest requests, oldest first.
+	Requests []Request
+	// Rehearsal says that the radio is simulated, so Cut, Restore and Delay work.
+	Rehearsal bool
+	// ReadOnly says that every request is refused.
+	ReadOnly bool
+	// Notice says what keeps the console itself from seeing, if anything does.
+	Notice string
+}
+
+// Phase is how far an agent, or the mission, has got.
+type Phase uint8
+
+// The phases.
+const (
+	// Absent is an agent that the console has never heard.
+	Absent Phase = iota
+	// Meeting lasts until the start is agreed.
+	Meeting
+	Countdown
+	Running
+	Finished
+	Aborted
+)
+
+// String returns the phase as one word in lower case.
+func (p Phase) String() string {
+	return [...]string{"absent", "meeting", "countdown", "running", "finished", "aborted"}[p]
+}
+
+// Agent is the latest news of one agent.
+type Agent struct {
+	Name  string
+	Kind  timelines.AgentKind
+	Phase Phase
+	// Age is the real time from the agent's last news to the snapshot's Taken.
+	// It means nothing while the agent is Absent.
+	Age time.Duration
+	// Stale says that news of an agent that has not ended is overdue.
+	Stale bool
+	// Doing is its activity under way, or else its next action, in the crew's words.
+	Doing string
+	// Alarms lists what is wrong now, the gravest first.
+	Alarms []string
+	// Question is a decision that waits for the person at that agent, or nil.
+	Question *assistant.Question
+	// Remote says that a console may report this agent's events.
+	Remote bool
+}
+
+// Link is one direction of the radio between two agents, as its receiver sees it.
+type Link struct {
+	From, To string
+	// Up says that To has heard From lately, and Cut that a rehearsal has cut
+	// the link. Both are the last that was known if the link is Stale.
+	Up, Cut, Stale bool
+	Delay          timelines.Bounds
+	// Injected says that the link's delay or faults are simulated.
+	Injected bool
+}
+
+// Reportable is an event of a Remote agent that waits for the operator.
+type Reportable struct {
+	Agent, Event string
+	// Action says what reporting it means, such as "Start: uplink" or "Done: uplink".
+	Action string
+	// Prompt is true for an action that is due, and false for the end of something under way.
+	Prompt bool
+	// Window is when the plan expects it. Its Max may be Inf.
+	Window timelines.Bounds
+}
+
+// Entry is a line of the mission's log.
+type Entry struct {
+	assistant.Entry
+	// Agent is whose line it is, and is empty for the console's own.
+	Agent string
+}
+
+// IntentKind is what an operator can ask for.
+type IntentKind uint8
+
+// The kinds of intent.
+const (
+	// Go releases a start that is held.
+	Go IntentKind = iota
+	// Report says that an Event has happened. Agent may be left out.
+	Report
+	// Say sends a Text to an Agent, or to all if Agent is empty.
+	Say
+	// Cut stops the link between Agent and Peer, both ways.
+	Cut
+	// Restore undoes both Cut and Delay.
+	Restore
+	// Delay replaces the delay of the link between Agent and Peer, both ways.
+	Delay
+)
+
+// MaxText is the most characters that Say carries.
+const MaxText = 200
+
+// Intent is an operator's request.
+type Intent struct {
+	Kind        IntentKind
+	Agent, Peer string
+	Event, Text string
+	Delay       timelines.Bounds
+}
+
+// Outcome is what became of a request.
+type Outcome uint8
+
+// The outcomes.
+const (
+	Pending Outcome = iota
+	// Done means that every agent concerned has acknowledged the request.
+	Done
+	Refused
+	// Unanswered means that the console gave up waiting. The request may yet have arrived.
+	Unanswered
+)
+
+// String returns the outcome as one word in lower case.
+func (o Outcome) String() string {
+	return [...]string{"pending", "done", "refused", "unanswered"}[o]
+}
+
+// Request is an intent and its outcome.
+type Request struct {
+	// ID counts this console's requests from 1.
+	ID     int
+	Intent Intent
+	// What describes the request, such as "cut ev1–rover".
+	What    string
+	Outcome Outcome
+	// Reason says why it was Refused, or who left it Unanswered.
+	Reason string
+	// Changed is the real instant at which it got its Outcome.
+	Changed time.Time
+}
