@@ -51,6 +51,9 @@ func (d *Dispatcher) report(e timelines.EventID, fromPeer bool) {
 	known := timelines.Bounds{Min: expected.Clamp(heard.Min), Max: expected.Clamp(heard.Max)}
 	buffered := d.sched.report(e, d.now)
 	switch late := heard.Min > expected.Max.Add(d.opts.Tolerance); {
+	case !begun && d.prog.cause(e).Min+delay.Min <= d.opts.Tolerance:
+		// A peer that goes by the clock may answer in the very instant of the question.
+		d.depart(e, false)
 	case !begun || d.now-delay.Min < expected.Min-d.opts.Tolerance:
 		// The work or the radio was faster than the plan allows; either may be so.
 		known = timelines.Bounds{Min: heard.Max, Max: min(d.now, expected.Max)}

@@ -149,6 +149,9 @@ const (
 	Order
 	// Contract is what one agent promises another.
 	Contract
+	// Implied is an order in one agent's share that a peer's contract already
+	// enforces. The check leaves it out, and the dispatcher holds to it if the peer does not.
+	Implied
 )
 
 // Constraint holds To-From within its bounds. A requirement is for the agents

@@ -133,6 +133,8 @@ func (v *validator) bounds() {
 			v.addf(c.Pos, "no time lies within %s", c.Bounds)
 		case !c.Contingent && c.Delay != Bounds{}:
 			v.addf(c.Pos, "only a contingent duration has a delay: the agent ends this one itself, so there is no report to wait for")
+		case c.Role == Implied && (v.Self == NoAgent || c.Contingent || c.Min < 0 || c.Max.Finite()):
+			v.addf(c.Pos, "only an order with no max, in one agent's share of a team plan, can be implied")
 		case c.Contingent && c.Max >= Inf:
 			v.addf(c.Pos, "a contingent duration needs a finite max: no plan can wait for ever")
 		case c.Contingent && c.Min < 0:

@@ -59,6 +59,14 @@ func (b *builder) addGates(n *Network, c *Checker) {
 			b.gates.add(e.From, e.To)
 		}
 	}
+	for _, e := range c.implied {
+		if node := n.Nodes[e.From]; node.Kind == Confirmation {
+			e.From = node.Source
+		}
+		if n.Nodes[e.From].Kind == Executable {
+			b.gates.add(e.From, e.To)
+		}
+	}
 }
 
 // breakGateCycles turns one gate of each cycle to the origin, where it holds

@@ -20,14 +20,15 @@ type view struct {
 
 // reduction is a plan with delays, rewritten as a network without any.
 type reduction struct {
-	now   timelines.Time
-	round uint32
-	views []view
-	graph stnu.Graph
-	nodes []node
-	sides []side      // for each edge of the graph
-	blind []stnu.Link // to the events with no node; To holds the event
-	chain []timelines.EventID
+	now     timelines.Time
+	round   uint32
+	views   []view
+	graph   stnu.Graph
+	nodes   []node
+	sides   []side      // for each edge of the graph
+	blind   []stnu.Link // to the events with no node; To holds the event
+	implied []stnu.Edge // orders for the dispatcher alone
+	chain   []timelines.EventID
 }
 
 // node is what a node of the graph stands for.
@@ -47,6 +48,7 @@ type side struct {
 func (c *Checker) reduce(now timelines.Time) {
 	c.now = now
 	c.round++
+	c.implied = c.implied[:0]
 	c.live = slices.DeleteFunc(c.live, func(e timelines.EventID) bool { return c.fact(e).past() })
 	edges := len(c.live) + 2*len(c.open)
 	c.nodes = append(slices.Grow(c.nodes[:0], len(c.live)+1), node{event: timelines.Start, kind: Origin})
@@ -136,6 +138,12 @@ func (c *Checker) require(id timelines.ConstraintID) bool {
 	from, to := c.view(r.From), c.view(r.To)
 	if c.over(r.From, from) && c.over(r.To, to) {
 		return false
+	}
+	if r.Role == timelines.Implied {
+		if from.lo == 0 && from.hi == 0 && from.node != to.node { // a vaguer node might come after its event
+			c.implied = append(c.implied, stnu.Edge{From: to.node, To: from.node})
+		}
+		return true
 	}
 	if r.From == r.To {
 		from.lo, from.hi, to.lo, to.hi = 0, 0, 0, 0

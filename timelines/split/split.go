@@ -2,13 +2,14 @@
 // the team is safe if each agent's own plan is.
 //
 // A constraint between two agents' events is kept by one of them. The other's
-// event gets a contract: a window after an anchor that both know. Its owner
-// must meet the window, and the keeper treats it as a contingent duration whose
-// report comes over the radio.
+// event gets a contract: a window after an anchor that both know. Its owner must
+// meet the window, and the keeper takes it as a contingent duration whose report
+// comes over the radio. Any contracts will do if every share then passes its
+// check, so they are guessed, and moved where a check fails.
 package split
 
 import (
-	"slices"
+	"cmp"
 
 	"github.com/cuff/cuff/timelines"
 	"github.com/cuff/cuff/timelines/check"
@@ -33,79 +34,72 @@ func Decide(p *timelines.Plan) check.Verdict {
 	return verdict
 }
 
+// tactic is one way to guess contracts.
+type tactic struct {
+	// eager leans on the radio: a joint start goes when all are ready, and an
+	// answer is timed from its question. That may cost a little in the worst case.
+	eager bool
+	// patient gives an answer more time, where otherwise its question would be put off.
+	patient bool
+	// flipped has a window kept by the agent who otherwise would not.
+	flipped bool
+}
+
+// tactics are tried in this order.
+var tactics = []tactic{{eager: true}, {}, {patient: true}, {flipped: true}, {flipped: true, patient: true}}
+
 // Split returns each agent's share of a valid team plan, all of them
-// controllable. The error is check.ErrNotControllable or ErrUnproven.
+// controllable. The same plan always gives the same shares. The error is
+// check.ErrNotControllable or a *Failure.
 func Split(p *timelines.Plan) ([]Share, error) {
 	spans, err := check.Spans(p)
 	if err != nil {
 		return nil, err
 	}
-	causes, radio := p.Causes(), p.Radio()
-	keeps := make([][]timelines.Constraint, len(p.Agents))
-	promised := make([]bool, len(p.Events))
-	expects := map[[2]int32]bool{}
-	for _, c := range p.Constraints {
-		keeper := p.Events[c.To].Agent
-		if c.To == timelines.Start || !c.Contingent && c.From != timelines.Start && c.Min < 0 && spans[c.From].Max > spans[c.To].Max {
-			keeper = p.Events[c.From].Agent
+	whole := team{plan: p, spans: spans, radio: p.Radio(), causes: p.Causes()}
+	var failure *Failure
+	for _, tactic := range tactics {
+		t := whole
+		if tactic.eager {
+			t = whole.withHandshakes()
 		}
-		keeps[keeper] = append(keeps[keeper], c)
-		for _, e := range []timelines.EventID{c.From, c.To} {
-			owner := p.Events[e].Agent
-			if e == timelines.Start || owner == keeper || expects[[2]int32{int32(keeper), int32(e)}] {
-				continue
-			}
-			expects[[2]int32{int32(keeper), int32(e)}] = true
-			contract := timelines.Constraint{To: e, Bounds: spans[e], Role: timelines.Contract, Pos: c.Pos}
-			if !promised[e] {
-				promised[e], keeps[owner] = true, append(keeps[owner], contract)
-			}
-			contract.Contingent, contract.Delay = true, radio[owner][keeper]
-			if causes[e] != timelines.NoConstraint {
-				contract.Delay = contract.Delay.Add(p.Constraints[causes[e]].Delay)
-			} else if agent := p.Agents[owner]; agent.Kind != timelines.Human {
-				contract.Delay.Max = contract.Delay.Max.Add(agent.Reaction)
-			}
-			keeps[keeper] = append(keeps[keeper], contract)
+		n := newNegotiation(t, tactic)
+		if n.settle() {
+			return n.shares(), nil
+		}
+		if !tactic.eager { // its constraints are the plan's own
+			failure = cmp.Or(failure, n.failure)
 		}
 	}
-	shares := make([]Share, len(p.Agents))
-	for a := range shares {
-		shares[a] = share(p, timelines.AgentID(a), keeps[a])
-		if !check.New(shares[a].Plan).Holds(0) {
-			return nil, ErrUnproven
-		}
-	}
-	return shares, nil
+	return nil, failure
 }
 
-func share(p *timelines.Plan, agent timelines.AgentID, constraints []timelines.Constraint) Share {
-	s := Share{Plan: timelines.New(p.File), Whole: []timelines.EventID{timelines.Start}}
-	s.Plan.Name, s.Plan.Agents, s.Plan.Links, s.Plan.Self = p.Name, p.Agents, p.Links, agent
-	local := map[timelines.EventID]timelines.EventID{timelines.Start: timelines.Start}
-	include := func(e timelines.EventID) timelines.EventID {
-		if _, ok := local[e]; !ok {
-			local[e], s.Whole = s.Plan.AddEvent(p.Events[e]), append(s.Whole, e)
-		}
-		return local[e]
+// team is a plan, with what all tactics need to know of it.
+type team struct {
+	plan *timelines.Plan
+	// spans holds each event's times if one agent flew it all.
+	spans  []timelines.Bounds
+	radio  [][]timelines.Bounds
+	causes []timelines.ConstraintID
+}
+
+func (t *team) owner(e timelines.EventID) timelines.AgentID { return t.plan.Events[e].Agent }
+
+func (t *team) executable(e timelines.EventID) bool { return t.causes[e] == timelines.NoConstraint }
+
+func (t *team) crosses(c *timelines.Constraint) bool {
+	return c.From != timelines.Start && c.To != timelines.Start && t.owner(c.From) != t.owner(c.To)
+}
+
+// delay returns how long after an event a peer learns of it. A robot tells of
+// its own action only once its reaction time is surely over.
+func (t *team) delay(e timelines.EventID, to timelines.AgentID) timelines.Bounds {
+	delay := t.radio[t.owner(e)][to]
+	if !t.executable(e) {
+		return delay.Add(t.plan.Constraints[t.causes[e]].Delay)
 	}
-	for e, event := range p.Events {
-		if event.Agent == agent {
-			include(timelines.EventID(e))
-		}
+	if agent := t.plan.Agents[t.owner(e)]; agent.Kind != timelines.Human && !t.plan.Events[e].Hidden {
+		delay.Max = delay.Max.Add(agent.Reaction)
 	}
-	for _, c := range constraints {
-		c.From, c.To = include(c.From), include(c.To)
-		s.Plan.AddConstraint(c)
-	}
-	for _, a := range p.Activities {
-		if a.Agent == agent {
-			a.Start, a.End = local[a.Start], local[a.End]
-			a.Duration = timelines.ConstraintID(slices.IndexFunc(s.Plan.Constraints, func(c timelines.Constraint) bool {
-				return c.Role == timelines.Duration && c.From == a.Start && c.To == a.End
-			}))
-			s.Plan.Activities = append(s.Plan.Activities, a)
-		}
-	}
-	return s
+	return delay
 }

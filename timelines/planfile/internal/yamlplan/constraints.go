@@ -1,6 +1,9 @@
 package yamlplan
 
 import (
+	"maps"
+	"slices"
+
 	"github.com/cuff/cuff/timelines"
 	"github.com/cuff/cuff/timelines/source"
 )
@@ -11,7 +14,7 @@ var (
 	// never is the delay of an event that is not reported.
 	never = timelines.Exactly(timelines.Inf)
 	// roleWords spells the values of the key "role".
-	roleWords = map[timelines.Role]string{timelines.Order: "order", timelines.Duration: "duration"}
+	roleWords = map[timelines.Role]string{timelines.Order: "order", timelines.Duration: "duration", timelines.Implied: "implied"}
 )
 
 // readTiming reads when an activity happens. It is not sound if some key was
@@ -78,9 +81,11 @@ func (r *reader) readConstraint(n source.Node) {
 	if most, ok := f.Get("max").Time(); ok {
 		c.Max = most
 	}
-	if word, ok := f.Get("role").Choice(roleWords[timelines.Order], roleWords[timelines.Duration]); ok {
-		if c.Role = timelines.Order; word == roleWords[timelines.Duration] {
-			c.Role = timelines.Duration
+	if word, ok := f.Get("role").Choice(slices.Sorted(maps.Values(roleWords))...); ok {
+		for role, name := range roleWords {
+			if word == name {
+				c.Role = role
+			}
 		}
 	}
 	sound := len(r.doc.Problems) == before

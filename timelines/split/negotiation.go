@@ -1,0 +1,159 @@
+package split
+
+import (
+	"slices"
+
+	"github.com/cuff/cuff/timelines"
+	"github.com/cuff/cuff/timelines/check"
+)
+
+// negotiation moves contracts until every share passes its check. Windows only
+// move later, so it ends when they fit, a deadline stops them, or it gives up on
+// windows that chase each other.
+type negotiation struct {
+	team
+	tactic
+	desks     []*desk
+	queue     []*desk // those to be checked
+	contracts int
+	leads     [][]timelines.Lead
+	failure   *Failure
+}
+
+// newNegotiation hands each constraint to its keeper, and guesses that each
+// event that a peer depends on comes when it would under one all-hearing agent.
+// For orders and deadlines that guess is right.
+func newNegotiation(t team, tactic tactic) *negotiation {
+	n := &negotiation{team: t, tactic: tactic}
+	p := t.plan
+	for agent := range p.Agents {
+		n.desks = append(n.desks, newDesk(p, timelines.AgentID(agent)))
+		n.recheck(n.desks[agent])
+	}
+	for e, event := range p.Events[1:] {
+		n.desks[event.Agent].include(p, timelines.EventID(e+1))
+	}
+	gaps := t.gaps()
+	keepers, local := make([]*desk, len(p.Constraints)), make([]timelines.ConstraintID, len(p.Constraints))
+	for i := range p.Constraints {
+		c, kept := &p.Constraints[i], p.Constraints[i].To
+		switch crosses := t.crosses(c); {
+		case crosses && c.Role == timelines.Implied:
+			continue
+		case crosses && !c.Contingent:
+			kept = t.keeper(pairOf(c), gaps[pairOf(c)], tactic.flipped)
+		case c.To == timelines.Start:
+			kept = c.From
+		}
+		keepers[i] = n.desks[t.owner(kept)]
+		local[i] = keepers[i].add(p, *c, source{constraint: timelines.ConstraintID(i)})
+	}
+	for _, a := range p.Activities {
+		if d := keepers[a.Duration]; d.Plan.Self == a.Agent {
+			a.Start, a.End, a.Duration = d.local[a.Start], d.local[a.End], local[a.Duration]
+			d.Plan.Activities = append(d.Plan.Activities, a)
+		} else {
+			n.adopt(a)
+		}
+	}
+	for i, d := range keepers {
+		if d != nil {
+			n.expect(d, p.Constraints[i].From, timelines.ConstraintID(i))
+			n.expect(d, p.Constraints[i].To, timelines.ConstraintID(i))
+		}
+	}
+	for _, a := range p.Activities {
+		n.expect(n.desks[a.Agent], a.Start, a.Duration)
+		n.expect(n.desks[a.Agent], a.End, a.Duration)
+	}
+	return n
+}
+
+// adopt gives an agent an activity whose duration a peer keeps, because it
+// shares an event with the peer's. The agent still needs its commands.
+func (n *negotiation) adopt(a timelines.Activity) {
+	d := n.desks[a.Agent]
+	free := timelines.Constraint{From: a.Start, To: a.End, Bounds: timelines.Bounds{Min: -timelines.Inf, Max: timelines.Inf}, Role: timelines.Duration, Pos: a.Pos}
+	a.Duration = d.add(n.plan, free, source{constraint: a.Duration})
+	a.Start, a.End = d.local[a.Start], d.local[a.End]
+	d.Plan.Activities = append(d.Plan.Activities, a)
+}
+
+// expect makes sure that a desk has a contract for an event, if that is a peer's.
+func (n *negotiation) expect(keeper *desk, e timelines.EventID, because timelines.ConstraintID) {
+	if e == timelines.Start || n.owner(e) == keeper.Plan.Self || keeper.expects[e] != nil {
+		return
+	}
+	c := &contract{event: e, window: n.spans[e], owner: n.desks[n.owner(e)], keeper: keeper, because: because}
+	terms := timelines.Constraint{To: e, Bounds: c.window, Role: timelines.Contract, Pos: n.plan.Constraints[because].Pos}
+	c.promise = c.owner.add(n.plan, terms, source{contract: c})
+	terms.Contingent, terms.Delay = true, n.delay(e, keeper.Plan.Self)
+	c.expectation = keeper.add(n.plan, terms, source{contract: c})
+	keeper.expects[e] = c
+	n.contracts++
+	n.recheck(c.owner)
+}
+
+// move gives a contract a new window, on both sides.
+func (n *negotiation) move(c *contract, window timelines.Bounds) {
+	c.window = window
+	for d, id := range map[*desk]timelines.ConstraintID{c.owner: c.promise, c.keeper: c.expectation} {
+		d.Plan.Constraints[id].From, d.Plan.Constraints[id].Bounds = d.include(n.plan, c.anchor), window
+	}
+	n.recheck(c.owner)
+	n.recheck(c.keeper)
+}
+
+func (n *negotiation) recheck(d *desk) {
+	if !d.queued {
+		d.queued, n.queue = true, append(n.queue, d)
+	}
+}
+
+// settle reports whether contracts were found under which every share passes.
+func (n *negotiation) settle() bool {
+	for moves := 0; len(n.queue) > 0; {
+		d := n.queue[0]
+		n.queue, d.queued = n.queue[1:], false
+		conflict := check.New(d.Plan).Conflict(0)
+		if conflict == nil {
+			continue
+		}
+		dispute := newDispute(d, conflict)
+		n.blame(dispute)
+		if moves++; moves > 200+40*n.contracts || !n.resolve(dispute) {
+			return false
+		}
+	}
+	return true
+}
+
+// blame keeps the last dispute that turned on a window across agents, or else
+// the first. What follows such a dispute is mostly its echo, in moved deadlines.
+func (n *negotiation) blame(d dispute) {
+	var across, within []timelines.ConstraintID
+	for _, b := range d.Requirements {
+		switch s := d.sources[b.Constraint]; {
+		case s.contract != nil || slices.Contains(across, s.constraint) || slices.Contains(within, s.constraint):
+		case n.crosses(&n.plan.Constraints[s.constraint]):
+			across = append(across, s.constraint)
+		default:
+			within = append(within, s.constraint)
+		}
+	}
+	parties := slices.Concat(d.early, d.vague, d.late, d.promised)
+	if len(parties) == 0 { // the share fails by itself, which only a chain of delayed reports can cause
+		parties = []*contract{{event: timelines.Start}}
+	}
+	if n.failure == nil || len(d.promised) == 0 && len(d.early) > 0 && len(across) > 0 {
+		n.failure = &Failure{plan: n.plan, Constraints: append(across, within...), Event: parties[0].event, Keeper: d.Plan.Self}
+	}
+}
+
+func (n *negotiation) shares() []Share {
+	shares := make([]Share, len(n.desks))
+	for i, d := range n.desks {
+		shares[i] = d.finish()
+	}
+	return shares
+}
