@@ -16,6 +16,7 @@ import (
 	"github.com/cuff/cuff/tui/internal/keys"
 	"github.com/cuff/cuff/tui/internal/look"
 	"github.com/cuff/cuff/tui/internal/screen"
+	"github.com/cuff/cuff/tui/internal/status"
 	"github.com/cuff/cuff/tui/timeline"
 )
 
@@ -33,14 +34,6 @@ func Run(ctx context.Context, s assistant.Session) error {
 	}
 	return m.err
 }
-
-// frameEvery is how often the clocks on the screen move.
-const frameEvery = 100 * time.Millisecond
-
-type (
-	tick   struct{}
-	closed struct{}
-)
 
 type model struct {
 	session assistant.Session
@@ -82,23 +75,9 @@ func newModel(s assistant.Session, theme *look.Theme, clock func() time.Time) *m
 	}
 }
 
-func (m *model) Init() tea.Cmd { return tea.Batch(m.listen, nextTick()) }
+func (m *model) Init() tea.Cmd { return tea.Batch(m.listen, screen.NextTick()) }
 
-func nextTick() tea.Cmd {
-	return tea.Tick(frameEvery, func(time.Time) tea.Msg { return tick{} })
-}
-
-func (m *model) listen() tea.Msg {
-	select {
-	case snap, ok := <-m.session.Snapshots():
-		if !ok {
-			return closed{}
-		}
-		return snap
-	case <-m.done:
-		return nil
-	}
-}
+func (m *model) listen() tea.Msg { return screen.Receive(m.session.Snapshots(), m.done) }
 
 func (m *model) Update(msg tea.Msg) (tea.Model, tea.Cmd) {
 	if m.leave {
@@ -117,9 +96,9 @@ func (m *model) Update(msg tea.Msg) (tea.Model, tea.Cmd) {
 	case assistant.Snapshot:
 		m.take(msg)
 		next = m.listen
-	case tick:
-		next = nextTick()
-	case closed:
+	case screen.Tick:
+		next = screen.NextTick()
+	case screen.Closed:
 		if m.snap.Summary == nil {
 			m.leave, m.err = true, errors.New("the agent stopped before the run was over")
 		}
@@ -162,7 +141,7 @@ func (m *model) now() timelines.Time {
 	if m.snap.Summary != nil {
 		return m.snap.Summary.Finish
 	}
-	return m.snap.Now.Add(timelines.Seconds(max(m.wall.Sub(m.snap.Taken).Seconds(), 0) * m.snap.Speed))
+	return status.RunOn(m.snap.Now, m.wall.Sub(m.snap.Taken), m.snap.Speed)
 }
 
 // until returns the time left to t, rounded up so that a countdown shows 00:00 only when it is over.

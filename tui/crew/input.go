@@ -82,20 +82,9 @@ func (m *model) toggleRadio() {
 	}
 }
 
-// moved returns where an arrow takes a cursor among count entries.
-func moved(at int, k keys.Key, count int) int {
-	switch k {
-	case keys.Up, keys.Left:
-		at--
-	case keys.Down, keys.Right:
-		at++
-	}
-	return max(0, min(at, count-1))
-}
-
 func (m *model) dialogKey(p press) {
 	d := m.dialog
-	m.choice = moved(m.choice, p.key, 2)
+	m.choice = keys.Moved(m.choice, p.key, 2)
 	again := d.kind == askEarly && p.key == m.numberKey(d.event)
 	switch {
 	case p.key == keys.Yes, again, p.key == keys.Enter && m.choice == d.yes():
@@ -120,7 +109,7 @@ func (m *model) dialogKey(p press) {
 // questionKey lets a number key move the cursor but not answer: it may have been meant as a report.
 func (m *model) questionKey(p press) {
 	q := m.snap.Question
-	m.choice = moved(m.choice, p.key, len(q.Choices))
+	m.choice = keys.Moved(m.choice, p.key, len(q.Choices))
 	if n := int(p.key) - int(keys.One); n >= 0 && n < len(q.Choices) && m.ready(p, m.armed) {
 		m.choice = n
 	}

@@ -1,12 +1,12 @@
 package crew
 
 import (
-	"fmt"
 	"slices"
 
 	"github.com/cuff/cuff/timelines"
 	"github.com/cuff/cuff/tui/internal/keys"
 	"github.com/cuff/cuff/tui/internal/look"
+	"github.com/cuff/cuff/tui/internal/status"
 	"github.com/cuff/cuff/tui/timeline"
 )
 
@@ -80,7 +80,7 @@ func (m *model) pageKey(k keys.Key) {
 		if k == keys.Up && m.scroll == 0 {
 			m.scroll = len(items) // Quit is one press away
 		}
-		if m.scroll = moved(m.scroll, k, len(items)); k == keys.Enter {
+		if m.scroll = keys.Moved(m.scroll, k, len(items)); k == keys.Enter {
 			items[m.scroll].do()
 		}
 	case m.page == timelinePage && (k == keys.Left || k == keys.Right || k == keys.Enter):
@@ -116,14 +116,6 @@ func (m *model) extent() (total, height int) {
 	return len(lines), m.bodyHeight() - 2
 }
 
-// position says which of the total lines are in sight, if not all are.
-func position(top, height, total int) string {
-	if total <= height {
-		return ""
-	}
-	return fmt.Sprintf("↑↓ %d–%d of %d", top+1, top+height, total)
-}
-
 func (m *model) pageView(height int) []string {
 	if m.page == timelinePage {
 		return m.timelineView()
@@ -138,7 +130,7 @@ func (m *model) pageView(height int) []string {
 	case menuPage:
 		top = look.Around(m.scroll, len(lines), room)
 	}
-	box := look.Box{Tone: m.theme.Faint, Title: m.theme.Strong.Render(title), FootNote: position(top, room, len(lines))}
+	box := look.Box{Tone: m.theme.Faint, Title: m.theme.Strong.Render(title), FootNote: look.Position(top, room, len(lines))}
 	return box.Draw(lines[top:], m.width, height)
 }
 
@@ -152,7 +144,7 @@ func (m *model) pageText() (title string, lines []string) {
 		return "Menu", lines
 	case logPage:
 		for _, e := range m.snap.Log {
-			lines = append(lines, m.entry(e, width, m.height)...)
+			lines = append(lines, status.Entry(m.theme, e, width, m.height)...)
 		}
 		return "Log", lines
 	case statusPage:
@@ -169,14 +161,7 @@ func (m *model) pageText() (title string, lines []string) {
 }
 
 func (m *model) statusText(width int) []string {
-	var lines []string
-	for _, alarm := range m.snap.Alarms {
-		lines = append(lines, look.Paint(m.theme.Bad, look.Hang("! ", look.Clean(alarm), width, m.height))...)
-	}
-	if lines == nil {
-		lines = append(lines, "No alarms.")
-	}
-	lines = append(lines, "")
+	lines := append(status.AlarmList(m.theme, m.snap.Alarms, width, m.height), "")
 	for _, l := range m.snap.Links {
 		lines = append(lines, m.link(l, true))
 	}
@@ -184,8 +169,7 @@ func (m *model) statusText(width int) []string {
 }
 
 func (m *model) helpText(width int) []string {
-	var lines []string
-	for _, h := range []keys.Hint{
+	lines := keys.List(m.theme, []keys.Hint{
 		keys.Does("Do what the big box says. Only then does it count.", keys.Enter),
 		keys.Does("Move through the checklist; Enter ticks a step", keys.Up, keys.Down),
 		keys.Does("Switch between the prompt and your activities", keys.Left, keys.Right),
@@ -196,9 +180,7 @@ func (m *model) helpText(width int) []string {
 		keys.Does("Whole timeline", keys.Timeline),
 		keys.Does("This help", keys.Help),
 		keys.Does("Quit; asks first in mid-run", keys.Quit),
-	} {
-		lines = append(lines, look.Hang(m.theme.Strong.Render(look.Fit(h.Keys, 6)), h.Does, width, 2)...)
-	}
+	}, width)
 	return slices.Concat(lines, []string{""}, timeline.Legend(), []string{
 		"",
 		"✓ confirmed  you did it or saw it yourself",
@@ -239,7 +221,7 @@ func (m *model) timelineView() []string {
 	v.Range, v.Top, v.Rows = m.timelineRange(), min(m.scroll, max(total-height, 0)), height
 	v.Spaced = 2*total <= height
 	title := m.theme.Strong.Render("Timeline") + " " + v.Range.Min.Clock() + "–" + v.Range.Max.Clock()
-	lines := []string{look.Spread(" "+title, position(v.Top, height, total), m.width)}
+	lines := []string{look.Spread(" "+title, look.Position(v.Top, height, total), m.width)}
 	lines = append(lines, look.Block(m.chart.Draw(m.theme, v), m.width, height+1)...)
 	for _, line := range timeline.Legend() {
 		lines = append(lines, " "+m.theme.Faint.Render(line))

@@ -10,6 +10,7 @@ import (
 	"github.com/cuff/cuff/assistant"
 	"github.com/cuff/cuff/timelines"
 	"github.com/cuff/cuff/tui/internal/look"
+	"github.com/cuff/cuff/tui/internal/screen"
 )
 
 const (
@@ -213,9 +214,9 @@ func (r *rig) show(changes ...change) {
 }
 
 func (r *rig) wait(d time.Duration) {
-	for ; d > 0; d -= frameEvery {
-		r.time = r.time.Add(min(d, frameEvery))
-		r.Update(tick{})
+	for ; d > 0; d -= screen.FrameEvery {
+		r.time = r.time.Add(min(d, screen.FrameEvery))
+		r.Update(screen.Tick{})
 	}
 }
 

@@ -8,6 +8,7 @@ import (
 	"github.com/cuff/cuff/timelines"
 	"github.com/cuff/cuff/tui/internal/keys"
 	"github.com/cuff/cuff/tui/internal/look"
+	"github.com/cuff/cuff/tui/internal/status"
 )
 
 // summaryHead is the height of the verdict, which stays while the rest scrolls.
@@ -36,7 +37,7 @@ func (m *model) summaryView(height int) []string {
 	lines, room := m.summaryText(), height-summaryHead
 	top := min(m.scroll, max(len(lines)-room, 0))
 	box := look.Box{
-		Tone: tone, Title: look.Badge(tone, state), FootNote: position(top, room, len(lines)),
+		Tone: tone, Title: look.Badge(tone, state), FootNote: look.Position(top, room, len(lines)),
 		Foot: look.Badge(tone, keys.Enter.String()) + " " + m.theme.Strong.Render("Leave"),
 	}
 	return append(box.Draw([]string{m.theme.Strong.Render(finish), kept}, m.width, summaryHead), lines[top:]...)
@@ -88,7 +89,7 @@ func (m *model) timesTable() []string {
 	}
 	lines := []string{m.theme.Rule("As run", "", m.width), m.theme.Faint.Render(line("Who", "Activity", "Start", "End", ""))}
 	for _, r := range m.activities() {
-		start, end := roughly(r.Start), roughly(r.End)
+		start, end := status.Roughly(r.Start), status.Roughly(r.End)
 		switch r.Progress {
 		case timelines.Planned:
 			start, end = "", ""
@@ -98,15 +99,4 @@ func (m *model) timesTable() []string {
 		lines = append(lines, line(look.Clean(r.agent), look.Clean(r.Label), start, end, outcomes[r.Progress]))
 	}
 	return lines
-}
-
-// roughly spells a time that may be known only within bounds, as the latest that it can be.
-func roughly(t timelines.Bounds) string {
-	switch {
-	case t.Min.Clock() == t.Max.Clock():
-		return t.Min.Clock()
-	case t.Max.Finite():
-		return "≤" + t.Max.Clock()
-	}
-	return "≥" + t.Min.Clock()
 }

@@ -1,18 +1,19 @@
 package crew
 
 import (
-	"fmt"
 	"slices"
 	"strings"
 
 	"github.com/cuff/cuff/timelines"
 	"github.com/cuff/cuff/tui/internal/keys"
 	"github.com/cuff/cuff/tui/internal/look"
+	"github.com/cuff/cuff/tui/internal/screen"
+	"github.com/cuff/cuff/tui/internal/status"
 	"github.com/cuff/cuff/tui/timeline"
 )
 
 const (
-	minWidth, minHeight = 60, 16
+	minWidth, minHeight = screen.MinWidth, screen.MinHeight
 	// From roomyHeight on, alarms, tasks and links may take more than a line each.
 	roomyHeight = 22
 	// From wideWidth on, the log stands beside the card.
@@ -46,7 +47,7 @@ func (m *model) View() string {
 
 // top is what stays in sight on every page: the clock, the alarms and a prompt that is due.
 func (m *model) top() []string {
-	lines := append([]string{m.header()}, m.alarms(m.linesEach())...)
+	lines := append([]string{m.header()}, status.Alarms(m.theme, m.snap.Alarms, m.width, m.linesEach())...)
 	if m.page != mainPage && due(m.snap) {
 		c := m.promptCard(m.snap.Prompt)
 		lines = append(lines, look.Spread(look.Badge(c.tone, c.state)+" "+c.headline, "Esc to go back ", m.width))
@@ -64,23 +65,16 @@ func (m *model) linesEach() int {
 }
 
 func (m *model) smallView() []string {
-	paragraphs := []string{
-		"Terminal too small",
-		fmt.Sprintf("It is %dx%d; cuff needs %dx%d.", m.width, m.height, minWidth, minHeight),
-	}
+	var urgent []string
 	switch q, asking := m.asking(); {
 	case m.dialog.kind == askQuit:
 		return []string{q.title, m.theme.Option(q.choices[0], m.choice == 0), m.theme.Option(q.choices[1], m.choice == 1)}
 	case asking:
-		paragraphs = append(paragraphs, "DECIDE: "+q.title)
+		urgent = append(urgent, "DECIDE: "+q.title)
 	case due(m.snap):
-		paragraphs = append(paragraphs, "DO NOW: "+look.Clean(m.snap.Prompt.Action))
+		urgent = append(urgent, "DO NOW: "+look.Clean(m.snap.Prompt.Action))
 	}
-	var lines []string
-	for _, text := range append(paragraphs, "Enlarge it to go on, or press q to quit.") {
-		lines = append(lines, look.Wrap(text, m.width, m.height)...)
-	}
-	return lines
+	return screen.TooSmall(m.width, m.height, urgent...)
 }
 
 // mainView shares out the height. The card comes first, and keeps its size from one state to the next.
@@ -118,7 +112,7 @@ func (m *model) mainView(height int) []string {
 	} else {
 		card = m.drawCard(m.width, cardRows)
 	}
-	return slices.Concat(card, others, m.lanes(chartRows), links, m.logPane(room-cardRows-chartRows))
+	return slices.Concat(card, others, m.lanes(chartRows), links, status.LogPane(m.theme, m.snap.Log, m.width, room-cardRows-chartRows))
 }
 
 // wideCard sets the log beside the card, and what is coming up below it if there is room.
@@ -136,7 +130,7 @@ func (m *model) wideCard(height, least int) []string {
 		column = append(column, agenda.Draw(m.agenda(left-look.BoxMargin, height-rows-2), left, height-rows)...)
 	}
 	log := look.Box{Tone: m.theme.Faint, Title: "Log"}
-	return look.Beside(column, left, log.Draw(m.logTail(right-look.BoxMargin, height-2, 3), right, height))
+	return look.Beside(column, left, log.Draw(status.LogTail(m.theme, m.snap.Log, right-look.BoxMargin, height-2, 3), right, height))
 }
 
 // agenda lists the team's next activities, with when each may start.

@@ -1,10 +1,7 @@
 package crew
 
 import (
-	"flag"
 	"math/rand/v2"
-	"os"
-	"path/filepath"
 	"strings"
 	"testing"
 	"time"
@@ -17,34 +14,10 @@ import (
 	"github.com/cuff/cuff/assistant"
 	"github.com/cuff/cuff/timelines"
 	"github.com/cuff/cuff/tui/internal/look"
+	"github.com/cuff/cuff/tui/internal/screentest"
 )
 
-var update = flag.Bool("update", false, "rewrite the golden files")
-
-func golden(t *testing.T, name, got string) {
-	t.Helper()
-	path := filepath.Join("testdata", name+".golden")
-	if *update {
-		if err := os.WriteFile(path, []byte(got), 0o600); err != nil {
-			t.Fatal(err)
-		}
-	}
-	want, err := os.ReadFile(path)
-	if err != nil {
-		t.Fatal(err)
-	}
-	if got != strings.ReplaceAll(string(want), "\r\n", "\n") {
-		t.Errorf("%s differs; if that is meant, run with -update\ngot:\n%s\nwant:\n%s", path, got, want)
-	}
-}
-
-func frame(r *rig) string {
-	var out string
-	for line := range strings.SplitSeq(r.View(), "\n") {
-		out += strings.TrimRight(line, " ") + "\n"
-	}
-	return out
-}
+func frame(r *rig) string { return screentest.Trim(r.View()) }
 
 func TestScenes(t *testing.T) {
 	for name, scene := range scenes {
@@ -54,10 +27,10 @@ func TestScenes(t *testing.T) {
 			r.press(scene.keys)
 			frames = append(frames, frame(r))
 		}
-		golden(t, name, strings.Join(frames, "\n"))
+		screentest.Golden(t, name, strings.Join(frames, "\n"))
 	}
-	golden(t, "large", frame(newRig(132, 36, bagging, filming)))
-	golden(t, "too-small", frame(newRig(40, 8, isDue)))
+	screentest.Golden(t, "large", frame(newRig(132, 36, bagging, filming)))
+	screentest.Golden(t, "too-small", frame(newRig(40, 8, isDue)))
 }
 
 func TestColourAddsNoMeaning(t *testing.T) {

@@ -98,13 +98,13 @@ func (c *Chart) Span() timelines.Bounds { return timelines.Bounds{Max: c.end} }
 func (c *Chart) Follow(now timelines.Time, width int) timelines.Bounds {
 	const cellsPerBar = 9
 	end := max(c.end, now)
-	bars := timelines.Time(max(c.cells(width)/cellsPerBar, 1))
+	bars := timelines.Time(max(c.Cells(width)/cellsPerBar, 1))
 	if c.typical == 0 || end/bars <= c.typical*5/4 {
 		return timelines.Bounds{Max: end}
 	}
 	span := c.typical * bars
 	// Moving by whole cells keeps the bars from changing length as they slide.
-	cell := max(span/timelines.Time(c.cells(width)), 1)
+	cell := max(span/timelines.Time(c.Cells(width)), 1)
 	from := max(0, now-span, min((now-span/5)/cell*cell, end-span))
 	return timelines.Bounds{Min: from, Max: from + span}
 }
@@ -144,4 +144,25 @@ func (c *Chart) Squeeze(rows int, within timelines.Bounds) (squeezed *Chart, hid
 
 func visible(b timelines.Bar, within timelines.Bounds) bool {
 	return b.Start.Min <= within.Max && b.End.Max >= within.Min
+}
+
+// Owners returns, for each row, the index of its lane.
+func (c *Chart) Owners() []int {
+	var owners []int
+	for i, l := range c.lanes {
+		for range l.rows {
+			owners = append(owners, i)
+		}
+	}
+	return owners
+}
+
+// Mark returns the chart with only the lane at an index marked as the viewer's own.
+func (c *Chart) Mark(index int) *Chart {
+	out := *c
+	out.lanes = slices.Clone(c.lanes)
+	for i := range out.lanes {
+		out.lanes[i].own = i == index
+	}
+	return &out
 }

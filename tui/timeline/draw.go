@@ -61,7 +61,7 @@ func (c *Chart) Draw(t *look.Theme, v View) []string {
 			v.Range.Max = max(c.end, *v.Deadline)
 		}
 	}
-	s, gutter := scale{v.Range, c.cells(v.Width)}, c.gutter(v.Width)
+	s, gutter := scale{v.Range, c.Cells(v.Width)}, c.gutter(v.Width)
 	lines := []string{look.Fit(t.Faint.Render(look.Repeat("─", gutter))+s.axis(v).render(t), v.Width)}
 	skip, drawn := v.Top, 0
 	for _, l := range c.lanes {
@@ -94,7 +94,8 @@ func (c *Chart) gutter(width int) int {
 	return min(longest, width/6) + 2
 }
 
-func (c *Chart) cells(width int) int { return max(width-c.gutter(width), 1) }
+// Cells returns how much of a width is left for time, beside the agents' names.
+func (c *Chart) Cells(width int) int { return max(width-c.gutter(width), 1) }
 
 // scale maps a range of time onto a number of cells.
 type scale struct {
@@ -173,6 +174,9 @@ var stages = map[timelines.Progress]struct {
 	timelines.Presumed: {"?", warn},
 	timelines.Overrun:  {"!", bad},
 }
+
+// Sign returns the mark that stands for a stage of progress.
+func Sign(p timelines.Progress) string { return stages[p].mark }
 
 // placed is a bar in cells: it shows from first, and its slot runs from start to end.
 type placed struct {

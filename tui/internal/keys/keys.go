@@ -13,7 +13,7 @@ import (
 // Key is a key by its meaning. The number keys are One, One+1 and so on to Nine.
 type Key uint8
 
-// The keys that screens know. Those from Up to PageDown move, and repeat while held.
+// The keys that screens know. Those from Up to ZoomOut move, and repeat while held.
 const (
 	None Key = iota
 	Up
@@ -22,6 +22,8 @@ const (
 	Right
 	PageUp
 	PageDown
+	ZoomIn
+	ZoomOut
 	Enter
 	Back
 	Yes
@@ -31,6 +33,15 @@ const (
 	Timeline
 	Help
 	Quit
+	NextPage
+	PreviousPage
+	Follow
+	Whole
+	Find
+	Go
+	Report
+	Message
+	Delay
 	One
 	Nine = One + 8
 )
@@ -45,6 +56,9 @@ var table = []struct {
 	{Enter, "Enter", "enter ctrl+j"}, {Back, "Esc", "esc alt+esc"},
 	{Yes, "y", "y"}, {No, "n", "n"}, {Radio, "c", "c"}, {Log, "l", "l"}, {Timeline, "t", "t"},
 	{Help, "?", "? f1"}, {Quit, "q", "q ctrl+c"},
+	{ZoomIn, "+", "+ ="}, {ZoomOut, "-", "- _"}, {Follow, "f", "f"}, {Whole, "0", "0"}, {Find, "/", "/"},
+	{NextPage, "Tab", "tab"}, {PreviousPage, "Shift+Tab", "shift+tab"},
+	{Go, "g", "g"}, {Report, "r", "r"}, {Message, "m", "m"}, {Delay, "d", "d"},
 }
 
 var byName, labels = func() (map[string]Key, map[Key]string) {
@@ -66,7 +80,18 @@ var byName, labels = func() (map[string]Key, map[Key]string) {
 func (k Key) String() string { return labels[k] }
 
 // Moves reports whether k only moves a cursor or a view.
-func (k Key) Moves() bool { return Up <= k && k <= PageDown }
+func (k Key) Moves() bool { return Up <= k && k <= ZoomOut }
+
+// Moved returns where an arrow takes a cursor among count entries.
+func Moved(at int, k Key, count int) int {
+	switch k {
+	case Up, Left:
+		at--
+	case Down, Right:
+		at++
+	}
+	return max(0, min(at, count-1))
+}
 
 // Read returns the known keys in msg, which holds several if they came
 // together. Pasted text is not key presses.
@@ -112,4 +137,13 @@ func Footer(t *look.Theme, hints []Hint, width int) string {
 		line = next
 	}
 	return line
+}
+
+// List sets hints one below another, for a page of help.
+func List(t *look.Theme, hints []Hint, width int) []string {
+	var lines []string
+	for _, h := range hints {
+		lines = append(lines, look.Hang(t.Strong.Render(look.Fit(h.Keys, 6)), h.Does, width, 2)...)
+	}
+	return lines
 }

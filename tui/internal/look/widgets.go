@@ -1,6 +1,7 @@
 package look
 
 import (
+	"fmt"
 	"strings"
 
 	"github.com/charmbracelet/lipgloss"
@@ -78,6 +79,14 @@ func (t *Theme) Option(text string, selected bool) string {
 
 // Around returns the first of the height lines, out of total, that keep line at in the middle.
 func Around(at, total, height int) int { return max(0, min(at-(height-1)/2, total-height)) }
+
+// Position says which of the total lines are in sight, if not all are.
+func Position(top, height, total int) string {
+	if total <= height {
+		return ""
+	}
+	return fmt.Sprintf("↑↓ %d–%d of %d", top+1, top+height, total)
+}
 
 var digits = map[rune][3]string{
 	'0': {"█▀█", "█ █", "▀▀▀"}, '1': {"▀█ ", " █ ", "▀▀▀"}, '2': {"▀▀█", "█▀▀", "▀▀▀"},

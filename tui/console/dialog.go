@@ -1,0 +1,177 @@
+package console
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+	"unicode"
+
+	tea "github.com/charmbracelet/bubbletea"
+	"github.com/charmbracelet/x/ansi"
+
+	"github.com/cuff/cuff/tui/internal/keys"
+	"github.com/cuff/cuff/tui/internal/look"
+)
+
+// dialog is a box over the foot of the page: a choice or a field.
+type dialog interface {
+	// view draws at most height lines.
+	view(height int) []string
+	hints() []keys.Hint
+}
+
+func (m *model) dialogBox(state string) look.Box {
+	return look.Box{Tone: m.theme.Warn, Heavy: true, Title: look.Badge(m.theme.Warn, state)}
+}
+
+// option is an answer. Its do may be nil.
+type option struct {
+	label string
+	do    func()
+}
+
+// choice asks for one of some options, which stay as they were when it opened.
+type choice struct {
+	m                       *model
+	state, question, detail string
+	options                 []option
+	at                      int
+	// yes is what y does, or nil if this is no yes-or-no question.
+	yes func()
+}
+
+// confirm asks a yes-or-no question. The cursor starts on no, so a double Enter sends nothing.
+func (m *model) confirm(state, question, detail string, yes option) *choice {
+	return &choice{m: m, state: state, question: question, detail: detail, options: []option{{label: "No"}, yes}, yes: yes.do}
+}
+
+func (c *choice) hints() []keys.Hint {
+	hints := []keys.Hint{keys.Does("move", keys.Up, keys.Down), keys.Does("choose", keys.Enter), keys.Does("back", keys.Back)}
+	if c.yes != nil {
+		hints = append(hints, keys.Does("yes", keys.Yes), keys.Does("no", keys.No))
+	}
+	return hints
+}
+
+func (c *choice) view(height int) []string {
+	t, width := c.m.theme, c.m.width-look.BoxMargin
+	body := look.Paint(t.Strong, look.Wrap(c.question, width, 2))
+	if c.detail != "" {
+		body = append(body, look.Wrap(c.detail, width, 2)...)
+	}
+	shown := max(1, min(len(c.options), height-2-len(body)))
+	top := look.Around(c.at, len(c.options), shown)
+	for i := top; i < top+shown; i++ {
+		body = append(body, t.Option(look.Cut(c.options[i].label, width-3), i == c.at))
+	}
+	box := c.m.dialogBox(c.state)
+	box.FootNote = look.Position(top, shown, len(c.options))
+	return box.Draw(body, c.m.width, len(body)+2)
+}
+
+func (c *choice) key(k keys.Key) {
+	var do func()
+	switch {
+	case k == keys.Enter:
+		do = c.options[c.at].do
+	case k == keys.Yes && c.yes != nil:
+		do = c.yes
+	case k != keys.No && k != keys.Back:
+		c.at = keys.Moved(c.at, k, len(c.options))
+		return
+	}
+	if c.m.dialog = nil; do != nil {
+		do()
+	}
+}
+
+// field asks for a line of text.
+type field struct {
+	m             *model
+	state, prompt string
+	text          []rune
+	cursor, limit int
+	// verb says what Enter does. accept does it, or returns why not, which keeps the field open.
+	verb   string
+	accept func(text string) (problem string)
+	// changed, if set, hears every edit, and an empty text when the field is given up.
+	changed func(text string)
+	// tab, if set, is what Tab does.
+	tab option
+}
+
+func (f *field) hints() []keys.Hint {
+	hints := []keys.Hint{keys.Does(f.verb, keys.Enter), keys.Does("cancel", keys.Back)}
+	if f.tab.do != nil {
+		hints = append(hints, keys.Does(f.tab.label, keys.NextPage))
+	}
+	return hints
+}
+
+func (f *field) view(int) []string {
+	t, width := f.m.theme, f.m.width-look.BoxMargin
+	before, after := look.Clean(string(f.text[:f.cursor])), look.Clean(string(f.text[f.cursor:]))
+	if over := look.Width(before) - (width - 4); over > 0 {
+		before = ansi.TruncateLeft(before, over+1, "…")
+	}
+	box := f.m.dialogBox(f.state)
+	box.FootNote = t.Faint.Render(fmt.Sprintf("%d/%d", len(f.text), f.limit))
+	return box.Draw([]string{t.Strong.Render(f.prompt), "> " + before + t.Strong.Render("▏") + after}, f.m.width, 4)
+}
+
+func (f *field) edit(msg tea.KeyMsg) {
+	switch msg.Type {
+	case tea.KeyEnter, tea.KeyCtrlJ:
+		if problem := f.accept(strings.TrimSpace(string(f.text))); problem != "" {
+			f.m.say(problem)
+		} else {
+			f.m.dialog = nil
+		}
+	case tea.KeyEsc:
+		f.m.dialog, f.text = nil, nil
+	case tea.KeyTab:
+		if f.tab.do != nil {
+			f.tab.do()
+		}
+	case tea.KeyRunes, tea.KeySpace:
+		f.insert(msg.Runes)
+	case tea.KeyBackspace, tea.KeyCtrlH:
+		f.erase(f.cursor-1, f.cursor)
+	case tea.KeyDelete:
+		f.erase(f.cursor, f.cursor+1)
+	case tea.KeyCtrlU:
+		f.erase(0, f.cursor)
+	case tea.KeyLeft:
+		f.cursor = max(f.cursor-1, 0)
+	case tea.KeyRight:
+		f.cursor = min(f.cursor+1, len(f.text))
+	case tea.KeyHome, tea.KeyCtrlA:
+		f.cursor = 0
+	case tea.KeyEnd, tea.KeyCtrlE:
+		f.cursor = len(f.text)
+	}
+	if f.changed != nil {
+		f.changed(string(f.text))
+	}
+}
+
+// insert takes typed or pasted text. A pasted line break is a space, and never Enter.
+func (f *field) insert(text []rune) {
+	for _, r := range text {
+		if len(f.text) >= f.limit {
+			f.m.say(fmt.Sprintf("No more than %d characters fit.", f.limit))
+			return
+		}
+		if unicode.IsControl(r) {
+			r = ' '
+		}
+		f.text = slices.Insert(f.text, f.cursor, r)
+		f.cursor++
+	}
+}
+
+func (f *field) erase(from, to int) {
+	if from >= 0 && to <= len(f.text) {
+		f.text, f.cursor = slices.Delete(f.text, from, to), from
+	}
+}

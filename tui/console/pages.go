@@ -1,0 +1,143 @@
+package console
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/cuff/cuff/assistant"
+	"github.com/cuff/cuff/tui/internal/keys"
+	"github.com/cuff/cuff/tui/internal/look"
+	"github.com/cuff/cuff/tui/internal/status"
+	"github.com/cuff/cuff/tui/timeline"
+)
+
+// page fills the screen between the alarms and the footer, and keeps its own
+// place while another is open. To add one, list it in newPages.
+type page interface {
+	title() string
+	// view draws at most height lines.
+	view(height int) []string
+	// key takes the keys that the console as a whole has no use for.
+	key(keys.Key)
+	hints() []keys.Hint
+}
+
+// newPages returns the pages in the order of their tabs and number keys.
+func newPages(m *model) []page {
+	return []page{
+		&lanesPage{m: m},
+		&linksPage{m: m},
+		&textPage{m: m, name: "Alarms", text: m.alarmText},
+		&textPage{m: m, name: "Log", text: m.logText, fromEnd: true},
+	}
+}
+
+// The places in newPages of the pages that have a shortcut.
+const lanesTab, linksTab, logTab = 0, 1, 3
+
+func (m *model) page() page {
+	if m.over != nil {
+		return m.over
+	}
+	return m.pages[m.open]
+}
+
+// stride returns how far a key moves through a list that shows height entries.
+func stride(k keys.Key, height int) int {
+	return map[keys.Key]int{keys.Up: -1, keys.Down: 1, keys.PageUp: -height, keys.PageDown: height}[k]
+}
+
+// textPage is lines in a box that scrolls.
+type textPage struct {
+	m    *model
+	name string
+	text func(width int) []string
+	// fromEnd keeps the last line in sight until the operator scrolls away from it.
+	fromEnd  bool
+	scrolled bool
+	// top, last and room are as last drawn: the first line shown, the most that it can be, and how many are.
+	top, last, room int
+}
+
+func (p *textPage) title() string { return p.name }
+
+func (p *textPage) hints() []keys.Hint { return []keys.Hint{keys.Does("scroll", keys.Up, keys.Down)} }
+
+func (p *textPage) view(height int) []string {
+	t, lines := p.m.theme, p.text(p.m.width-look.BoxMargin)
+	p.room = height - 2
+	p.last = max(len(lines)-p.room, 0)
+	if p.top > p.last || p.fromEnd && !p.scrolled {
+		p.top = p.last
+	}
+	box := look.Box{Tone: t.Faint, Title: t.Strong.Render(p.name), FootNote: look.Position(p.top, p.room, len(lines))}
+	return box.Draw(lines[p.top:], p.m.width, height)
+}
+
+func (p *textPage) key(k keys.Key) {
+	p.top = max(0, min(p.top+stride(k, p.room), p.last))
+	p.scrolled = p.top < p.last && k != keys.Follow
+}
+
+// alarmText is every alarm in full, and then what became of the operator's requests.
+func (m *model) alarmText(width int) []string {
+	lines := status.AlarmList(m.theme, m.alarms(), width, m.height)
+	if len(m.snap.Requests) > 0 {
+		lines = append(lines, "", m.theme.Rule("Your requests, newest first", "", width))
+	}
+	for _, r := range slices.Backward(m.snap.Requests) {
+		lines = append(lines, m.request(r))
+	}
+	return lines
+}
+
+// log returns the entries that pass the filter, each with its agent's name.
+func (m *model) log() []assistant.Entry {
+	var entries []assistant.Entry
+	for _, e := range m.snap.Log {
+		if m.passes(e.Agent, e.Text) {
+			e.Text = cmp.Or(e.Agent, "console") + ": " + e.Text
+			entries = append(entries, e.Entry)
+		}
+	}
+	return entries
+}
+
+func (m *model) logText(width int) []string {
+	var lines []string
+	for _, e := range m.log() {
+		lines = append(lines, status.Entry(m.theme, e, width, m.height)...)
+	}
+	return lines
+}
+
+func (m *model) helpText(width int) []string {
+	hints := []keys.Hint{
+		keys.Does("Select an agent or a link; scroll", keys.Up, keys.Down),
+		keys.Does("Details of the selected agent", keys.Enter),
+		keys.Does("Earlier, later", keys.Left, keys.Right),
+		keys.Does("Zoom in, out", keys.ZoomIn, keys.ZoomOut),
+		keys.Does("Follow now", keys.Follow),
+		keys.Does("Show the whole plan", keys.Whole),
+		keys.Does("Filter by agent or activity; Esc clears it", keys.Find),
+		keys.Does("Next page; a number goes straight to one", keys.NextPage),
+	}
+	closing := "Read-only: this console only watches, and sends nothing."
+	if !m.snap.ReadOnly {
+		closing = "Alarms lists your requests, and what became of each."
+		hints = append(hints,
+			keys.Does("Give the go; asks first", keys.Go),
+			keys.Does("Report an event that the ground owns; asks first", keys.Report),
+			keys.Does("Send a text to the selected agent, or to all", keys.Message),
+			keys.Does("Cut or restore a link, in a rehearsal", keys.Radio),
+			keys.Does("Delay a link, in a rehearsal", keys.Delay))
+	}
+	hints = append(hints, keys.Does("Quit. The mission goes on without the console.", keys.Quit))
+	return slices.Concat(keys.List(m.theme, hints, width), []string{"", closing, ""}, timeline.Legend(), []string{
+		"",
+		"● 2s ago   how old the news of an agent is, in real time",
+		"! ?        it has an alarm; it has something to decide",
+		"STALE      news is overdue, so the lane may be wrong",
+		"margin     time to spare if the rest takes its longest",
+	})
+}
