@@ -44,14 +44,24 @@ type checkFlags struct {
 func newCheck() *cobra.Command {
 	var f checkFlags
 	cmd := &cobra.Command{
-		Use:   "check PLAN",
+		Use:   "check PLAN...",
 		Short: "Prove that a plan survives every duration and delay",
 		Long: `Prove that a plan survives every duration and delay. A refusal names the
-constraints that clash and offers repairs. A pass says how much room there is.`,
-		Example: "  cuff check late-report.yaml\n  cuff check handoff.yaml --assume blind --brief",
+constraints that clash and offers repairs. A pass says how much room there is.
+
+Given several agents' plans, also check that what each assumes of a peer's
+event is what that peer guarantees.`,
+		Example: "  cuff check late-report.yaml\n  cuff check handoff.yaml --assume blind --brief\n  cuff check astronaut.yaml rover.yaml",
 		GroupID: groupPlan,
-		Args:    needs("one plan file"),
-		RunE:    func(cmd *cobra.Command, args []string) error { return f.run(cmd, args[0]) },
+		Args: func(cmd *cobra.Command, args []string) error {
+			return needs("one plan file")(cmd, args[:min(len(args), 1)])
+		},
+		RunE: func(cmd *cobra.Command, args []string) error {
+			if len(args) > 1 {
+				return f.runTogether(cmd, args)
+			}
+			return f.run(cmd, args[0])
+		},
 	}
 	f.planFlags.register(cmd)
 	addChoice(cmd, &f.assume, "assume", "check as if every delay were zero, endless, or fixed at its min, mean or max",
@@ -70,9 +80,13 @@ func (f *checkFlags) run(cmd *cobra.Command, path string) error {
 	if err != nil {
 		return err
 	}
-	readTime := time.Since(began)
+	return f.judge(cmd, plan, time.Since(began), busy)
+}
+
+// judge prints the verdict on one plan, and explains it.
+func (f *checkFlags) judge(cmd *cobra.Command, plan *timelines.Plan, readTime time.Duration, busy *progress) error {
 	busy.set("Checking")
-	began = time.Now()
+	began := time.Now()
 	plan = f.assume.Apply(plan)
 	result := checkResult{Verdict: split.Decide(plan), Assume: f.assume}
 	result.Timing = checkTiming{readTime.Seconds() * 1000, time.Since(began).Seconds() * 1000}
@@ -81,17 +95,19 @@ func (f *checkFlags) run(cmd *cobra.Command, path string) error {
 	if busy.stop(); err != nil {
 		return err
 	}
-	if f.asJSON {
-		err = writeJSON(cmd.OutOrStdout(), full)
-	} else {
-		page := newCheckPage(cmd.OutOrStdout(), plan.File)
-		full.print(page)
-		err = page.Flush()
-	}
-	if err != nil {
+	if err := f.show(cmd, plan.File, full); err != nil {
 		return err
 	}
 	return answer(result.Verdict == check.Controllable)
+}
+
+func (f *checkFlags) show(cmd *cobra.Command, file string, a checkAnswer) error {
+	if f.asJSON {
+		return writeJSON(cmd.OutOrStdout(), a)
+	}
+	page := newCheckPage(cmd.OutOrStdout(), file)
+	a.print(page)
+	return page.Flush()
 }
 
 // checkAnswer is a verdict with as much explanation as was asked for.

@@ -95,7 +95,7 @@ func (r checkResult) print(p *checkPage) {
 func (r checkRefusal) print(p *checkPage) {
 	r.checkResult.print(p)
 	p.heading(strings.Join(r.Story, " "))
-	if len(r.Conflict) == 0 {
+	if len(r.Conflict)+len(r.Links)+len(r.Repairs) == 0 {
 		return
 	}
 	p.heading("These clash:")
@@ -103,6 +103,9 @@ func (r checkRefusal) print(p *checkPage) {
 		p.at("  ", item.Line, item.Text)
 	}
 	p.more(len(r.Conflict), shownConstraints)
+	for _, link := range r.Links {
+		p.at("  ", link.Line, link.Text)
+	}
 	if r.Advice != "" {
 		p.heading(r.Advice)
 	}

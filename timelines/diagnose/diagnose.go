@@ -5,6 +5,8 @@
 package diagnose
 
 import (
+	"errors"
+
 	"github.com/cuff/cuff/timelines"
 	"github.com/cuff/cuff/timelines/check"
 	"github.com/cuff/cuff/timelines/split"
@@ -17,6 +19,9 @@ type Refusal struct {
 	Story []string `json:"story"`
 	// Conflict fails by itself, and no longer does once any of its requirements is dropped.
 	Conflict []Item `json:"conflict"`
+	// Links are the path of the news that comes too late, when only the split fails.
+	// Conflict is then what the agent who awaits that news could not keep.
+	Links []Link `json:"links,omitempty"`
 	// Shortfall is how much time the conflict lacks.
 	Shortfall timelines.Time `json:"shortfall,omitempty"`
 	// Repairs each make the whole plan controllable, the most welcome first.
@@ -62,9 +67,13 @@ type Change struct {
 	Value timelines.Time `json:"value"`
 	Was   timelines.Time `json:"was"`
 	Text  string         `json:"text"`
-	// ID is the constraint's index in the plan.
+	// Link is set for a radio link, whose From and To are agents.
+	Link bool `json:"link,omitempty"`
+	// ID is the constraint's index in the plan, or NoConstraint for a link.
 	ID timelines.ConstraintID `json:"-"`
 }
+
+const searchStopped = "The search for repairs stopped early: there may be others, or smaller ones."
 
 // Explain diagnoses a valid plan that split.Decide refuses.
 func Explain(p *timelines.Plan) Refusal {
@@ -72,7 +81,10 @@ func Explain(p *timelines.Plan) Refusal {
 	w := newWords(p)
 	core := findCore(p)
 	if core == nil {
-		if _, err := split.Split(p); err != nil {
+		_, err := split.Split(p)
+		if failure, ok := errors.AsType[*split.Failure](err); ok {
+			w.explainSplit(&r, failure)
+		} else if err != nil {
 			r.Story = append(r.Story, sentence(err.Error()))
 		}
 		return r
@@ -91,7 +103,7 @@ func Explain(p *timelines.Plan) Refusal {
 		r.Repairs = append(r.Repairs, w.repair(changes))
 	}
 	if !complete {
-		r.CutShort = append(r.CutShort, "The search for repairs stopped early: there may be others, or smaller ones.")
+		r.CutShort = append(r.CutShort, searchStopped)
 	}
 	return r
 }

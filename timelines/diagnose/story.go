@@ -55,9 +55,8 @@ func (w words) mendedBy(b check.Bound, give timelines.Time) bool {
 	if b.Field == check.Min {
 		give = -give
 	}
-	c := check.New(w.Plan)
-	c.Apply(check.Change{Bound: b, Value: c.Value(b).Add(give)})
-	return c.Holds(0)
+	t := newTrial(part{plan: w.Plan}, newBudget(w.Plan))
+	return t.holdsWith(check.Change{Bound: b, Value: t.Value(b).Add(give)})
 }
 
 // shortfall is how far a bound must give for the core to hold.

@@ -1,6 +1,7 @@
 package diagnose
 
 import (
+	"errors"
 	"slices"
 
 	"github.com/cuff/cuff/timelines"
@@ -154,13 +155,30 @@ func (t *trial) splits() bool {
 	return t.team == nil || t.budget.spend(splitCost*size(t.plan)) && split.Decide(t.team) == check.Controllable
 }
 
+// splitConflict is what stands in the way of the split: the suspects, and all that the failure names.
+func (t *trial) splitConflict() *check.Conflict {
+	if !t.budget.spend(splitCost * size(t.plan)) {
+		return t.suspects
+	}
+	_, err := split.Split(t.team)
+	if err == nil {
+		return nil
+	}
+	c := *t.suspects
+	if failure, ok := errors.AsType[*split.Failure](err); ok {
+		blamed := blame(t.plan, failure)
+		c.Requirements, c.Late = slices.Concat(c.Requirements, blamed.Requirements), slices.Concat(c.Late, blamed.Late)
+	}
+	return &c
+}
+
 func (t *trial) Conflict(now timelines.Time) *check.Conflict {
 	if !t.budget.spend(size(t.plan)) {
 		return &check.Conflict{}
 	}
 	c := t.checker.Conflict(now)
-	if c == nil && !t.splits() {
-		return t.suspects
+	if c == nil && t.team != nil {
+		return t.splitConflict()
 	}
 	if c == nil || t.ids == nil {
 		return c

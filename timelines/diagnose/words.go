@@ -126,7 +126,7 @@ func (w words) repair(changes []check.Change) Repair {
 	var r Repair
 	add := func(c check.Change) {
 		was := *c.In(w.Constraints)
-		r.Changes = append(r.Changes, Change{w.place(c.Constraint), c.Field, c.Value, was, w.change(c, was), c.Constraint})
+		r.Changes = append(r.Changes, Change{w.place(c.Constraint), c.Field, c.Value, was, w.change(c, was), false, c.Constraint})
 	}
 	for _, c := range changes {
 		if add(c); c.Field == check.DelayMax && c.Value < w.Constraints[c.Constraint].Delay.Min {

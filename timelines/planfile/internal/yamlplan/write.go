@@ -21,16 +21,20 @@ type writer struct {
 	// that the activities state.
 	after [][]string
 	told  []bool
+	// radio and promisedTo serve the comments on contracts.
+	radio      [][]timelines.Bounds
+	promisedTo map[[2]timelines.EventID][]string
 }
 
 // Write writes a plan in the YAML form.
-func Write(out io.Writer, p *timelines.Plan) error {
+func Write(out io.Writer, p *timelines.Plan, teammates ...*timelines.Plan) error {
 	if err := p.Validate(); err != nil {
 		return err
 	}
 	w := writer{Plan: p, out: bufio.NewWriter(out)}
 	w.findImplied()
 	w.findTold()
+	w.findPromises(teammates)
 	w.line("format: %d", version)
 	if p.Name != "" {
 		w.line("name: %s", quote(p.Name))
@@ -182,13 +186,57 @@ func (w *writer) constraints() {
 
 // explain warns a reader off changing one side of a contract alone.
 func (w *writer) explain(c timelines.Constraint) {
+	if c.Role == timelines.Implied {
+		w.line("  # Implied: %s waits for a teammate, whose plan holds it until after %s.", w.event(c.To), w.event(c.From))
+	}
 	if c.Role != timelines.Contract {
 		return
 	}
-	owner, event := w.agent(w.Events[c.To].Agent), w.event(c.To)
-	if c.Contingent {
-		w.line("  # Contract: %s promises %s within these bounds, and this plan relies on it.", owner, event)
-	} else {
-		w.line("  # Contract: %s must keep %s within these bounds, because a teammate's plan relies on it.", owner, event)
+	owner := w.Events[c.To].Agent
+	terms := fmt.Sprintf("%s from %s to %s after %s", w.event(c.To), c.Min, c.Max, w.event(c.From))
+	if !c.Contingent {
+		w.line("  # Contract: %s must keep %s,\n  # because %s relies on it.", w.agent(owner), terms, w.reliers(c))
+		return
+	}
+	w.line("  # Contract: %s promises %s %s.", w.agent(owner), w.agent(max(w.Self, 0)), terms)
+	if w.radio == nil {
+		w.radio = w.Radio()
+	}
+	switch radio := w.radio[owner][max(w.Self, 0)]; {
+	case len(w.Links) == 0:
+		w.line("  # The plan has no links, so the radio adds no delay to the news.")
+	case !radio.Min.Finite():
+		w.line("  # No link carries the news, so this plan goes by the clock.")
+	default:
+		w.line("  # The news comes over the radio from %s, which takes %s.", w.agent(owner), bounds(radio))
+	}
+}
+
+// reliers names the plans that depend on a promise, as far as is known.
+func (w *writer) reliers(c timelines.Constraint) string {
+	if names := w.promisedTo[[2]timelines.EventID{c.From, c.To}]; len(names) > 0 {
+		return "the plan of " + strings.Join(names, " and that of ")
+	}
+	return "a teammate's plan"
+}
+
+// findPromises notes which teammates expect each event, and from which anchor.
+func (w *writer) findPromises(teammates []*timelines.Plan) {
+	if len(teammates) == 0 {
+		return
+	}
+	w.promisedTo = map[[2]timelines.EventID][]string{}
+	index := w.Index()
+	for _, p := range teammates {
+		for _, c := range p.Constraints {
+			if !c.Contingent || !p.Foreign(c.To) {
+				continue
+			}
+			from, knowsFrom := index.Lookup(p.Events[c.From].Name)
+			if to, knowsTo := index.Lookup(p.Events[c.To].Name); knowsFrom && knowsTo {
+				key := [2]timelines.EventID{from, to}
+				w.promisedTo[key] = append(w.promisedTo[key], quote(p.Agent(p.Self).Name))
+			}
+		}
 	}
 }

@@ -1,0 +1,176 @@
+package main
+
+import (
+	"bytes"
+	"fmt"
+	"os"
+	"path/filepath"
+	"regexp"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/cuff/cuff/timelines"
+	"github.com/cuff/cuff/timelines/check"
+	"github.com/cuff/cuff/timelines/planfile"
+	"github.com/cuff/cuff/timelines/split"
+)
+
+type splitResult struct {
+	Verdict   check.Verdict   `json:"verdict"`
+	Shares    []splitShare    `json:"shares"`
+	Contracts []splitContract `json:"contracts"`
+}
+
+type splitShare struct {
+	Agent string `json:"agent"`
+	File  string `json:"file"`
+}
+
+// splitContract is one agent's promise to another.
+type splitContract struct {
+	From   string `json:"from"`
+	To     string `json:"to"`
+	Event  string `json:"event"`
+	Anchor string `json:"anchor"`
+	timelines.Bounds
+	Delay timelines.Bounds `json:"delay"`
+}
+
+type splitFlags struct {
+	checkFlags
+	dir string
+}
+
+func newSplit() *cobra.Command {
+	var f splitFlags
+	cmd := &cobra.Command{
+		Use:   "split TEAM -o DIR",
+		Short: "Write each agent's share of a team's plan, with its contracts",
+		Long: `Write each agent's share of a team's plan as DIR/AGENT.yaml. A contract is one
+agent's promise that an event comes within a window. The team is safe if every
+agent keeps to its own share.`,
+		Example: "  cuff split handoff.yaml -o shares\n  cuff check shares/*.yaml",
+		GroupID: groupPlan,
+		Args:    needs("one plan file"),
+		RunE:    func(cmd *cobra.Command, args []string) error { return f.run(cmd, args[0]) },
+	}
+	f.register(cmd)
+	cmd.Flags().StringVarP(&f.dir, "output", "o", "", "write the shares into `DIR`; without it, only list the contracts")
+	cmd.Flags().BoolVar(&f.asJSON, "json", false, "print one JSON object")
+	return cmd
+}
+
+func (f *splitFlags) run(cmd *cobra.Command, path string) error {
+	busy := startProgress(cmd.ErrOrStderr(), "Splitting")
+	defer busy.stop()
+	cmd.SetErr(busy)
+	began := time.Now()
+	plan, err := f.load(cmd, path)
+	if err != nil {
+		return err
+	}
+	readTime := time.Since(began)
+	if !plan.IsTeam() {
+		return timelines.Problems{{File: plan.File, Cause: "there is nothing to split: a team's plan has two or more `agents`, and no `self`"}}
+	}
+	shares, err := split.Split(plan)
+	if err != nil {
+		return f.judge(cmd, plan, readTime, busy)
+	}
+	result := splitResult{check.Controllable, []splitShare{}, contractsOf(shares)}
+	if f.dir != "" {
+		result.Shares, err = writeShares(f.dir, path, shares)
+	}
+	if busy.stop(); err != nil {
+		return err
+	}
+	return f.show(cmd, plan.File, result)
+}
+
+func contractsOf(shares []split.Share) []splitContract {
+	contracts := []splitContract{}
+	for _, s := range shares {
+		p := s.Plan
+		for _, c := range p.Constraints {
+			if c.Contingent && p.Foreign(c.To) {
+				event := p.Events[c.To]
+				contracts = append(contracts, splitContract{p.Agent(event.Agent).Name, p.Agent(p.Self).Name, event.Name, p.Events[c.From].Name, c.Bounds, c.Delay})
+			}
+		}
+	}
+	return contracts
+}
+
+// shareHeader begins every share, and marks the files that a later split may replace.
+const shareHeader = "# Written by cuff split. Change the team's plan and split it again, which replaces this file.\n"
+
+// writeShares writes nothing if any share would replace a file of the user's own.
+func writeShares(dir, team string, shares []split.Share) ([]splitShare, error) {
+	var plans []*timelines.Plan
+	var written []splitShare
+	taken := map[string]bool{}
+	for _, s := range shares {
+		agent := s.Plan.Agent(s.Plan.Self).Name
+		path := filepath.Join(dir, shareFile(agent, taken))
+		if old, err := os.ReadFile(path); err == nil && !bytes.HasPrefix(old, []byte(strings.TrimSpace(shareHeader))) {
+			return nil, fmt.Errorf("%s is there already and is no share that cuff wrote; split %s into another folder", path, team)
+		}
+		plans, written = append(plans, s.Plan), append(written, splitShare{agent, path})
+	}
+	if err := os.MkdirAll(dir, 0o755); err != nil {
+		return nil, err
+	}
+	for i, p := range plans {
+		text := bytes.NewBufferString(shareHeader)
+		if err := planfile.WriteYAML(text, p, plans...); err != nil {
+			return nil, err
+		}
+		if err := os.WriteFile(written[i].File, text.Bytes(), 0o644); err != nil {
+			return nil, err
+		}
+	}
+	return written, nil
+}
+
+var (
+	unsafeInFileName = regexp.MustCompile(`[^A-Za-z0-9_-]+`)
+	windowsDevice    = regexp.MustCompile(`(?i)^(con|prn|aux|nul|com\d|lpt\d)$`)
+)
+
+// shareFile returns a name that is plain on every system, and unlike those taken in any letter case.
+func shareFile(agent string, taken map[string]bool) string {
+	const longest = 64
+	stem := strings.Trim(unsafeInFileName.ReplaceAllString(agent, "-"), "-")
+	if stem = stem[:min(len(stem), longest)]; stem == "" || windowsDevice.MatchString(stem) {
+		stem = strings.TrimSuffix("agent-"+stem, "-")
+	}
+	name := stem
+	for n := 2; taken[strings.ToLower(name)]; n++ {
+		name = fmt.Sprintf("%s-%d", stem, n)
+	}
+	taken[strings.ToLower(name)] = true
+	return name + ".yaml"
+}
+
+func (r splitResult) print(p *checkPage) {
+	p.say("", fmt.Sprintf("%s: %s", p.file, r.Verdict))
+	if len(r.Contracts) == 0 {
+		p.heading("No agent depends on another, so there are no contracts.")
+	} else {
+		p.heading("Contracts:")
+	}
+	for _, c := range r.Contracts[:min(len(r.Contracts), shownConstraints)] {
+		p.say("  ", fmt.Sprintf("%s promises %s %s %s after %s, heard %s late", c.From, c.To, c.Event, c.Bounds, c.Anchor, c.Delay))
+	}
+	p.more(len(r.Contracts), shownConstraints)
+	if len(r.Shares) == 0 {
+		p.heading("To write each agent's plan, add -o DIR.")
+	} else {
+		p.heading("Written:")
+	}
+	for _, s := range r.Shares {
+		p.say("  ", s.File+" for "+s.Agent)
+	}
+}
