@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/cuff/cuff/timelines"
 	"github.com/cuff/cuff/tui/internal/look"
@@ -28,7 +29,7 @@ func (m *model) detailText(width int) []string {
 	if !ok {
 		return []string{"No agent is selected."}
 	}
-	about := fmt.Sprintf("  %s · %s", a.Kind, a.Phase)
+	about := "  " + strings.TrimPrefix(fmt.Sprintf("%s · %s", a.Kind, a.Phase), " · ")
 	if a.Remote {
 		about += " · reported from a console"
 	}

@@ -11,6 +11,7 @@ import (
 	"github.com/cuff/cuff/timelines"
 	"github.com/cuff/cuff/tui/internal/look"
 	"github.com/cuff/cuff/tui/internal/screen"
+	"github.com/cuff/cuff/tui/internal/screentest"
 )
 
 const (
@@ -220,17 +221,7 @@ func (r *rig) wait(d time.Duration) {
 	}
 }
 
-func (r *rig) tap(name string) {
-	special := map[string]tea.KeyType{
-		"enter": tea.KeyEnter, "esc": tea.KeyEsc, "up": tea.KeyUp, "down": tea.KeyDown,
-		"left": tea.KeyLeft, "right": tea.KeyRight, "ctrl+c": tea.KeyCtrlC,
-	}
-	if t, ok := special[name]; ok {
-		r.Update(tea.KeyMsg{Type: t})
-	} else {
-		r.Update(tea.KeyMsg{Type: tea.KeyRunes, Runes: []rune(name)})
-	}
-}
+func (r *rig) tap(name string) { r.Update(screentest.Key(name)) }
 
 // press presses keys at an unhurried pace.
 func (r *rig) press(names string) {

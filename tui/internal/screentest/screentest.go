@@ -1,5 +1,5 @@
-// Package screentest compares screens with golden files. Run a screen's tests
-// with -update to rewrite them.
+// Package screentest presses keys and compares screens with golden files. Run
+// a screen's tests with -update to rewrite them.
 package screentest
 
 import (
@@ -8,6 +8,8 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+
+	tea "github.com/charmbracelet/bubbletea"
 )
 
 var update = flag.Bool("update", false, "rewrite the golden files")
@@ -37,4 +39,18 @@ func Trim(view string) string {
 		out.WriteString(strings.TrimRight(line, " ") + "\n")
 	}
 	return out.String()
+}
+
+var special = map[string]tea.KeyType{
+	"enter": tea.KeyEnter, "esc": tea.KeyEsc, "up": tea.KeyUp, "down": tea.KeyDown,
+	"left": tea.KeyLeft, "right": tea.KeyRight, "ctrl+c": tea.KeyCtrlC, "tab": tea.KeyTab,
+	"pgup": tea.KeyPgUp, "pgdown": tea.KeyPgDown, "backspace": tea.KeyBackspace,
+}
+
+// Key returns the press of a named key, or else of the name's letters all at once.
+func Key(name string) tea.KeyMsg {
+	if t, ok := special[name]; ok {
+		return tea.KeyMsg{Type: t}
+	}
+	return tea.KeyMsg{Type: tea.KeyRunes, Runes: []rune(name)}
 }
