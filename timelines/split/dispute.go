@@ -41,7 +41,7 @@ func newDispute(d *desk, conflict *check.Conflict) dispute {
 
 // resolve moves one contract so that the dispute goes away, if it can.
 func (n *negotiation) resolve(d dispute) bool {
-	if n.eager && n.anchorAnswer(d) {
+	if n.imply(d) || n.eager && n.anchorAnswer(d) {
 		return true
 	}
 	if len(d.promised) == 0 {
@@ -164,10 +164,6 @@ func (n *negotiation) anchorAnswer(d dispute) bool {
 // at first hand, or that a limit counts from. One of the limits' events must
 // lie at or before it.
 func (n *negotiation) question(c *contract, limits map[timelines.EventID]bool) (timelines.Lead, bool) {
-	const farthest = 256 // events back; a round trip is short
-	if n.leads == nil {
-		n.leads = n.plan.Leads()
-	}
 	type step struct {
 		timelines.Lead
 		question timelines.Lead // the first candidate on the way here
@@ -182,7 +178,7 @@ func (n *negotiation) question(c *contract, limits map[timelines.EventID]bool) (
 		if i > 0 && limits[s.Event] {
 			return s.question, !c.keeper.hangsOn(s.question.Event, c.event)
 		}
-		for _, lead := range n.leads[s.Event] {
+		for _, lead := range n.leadsOf(s.Event) {
 			if !seen[lead.Event] {
 				trail, seen[lead.Event] = append(trail, step{timelines.Lead{Event: lead.Event, Gap: s.Gap + lead.Gap}, s.question}), true
 			}

@@ -23,6 +23,13 @@ constraints: [{from: "dig:end", to: "haul:start", min: 5, max: 20}]`
   - {name: answer, agent: b, duration: [5, 10], contingent: true, after: ask}
   - {name: act, agent: a, duration: 5, after: answer}
 constraints: [{from: "ask:end", to: "act:start", max: 20}]`
+	twice = `
+  - {name: ask, agent: a, duration: [2, 30], contingent: true}
+  - {name: answer, agent: b, duration: [5, 10], contingent: true, after: ask}
+  - {name: again, agent: a, duration: [0, 30], contingent: true, after: answer}
+  - {name: reply, agent: b, duration: [5, 10], contingent: true, after: [answer, again]}
+  - {name: act, agent: a, duration: 5, after: reply}
+constraints: [{from: "ask:end", to: "again:start", max: 15}, {from: "again:end", to: "act:start", max: 15}]`
 	relayed = `
   - {name: ask, agent: a, duration: [10, 100], contingent: true}
   - {name: pass, agent: b, duration: 1, after: ask}
@@ -47,6 +54,7 @@ func TestContracts(t *testing.T) {
 		{"a follow-on with a radio too slow", followOn, "[20, 21]", "fails at dig:end"},
 		{"a round trip at the limit of the radio", roundTrip, "[1, 5]", "ask:end to answer:end [5s, 15s]"},
 		{"a round trip with a radio too slow", roundTrip, "[6, 11]", "fails at answer:end"},
+		{"two round trips in a row", twice, "[1, 2]", "again:end to reply:end [5s, 12s]"},
 		{"a round trip by way of a third", relayed, "[1, 2]", "ask:end to answer:end"},
 		{"an exact joint start goes by the clock", together, "[1, inf]", "start to push:start [1m, 1m]"},
 	} {
