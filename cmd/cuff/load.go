@@ -3,6 +3,8 @@ package main
 import (
 	"errors"
 	"fmt"
+	"strconv"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -16,15 +18,60 @@ import (
 // planFlags are the flags of every command that reads a plan.
 type planFlags struct {
 	pkg string
+	// timing holds what --spread and --delay ask for.
+	timing []planfile.Option
 }
 
 func (f *planFlags) register(cmd *cobra.Command) {
 	cmd.Flags().StringVarP(&f.pkg, "package", "P", "", "the RMPL `PACKAGE` whose main program is the plan")
+	cmd.Flags().Func("spread", "let a Maestro procedure's durations run short or long by `PERCENT`, such as 20%", f.setSpread)
+	cmd.Flags().Func("delay", "the radio's delay in a Maestro procedure: `MIN,MAX` or one time; MAX may be inf", f.setDelay)
+}
+
+func (f *planFlags) setSpread(text string) error {
+	number, percent := strings.CutSuffix(strings.TrimSpace(text), "%")
+	fraction, err := strconv.ParseFloat(strings.TrimSpace(number), 64)
+	if percent {
+		fraction /= 100
+	}
+	if inRange := fraction >= 0 && fraction <= 1; err != nil || !inRange {
+		return errors.New("it must be from 0% to 100%, written as 20% or 0.2")
+	}
+	f.timing = append(f.timing, planfile.WithSpread(fraction))
+	return nil
+}
+
+func (f *planFlags) setDelay(text string) error {
+	text = strings.Trim(text, "[] ")
+	first, second, isRange := strings.Cut(strings.Replace(text, "..", ",", 1), ",")
+	if !isRange {
+		second = first
+	}
+	least, err := timelines.ParseTime(first)
+	if err != nil {
+		return err
+	}
+	most, err := timelines.ParseTime(second)
+	switch {
+	case err != nil:
+		return err
+	case least < 0:
+		return errors.New("a delay cannot be negative")
+	case least > most:
+		return fmt.Errorf("min %s is above max %s", least, most)
+	}
+	f.timing = append(f.timing, planfile.WithDelay(timelines.Bounds{Min: least, Max: most}))
+	return nil
+}
+
+// reading returns the flags as options for package planfile.
+func (f *planFlags) reading() []planfile.Option {
+	return append([]planfile.Option{planfile.WithPackage(f.pkg)}, f.timing...)
 }
 
 // load reads a plan, and prints any warnings about it.
 func (f *planFlags) load(cmd *cobra.Command, path string) (*timelines.Plan, error) {
-	plan, warnings, err := planfile.Load(path, planfile.WithPackage(f.pkg))
+	plan, warnings, err := planfile.Load(path, f.reading()...)
 	warn(cmd, warnings)
 	return plan, err
 }

@@ -7,6 +7,7 @@ import (
 	"io"
 
 	"github.com/cuff/cuff/timelines"
+	"github.com/cuff/cuff/timelines/planfile/internal/maestro"
 	"github.com/cuff/cuff/timelines/planfile/internal/rmpl"
 	"github.com/cuff/cuff/timelines/planfile/internal/stnufile"
 	"github.com/cuff/cuff/timelines/planfile/internal/yamlplan"
@@ -16,12 +17,27 @@ import (
 // Option changes how a file is read.
 type Option func(*options)
 
-type options struct{ rmplPackage string }
+type options struct {
+	rmplPackage string
+	timing      maestro.Timing
+	timed       bool // whether timing was asked for
+}
 
 // WithPackage picks the RMPL package whose main program is the plan. With an
 // empty name, it is the only package that has one. Other formats ignore it.
 func WithPackage(name string) Option {
 	return func(o *options) { o.rmplPackage = name }
+}
+
+// WithSpread makes each duration of a Maestro procedure contingent, within a
+// fraction from 0 to 1 either side of what is written. Other formats refuse it.
+func WithSpread(fraction float64) Option {
+	return func(o *options) { o.timing.Spread, o.timed = fraction, true }
+}
+
+// WithDelay sets the radio between the actors of a Maestro procedure. Other formats refuse it.
+func WithDelay(delay timelines.Bounds) Option {
+	return func(o *options) { o.timing.Delay, o.timed = delay, true }
 }
 
 // Load is Parse on the contents of a file.
@@ -35,10 +51,14 @@ func Load(path string, opts ...Option) (*timelines.Plan, timelines.Problems, err
 
 // Parse returns a plan that has passed Validate, and any warnings about it. An
 // error is a timelines.Problems that lists all that is wrong with the file.
+// The tasks of a Maestro procedure are read from the disk, relative to file.
 func Parse(file string, data []byte, opts ...Option) (*timelines.Plan, timelines.Problems, error) {
 	var o options
 	for _, opt := range opts {
 		opt(&o)
+	}
+	if isFraction := o.timing.Spread >= 0 && o.timing.Spread <= 1; !isFraction {
+		return nil, nil, timelines.Problems{{File: file, Cause: "a spread must be from 0 to 1"}}
 	}
 	text, err := source.Decode(file, data)
 	if err != nil {
@@ -63,7 +83,10 @@ func Parse(file string, data []byte, opts ...Option) (*timelines.Plan, timelines
 // read picks the format. Beside an error, a reader returns as much of the plan
 // as it could make sense of, so that Validate may add what it finds.
 func read(file, text string, o options) (*timelines.Plan, timelines.Problems, error) {
+	untimed := timelines.Problems{{File: file, Cause: "--spread and --delay are only for Maestro procedures; this plan states its own durations and delays"}}
 	switch {
+	case o.timed && (stnufile.IsGraphML(text) || stnufile.IsPlain(text) || rmpl.Detect(text)):
+		return nil, nil, untimed
 	case stnufile.IsGraphML(text):
 		return stnufile.ReadGraphML(file, text)
 	case stnufile.IsPlain(text):
@@ -75,6 +98,10 @@ func read(file, text string, o options) (*timelines.Plan, timelines.Problems, er
 	switch {
 	case err != nil:
 		return nil, nil, err
+	case maestro.Detect(doc):
+		return maestro.Read(doc, o.timing)
+	case o.timed:
+		return nil, nil, untimed
 	case stnufile.IsHEATlab(doc):
 		return stnufile.ReadHEATlab(doc)
 	}
@@ -83,8 +110,11 @@ func read(file, text string, o options) (*timelines.Plan, timelines.Problems, er
 
 // WriteYAML writes a valid plan in the YAML form. Reading that gives the same
 // plan, but for its places in the file and the numbering of its events and
-// constraints.
-func WriteYAML(w io.Writer, p *timelines.Plan) error { return yamlplan.Write(w, p) }
+// constraints. Given the shares of its teammates, the comment on each of its
+// promises says who relies on it.
+func WriteYAML(w io.Writer, p *timelines.Plan, teammates ...*timelines.Plan) error {
+	return yamlplan.Write(w, p, teammates...)
+}
 
 // WriteGraphML writes a valid plan that has no delays, such as check.Reduced
 // gives, for the CSTNU Tool. Only the timing is kept.
