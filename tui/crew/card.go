@@ -48,7 +48,9 @@ func (m *model) standbyCard() card {
 	case !m.started():
 		c.state, c.headline = "GET READY", "The run starts in "+m.until(0).Clock()
 		c.clock, c.caption = m.until(0).Clock(), "to the start"
-		c.detail = "At the bell, do what this box says and press Enter."
+		if !m.replay {
+			c.detail = "At the bell, do what this box says and press Enter."
+		}
 	default:
 		c.tone, c.state, c.headline = m.theme.Good, "✓ ALL DONE", "Your part is done"
 		c.detail = "The summary comes when the rest of the plan has finished."
@@ -165,13 +167,13 @@ func (m *model) drawCard(width, height int) []string {
 	}
 	body = append(body, m.checklist(t, inner, room-len(body))...)
 
-	if len(t.steps) > 0 {
+	if len(t.steps) > 0 && !m.replay {
 		box.FootNote = m.theme.Faint.Render(fmt.Sprintf("↑↓ checklist %d/%d", len(m.ticks[t.taskID]), len(t.steps)))
 	}
 	switch {
 	case len(t.steps) > 0 && m.step != onButton:
 		box.Foot = keys.Footer(m.theme, []keys.Hint{keys.Does("tick", keys.Enter), keys.Does("leave list", keys.Back)}, inner)
-	case c.button != "":
+	case c.button != "" && !m.replay:
 		name := keys.Enter.String()
 		if k := m.numberKey(t.event); t.running && k != keys.None {
 			name += " or " + k.String()

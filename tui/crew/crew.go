@@ -29,6 +29,7 @@ func Run(ctx context.Context, s assistant.Session) error {
 	defer close(done)
 	m := newModel(s, look.For(os.Stdout), time.Now)
 	m.done = done
+	_, m.replay = s.(*assistant.Replay)
 	if err := screen.Run(ctx, m); err != nil {
 		return err
 	}
@@ -40,6 +41,8 @@ type model struct {
 	theme   *look.Theme
 	clock   func() time.Time
 	done    <-chan struct{}
+	// replay says that the run is a recording, which no key can change.
+	replay bool
 
 	width, height int
 	// wall is the real time of the message in hand.
@@ -120,7 +123,7 @@ func (m *model) take(snap assistant.Snapshot) {
 	fellDue := due(snap) && (!due(old) || old.Prompt.Event != snap.Prompt.Event)
 	asked := snap.Question != nil && (old.Question == nil || old.Question.ID != snap.Question.ID)
 	ended := snap.Summary != nil && old.Summary == nil
-	m.ring = fellDue || asked || len(snap.Alarms) > len(old.Alarms)
+	m.ring = !m.replay && (fellDue || asked || len(snap.Alarms) > len(old.Alarms))
 	m.refocus(old, fellDue)
 	if asked || ended {
 		m.pager, m.dialog, m.choice = pager{}, dialog{}, 0

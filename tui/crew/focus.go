@@ -108,7 +108,7 @@ func (m *model) renumber() {
 	}
 	for _, r := range m.snap.Running {
 		free := slices.IndexFunc(m.numbers[:], func(n number) bool { return !n.used })
-		if free >= 0 && m.numberKey(r.Event) == keys.None {
+		if free >= 0 && !m.replay && m.numberKey(r.Event) == keys.None {
 			m.numbers[free] = number{true, r.Event, m.wall}
 		}
 	}

@@ -6,6 +6,8 @@ import (
 	"github.com/cuff/cuff/tui/internal/keys"
 )
 
+const onlyWatching = "This is a replay. Nothing can be changed."
+
 type dialogKind uint8
 
 const (
@@ -54,6 +56,8 @@ func (m *model) act(p press) {
 	case p.on.kind == onSummary:
 		m.scrollBy(p.key)
 		m.leave = p.key == keys.Enter && m.ready(p, m.armed)
+	case m.replay && p.key != keys.Left && p.key != keys.Right:
+		m.say(onlyWatching)
 	case p.on.kind == onQuestion:
 		m.questionKey(p)
 	default:
@@ -65,6 +69,9 @@ func (m *model) quit() {
 	switch {
 	case m.snap.Summary != nil:
 		m.leave = true
+	case m.replay:
+		m.session.Do(assistant.Intent{Kind: assistant.Abort})
+		m.leave = true
 	case m.dialog.kind == askQuit:
 		m.say("To stop the run, press y, or ↓ and Enter.")
 	default:
@@ -75,6 +82,8 @@ func (m *model) quit() {
 func (m *model) toggleRadio() {
 	switch {
 	case m.snap.Summary != nil:
+	case m.replay:
+		m.say(onlyWatching)
 	case m.snap.Rehearsal:
 		m.session.Do(assistant.Intent{Kind: assistant.ToggleRadio})
 	default:

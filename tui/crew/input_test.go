@@ -181,3 +181,20 @@ func TestBellRingsOnceForEachCall(t *testing.T) {
 		}
 	}
 }
+
+func TestReplayOffersNoLiveKeys(t *testing.T) {
+	r := newRig(80, 24)
+	r.replay = true
+	r.show(filming, isDue)
+	for _, presses := range []string{"", "right", "?", "esc esc"} {
+		r.press(presses)
+		for _, live := range []string{"Confirm", "Report", "ut radio", "checklist", "  1 "} {
+			if strings.Contains(r.View(), live) {
+				t.Errorf("after %q a replay offers %q:\n%s", presses, live, r.View())
+			}
+		}
+	}
+	if r.press("esc enter 1 c q"); !r.leave || len(r.intents) != 1 || r.intents[0].Kind != assistant.Abort {
+		t.Errorf("left %v, sent %v; want only the end of the replay", r.leave, r.intents)
+	}
+}

@@ -52,7 +52,7 @@ func (m *model) menu() []menuItem {
 	if m.snap.Question != nil {
 		items = append(items, menuItem{"Question in full", keys.None, open(questionPage)})
 	}
-	if m.snap.Rehearsal && m.snap.Summary == nil {
+	if m.snap.Rehearsal && !m.replay && m.snap.Summary == nil {
 		items = append(items, menuItem{m.radioAction(), keys.Radio, func() { m.toggleRadio(); m.closePage() }})
 	}
 	return append(items, menuItem{"Quit", keys.Quit, m.quit})
@@ -169,7 +169,7 @@ func (m *model) statusText(width int) []string {
 }
 
 func (m *model) helpText(width int) []string {
-	lines := keys.List(m.theme, []keys.Hint{
+	hints := []keys.Hint{
 		keys.Does("Do what the big box says. Only then does it count.", keys.Enter),
 		keys.Does("Move through the checklist; Enter ticks a step", keys.Up, keys.Down),
 		keys.Does("Switch between the prompt and your activities", keys.Left, keys.Right),
@@ -180,8 +180,15 @@ func (m *model) helpText(width int) []string {
 		keys.Does("Whole timeline", keys.Timeline),
 		keys.Does("This help", keys.Help),
 		keys.Does("Quit; asks first in mid-run", keys.Quit),
-	}, width)
-	return slices.Concat(lines, []string{""}, timeline.Legend(), []string{
+	}
+	if m.replay {
+		hints = []keys.Hint{
+			keys.Does("Switch between the prompt and the activities", keys.Left, keys.Right),
+			keys.Does("Go back, or open the menu", keys.Back), keys.Does("Full log", keys.Log),
+			keys.Does("Whole timeline", keys.Timeline), keys.Does("End the replay", keys.Quit),
+		}
+	}
+	return slices.Concat(keys.List(m.theme, hints, width), []string{""}, timeline.Legend(), []string{
 		"",
 		"✓ confirmed  you did it or saw it yourself",
 		"« heard      a teammate said so over the radio",

@@ -70,6 +70,9 @@ func (m *model) drawQuestion(q question, width, height int) []string {
 		Foot:     look.Badge(tone, keys.Enter.String()) + " " + m.theme.Strong.Render("Choose"),
 		FootNote: m.theme.Faint.Render(fmt.Sprintf("↑↓ choice %d/%d", m.choice+1, len(q.choices))),
 	}
+	if m.replay {
+		box.Foot, box.FootNote = "", ""
+	}
 	body := m.questionText(q, width-look.BoxMargin)
 	shown := min(len(q.choices), max(room-len(body), room/2))
 	if len(body) > room-shown {
@@ -84,7 +87,7 @@ func (m *model) drawQuestion(q question, width, height int) []string {
 	}
 	top := look.Around(m.choice, len(q.choices), shown)
 	for i := top; i < top+shown; i++ {
-		body = append(body, m.theme.Option(q.choices[i], i == m.choice))
+		body = append(body, m.theme.Option(q.choices[i], i == m.choice && !m.replay))
 	}
 	return box.Draw(body, width, height)
 }

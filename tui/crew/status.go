@@ -19,6 +19,9 @@ func (m *model) header() string {
 		right = status.Margin(t, s.Margin, s.Deadline) + look.Badge(t.Text, status.Clock(m.now(), s.Speed))
 	}
 	left := look.Badge(t.Text, look.Cut(look.Clean(s.Agent), m.width/5)) + " " + t.Strong.Render(look.Clean(s.Mission))
+	if m.replay {
+		left = look.Badge(t.Warn, "REPLAY") + left
+	}
 	if tag := " · rehearsal"; s.Rehearsal && look.Width(left+tag+right) < m.width {
 		left += t.Faint.Render(tag)
 	}

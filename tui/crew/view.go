@@ -209,7 +209,7 @@ func (m *model) hints() []keys.Hint {
 	if m.target().kind == onStep {
 		hints = hints[1:]
 	}
-	if m.snap.Rehearsal {
+	if m.snap.Rehearsal && !m.replay {
 		hints = append(hints, keys.Does(strings.ToLower(m.radioAction()), keys.Radio))
 	}
 	if len(m.tasks()) > 1 && m.snap.Question == nil {
