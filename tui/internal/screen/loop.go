@@ -10,7 +10,10 @@ import (
 )
 
 // The smallest terminal that a screen is laid out for.
-const MinWidth, MinHeight = 60, 16
+const (
+	MinWidth  = 60
+	MinHeight = 16
+)
 
 // FrameEvery is how often the clocks on a screen move.
 const FrameEvery = 100 * time.Millisecond
