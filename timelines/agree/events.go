@@ -32,47 +32,55 @@ func (e event) place() Place {
 	return e.in.at(e.in.Events[e.id].Pos)
 }
 
+// forest leads from each event toward the one that stands for all its namesakes.
+type forest map[event]event
+
+func (f forest) root(e event) event {
+	for up, ok := f[e]; ok; up, ok = f[e] {
+		e = up
+	}
+	return e
+}
+
+// join ties each event of m to those of another plan that have one of its names.
+func (f forest) join(m, other *member, index *timelines.Index) {
+	for id := timelines.EventID(1); int(id) < len(m.Events); id++ {
+		for _, name := range m.Events[id].Names() {
+			twin, ok := index.Lookup(name)
+			// Hidden events get their names from the reader, so these may agree by chance.
+			if !ok || (m.Events[id].Hidden || other.Events[twin].Hidden) && !m.Foreign(id) {
+				continue
+			}
+			if a, b := f.root(event{m, id}), f.root(event{other, twin}); a != b {
+				f[a] = b
+			}
+		}
+	}
+}
+
 // match groups the events that share a name.
 func (t *team) match() {
-	parent := map[event]event{}
-	root := func(e event) event {
-		for up, ok := parent[e]; ok; up, ok = parent[e] {
-			e = up
-		}
-		return e
-	}
+	f := forest{}
 	for _, other := range t.members {
 		index := other.Index()
 		for _, m := range t.members {
-			for id := timelines.EventID(1); m != other && int(id) < len(m.Events); id++ {
-				// Hidden events get their names from the reader, so these may agree by chance.
-				if m.Events[id].Hidden && !m.Foreign(id) {
-					continue
-				}
-				for _, name := range m.Events[id].Names() {
-					twin, ok := index.Lookup(name)
-					if !ok || other.Events[twin].Hidden && !m.Foreign(id) {
-						continue
-					}
-					if a, b := root(event{m, id}), root(event{other, twin}); a != b {
-						parent[a] = b
-					}
-				}
+			if m != other {
+				f.join(m, other, index)
 			}
 		}
 	}
 	t.events = [][]event{nil}
 	numbers := map[event]timelines.EventID{}
 	for _, m := range t.members {
-		numbers[root(event{m, timelines.Start})] = timelines.Start
+		numbers[f.root(event{m, timelines.Start})] = timelines.Start
 	}
 	for _, m := range t.members {
 		for id := range timelines.EventID(len(m.Events)) {
 			e := event{m, id}
-			n, ok := numbers[root(e)]
+			n, ok := numbers[f.root(e)]
 			if !ok {
 				n = timelines.EventID(len(t.events))
-				numbers[root(e)], t.events = n, append(t.events, nil)
+				numbers[f.root(e)], t.events = n, append(t.events, nil)
 			}
 			m.shared, t.events[n] = append(m.shared, n), append(t.events[n], e)
 		}

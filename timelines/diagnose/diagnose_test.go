@@ -82,10 +82,7 @@ func verifyConflict(t *testing.T, p *timelines.Plan, conflict []diagnose.Item) {
 
 func verifyRepair(t *testing.T, p *timelines.Plan, r diagnose.Repair) {
 	t.Helper()
-	v := p.Variant()
-	for _, c := range r.Changes {
-		*at(v, c.ID, c.Field) = c.Value
-	}
+	v := repaired(p, r.Changes...)
 	if err := v.Validate(); err != nil || split.Decide(v) != check.Controllable {
 		t.Errorf("%s: %+v gives %s, %v", p.File, r, split.Decide(v), err)
 	}
@@ -97,9 +94,9 @@ func verifyRepair(t *testing.T, p *timelines.Plan, r diagnose.Repair) {
 		if c.Field == check.DelayMin || p.IsTeam() && len(r.Changes) > 1 {
 			continue
 		}
-		less := v.Variant()
-		*at(less, c.ID, c.Field) += max(-1, min(1, c.Was.Add(-c.Value)))
-		if split.Decide(less) == check.Controllable {
+		less := c
+		less.Value += max(-1, min(1, c.Was.Add(-c.Value)))
+		if split.Decide(repaired(v, less)) == check.Controllable {
 			t.Errorf("%s: a microsecond less would do than to %s", p.File, c.Text)
 		}
 	}
