@@ -40,7 +40,7 @@ roles:
   - lead + help:
       - text: "{{VERIFY|{{ROLE|lead}} tethered}} {{ODD}}"
         images: [{path: pump.png, width: 90}]
-        comment: Twice
+        comment: "'''Twice'''"
         note: {{LEFT}}
   - EV2: TBD
 `

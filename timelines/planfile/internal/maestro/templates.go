@@ -28,6 +28,8 @@ func (c cast) expand(text string) string {
 			from := open[len(open)-1]
 			filled := c.template(string(out[from+2:]))
 			open, out, text = open[:len(open)-1], append(out[:from], filled...), text[2:]
+		case strings.HasPrefix(text, "'''"): // marks bold type
+			text = text[3:]
 		default:
 			out, text = append(out, text[0]), text[1:]
 		}
