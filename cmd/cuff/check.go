@@ -60,7 +60,7 @@ event is what that peer guarantees.`,
 			if len(args) > 1 {
 				return f.runTogether(cmd, args)
 			}
-			return f.run(cmd, args[0])
+			return f.run(cmd, args[0], f.judge)
 		},
 	}
 	f.planFlags.register(cmd)
@@ -71,7 +71,10 @@ event is what that peer guarantees.`,
 	return cmd
 }
 
-func (f *checkFlags) run(cmd *cobra.Command, path string) error {
+// planAction is what a command does with the plan that it has read.
+type planAction func(cmd *cobra.Command, plan *timelines.Plan, readTime time.Duration, busy *progress) error
+
+func (f *checkFlags) run(cmd *cobra.Command, path string, act planAction) error {
 	busy := startProgress(cmd.ErrOrStderr(), "Reading")
 	defer busy.stop()
 	cmd.SetErr(busy)
@@ -80,7 +83,7 @@ func (f *checkFlags) run(cmd *cobra.Command, path string) error {
 	if err != nil {
 		return err
 	}
-	return f.judge(cmd, plan, time.Since(began), busy)
+	return act(cmd, plan, time.Since(began), busy)
 }
 
 // judge prints the verdict on one plan, and explains it.

@@ -54,7 +54,7 @@ agent keeps to its own share.`,
 		Example: "  cuff split handoff.yaml -o shares\n  cuff check shares/*.yaml",
 		GroupID: groupPlan,
 		Args:    needs("one plan file"),
-		RunE:    func(cmd *cobra.Command, args []string) error { return f.run(cmd, args[0]) },
+		RunE:    func(cmd *cobra.Command, args []string) error { return f.run(cmd, args[0], f.split) },
 	}
 	f.register(cmd)
 	cmd.Flags().StringVarP(&f.dir, "output", "o", "", "write the shares into `DIR`; without it, only list the contracts")
@@ -62,16 +62,8 @@ agent keeps to its own share.`,
 	return cmd
 }
 
-func (f *splitFlags) run(cmd *cobra.Command, path string) error {
-	busy := startProgress(cmd.ErrOrStderr(), "Splitting")
-	defer busy.stop()
-	cmd.SetErr(busy)
-	began := time.Now()
-	plan, err := f.load(cmd, path)
-	if err != nil {
-		return err
-	}
-	readTime := time.Since(began)
+func (f *splitFlags) split(cmd *cobra.Command, plan *timelines.Plan, readTime time.Duration, busy *progress) error {
+	busy.set("Splitting")
 	if !plan.IsTeam() {
 		return timelines.Problems{{File: plan.File, Cause: "there is nothing to split: a team's plan has two or more `agents`, and no `self`"}}
 	}
@@ -81,7 +73,7 @@ func (f *splitFlags) run(cmd *cobra.Command, path string) error {
 	}
 	result := splitResult{check.Controllable, []splitShare{}, contractsOf(shares)}
 	if f.dir != "" {
-		result.Shares, err = writeShares(f.dir, path, shares)
+		result.Shares, err = writeShares(f.dir, plan.File, shares)
 	}
 	if busy.stop(); err != nil {
 		return err
