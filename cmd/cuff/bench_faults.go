@@ -64,7 +64,7 @@ func (f *faultsFlags) mission(cmd *cobra.Command, args []string) (m *mission.Mis
 	default:
 		var example examples.Example
 		if example, err = examples.Find("handoff"); err == nil {
-			plan, _, err = planfile.Parse(example.File, example.Text)
+			plan, _, err = planfile.Parse(example.File, example.Text, f.reading()...)
 		}
 	}
 	if err != nil {

@@ -67,7 +67,7 @@ func (n *negotiation) extend(d dispute, c *contract) bool {
 	core, place := d.core()
 	closes := c.window.Max + d.Deficit
 	checker, b := check.New(core), check.Bound{Constraint: place[c.promise], Field: check.Max}
-	if checker.Apply(check.Change{Bound: b, Value: closes}); c.anchor != timelines.Start && checker.Holds(0) {
+	if checker.Apply(check.Change{Bound: b, Value: closes}); checker.Holds(0) {
 		closes = repair.Nearest(checker, 0, b, c.window.Max, closes) // waiting for a report may need less than the deficit
 	}
 	n.move(c, timelines.Bounds{Min: c.window.Min, Max: closes})
@@ -87,10 +87,13 @@ func (n *negotiation) narrow(d dispute, candidates []*contract) bool {
 		}
 		checker, opens := check.New(core), check.Bound{Constraint: place[c.expectation], Field: check.Min}
 		checker.Apply(check.Change{Bound: opens, Value: c.window.Max})
-		window := timelines.Exactly(c.window.Max + d.Deficit)
-		if checker.Holds(0) {
+		var window timelines.Bounds
+		switch left := checker.Conflict(0); {
+		case left == nil:
 			window = timelines.Bounds{Min: repair.Nearest(checker, 0, opens, c.window.Min, c.window.Max), Max: c.window.Max}
-		} else if !slices.Contains(d.early, c) || slices.Contains(d.late, c) {
+		case slices.Contains(d.early, c) && !slices.Contains(d.late, c): // even its latest is too soon
+			window = timelines.Exactly(c.window.Max + left.Deficit)
+		default:
 			continue
 		}
 		if window != c.window && window.Max <= timelines.MaxTime {

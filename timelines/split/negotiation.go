@@ -18,6 +18,7 @@ type negotiation struct {
 	contracts int
 	leads     [][]timelines.Lead
 	failure   *Failure
+	extended  bool // some event may now come later than under one all-hearing agent
 }
 
 // newNegotiation hands each constraint to its keeper, and guesses that each
@@ -96,7 +97,7 @@ func (n *negotiation) expect(keeper *desk, e timelines.EventID, because timeline
 
 // move gives a contract a new window, on both sides.
 func (n *negotiation) move(c *contract, window timelines.Bounds) {
-	c.window = window
+	c.window, n.extended = window, n.extended || window.Max > c.window.Max
 	for d, id := range map[*desk]timelines.ConstraintID{c.owner: c.promise, c.keeper: c.expectation} {
 		d.Plan.Constraints[id].From, d.Plan.Constraints[id].Bounds = d.include(n.plan, c.anchor), window
 	}
@@ -148,6 +149,18 @@ func (n *negotiation) blame(d dispute) {
 	if n.failure == nil || len(d.promised) == 0 && len(d.early) > 0 && len(across) > 0 {
 		n.failure = &Failure{plan: n.plan, Constraints: append(across, within...), Event: parties[0].event, Keeper: d.Plan.Self}
 	}
+}
+
+// finish returns the worst-case end of a settled negotiation, in seconds.
+func (n *negotiation) finish() float64 {
+	var last timelines.Time
+	for _, d := range n.desks {
+		spans, _ := check.Spans(d.Plan) // it has passed its check
+		for _, s := range spans {
+			last = max(last, s.Max)
+		}
+	}
+	return last.Seconds()
 }
 
 func (n *negotiation) shares() []Share {

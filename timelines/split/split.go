@@ -45,8 +45,8 @@ type tactic struct {
 	flipped bool
 }
 
-// tactics are tried in this order.
-var tactics = []tactic{{eager: true}, {}, {patient: true}, {flipped: true}, {flipped: true, patient: true}}
+// cautious are the tactics to try, in order, where the eager one fails or costs too much.
+var cautious = []tactic{{}, {patient: true}, {flipped: true}, {flipped: true, patient: true}}
 
 // Split returns each agent's share of a valid team plan, all of them
 // controllable. The same plan always gives the same shares. The error is
@@ -57,19 +57,24 @@ func Split(p *timelines.Plan) ([]Share, error) {
 		return nil, err
 	}
 	whole := team{plan: p, spans: spans, radio: p.Radio(), causes: p.Causes()}
+	eager := newNegotiation(whole.withHandshakes(), tactic{eager: true})
+	settled := eager.settle()
+	if settled && !eager.extended {
+		return eager.shares(), nil
+	}
 	var failure *Failure
-	for _, tactic := range tactics {
-		t := whole
-		if tactic.eager {
-			t = whole.withHandshakes()
-		}
-		n := newNegotiation(t, tactic)
-		if n.settle() {
-			return n.shares(), nil
-		}
-		if !tactic.eager { // its constraints are the plan's own
+	for _, tactic := range cautious {
+		n := newNegotiation(whole, tactic)
+		if !n.settle() {
 			failure = cmp.Or(failure, n.failure)
+		} else if !settled || 10*eager.finish() > 11*n.finish() { // going sooner is worth a tenth in the worst case
+			return n.shares(), nil
+		} else {
+			break
 		}
+	}
+	if settled {
+		return eager.shares(), nil
 	}
 	return nil, failure
 }
