@@ -104,6 +104,8 @@ type Agent struct {
 	finished  chan struct{} // closed when its own part is over, done or aborted
 	finish    func()
 	aborted   bool
+
+	onlookers
 }
 
 // New returns an agent that does nothing until Fly.
@@ -123,6 +125,7 @@ func New(c Config) *Agent {
 		requests:   newMailbox[func()](), commands: newMailbox[driver.Command](), output: newMailbox[func()](),
 		snapshots: make(chan Snapshot, 1), finished: make(chan struct{}), failures: failures{},
 	}
+	a.onlookers = onlookers{witnessed: make([]bool, len(a.plan.Events)), glances: make(chan chan Glance), stopped: make(chan struct{})}
 	a.finish = sync.OnceFunc(func() {
 		a.aborted = a.dispatcher.Aborted()
 		close(a.finished)
@@ -145,6 +148,7 @@ const driverGrace = 10 * time.Second
 // run flies until ctx ends, which is no error, or the driver gives up. It goes
 // on listening once finished, so the caller decides how long to stay.
 func (a *Agent) run(ctx context.Context) error {
+	defer a.leaveGlance()
 	if err := cmp.Or(a.unwritten, a.resume()); err != nil {
 		a.requests.close()
 		return err
@@ -198,7 +202,7 @@ func (a *Agent) serve(ctx context.Context, reports <-chan driver.Report, failed 
 	timer, remind := time.NewTimer(0), time.NewTicker(reminder)
 	defer timer.Stop()
 	defer remind.Stop()
-	for {
+	for shown := int64(-1); ; {
 		wake := a.catchUp()
 		if a.joinCheck(wake) {
 			wake = a.catchUp()
@@ -210,8 +214,14 @@ func (a *Agent) serve(ctx context.Context, reports <-chan driver.Report, failed 
 			a.finish()
 		}
 		timer.Reset(a.config.Clock.Until(wake))
-		a.publish(nil)
+		if shown != a.Revision() {
+			a.publish(nil)
+		}
+		shown = -1
 		select {
+		case reply := <-a.glances:
+			shown = a.Revision() // a look changes nothing on the screen
+			reply <- a.glance()
 		case <-ctx.Done():
 			a.takeRequests() // a person who quits aborts and ends ctx at once
 			return a.flush()
@@ -285,7 +295,11 @@ func (a *Agent) stepFor(in dispatch.Input, reason string) {
 	in.At = a.now
 	wake, before := a.dispatcher.Wake(), a.status(in.Event)
 	effects := a.dispatcher.Step(in)
+	a.revision.Add(1)
 	a.writeInput(in, reason, effects, wake)
+	if !before.Reported && a.status(in.Event).Reported {
+		a.witness(in.Event)
+	}
 	switch is := a.status(in.Event); {
 	case in.Kind == dispatch.Switch:
 		a.rechecking = false

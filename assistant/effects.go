@@ -101,6 +101,7 @@ func (a *Agent) settle(effect dispatch.Effect) {
 	if a.config.Mission.Owns(a.part, e) {
 		a.settled = append(a.settled, mission.Settlement{Event: a.part.Whole[e], At: effect.At, How: effect.How})
 	}
+	a.witness(e)
 	if a.view != nil {
 		a.view.logSettled(effect)
 	}

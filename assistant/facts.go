@@ -80,7 +80,8 @@ func (a *Agent) takeNews(h comms.Heard) {
 	if !ok || a.heard[e] {
 		return
 	}
-	a.heard[e] = true
+	a.heard[e], a.peersNews = true, append(a.peersNews, Timed{h.Event, h.At})
+	a.revision.Add(1)
 	a.write(journal.Entry{Kind: journal.Heard, At: h.At, Text: h.Event})
 	if a.view != nil {
 		a.view.hear(e, h.At)

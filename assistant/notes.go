@@ -43,9 +43,12 @@ func (a *Agent) note(alarm bool, text string) {
 	})
 }
 
-func shorten(text string) string {
-	if letters := []rune(text); len(letters) > longestNote {
-		return string(letters[:longestNote]) + "…"
+func shorten(text string) string { return Shorten(text, longestNote) }
+
+// Shorten cuts a text that has more than most characters, and marks the cut.
+func Shorten(text string, most int) string {
+	if letters := []rune(text); len(letters) > most {
+		return string(letters[:most]) + "…"
 	}
 	return text
 }
@@ -66,6 +69,7 @@ func (a *Agent) keepNote(n mission.Note) bool {
 		a.remarks++
 	}
 	a.notes = append(a.notes, n)
+	a.revision.Add(1)
 	return true
 }
 

@@ -42,20 +42,20 @@ func (v *view) prompt(outlooks []dispatch.Outlook, now timelines.Time) *Prompt {
 }
 
 // action words what carrying out an event means.
-func (v *view) action(e timelines.EventID) *Prompt {
+func (a *Agent) action(e timelines.EventID) *Prompt {
 	p := &Prompt{Event: e}
 	var parts []string
-	for _, a := range v.plan.Activities {
+	for _, x := range a.plan.Activities {
 		switch {
-		case a.Start == e:
-			parts, p.Steps = append(parts, "Start: "+a.Label()), a.Steps
-		case a.End == e:
-			if parts = slices.Insert(parts, 0, "Finish: "+a.Label()); p.Steps == nil {
-				p.Steps = a.Steps
+		case x.Start == e:
+			parts, p.Steps = append(parts, "Start: "+x.Label()), x.Steps
+		case x.End == e:
+			if parts = slices.Insert(parts, 0, "Finish: "+x.Label()); p.Steps == nil {
+				p.Steps = x.Steps
 			}
 		}
 	}
-	p.Action = cmp.Or(strings.Join(parts, ". "), "Do: "+v.plan.Events[e].Name)
+	p.Action = cmp.Or(strings.Join(parts, ". "), "Do: "+a.plan.Events[e].Name)
 	return p
 }
 
@@ -82,19 +82,19 @@ func (v *view) awaited(e timelines.EventID, now timelines.Time) timelines.EventI
 }
 
 // running lists the agent's own contingent events that have begun and are not yet reported.
-func (v *view) running() []Running {
+func (a *Agent) running() []Running {
 	var running []Running
-	for _, c := range v.plan.Constraints {
-		if !c.Contingent || v.plan.Foreign(c.To) || !c.Delay.Min.Finite() {
+	for _, c := range a.plan.Constraints {
+		if !c.Contingent || a.plan.Foreign(c.To) || !c.Delay.Min.Finite() {
 			continue
 		}
-		from, to := v.dispatcher.Status(c.From), v.dispatcher.Status(c.To)
+		from, to := a.dispatcher.Status(c.From), a.dispatcher.Status(c.To)
 		if from.How == "" || to.Reported || to.Failed || to.How == dispatch.Assumed {
 			continue
 		}
-		r := Running{Event: c.To, Label: subject(v.plan, c.To), Since: from.At, End: to.Known.Add(c.Delay)}
-		if i := slices.IndexFunc(v.plan.Activities, func(a timelines.Activity) bool { return a.End == c.To }); i >= 0 {
-			r.Steps = v.plan.Activities[i].Steps
+		r := Running{Event: c.To, Label: subject(a.plan, c.To), Since: from.At, End: to.Known.Add(c.Delay)}
+		if i := slices.IndexFunc(a.plan.Activities, func(x timelines.Activity) bool { return x.End == c.To }); i >= 0 {
+			r.Steps = a.plan.Activities[i].Steps
 		}
 		running = append(running, r)
 	}

@@ -1,6 +1,7 @@
 package assistant
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"slices"
@@ -23,6 +24,12 @@ type RehearsalConfig struct {
 	Seed    uint64
 	// Seat is the agent whose screen the user has, or NoAgent. Other people are simulated.
 	Seat timelines.AgentID
+	// Remote makes Seat an agent with no screen, whose person acts through Observe.
+	Remote bool
+	// Attend, if set, is given each agent before the start. What it returns is called after the end.
+	Attend func(mission string, id timelines.AgentID, agent *Agent) (leave func(), err error)
+	// Server, if set, serves in place of one of the rehearsal's own, and outlives it.
+	Server *comms.Server
 	// Countdown is the real time before the start.
 	Countdown time.Duration
 	// Blackout is when every link is cut and when restored. Either may be Inf.
@@ -41,6 +48,7 @@ type Rehearsal struct {
 	radios []*comms.Radio
 	agents []*Agent
 	seat   *Agent
+	leave  []func()
 
 	mu     sync.Mutex
 	cut    bool
@@ -49,9 +57,12 @@ type Rehearsal struct {
 
 // NewRehearsal sets a team up, and starts its clock. Run must follow.
 func NewRehearsal(c RehearsalConfig) (*Rehearsal, error) {
-	server, err := comms.Serve(comms.ServerConfig{})
-	if err != nil {
-		return nil, err
+	server := c.Server
+	if server == nil {
+		var err error
+		if server, err = comms.Serve(comms.ServerConfig{}); err != nil {
+			return nil, err
+		}
 	}
 	const setUp = 50 * time.Millisecond // for the agents to connect
 	plan := c.Mission.Plan
@@ -59,7 +70,7 @@ func NewRehearsal(c RehearsalConfig) (*Rehearsal, error) {
 	r.actual = slices.Repeat([]timelines.Time{timelines.Inf}, len(plan.Events))
 	for i, part := range c.Mission.Parts {
 		radio, err := comms.Join(comms.Config{
-			Server: server, Mission: "rehearsal", Self: part.Agent, Agents: plan.Agents, Links: plan.Links,
+			Server: server, Mission: r.Mission(), Self: part.Agent, Agents: plan.Agents, Links: plan.Links,
 			Clock: r.clock, Inject: true, Seed: c.Seed,
 		})
 		if err != nil {
@@ -68,8 +79,16 @@ func NewRehearsal(c RehearsalConfig) (*Rehearsal, error) {
 		}
 		r.radios = append(r.radios, radio)
 		r.agents = append(r.agents, New(r.configure(i, radio)))
-		if part.Agent == c.Seat {
+		if part.Agent == c.Seat && !c.Remote {
 			r.seat = r.agents[i]
+		}
+		if c.Attend != nil {
+			leave, err := c.Attend(r.Mission(), part.Agent, r.agents[i])
+			if err != nil {
+				r.close()
+				return nil, err
+			}
+			r.leave = append(r.leave, leave)
 		}
 	}
 	return r, nil
@@ -86,6 +105,9 @@ func (r *Rehearsal) configure(i int, radio *comms.Radio) Config {
 	}
 	if r.config.OnNote != nil {
 		c.OnNote = func(n mission.Note) { r.locked(func() { r.config.OnNote(n) }) }
+	}
+	if part.Agent == r.config.Seat && r.config.Remote {
+		return c
 	}
 	if part.Agent == r.config.Seat {
 		c.Screen, c.Options.Ask, c.OnFailure = true, true, AskOnFailure
@@ -134,6 +156,11 @@ func (r *Rehearsal) setCut(cut bool) {
 			}
 		}
 	}
+}
+
+// Mission returns the name under which the agents are on their server.
+func (r *Rehearsal) Mission() string {
+	return cmp.Or(r.config.Mission.Plan.Name, r.config.Mission.Plan.File, "rehearsal")
 }
 
 // Session returns the user's agent, or nil if there is no seat.
@@ -197,8 +224,13 @@ func (r *Rehearsal) record() mission.Record {
 }
 
 func (r *Rehearsal) close() {
+	for _, leave := range r.leave {
+		leave()
+	}
 	for _, radio := range r.radios {
 		radio.Close()
 	}
-	r.server.Close()
+	if r.config.Server == nil {
+		r.server.Close()
+	}
 }

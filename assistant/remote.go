@@ -102,7 +102,12 @@ func (a *Agent) call(ctx context.Context, do func() error) error {
 func (a *Agent) Remark(text string) {
 	ctx, cancel := context.WithTimeout(context.Background(), time.Second)
 	defer cancel()
-	_ = a.call(ctx, func() error { // after the run there is no log to add to
+	_ = a.Log(ctx, text) // after the run there is no log to add to
+}
+
+// Log adds a line to the agent's log, and says if it could not.
+func (a *Agent) Log(ctx context.Context, text string) error {
+	return a.call(ctx, func() error {
 		a.note(false, text)
 		return nil
 	})

@@ -186,6 +186,13 @@ func (m *Meeting) Members() []Member {
 	return m.room.members()
 }
 
+// Missing returns the agents who have yet to come, as OnChange names them.
+func (m *Meeting) Missing() []string {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	return m.room.missing(m.now())
+}
+
 // Held reports whether the team waits for a go that nobody has given.
 func (m *Meeting) Held() bool {
 	m.mu.Lock()

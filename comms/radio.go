@@ -35,6 +35,8 @@ type Link struct {
 	Left bool
 	// Injected says that this agent adds delay or faults to what it hears from the peer.
 	Injected bool
+	// OutOnly says that the link runs only to the peer.
+	OutOnly bool
 	// Delay is that from the peer, or that to it if the link runs only that way.
 	Delay timelines.Bounds
 }
@@ -172,7 +174,10 @@ func (r *Radio) links(now timelines.Time) []Link {
 			Cut: p.cut, Left: p.left, Injected: p.injected, Delay: nb.In,
 		}
 		if !nb.In.Min.Finite() {
-			links[i].Delay = nb.Out
+			links[i].Delay, links[i].OutOnly = nb.Out, true
+		}
+		if p.slowed != nil {
+			links[i].Delay, links[i].Injected = *p.slowed, true
 		}
 	}
 	return links
@@ -204,6 +209,28 @@ func (r *Radio) setCut(peer timelines.AgentID, cut bool) {
 			r.notices = append(r.notices, frame{Message: relay.Message{From: r.self, To: peer}, cut: true})
 		}
 	}
+	r.toSend.raise()
+	r.toLand.raise()
+}
+
+// Delay holds back what comes from a peer by other bounds, or with nil as at
+// first. What an earlier Delay still holds is asked for again.
+func (r *Radio) Delay(peer timelines.AgentID, delay *timelines.Bounds) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	p := &r.peers[peer]
+	if p.inbound == nil {
+		return
+	}
+	if r.land(r.clock.Now()); p.slowed != nil {
+		p.inbound.Drop()
+		r.node.Resume(peer)
+	}
+	spec := p.spec
+	if p.slowed = delay; delay != nil {
+		spec.Delay = delay
+	}
+	p.inbound.Inject(spec)
 	r.toSend.raise()
 	r.toLand.raise()
 }

@@ -1,6 +1,7 @@
 package comms
 
 import (
+	"cmp"
 	"errors"
 
 	"github.com/nats-io/nats.go"
@@ -18,7 +19,9 @@ const (
 // peer is what a radio keeps for each agent of the team.
 type peer struct {
 	// Delay is injected where a message lands, so that one in flight outlives its sender.
-	inbound  *fault.Link // nil where there is no link
+	inbound  *fault.Link       // nil where there is no link
+	spec     fault.Spec        // as configured, with its delay
+	slowed   *timelines.Bounds // by Radio.Delay
 	injected bool
 	cut      bool
 	left     bool
@@ -37,6 +40,8 @@ func (r *Radio) listen(agent timelines.AgentID, delay timelines.Bounds) {
 	}
 	spec, faulty := r.config.Faults.For(r.codec.names[agent], r.codec.names[r.self])
 	p.inbound, p.injected = fault.New(link, r.config.Seed), faulty || link.Delay.Max > 0
+	spec.Delay = cmp.Or(spec.Delay, &link.Delay)
+	p.spec = spec
 	p.inbound.Inject(spec)
 	r.gate.know(bareJSON(r.codec.names[agent]))
 }

@@ -58,6 +58,8 @@ type Snapshot struct {
 	Rehearsal bool
 	// ReadOnly says that every request is refused.
 	ReadOnly bool
+	// CaughtUp says that the console has heard all whom it is going to, and holds their history.
+	CaughtUp bool
 	// Notice says what keeps the console itself from seeing, if anything does.
 	Notice string
 }
@@ -104,24 +106,28 @@ type Agent struct {
 
 // Link is one direction of the radio between two agents, as its receiver sees it.
 type Link struct {
-	From, To string
+	From string `json:"from"`
+	To   string `json:"to"`
 	// Up says that To has heard From lately, and Cut that a rehearsal has cut
 	// the link. Both are the last that was known if the link is Stale.
-	Up, Cut, Stale bool
-	Delay          timelines.Bounds
+	Up    bool             `json:"up"`
+	Cut   bool             `json:"cut"`
+	Stale bool             `json:"stale"`
+	Delay timelines.Bounds `json:"delay"`
 	// Injected says that the link's delay or faults are simulated.
-	Injected bool
+	Injected bool `json:"injected"`
 }
 
-// Reportable is an event of a Remote agent that waits for the operator.
+// Reportable is an event that is a Remote agent's or nobody's, and waits for the operator.
 type Reportable struct {
-	Agent, Event string
+	Agent string `json:"agent"`
+	Event string `json:"event"`
 	// Action says what reporting it means, such as "Start: uplink" or "Done: uplink".
-	Action string
+	Action string `json:"action"`
 	// Prompt is true for an action that is due, and false for the end of something under way.
-	Prompt bool
+	Prompt bool `json:"prompt"`
 	// Window is when the plan expects it. Its Max may be Inf.
-	Window timelines.Bounds
+	Window timelines.Bounds `json:"window"`
 }
 
 // Entry is a line of the mission's log.

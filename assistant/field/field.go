@@ -11,6 +11,7 @@ import (
 
 	"github.com/cuff/cuff/assistant"
 	"github.com/cuff/cuff/assistant/clock"
+	"github.com/cuff/cuff/assistant/console"
 	"github.com/cuff/cuff/assistant/driver"
 	"github.com/cuff/cuff/assistant/mission"
 	"github.com/cuff/cuff/assistant/port"
@@ -49,6 +50,8 @@ type Network struct {
 	// Allowance is how far apart the agents' clocks may be.
 	Allowance time.Duration
 	WaitForGo bool
+	// Remote lets a console confirm the agent's prompts and report its activities' ends.
+	Remote bool
 	// Linger is the longest that a finished agent waits for its facts to be delivered.
 	Linger time.Duration
 	Inject bool
@@ -62,6 +65,8 @@ type Flight struct {
 	config Config
 	part   *mission.Part
 	plan   *timelines.Plan // the part's
+	// unowned lists the events that the agent awaits and nobody at the meeting sends.
+	unowned []string
 	*lobby
 }
 
@@ -91,6 +96,9 @@ func (f *Flight) Run(ctx context.Context) (mission.Record, error) {
 	if meeting != nil {
 		defer meeting.Close()
 	}
+	if f.liaison != nil {
+		defer f.liaison.Close()
+	}
 	if err != nil {
 		return mission.Record{}, err
 	}
@@ -110,6 +118,9 @@ func (f *Flight) Run(ctx context.Context) (mission.Record, error) {
 	agent := assistant.New(c)
 	f.config.Port.Attach(agent)
 	f.enter(agent)
+	if f.liaison != nil {
+		f.liaison.Attach(agent, f.unowned)
+	}
 	go c.Clock.Watch(ctx, func(gap time.Duration) {
 		agent.Remark(fmt.Sprintf("this machine slept or stood still for %s", gap.Round(time.Second)))
 	})
@@ -128,7 +139,7 @@ func (f *Flight) meet(ctx context.Context) (time.Time, *comms.Meeting, error) {
 	var meeting *comms.Meeting
 	if n := f.config.Network; n != nil {
 		var err error
-		meeting, err = comms.Meet(ctx, comms.MeetConfig{
+		meeting, err = comms.OpenMeeting(comms.MeetConfig{
 			Server: n.Server, Mission: n.Mission, Hello: f.hello(), Team: n.Team, Size: n.Size,
 			Allowance: n.Allowance, Countdown: f.config.Countdown, Start: start, WaitForGo: n.WaitForGo,
 			OnChange: func(missing []string) {
@@ -139,6 +150,12 @@ func (f *Flight) meet(ctx context.Context) (time.Time, *comms.Meeting, error) {
 		if err != nil {
 			return start, nil, err
 		}
+		if err = f.attend(meeting); err == nil {
+			err = meeting.Wait(ctx)
+		}
+		if err != nil {
+			return start, meeting, err
+		}
 		if start.IsZero() {
 			start = meeting.Start()
 			f.review(meeting.Members())
@@ -148,6 +165,19 @@ func (f *Flight) meet(ctx context.Context) (time.Time, *comms.Meeting, error) {
 		return start, meeting, nil
 	}
 	return start, meeting, journal.SetStart(start)
+}
+
+// attend opens the flight to consoles.
+func (f *Flight) attend(meeting *comms.Meeting) error {
+	n := f.config.Network
+	liaison, err := console.NewLiaison(console.LiaisonConfig{
+		Server: n.Server, Mission: n.Mission, Agent: n.Name, Plan: f.config.Agent.Mission.Plan, Kind: f.plan.Agent(f.part.Agent).Kind,
+		Remote: n.Remote, Rehearsal: n.Inject, Meeting: meeting, Show: f.announce, Log: f.Remark,
+	})
+	if err == nil {
+		f.admit(liaison)
+	}
+	return err
 }
 
 func (f *Flight) join(c *clock.Clock) (*comms.Radio, error) {

@@ -50,12 +50,12 @@ func (f *Flight) review(members []comms.Member) {
 	if len(members) < f.config.Network.Size { // it came late, and has not heard from all
 		return
 	}
-	unsent := slices.DeleteFunc(f.hello().Awaits, func(name string) bool {
+	f.unowned = slices.DeleteFunc(f.hello().Awaits, func(name string) bool {
 		e, _ := names.Lookup(name)
 		return sent[e]
 	})
-	if len(unsent) > 0 {
-		f.Remark("warning: the plans do not fit together: this agent awaits " + abridge(unsent, listed) + ", which nobody sends")
+	if len(f.unowned) > 0 {
+		f.Remark("warning: the plans do not fit together: this agent awaits " + abridge(f.unowned, listed) + ", which nobody sends; a console may report it")
 	}
 }
 

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/cuff/cuff/assistant"
+	"github.com/cuff/cuff/assistant/console"
 	"github.com/cuff/cuff/assistant/mission"
 )
 
@@ -20,6 +21,9 @@ type lobby struct {
 	waiting assistant.Snapshot
 	abort   func()
 	agent   *assistant.Agent
+	liaison *console.Liaison    // nil for an agent that is alone
+	shown   *assistant.Snapshot // the last, without banners; nil once there can be no more
+	banners []*banner
 }
 
 func newLobby(c assistant.Config, name string) *lobby {
@@ -64,11 +68,24 @@ func (l *lobby) Remark(text string) {
 func (l *lobby) note(text string) {
 	const kept = 100
 	l.waiting.Log = append(slices.Clone(l.waiting.Log[max(0, len(l.waiting.Log)-kept):]), assistant.Entry{Kind: assistant.Noted, Text: text})
+	if l.liaison != nil {
+		l.liaison.Note(text)
+	}
 	if l.config.OnNote != nil {
 		l.config.OnNote(mission.Note{Agent: l.waiting.Agent, Text: text})
 	}
 	if len(l.waiting.Missing) > 0 {
 		l.show(l.waiting)
+	}
+}
+
+// admit has a liaison pass on the log, from its beginning.
+func (l *lobby) admit(liaison *console.Liaison) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	l.liaison = liaison
+	for _, e := range l.waiting.Log {
+		liaison.Note(e.Text)
 	}
 }
 
@@ -96,14 +113,6 @@ func (l *lobby) wait(missing []string, needsGo bool) {
 	}
 }
 
-func (l *lobby) show(s assistant.Snapshot) {
-	select {
-	case <-l.snapshots:
-	default:
-	}
-	l.snapshots <- s
-}
-
 // enter hands the session to the agent. What was said in the lobby stays in the log.
 func (l *lobby) enter(agent *assistant.Agent) {
 	l.mu.Lock()
@@ -111,11 +120,15 @@ func (l *lobby) enter(agent *assistant.Agent) {
 	l.agent = agent
 	said := l.waiting.Log
 	go func() {
-		defer close(l.snapshots)
 		for s := range agent.Snapshots() {
 			s.Log = slices.Concat(said, s.Log)
+			l.mu.Lock()
 			l.show(s)
+			l.mu.Unlock()
 		}
+		l.mu.Lock()
+		defer l.mu.Unlock()
+		l.shut()
 	}()
 }
 
@@ -124,7 +137,6 @@ func (l *lobby) leave() {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	if l.agent == nil {
-		l.waiting.Missing = nil
-		close(l.snapshots)
+		l.shut()
 	}
 }

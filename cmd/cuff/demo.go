@@ -28,6 +28,7 @@ type demoFlags struct {
 	agent            string
 	blackout         timelines.Bounds
 	headless, asJSON bool
+	console          bool
 }
 
 func newDemo() *cobra.Command {
@@ -52,7 +53,9 @@ With --headless, or with no terminal, the astronaut is simulated too.`,
 	cmd.Flags().Var(timeFlag{&f.blackout.Min}, "cut-at", "cut the radio at this plan time")
 	cmd.Flags().Var(timeFlag{&f.blackout.Max}, "restore-at", "restore it at this plan time")
 	cmd.Flags().BoolVar(&f.headless, "headless", false, "show no screen, and simulate everyone")
+	cmd.Flags().BoolVar(&f.console, "console", false, "show the operator's console; everyone is simulated but --agent, whose events you report")
 	cmd.Flags().BoolVar(&f.asJSON, "json", false, "end with one JSON object, as simulate prints")
+	cmd.MarkFlagsMutuallyExclusive("console", "headless")
 	return cmd
 }
 
@@ -93,6 +96,9 @@ func (f *demoFlags) run(cmd *cobra.Command, name string) error {
 	if config.Seat, err = f.seat(cmd, plan); err != nil {
 		return err
 	}
+	if f.console {
+		return f.runConsole(cmd, plan, config)
+	}
 	out := cmd.OutOrStdout()
 	if config.Seat != timelines.NoAgent {
 		config.Countdown, plan = countdown, withPerson(plan)
@@ -115,10 +121,14 @@ func (f *demoFlags) run(cmd *cobra.Command, name string) error {
 	if err != nil {
 		return err
 	}
+	return f.conclude(cmd, record)
+}
+
+func (f *demoFlags) conclude(cmd *cobra.Command, record mission.Record) error {
 	if f.asJSON {
-		return printRecord(out, record, true)
+		return printRecord(cmd.OutOrStdout(), record, true)
 	}
-	printOutcome(out, record)
+	printOutcome(cmd.OutOrStdout(), record)
 	return answer(record.OK())
 }
 

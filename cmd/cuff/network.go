@@ -117,7 +117,7 @@ type networkFlags struct {
 	serverFlags
 	size              int
 	allowance, linger timelines.Time
-	waitForGo         bool
+	waitForGo, remote bool
 	inject            injection
 	faults            []string
 }
@@ -130,6 +130,7 @@ func (f *networkFlags) register(cmd *cobra.Command) {
 	flags.Var(timeFlag{&f.allowance}, "clock-allowance", "refuse to start if two agents' clocks differ by more")
 	flags.Var(timeFlag{&f.linger}, "linger", "how long, in real time, to stay after the end for facts to be delivered")
 	flags.BoolVar(&f.waitForGo, "wait-for-go", false, "hold the team's start until a console gives the go")
+	flags.BoolVar(&f.remote, "remote", false, "let a console confirm this agent's prompts and report its activities' ends, as for the ground")
 	addChoice(cmd, &f.inject, "inject", "delay what is heard as the plan's links say; auto does so only if all addresses are loopback", injectAuto, injectOn, injectOff)
 	flags.StringArrayVar(&f.faults, "fault", nil, "inject a `FAULT`, such as 'ev1-rover:loss=10%,blackout=30..60' (repeatable)")
 }
@@ -137,13 +138,13 @@ func (f *networkFlags) register(cmd *cobra.Command) {
 // network returns all but the server, or nil for an agent that is alone.
 func (f *networkFlags) network(plan *timelines.Plan, team []string, agent string, seed uint64) (*field.Network, error) {
 	if !f.given() {
-		if len(f.faults) > 0 || f.waitForGo {
-			return nil, errors.New("--fault and --wait-for-go need peers: give --listen and --peer, or --server")
+		if len(f.faults) > 0 || f.waitForGo || f.remote {
+			return nil, errors.New("--fault, --remote and --wait-for-go need peers: give --listen and --peer, or --server")
 		}
 		return nil, nil
 	}
 	n := &field.Network{
-		Mission: f.missionName(plan, team), Team: team, Name: agent, Size: cmp.Or(f.size, f.expected()), Seed: seed, WaitForGo: f.waitForGo,
+		Mission: f.missionName(plan, team), Team: team, Name: agent, Size: cmp.Or(f.size, f.expected()), Seed: seed, WaitForGo: f.waitForGo, Remote: f.remote,
 		Allowance: realTime(f.allowance), Linger: realTime(f.linger), Inject: f.inject == injectOn || f.inject == injectAuto && f.local(),
 	}
 	if team != nil {

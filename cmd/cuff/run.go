@@ -56,7 +56,7 @@ func newRun() *cobra.Command {
 	flags.Uint64Var(&f.seed, "seed", 1, "draws simulated durations and injected delays")
 	f.network.register(cmd)
 	f.port.register(cmd)
-	flags.BoolVar(&f.manual, "manual", false, "with no screen, take a person's confirmations at the port instead of simulating them")
+	flags.BoolVar(&f.manual, "manual", false, "with no screen, take a person's confirmations at the port, or from a console, instead of simulating them")
 	f.drivers.register(cmd)
 	flags.Var(timeFlag{&f.lead}, "lead", "hand commands to the driver this much before their time")
 	flags.Var(timeFlag{&f.tolerance}, "tolerance", "how late a timer or report may be and count as on time (default 0.1 real seconds)")
@@ -111,8 +111,8 @@ func (f *runFlags) run(cmd *cobra.Command, path string) error {
 	if err := f.drivers.validate(); err != nil {
 		return err
 	}
-	if f.manual && f.port.addr == "" {
-		return errors.New("--manual needs -p PORT, where the confirmations come")
+	if f.manual && !f.takesReports() {
+		return errors.New("--manual needs -p PORT or --remote, whence the confirmations come")
 	}
 	screen := !f.headless && !f.virtual && hasScreen(cmd.OutOrStdout())
 	m, err := f.mission(cmd, path, screen)

@@ -17,8 +17,11 @@ import (
 	"github.com/cuff/cuff/timelines"
 )
 
+// takesReports says that a port or a console can report the agent's own events.
+func (f *runFlags) takesReports() bool { return f.port.addr != "" || f.network.remote }
+
 // simulates reports whether an activity's end is made up. That is so only where
-// nothing real could report it: no driver, no person, no port, and no peer that may own it.
+// nothing real could report it: no driver, no person, no port or console, and no peer that may own it.
 func (f *runFlags) simulates(c field.Config, a timelines.Activity) bool {
 	part := c.Agent.Mission.Parts[c.Agent.Part]
 	plan := part.Program.Plan()
@@ -28,7 +31,7 @@ func (f *runFlags) simulates(c field.Config, a timelines.Activity) bool {
 	case a.Motion != nil && (kind == timelines.Rover || kind == timelines.Arm):
 		return true
 	}
-	return f.port.addr == "" && (c.Network == nil || plan.NamesAgents())
+	return !f.takesReports() && (c.Network == nil || plan.NamesAgents())
 }
 
 // equip says what carries out the agent's commands, and what reports their ends.
@@ -36,18 +39,18 @@ func (f *runFlags) equip(c *field.Config) {
 	part := c.Agent.Mission.Parts[c.Agent.Part]
 	plan, config := part.Program.Plan(), *c
 	simulates := func(a timelines.Activity) bool { return f.simulates(config, a) }
-	if !c.Agent.Screen && !f.manual {
+	if !c.Agent.Screen && !f.manual && !f.network.remote {
 		c.Agent.StandIn = assistant.StandIn(plan, f.seed)
 	}
 	ends := map[timelines.EventID]bool{}
 	for _, a := range plan.Activities {
 		ends[a.End] = simulates(a) || f.drivers.given()
 	}
-	if f.port.addr == "" && !c.Agent.Screen && (c.Network == nil || plan.Self != timelines.NoAgent) {
+	if !f.takesReports() && !c.Agent.Screen && (c.Network == nil || plan.Self != timelines.NoAgent) {
 		c.Agent.Nature = assistant.Nature(f.seed)
 	}
 	natural := c.Agent.Nature != nil
-	c.Reports = func(e timelines.EventID) bool { return ends[e] || natural || f.port.addr != "" || c.Agent.Screen }
+	c.Reports = func(e timelines.EventID) bool { return ends[e] || natural || f.takesReports() || c.Agent.Screen }
 	c.Driver = func(clock *clock.Clock) (driver.Driver, error) {
 		if f.drivers.given() || !slices.ContainsFunc(plan.Activities, simulates) {
 			return f.drivers.open(plan, clock, f.port.addr != "")

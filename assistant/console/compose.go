@@ -1,0 +1,210 @@
+package console
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/cuff/cuff/assistant"
+	"github.com/cuff/cuff/timelines"
+)
+
+var phases = map[assistant.Phase]Phase{
+	assistant.Meeting: Meeting, assistant.Countdown: Countdown, assistant.Flying: Running, assistant.Holding: Running,
+	assistant.Finished: Finished, assistant.Aborted: Aborted,
+}
+
+func (p *picture) snapshot() Snapshot {
+	s := Snapshot{
+		Mission: p.mission, Taken: time.Now(), Deadline: timelines.Inf, Margin: timelines.Inf,
+		Log: p.log, ReadOnly: p.config.ReadOnly, CaughtUp: p.caughtUp(), Rehearsal: len(p.agents) > 0,
+	}
+	p.tellTime(&s)
+	drawings := p.draw(&s)
+	for _, name := range p.roster() {
+		p.addAgent(&s, name, drawings)
+	}
+	slices.SortStableFunc(s.Reportable, func(a, b Reportable) int { return cmp.Compare(a.Window.Max, b.Window.Max) })
+	switch s.Phase = missionPhase(s.Agents); s.Phase {
+	case Finished:
+		s.Now, s.Speed = s.Finish.Max, 0
+	case Aborted:
+		s.Now, s.Speed = 0, 0
+		for _, a := range p.agents {
+			s.Now = max(s.Now, a.Now)
+		}
+	case Meeting:
+		p.addMeeting(&s)
+	}
+	switch {
+	case len(p.agents) == 0:
+		s.Notice = "no agent has answered yet"
+	case s.Speed > 0 && !slices.ContainsFunc(p.agents, func(a *seen) bool { return !a.Left && time.Since(a.Heard) < staleAfter }):
+		s.Notice = "no agent is heard any more"
+	}
+	return s
+}
+
+func (p *picture) tellTime(s *Snapshot) {
+	var clock *seen
+	for _, a := range p.agents {
+		if a.Speed > 0 && (clock == nil || clock.stale() && !a.stale()) {
+			clock = a
+		}
+	}
+	if clock != nil {
+		s.Now, s.Speed = timelines.Time(float64(s.Taken.Sub(clock.zero))*clock.Speed/float64(time.Microsecond)), clock.Speed
+	}
+}
+
+// teamSheet returns the team's plan as flown, or as given until that is known, or nil.
+func (p *picture) teamSheet() *sheet {
+	if p.team == nil && !slices.ContainsFunc(p.agents, func(a *seen) bool { return a.sheet != nil }) {
+		return p.given
+	}
+	return p.team
+}
+
+// draw draws each sheet, and sums up the finish and the margin.
+func (p *picture) draw(s *Snapshot) map[*sheet]drawing {
+	current := map[*sheet]map[timelines.AgentID]bool{}
+	if team := p.teamSheet(); team != nil {
+		current[team] = map[timelines.AgentID]bool{}
+	}
+	for _, a := range p.agents {
+		if a.sheet == nil {
+			continue
+		}
+		if current[a.sheet] == nil {
+			current[a.sheet] = map[timelines.AgentID]bool{}
+		}
+		current[a.sheet][a.sheet.lane(a.Agent)] = !a.stale() && phases[a.state.Phase] == Running && !a.Feeds[eventsFeed].Behind()
+	}
+	drawings := map[*sheet]drawing{}
+	for sheet, current := range current {
+		d := sheet.draw(s.Now, current)
+		drawings[sheet], s.Finish = d, timelines.Bounds{Min: max(s.Finish.Min, d.finish.Min), Max: max(s.Finish.Max, d.finish.Max)}
+		if d.deadline.Finite() && (!s.Deadline.Finite() || cmp.Or(cmp.Compare(d.deadline, s.Deadline), cmp.Compare(s.Margin, d.margin)) > 0) {
+			s.Deadline, s.Margin = d.deadline, d.margin
+		}
+	}
+	return drawings
+}
+
+// roster lists the plan's agents in its order, and then any others.
+func (p *picture) roster() []string {
+	var names []string
+	add := func(name string) {
+		if !slices.Contains(names, name) {
+			names = append(names, name)
+		}
+	}
+	if team := p.teamSheet(); team != nil {
+		for _, a := range team.plan.Agents {
+			add(a.Name)
+		}
+	}
+	for _, a := range p.agents {
+		add(a.Agent)
+	}
+	return names
+}
+
+func (p *picture) addAgent(s *Snapshot, name string, drawings map[*sheet]drawing) {
+	agent, lane, sheet := Agent{Name: name}, timelines.Lane{Agent: name}, p.teamSheet()
+	a := p.agent(name)
+	if a != nil {
+		sheet = cmp.Or(a.sheet, sheet)
+		agent = a.describe(s)
+	}
+	if sheet != nil && sheet.lane(name) != timelines.NoAgent {
+		id, d := sheet.lane(name), drawings[sheet]
+		agent.Kind, lane.Bars = cmp.Or(agent.Kind, sheet.plan.Agent(id).Kind), d.lanes[id].Bars
+		if a == nil && s.Speed > 0 && s.Now > 0 && d.over[id] && s.CaughtUp { // it left before the console came
+			agent.Phase, agent.Age = Finished, time.Duration(float64(s.Now-d.last[id])*float64(time.Microsecond)/s.Speed)
+		}
+	}
+	if agent.Phase != Finished && agent.Phase != Aborted {
+		agent.Doing = cmp.Or(agent.Doing, doing(lane.Bars))
+	}
+	s.Agents, s.Lanes = append(s.Agents, agent), append(s.Lanes, lane)
+}
+
+// describe returns the agent's line, and adds its links and what it holds open to s.
+func (a *seen) describe(s *Snapshot) Agent {
+	agent := Agent{
+		Name: a.Agent, Kind: a.self.Kind, Phase: cmp.Or(phases[a.state.Phase], Meeting), Age: s.Taken.Sub(a.Heard), Stale: a.stale(),
+		Alarms: a.state.Alarms, Remote: a.self.Remote,
+	}
+	if q := a.state.Question; q != nil {
+		agent.Question = new(assistant.Question(*q))
+	}
+	s.Rehearsal = s.Rehearsal && a.self.Rehearsal
+	for _, w := range a.state.Awaiting {
+		if w.Prompt {
+			agent.Doing = cmp.Or(agent.Doing, w.Action)
+		}
+		if w.Open && !a.stale() {
+			s.Reportable = append(s.Reportable, Reportable{a.Agent, w.Event, w.Action, w.Prompt, w.Window})
+		}
+	}
+	for _, l := range a.links {
+		s.Links = append(s.Links, Link{
+			From: l.From, To: a.Agent, Up: l.Up, Cut: l.Cut, Stale: a.stale() || a.Left || l.Left, Delay: l.Delay, Injected: l.Injected,
+		})
+	}
+	return agent
+}
+
+// doing words what is under way in a lane, or else what is next.
+func doing(bars []timelines.Bar) string {
+	var underway []string
+	var next *timelines.Bar
+	for i, b := range bars {
+		switch {
+		case b.Progress == timelines.Underway || b.Progress == timelines.Overrun:
+			underway = append(underway, b.Label)
+		case b.Progress == timelines.Planned && (next == nil || b.Start.Min < next.Start.Min):
+			next = &bars[i]
+		}
+	}
+	if len(underway) == 0 && next != nil {
+		return "Next: " + next.Label
+	}
+	return strings.Join(underway, ", ")
+}
+
+// missionPhase is that of the agent furthest on of those still at work. One
+// that was never heard may be at work, unless another has given up.
+func missionPhase(agents []Agent) Phase {
+	working, ended, absent := Absent, Absent, false
+	for _, a := range agents {
+		if absent = absent || a.Phase == Absent; a.Phase >= Finished {
+			ended = max(ended, a.Phase)
+		} else {
+			working = max(working, a.Phase)
+		}
+	}
+	if ended == Finished && (absent || working != Absent) {
+		return Running
+	}
+	return cmp.Or(working, ended)
+}
+
+func (p *picture) addMeeting(s *Snapshot) {
+	for _, a := range p.agents {
+		if a.stale() {
+			continue
+		}
+		s.AwaitsGo = s.AwaitsGo || a.state.AwaitsGo
+		if len(a.state.Missing) > len(s.Missing) {
+			s.Missing = slices.Clone(a.state.Missing)
+		}
+	}
+	for i, name := range s.Missing {
+		if name == "?" {
+			s.Missing[i] = "a peer"
+		}
+	}
+}

@@ -1,0 +1,179 @@
+package console
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/cuff/cuff/assistant"
+	"github.com/cuff/cuff/assistant/mission"
+	"github.com/cuff/cuff/timelines"
+)
+
+// grade is how the console knows of an event, from worst to best.
+type grade uint8
+
+const (
+	unknown grade = iota
+	assumed
+	secondHand
+	firstHand
+)
+
+// sheet is one plan and what has happened of it. A team's agents share one,
+// and an agent with a plan of its own has its own.
+type sheet struct {
+	plan   *timelines.Plan
+	names  *timelines.Index
+	board  *mission.Board
+	radio  [][]timelines.Bounds
+	grades []grade
+	words  []string // by event, for the log
+}
+
+func newSheet(p *timelines.Plan) *sheet {
+	s := &sheet{
+		plan: p, names: p.Index(), board: mission.NewBoard(p, timelines.NoAgent), radio: p.Radio(),
+		grades: make([]grade, len(p.Events)), words: make([]string, len(p.Events)),
+	}
+	s.grades[timelines.Start] = firstHand
+	for _, a := range p.Activities {
+		s.words[a.End] = strings.TrimSuffix("finished: "+a.Label()+", "+s.words[a.End], ", ")
+		s.words[a.Start] = strings.TrimPrefix(s.words[a.Start]+", started: "+a.Label(), ", ")
+	}
+	for e, event := range p.Events {
+		if s.words[e] == "" && !event.Hidden {
+			s.words[e] = event.Name
+		}
+	}
+	return s
+}
+
+// same reports whether two names are of one event. s may be nil.
+func (s *sheet) same(a, b string) bool {
+	if a == b || s == nil {
+		return a == b
+	}
+	x, known := s.names.Lookup(a)
+	y, too := s.names.Lookup(b)
+	return known && too && x == y
+}
+
+// lane returns which of the plan's agents a process is, or NoAgent.
+func (s *sheet) lane(agent string) timelines.AgentID {
+	if !s.plan.IsTeam() {
+		return max(s.plan.Self, 0)
+	}
+	return timelines.AgentID(slices.IndexFunc(s.plan.Agents, func(a timelines.Agent) bool { return a.Name == agent }))
+}
+
+// happen takes an agent's word of its own event, and returns a line for the log if it is news.
+func (s *sheet) happen(agent string, h assistant.Happening) (Entry, bool) {
+	g, kind := firstHand, assistant.Confirmed
+	if h.Assumed {
+		g, kind = assumed, assistant.Assumed
+	}
+	e, ok := s.names.Lookup(h.Event)
+	if !ok || s.grades[e] >= g || h.Min > h.Max || !h.Min.Finite() || !h.Max.Finite() {
+		return Entry{}, false
+	}
+	news := s.grades[e] != secondHand && s.words[e] != ""
+	s.grades[e] = g
+	s.board.Happened(e, h.Bounds)
+	return Entry{assistant.Entry{At: h.Max, Kind: kind, Text: s.words[e]}, agent}, news
+}
+
+// hearsay takes what one agent heard of another that the console cannot hear.
+func (s *sheet) hearsay(hearer timelines.AgentID, h assistant.Timed, unheard func(agent string) bool) (Entry, bool) {
+	e, ok := s.names.Lookup(h.Event)
+	if !ok || s.grades[e] >= secondHand || !h.At.Finite() {
+		return Entry{}, false
+	}
+	owner := s.plan.Events[e].Agent
+	name := s.plan.Agent(owner).Name
+	if !unheard(name) {
+		return Entry{}, false
+	}
+	at := max(0, h.At.Add(-s.radio[owner][hearer].Min))
+	s.grades[e] = secondHand
+	s.board.Happened(e, timelines.Exactly(at))
+	return Entry{assistant.Entry{At: at, Kind: assistant.Heard, Text: s.words[e]}, name}, s.words[e] != ""
+}
+
+// expect takes an agent's own outlook.
+func (s *sheet) expect(st state) {
+	for _, t := range st.Ahead {
+		if e, ok := s.names.Lookup(t.Event); ok && s.grades[e] == unknown && t.At >= 0 {
+			s.board.Expect(e, t.At)
+		}
+	}
+	for _, name := range st.Overrun {
+		if e, ok := s.names.Lookup(name); ok {
+			s.board.Overrun(e)
+		}
+	}
+}
+
+// drawing is a sheet as of one moment. Its lists go by AgentID.
+type drawing struct {
+	lanes []timelines.Lane
+	// over says that all an agent's activities have ended, and last is the time of its last known event.
+	over             []bool
+	last             []timelines.Time
+	finish           timelines.Bounds
+	deadline, margin timelines.Time
+}
+
+// draw is told which agents' news is current: what they have not reported has not happened.
+func (s *sheet) draw(now timelines.Time, current map[timelines.AgentID]bool) drawing {
+	agents := max(len(s.plan.Agents), 1)
+	d := drawing{lanes: s.board.Lanes(now), over: slices.Repeat([]bool{true}, agents), last: make([]timelines.Time, agents)}
+	if self := s.plan.Self; self != timelines.NoAgent {
+		d.lanes = slices.Insert(make([]timelines.Lane, agents-1), int(self), d.lanes...)
+	}
+	spans := make([]timelines.Bounds, len(s.plan.Events))
+	for i, event := range s.plan.Events {
+		span := s.board.Span(timelines.EventID(i))
+		switch {
+		case s.plan.Foreign(timelines.EventID(i)) || event.Hidden:
+			continue
+		case s.grades[i] != unknown:
+			d.last[event.Agent] = max(d.last[event.Agent], span.Max)
+		default:
+			if d.over[event.Agent] = false; current[event.Agent] {
+				span = timelines.Bounds{Min: max(span.Min, now), Max: max(span.Max, now)}
+			}
+		}
+		spans[i], d.finish = span, timelines.Bounds{Min: max(d.finish.Min, span.Min), Max: max(d.finish.Max, span.Max)}
+	}
+	next := make([]int, agents)
+	for _, a := range s.plan.Activities {
+		if bars := d.lanes[a.Agent].Bars; current[a.Agent] && next[a.Agent] < len(bars) {
+			s.bringUp(&bars[next[a.Agent]], a, now)
+		}
+		next[a.Agent]++
+	}
+	d.deadline, d.margin = s.board.Deadline()
+	for _, c := range s.plan.Constraints { // an overrun eats the margin as it goes
+		if c.From == timelines.Start && !c.Contingent && c.Role == timelines.Stated && c.Max == d.deadline && c.Max.Finite() {
+			d.margin = min(d.margin, c.Max.Add(-spans[c.To].Max))
+		}
+	}
+	return d
+}
+
+// bringUp moves what has not happened of a bar out of the past.
+func (s *sheet) bringUp(bar *timelines.Bar, a timelines.Activity, now timelines.Time) {
+	if s.grades[a.End] != unknown {
+		return
+	}
+	least := now
+	if s.grades[a.Start] == unknown {
+		bar.Start = timelines.Bounds{Min: max(bar.Start.Min, now), Max: max(bar.Start.Max, now)}
+		least, bar.Progress = bar.Start.Min.Add(s.plan.Constraints[a.Duration].Min), timelines.Planned
+	} else if bar.Progress == timelines.Presumed && s.plan.Constraints[a.Duration].Delay.Max == 0 {
+		bar.Progress = timelines.Underway
+	}
+	if bar.Progress != timelines.Presumed {
+		bar.End = timelines.Bounds{Min: max(bar.End.Min, least), Max: max(bar.End.Max, least)}
+	}
+}

@@ -1,0 +1,194 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/cuff/cuff/assistant"
+	"github.com/cuff/cuff/assistant/console"
+	"github.com/cuff/cuff/timelines"
+	consolescreen "github.com/cuff/cuff/tui/console"
+)
+
+type consoleFlags struct {
+	plans                              planFlags
+	server                             serverFlags
+	readOnly, headless, asJSON, giveGo bool
+	texts, reports                     []string
+	wait                               timelines.Time
+}
+
+func newConsole() *cobra.Command {
+	f := consoleFlags{wait: 10 * timelines.Second}
+	cmd := &cobra.Command{
+		Use:   "console [PLAN]",
+		Short: "Watch a mission as its operator",
+		Long: `Watch a running mission, from before its start or from any time after. The agents
+supply the plan and all that has happened. Leaving never affects the mission.
+With --headless, or with no terminal, the log is printed until the mission ends.`,
+		Example: `  cuff console --peer 7001 --peer 7002
+  cuff console --server nats://127.0.0.1:4222 --read-only
+  cuff console --peer 7001 --go --say 'ev1=Stay clear of the arm'`,
+		GroupID: groupFly,
+		Args:    cobra.MaximumNArgs(1),
+		RunE:    f.run,
+	}
+	flags := cmd.Flags()
+	flags.SortFlags = false
+	f.server.register(cmd)
+	flags.Lookup("mission").Usage = "watch the mission `NAME` (default: a team plan's name, or else the only one there is)"
+	flags.BoolVar(&f.readOnly, "read-only", false, "send nothing but the request to watch")
+	flags.BoolVar(&f.headless, "headless", false, "show no screen, and print the log")
+	flags.BoolVar(&f.asJSON, "json", false, "print the mission's status as one JSON object, and leave")
+	flags.BoolVar(&f.giveGo, "go", false, "give the go, and leave")
+	flags.StringArrayVar(&f.texts, "say", nil, "send `AGENT=TEXT`, or *=TEXT to all, and leave (repeatable)")
+	flags.StringArrayVar(&f.reports, "report", nil, "report the ground's `EVENT`, and leave (repeatable)")
+	flags.Var(timeFlag{&f.wait}, "wait", "how long, in real time, those four wait to hear the mission")
+	f.plans.register(cmd)
+	for _, request := range []string{"go", "say", "report"} {
+		cmd.MarkFlagsMutuallyExclusive("read-only", request)
+	}
+	return cmd
+}
+
+func (f *consoleFlags) intents() (intents []console.Intent, err error) {
+	if f.giveGo {
+		intents = append(intents, console.Intent{Kind: console.Go})
+	}
+	for _, event := range f.reports {
+		intents = append(intents, console.Intent{Kind: console.Report, Event: event})
+	}
+	for _, say := range f.texts {
+		agent, text, ok := strings.Cut(say, "=")
+		if !ok || agent == "" {
+			return nil, fmt.Errorf("--say %.40q: write AGENT=TEXT, or *=TEXT for all", say)
+		}
+		if agent == "*" {
+			agent = ""
+		}
+		intents = append(intents, console.Intent{Kind: console.Say, Agent: agent, Text: text})
+	}
+	return intents, nil
+}
+
+func (f *consoleFlags) run(cmd *cobra.Command, args []string) error {
+	if !f.server.given() {
+		return errors.New("say where the mission is: --peer ADDR for each agent's --listen, or --server URL")
+	}
+	intents, err := f.intents()
+	if err != nil {
+		return err
+	}
+	config := console.Config{Mission: f.server.mission, ReadOnly: f.readOnly}
+	if len(args) > 0 {
+		if config.Plan, err = f.plans.load(cmd, args[0]); err != nil {
+			return err
+		}
+		if team := teamOf(config.Plan); team != nil {
+			config.Mission = f.server.missionName(config.Plan, team)
+		}
+	}
+	show, warn := consolescreen.Run, func(text string) { fmt.Fprintln(cmd.ErrOrStderr(), timelines.Printable(text)) }
+	switch {
+	case len(intents) > 0 || f.asJSON:
+		show = func(ctx context.Context, s console.Session) error { return f.once(ctx, cmd, s, intents) }
+	case f.headless || !hasScreen(cmd.OutOrStdout()):
+		config.OnEntry = func(e console.Entry) { printLogLine(cmd.OutOrStdout(), e) }
+		show = func(_ context.Context, s console.Session) error { return follow(s, warn) }
+	default:
+		warnings := make(chan string, 1)
+		config.Warnings, warn = warnings, func(text string) { warnings <- text }
+	}
+	if config.Server, err = f.server.open(warn); err != nil {
+		return err
+	}
+	defer config.Server.Close()
+	ctx, stop := interruptible(cmd)
+	defer stop()
+	return watch(ctx, config, show)
+}
+
+// watch runs a console for as long as show looks at it.
+func watch(ctx context.Context, config console.Config, show func(context.Context, console.Session) error) error {
+	ctx, stop := context.WithCancel(ctx)
+	c, watched := console.New(config), make(chan error, 1)
+	go func() {
+		watched <- c.Run(ctx)
+		stop()
+	}()
+	err := show(ctx, c)
+	if stop(); errors.Is(err, context.Canceled) {
+		err = nil
+	}
+	return cmp.Or(<-watched, err)
+}
+
+func printLogLine(w io.Writer, e console.Entry) {
+	kind := map[assistant.EntryKind]string{
+		assistant.Confirmed: "event", assistant.Heard: "heard", assistant.Assumed: "assumed", assistant.Noted: "note", assistant.Alarmed: "ALARM",
+	}[e.Kind]
+	fmt.Fprintln(w, timelines.Printable(fmt.Sprintf("%s %-8s %-7s %s", e.At.Clock(), cmp.Or(e.Agent, "console"), kind, e.Text)))
+}
+
+// follow waits for the mission's end, and says when an agent falls silent or is back.
+func follow(session console.Session, say func(string)) error {
+	silent, told, began := map[string]bool{}, false, time.Now()
+	for s := range session.Snapshots() {
+		if s.Phase == console.Absent && !told && time.Since(began) > 2*time.Second {
+			say("waiting: " + s.Notice)
+			told = true
+		}
+		for _, a := range s.Agents {
+			if silent[a.Name] != a.Stale {
+				say(a.Name + map[bool]string{true: " has fallen silent", false: " is heard again"}[a.Stale])
+			}
+			silent[a.Name] = a.Stale
+		}
+		if s.CaughtUp && s.Phase >= console.Finished {
+			say(fmt.Sprintf("The mission %s at %s.", s.Phase, s.Now.Round(timelines.Millisecond)))
+			return answer(s.Phase == console.Finished)
+		}
+	}
+	return nil
+}
+
+// once waits until the console has caught up, makes its requests, and says how they went.
+func (f *consoleFlags) once(ctx context.Context, cmd *cobra.Command, session console.Session, intents []console.Intent) error {
+	var s console.Snapshot
+	for limit := time.Now().Add(realTime(f.wait)); !s.CaughtUp; {
+		var open bool
+		if s, open = <-session.Snapshots(); !open || ctx.Err() != nil {
+			return errNo
+		}
+		if !s.CaughtUp && time.Now().After(limit) {
+			fmt.Fprintf(cmd.ErrOrStderr(), "Gave up after %s: %s.\n", f.wait, timelines.Printable(cmp.Or(s.Notice, "the history is still coming")))
+			return errNo
+		}
+	}
+	for _, intent := range intents {
+		session.Do(intent)
+	}
+	pending := func(r console.Request) bool { return r.Outcome == console.Pending }
+	for n := len(intents); n > 0 && (len(s.Requests) == 0 || s.Requests[len(s.Requests)-1].ID < n || slices.ContainsFunc(s.Requests, pending)); {
+		var open bool
+		if s, open = <-session.Snapshots(); !open {
+			return errNo
+		}
+	}
+	done := !slices.ContainsFunc(s.Requests, func(r console.Request) bool { return r.Outcome != console.Done })
+	if f.asJSON {
+		return cmp.Or(writeJSON(cmd.OutOrStdout(), s.Status()), answer(done))
+	}
+	for _, r := range s.Requests {
+		fmt.Fprintln(cmd.OutOrStdout(), timelines.Printable(strings.TrimSuffix(fmt.Sprintf("%s: %s: %s", r.What, r.Outcome, r.Reason), ": ")))
+	}
+	return answer(done)
+}
