@@ -60,6 +60,8 @@ type model struct {
 	// choice is the cursor in a dialog or a question.
 	choice int
 	notice notice
+	// unread holds the operator's texts, oldest first, until the user has seen them.
+	unread []string
 
 	ring, leave bool
 	err         error
@@ -123,7 +125,8 @@ func (m *model) take(snap assistant.Snapshot) {
 	fellDue := due(snap) && (!due(old) || old.Prompt.Event != snap.Prompt.Event)
 	asked := snap.Question != nil && (old.Question == nil || old.Question.ID != snap.Question.ID)
 	ended := snap.Summary != nil && old.Summary == nil
-	m.ring = !m.replay && (fellDue || asked || len(snap.Alarms) > len(old.Alarms))
+	told := m.collect(old.Log)
+	m.ring = !m.replay && (fellDue || asked || told || len(m.snap.Alarms) > len(old.Alarms))
 	m.refocus(old, fellDue)
 	if asked || ended {
 		m.pager, m.dialog, m.choice = pager{}, dialog{}, 0

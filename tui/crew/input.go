@@ -43,6 +43,8 @@ func (m *model) act(p press) {
 		}
 	case m.page == mainPage && m.dialog.kind != noDialog:
 		m.dialogKey(p)
+	case p.key == keys.Message:
+		m.markSeen()
 	case p.key == keys.Radio:
 		m.toggleRadio()
 	case shortcuts[p.key] != mainPage:

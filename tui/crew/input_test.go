@@ -198,3 +198,31 @@ func TestReplayOffersNoLiveKeys(t *testing.T) {
 		t.Errorf("left %v, sent %v; want only the end of the replay", r.leave, r.intents)
 	}
 }
+
+func TestOperatorsTextStaysUntilSeen(t *testing.T) {
+	told := func(s *assistant.Snapshot) {
+		s.Log = append(s.Log, assistant.Entry{Kind: assistant.Noted, Text: fromOperator + "stay clear"})
+	}
+	r := newRig(80, 24, isDue)
+	if r.take(state(isDue, told)); !r.ring {
+		t.Error("no bell")
+	}
+	if r.take(state(isDue, told)); r.ring {
+		t.Error("a second bell for the same text")
+	}
+	r.show(isDue, told, told)
+	r.show(isDue) // the log has moved on
+	r.press("enter")
+	if len(r.intents) != 1 || r.intents[0].Kind != assistant.Confirm {
+		t.Errorf("Enter sent %v, want the prompt confirmed", r.intents)
+	}
+	for _, presses := range []string{"m", "esc up up enter"} {
+		if !strings.Contains(r.View(), "» OPERATOR: stay clear") {
+			t.Fatalf("the text is gone before %q:\n%s", presses, r.View())
+		}
+		r.press(presses)
+	}
+	if strings.Contains(r.View(), "OPERATOR") {
+		t.Errorf("the text stayed:\n%s", r.View())
+	}
+}

@@ -55,6 +55,9 @@ func (m *model) menu() []menuItem {
 	if m.snap.Rehearsal && !m.replay && m.snap.Summary == nil {
 		items = append(items, menuItem{m.radioAction(), keys.Radio, func() { m.toggleRadio(); m.closePage() }})
 	}
+	if len(m.unread) > 0 {
+		items = append(items, menuItem{"Operator's text seen", keys.Message, func() { m.closePage(); m.markSeen() }})
+	}
 	return append(items, menuItem{"Quit", keys.Quit, m.quit})
 }
 
@@ -176,6 +179,7 @@ func (m *model) helpText(width int) []string {
 		{Keys: keys.One.String() + "–" + keys.Nine.String(), Does: "Report that an activity is done"},
 		keys.Does("Go back, or open the menu, which has all below", keys.Back),
 		keys.Does("Cut or restore the radio, in a rehearsal", keys.Radio),
+		keys.Does("Put away a text from the operator", keys.Message),
 		keys.Does("Full log", keys.Log),
 		keys.Does("Whole timeline", keys.Timeline),
 		keys.Does("This help", keys.Help),

@@ -45,9 +45,11 @@ func (m *model) View() string {
 	return strings.Join(look.Block(lines, m.width, m.height), "\n")
 }
 
-// top is what stays in sight on every page: the clock, the alarms and a prompt that is due.
+// top is what stays in sight on every page: the clock, the alarms, an unread text and a prompt that is due.
 func (m *model) top() []string {
 	lines := append([]string{m.header()}, status.Alarms(m.theme, m.snap.Alarms, m.width, m.linesEach())...)
+	text, _ := m.inbox()
+	lines = append(lines, text...)
 	if m.page != mainPage && due(m.snap) {
 		c := m.promptCard(m.snap.Prompt)
 		lines = append(lines, look.Spread(look.Badge(c.tone, c.state)+" "+c.headline, "Esc to go back ", m.width))

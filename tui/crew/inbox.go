@@ -1,0 +1,67 @@
+package crew
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/cuff/cuff/assistant"
+	"github.com/cuff/cuff/tui/internal/keys"
+	"github.com/cuff/cuff/tui/internal/look"
+)
+
+// fromOperator begins a text from a console, in the log and among the alarms.
+const fromOperator = "OPERATOR: "
+
+func isText(s string) bool { return strings.HasPrefix(s, fromOperator) }
+
+// collect keeps the operator's texts that are new since the old log, and
+// reports whether there were any. They are then no alarms.
+func (m *model) collect(old []assistant.Entry) bool {
+	m.snap.Alarms = slices.DeleteFunc(slices.Clone(m.snap.Alarms), isText)
+	known, before := map[assistant.Entry]int{}, len(m.unread)
+	for _, e := range old {
+		if isText(e.Text) {
+			known[e]++
+		}
+	}
+	for _, e := range m.snap.Log {
+		if e.Kind != assistant.Noted || !isText(e.Text) || m.replay {
+			continue
+		}
+		if known[e]--; known[e] < 0 {
+			m.unread = append(m.unread, e.Text)
+		}
+	}
+	return len(m.unread) > before
+}
+
+// inbox shows the oldest unread text above the card, and says whether all of it fits.
+func (m *model) inbox() (lines []string, whole bool) {
+	if len(m.unread) == 0 {
+		return nil, true
+	}
+	hint, limit := " "+keys.Message.String()+" seen ", 1
+	if more := len(m.unread) - 1; more > 0 {
+		hint = fmt.Sprintf(" +%d%s", more, hint)
+	}
+	if m.height >= roomyHeight {
+		limit = 4
+	}
+	text, width := look.Clean(m.unread[0]), m.width-len(hint)-1
+	for _, line := range look.Hang(" » ", text, width, limit) {
+		lines, hint = append(lines, look.Spread(line, hint, m.width)), ""
+	}
+	return look.Paint(m.theme.Info.Reverse(true).Bold(true), lines), len(look.Hang(" » ", text, width, limit+1)) <= limit
+}
+
+// markSeen puts away the text on show. If that was cut short, the log shows the rest.
+func (m *model) markSeen() {
+	if len(m.unread) == 0 {
+		return
+	}
+	if _, whole := m.inbox(); !whole {
+		m.pager = pager{page: logPage}
+	}
+	m.unread = m.unread[1:]
+}
