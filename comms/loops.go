@@ -64,13 +64,18 @@ func (r *Radio) send() timelines.Time {
 const everyone timelines.AgentID = -1
 
 func (r *Radio) publish(names *codec, frames []frame) {
+	// A heartbeat, or a new fact, is the same for every neighbour, so it is encoded once.
+	var beat, facts encoded
 	for _, f := range frames {
 		subject := names.everyone
 		if f.To != everyone {
 			subject = names.subjects[f.To]
 		}
-		data, err := names.encode(f)
-		if err != nil || r.conn.Publish(subject, data) != nil {
+		last := &facts
+		if len(f.Acks) > 0 {
+			last = &beat
+		}
+		if data := last.of(names, f); data == nil || r.conn.Publish(subject, data) != nil {
 			r.mu.Lock()
 			r.dropped.Unsent++
 			r.mu.Unlock()
@@ -78,27 +83,46 @@ func (r *Radio) publish(names *codec, frames []frame) {
 	}
 }
 
+// encoded is a frame and its bytes.
+type encoded struct {
+	frame
+	data []byte
+}
+
+// of returns a frame's bytes, or nil if it has none.
+func (e *encoded) of(names *codec, f frame) []byte {
+	sameAck := func(a, b relay.Ack) bool { return a.Agent == b.Agent && a.Serial == b.Serial }
+	if e.data == nil || f.Ask != e.Ask || f.cut != e.cut || f.bye != e.bye || !slices.Equal(f.Items, e.Items) || !slices.EqualFunc(f.Acks, e.Acks, sameAck) {
+		e.frame = f
+		e.data, _ = names.encode(f) // the caller counts it as unsent
+	}
+	return e.data
+}
+
 // landLoop lands delayed messages, hands facts to the reader and watches for silence.
 func (r *Radio) landLoop(shown []Link) {
 	defer close(r.heard)
 	timer := time.NewTimer(0)
 	defer timer.Stop()
-	for {
+	for loss := -timelines.Inf; ; {
 		var reader chan<- Heard
 		var first Heard
 		r.mu.Lock()
 		now := r.clock.Now()
-		next := min(r.land(now), r.node.NextLoss(now))
-		if links := r.links(now); !slices.Equal(links, shown) {
-			shown = links
-			r.changed.raise()
+		next := r.land(now)
+		if r.review || now >= loss {
+			r.review, loss = false, r.node.NextLoss(now)
+			if links := r.links(now); !slices.Equal(links, shown) {
+				shown = links
+				r.changed.raise()
+			}
 		}
 		if len(r.unread) > 0 {
 			reader, first = r.heard, r.unread[0]
 		}
 		r.mu.Unlock()
 
-		timer.Reset(r.clock.Until(next))
+		timer.Reset(r.clock.Until(min(next, loss)))
 		select {
 		case <-r.done:
 			return
@@ -121,11 +145,14 @@ func (r *Radio) land(now timelines.Time) timelines.Time {
 			return due
 		}
 		m, _ := link.Receive(now)
+		r.review = r.review || !r.node.Up(m.From, due)
 		for _, f := range r.node.Receive(due, m) {
 			r.unread = append(r.unread, Heard{f, due})
 			r.peers[f.Origin].stored += len(f.Event) + factCost
 		}
-		r.toSend.raise()
+		if r.node.Pending() {
+			r.toSend.raise()
+		}
 		r.wakeFlush()
 	}
 }

@@ -76,6 +76,7 @@ type Radio struct {
 	notices    []frame        // cuts that peers have yet to be told of
 	nextCall   timelines.Time // when to tell an open team of this agent again
 	unread     []Heard
+	review     bool          // Links may have changed, other than by silence
 	finished   bool          // Flush has been called
 	progress   chan struct{} // closed when more may be delivered; nil if nobody waits
 	unreadable int           // dropped by the subscriptions
@@ -110,7 +111,7 @@ func Join(c Config) (*Radio, error) {
 
 func newRadio(c Config, codec *codec) *Radio {
 	now := c.Clock.Now()
-	graph := relay.Config{Self: c.Self, Agents: len(c.Agents), Links: c.Links, Heartbeat: c.heartbeat()}
+	graph := relay.Config{Self: c.Self, Agents: len(c.Agents), Links: c.Links, Heartbeat: c.heartbeat(), InStep: !c.Open}
 	r := &Radio{
 		self: c.Self, clock: c.Clock, codec: codec,
 		heard: make(chan Heard), done: make(chan struct{}),
@@ -209,6 +210,7 @@ func (r *Radio) setCut(peer timelines.AgentID, cut bool) {
 			r.notices = append(r.notices, frame{Message: relay.Message{From: r.self, To: peer}, cut: true})
 		}
 	}
+	r.review = true
 	r.toSend.raise()
 	r.toLand.raise()
 }
@@ -231,6 +233,7 @@ func (r *Radio) Delay(peer timelines.AgentID, delay *timelines.Bounds) {
 		spec.Delay = delay
 	}
 	p.inbound.Inject(spec)
+	r.review = true
 	r.toSend.raise()
 	r.toLand.raise()
 }

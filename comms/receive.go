@@ -69,8 +69,10 @@ func (r *Radio) receive(msg *nats.Msg) {
 	case r.overfull(f):
 		r.dropped.Overflow++
 	default:
-		r.accept(now, f)
-		r.toLand.raise()
+		// A heartbeat that has landed, from a peer that was up, is no reason to wake anyone.
+		if r.accept(now, f); r.review || len(r.unread) > 0 || r.peers[f.From].inbound.Next().Finite() {
+			r.toLand.raise()
+		}
 	}
 }
 
@@ -100,10 +102,10 @@ func (r *Radio) accept(now timelines.Time, f frame) {
 		p.inbound.Drop()
 	case p.cut:
 	case f.bye:
-		p.left = true
+		p.left, r.review = true, true
 		r.wakeFlush()
 	default:
-		p.left = false
+		p.left, r.review = false, r.review || p.left
 		p.inbound.Send(now, f.Message)
 		r.land(now)
 	}
@@ -119,6 +121,7 @@ func (r *Radio) welcome(now timelines.Time, e *envelope) {
 			r.peers = append(r.peers, peer{})
 			r.node.Grow(now)
 			r.listen(r.codec.ids[name], timelines.Bounds{})
+			r.review = true
 			r.toSend.raise()
 			r.toLand.raise()
 		}

@@ -12,6 +12,9 @@ type Config struct {
 	Links []timelines.Link
 	// Heartbeat is the period of acknowledgements and repeats; 0 means a second.
 	Heartbeat timelines.Time
+	// InStep has heartbeats fall on multiples of their period, so that a small
+	// team sends and hears them in one waking. A large team is better spread out.
+	InStep bool
 }
 
 // Neighbour is an agent with a link to or from this one.

@@ -20,6 +20,7 @@ const missedBeats = 3
 type Node struct {
 	self   timelines.AgentID
 	period timelines.Time
+	inStep bool
 	mesh   bool // the plan has no links
 
 	log       []entry         // every fact, in the order learnt
@@ -35,9 +36,11 @@ type Node struct {
 
 	nextBeat timelines.Time
 	serial   int64
-	sent     int  // log[:sent] has been sent once
-	ripe     int  // log[:ripe] was known at the last heartbeat
-	urgent   bool // some peer has catchUp or ask set
+	beats    int
+	sent     int             // log[:sent] has been sent once
+	ripe     int             // log[:ripe] was known at the last heartbeat
+	aged     [crowdBeats]int // ripe, at each of the last few heartbeats, oldest first
+	urgent   bool            // some peer has catchUp or ask set
 }
 
 type entry struct {
@@ -65,7 +68,7 @@ type peer struct {
 // New returns a node that knows no facts. Its first heartbeat is due now.
 func New(c Config, now timelines.Time) *Node {
 	n := &Node{
-		self: c.Self, period: c.Heartbeat, mesh: len(c.Links) == 0,
+		self: c.Self, period: c.Heartbeat, mesh: len(c.Links) == 0, inStep: c.InStep && c.Agents <= crowd,
 		have: make([]uint32, c.Agents), ahead: map[place]bool{}, announced: map[string]bool{},
 		peerOf: make([]*peer, c.Agents), acks: make([]Ack, c.Agents), unheard: c.unheard(),
 		nextBeat: timelines.Inf, serial: math.MinInt64,
@@ -145,6 +148,12 @@ func (n *Node) Neighbours(now timelines.Time) []Neighbour {
 	return states
 }
 
+// Up reports whether a neighbour has been heard lately.
+func (n *Node) Up(neighbour timelines.AgentID, now timelines.Time) bool {
+	p := n.peer(neighbour)
+	return p != nil && p.heard && now < p.lostAt
+}
+
 // NextLoss returns the first time after now at which silence would change
 // Neighbours, or Inf.
 func (n *Node) NextLoss(now timelines.Time) timelines.Time {
@@ -177,6 +186,9 @@ func (n *Node) learn(it Item, via timelines.AgentID) bool {
 	have := &n.have[it.Origin]
 	if it.Seq <= *have || n.ahead[place{it.Origin, it.Seq}] {
 		return false
+	}
+	if n.mesh && it.Origin != n.self && n.sent == len(n.log) {
+		n.sent++ // its origin has told everyone
 	}
 	n.log = append(n.log, entry{it, via})
 	if it.Seq > *have+1 {

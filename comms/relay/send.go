@@ -10,13 +10,25 @@ import (
 // heartbeats, however often it comes back or asks.
 const catchUpBudget = 64 * MaxItems
 
+// In a mesh of more than crowd agents, all would repeat a fact to a neighbour
+// whose acknowledgement is merely late, and so make it later. Only the origin
+// repeats a fact there until it is crowdBeats heartbeats older, and then the
+// others take turns, crowd of them at each heartbeat.
+const (
+	crowd      = 8
+	crowdBeats = 2
+)
+
+// Pending reports whether Outgoing has something to send before the next heartbeat.
+func (n *Node) Pending() bool { return n.urgent || n.sent < len(n.log) }
+
 // Next returns when the next heartbeat is due, or Inf if nobody can hear it.
 func (n *Node) Next() timelines.Time { return n.nextBeat }
 
 // Outgoing returns the messages to send now, in order of receiver.
 func (n *Node) Outgoing(now timelines.Time) []Message {
 	beat := now >= n.nextBeat
-	if !beat && !n.urgent && n.sent == len(n.log) {
+	if !beat && !n.Pending() {
 		return nil
 	}
 	var out []Message
@@ -39,7 +51,12 @@ func (n *Node) Outgoing(now timelines.Time) []Message {
 	}
 	n.sent, n.urgent = len(n.log), false
 	if beat {
+		copy(n.aged[:], n.aged[1:])
+		n.aged[crowdBeats-1], n.beats = n.ripe, n.beats+1
 		n.ripe, n.nextBeat = len(n.log), now.Add(n.period)
+		if n.inStep && now > 0 {
+			n.nextBeat -= now % n.period
+		}
 	}
 	return out
 }
@@ -61,8 +78,13 @@ func (n *Node) itemsFor(p *peer, beat bool) []Item {
 	case p.catchUp && p.spent < catchUpBudget:
 		items = n.rotate(items, p, n.sent, catchUpBudget-p.spent)
 		p.spent += len(items) - fresh
+	case beat && n.mesh && len(n.have) > crowd:
+		if rounds := (len(n.have) + crowd - 1) / crowd; (n.beats+int(n.self)+int(p.Agent))%rounds == 0 {
+			items = n.repeat(items, p, n.aged[0])
+		}
+		items = n.repeatOwn(items, p)
 	case beat:
-		items = n.repeat(items, p)
+		items = n.repeat(items, p, n.ripe)
 	}
 	return items
 }
@@ -70,8 +92,8 @@ func (n *Node) itemsFor(p *peer, beat bool) []Item {
 // repeat appends one batch of what p is not known to hold. It does not matter
 // whether p is heard, since only the way back may be broken. Half the batch is
 // the newest facts, so that a fresh loss does not wait behind a long history.
-func (n *Node) repeat(items []Item, p *peer) []Item {
-	fresh, end := len(items), n.ripe
+func (n *Node) repeat(items []Item, p *peer, end int) []Item {
+	fresh := len(items)
 	for first := n.firstLacking(p); end > first && len(items)-fresh < MaxItems/2; end-- {
 		if e := n.log[end-1]; n.lacks(p, e) {
 			items = append(items, e.Item)
@@ -79,6 +101,16 @@ func (n *Node) repeat(items []Item, p *peer) []Item {
 	}
 	slices.Reverse(items[fresh:])
 	return n.rotate(items, p, end, MaxItems/2)
+}
+
+// repeatOwn appends the first of this agent's own facts that p is not known to hold.
+func (n *Node) repeatOwn(items []Item, p *peer) []Item {
+	for i, room := n.firstLacking(p), MaxItems/2; i < n.ripe && room > 0; i++ {
+		if e := n.log[i]; e.Origin == n.self && n.lacks(p, e) && !slices.Contains(items, e.Item) {
+			items, room = append(items, e.Item), room-1
+		}
+	}
+	return items
 }
 
 // rotate appends up to limit facts of log[:end] that p lacks, going on from
