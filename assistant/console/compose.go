@@ -84,7 +84,7 @@ func (p *picture) draw(s *Snapshot) map[*sheet]drawing {
 	drawings := map[*sheet]drawing{}
 	for sheet, current := range current {
 		d := sheet.draw(s.Now, current)
-		drawings[sheet], s.Finish = d, timelines.Bounds{Min: max(s.Finish.Min, d.finish.Min), Max: max(s.Finish.Max, d.finish.Max)}
+		drawings[sheet], s.Finish = d, later(s.Finish, d.finish)
 		if d.deadline.Finite() && (!s.Deadline.Finite() || cmp.Or(cmp.Compare(d.deadline, s.Deadline), cmp.Compare(s.Margin, d.margin)) > 0) {
 			s.Deadline, s.Margin = d.deadline, d.margin
 		}

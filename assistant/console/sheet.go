@@ -26,6 +26,9 @@ type sheet struct {
 	names  *timelines.Index
 	board  *mission.Board
 	radio  [][]timelines.Bounds
+	order  []timelines.EventID
+	leads  [][]timelines.Lead
+	causes []timelines.ConstraintID
 	grades []grade
 	words  []string // by event, for the log
 }
@@ -33,6 +36,7 @@ type sheet struct {
 func newSheet(p *timelines.Plan) *sheet {
 	s := &sheet{
 		plan: p, names: p.Index(), board: mission.NewBoard(p, timelines.NoAgent), radio: p.Radio(),
+		order: p.Order(), leads: p.Leads(), causes: p.Causes(),
 		grades: make([]grade, len(p.Events)), words: make([]string, len(p.Events)),
 	}
 	s.grades[timelines.Start] = firstHand
@@ -130,25 +134,24 @@ func (s *sheet) draw(now timelines.Time, current map[timelines.AgentID]bool) dra
 	if self := s.plan.Self; self != timelines.NoAgent {
 		d.lanes = slices.Insert(make([]timelines.Lane, agents-1), int(self), d.lanes...)
 	}
-	spans := make([]timelines.Bounds, len(s.plan.Events))
-	for i, event := range s.plan.Events {
-		span := s.board.Span(timelines.EventID(i))
-		switch {
-		case s.plan.Foreign(timelines.EventID(i)) || event.Hidden:
+	spans := s.bringUp(now, current)
+	for e, event := range s.plan.Events {
+		if s.plan.Foreign(timelines.EventID(e)) || event.Hidden {
 			continue
-		case s.grades[i] != unknown:
-			d.last[event.Agent] = max(d.last[event.Agent], span.Max)
-		default:
-			if d.over[event.Agent] = false; current[event.Agent] {
-				span = timelines.Bounds{Min: max(span.Min, now), Max: max(span.Max, now)}
-			}
 		}
-		spans[i], d.finish = span, timelines.Bounds{Min: max(d.finish.Min, span.Min), Max: max(d.finish.Max, span.Max)}
+		if d.finish = later(d.finish, spans[e]); s.grades[e] == unknown {
+			d.over[event.Agent] = false
+		} else {
+			d.last[event.Agent] = max(d.last[event.Agent], spans[e].Max)
+		}
 	}
 	next := make([]int, agents)
 	for _, a := range s.plan.Activities {
-		if bars := d.lanes[a.Agent].Bars; current[a.Agent] && next[a.Agent] < len(bars) {
-			s.bringUp(&bars[next[a.Agent]], a, now)
+		if bars := d.lanes[a.Agent].Bars; next[a.Agent] < len(bars) {
+			bar := &bars[next[a.Agent]]
+			if bar.Start, bar.End = spans[a.Start], spans[a.End]; bar.Progress == timelines.Presumed && bar.End.Max >= now {
+				bar.Progress = map[bool]timelines.Progress{true: timelines.Planned, false: timelines.Underway}[s.grades[a.Start] == unknown]
+			}
 		}
 		next[a.Agent]++
 	}
@@ -161,19 +164,32 @@ func (s *sheet) draw(now timelines.Time, current map[timelines.AgentID]bool) dra
 	return d
 }
 
-// bringUp moves what has not happened of a bar out of the past.
-func (s *sheet) bringUp(bar *timelines.Bar, a timelines.Activity, now timelines.Time) {
-	if s.grades[a.End] != unknown {
-		return
+// bringUp returns the board's spans, with what has not happened moved out of
+// the past, and all that follows it moved along.
+func (s *sheet) bringUp(now timelines.Time, current map[timelines.AgentID]bool) []timelines.Bounds {
+	spans := make([]timelines.Bounds, len(s.plan.Events))
+	for _, e := range s.order {
+		span, event := s.board.Span(e), &s.plan.Events[e]
+		if spans[e] = span; s.grades[e] != unknown {
+			continue
+		}
+		var unreported timelines.Time // how long ago it may have happened without its agent's knowing
+		if cause := s.causes[e]; cause != timelines.NoConstraint {
+			c := &s.plan.Constraints[cause]
+			span, unreported = later(span, spans[c.From].Add(c.Bounds)), c.Delay.Max
+		} else {
+			for _, lead := range s.leads[e] {
+				span = later(span, spans[lead.Event].Add(timelines.Exactly(lead.Gap)))
+			}
+		}
+		if current[event.Agent] && !event.Hidden {
+			span = later(span, timelines.Exactly(now.Add(-unreported)))
+		}
+		spans[e] = span
 	}
-	least := now
-	if s.grades[a.Start] == unknown {
-		bar.Start = timelines.Bounds{Min: max(bar.Start.Min, now), Max: max(bar.Start.Max, now)}
-		least, bar.Progress = bar.Start.Min.Add(s.plan.Constraints[a.Duration].Min), timelines.Planned
-	} else if bar.Progress == timelines.Presumed && s.plan.Constraints[a.Duration].Delay.Max == 0 {
-		bar.Progress = timelines.Underway
-	}
-	if bar.Progress != timelines.Presumed {
-		bar.End = timelines.Bounds{Min: max(bar.End.Min, least), Max: max(bar.End.Max, least)}
-	}
+	return spans
+}
+
+func later(a, b timelines.Bounds) timelines.Bounds {
+	return timelines.Bounds{Min: max(a.Min, b.Min), Max: max(a.Max, b.Max)}
 }

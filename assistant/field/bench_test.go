@@ -77,10 +77,10 @@ func (r *runner) Run(ctx context.Context, commands <-chan driver.Command, report
 	return nil
 }
 
-// passBaton flies the plan over two servers, and returns the sorted gaps.
-func passBaton(tb testing.TB, agents, turns int, journals bool) []time.Duration {
+// passBaton flies the plan over the servers, and returns the sorted gaps.
+func passBaton(tb testing.TB, servers []*comms.Server, agents, turns int, journals bool) []time.Duration {
 	m, team := baton(agents, turns)
-	dir, r, servers := tb.TempDir(), &runner{}, routed(tb)
+	dir, r := tb.TempDir(), &runner{}
 	var flying sync.WaitGroup
 	for i, name := range team {
 		options := dispatch.Options{Tolerance: timelines.Second}
@@ -118,7 +118,7 @@ func routed(tb testing.TB) []*comms.Server {
 }
 
 func TestAgentsMeetAndTakeTurns(t *testing.T) {
-	if gaps := passBaton(t, 4, 12, true); gaps[len(gaps)-1] > 9*time.Second {
+	if gaps := passBaton(t, routed(t), 4, 12, true); gaps[len(gaps)-1] > 9*time.Second {
 		t.Errorf("an agent went by the clock and not by the radio: %v", gaps)
 	}
 }
@@ -132,7 +132,7 @@ func BenchmarkHandover(b *testing.B) {
 	}{{2, false}, {2, true}, {100, false}} {
 		b.Run(fmt.Sprintf("%d_agents,journals=%v", c.agents, c.journals), func(b *testing.B) {
 			for b.Loop() {
-				gaps := passBaton(b, c.agents, 1000, c.journals)
+				gaps := passBaton(b, routed(b), c.agents, 1000, c.journals)
 				b.ReportMetric(float64(gaps[len(gaps)/2].Microseconds()), "p50-µs")
 				b.ReportMetric(float64(gaps[len(gaps)*99/100].Microseconds()), "p99-µs")
 			}

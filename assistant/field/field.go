@@ -121,10 +121,16 @@ func (f *Flight) Run(ctx context.Context) (mission.Record, error) {
 	if f.liaison != nil {
 		f.liaison.Attach(agent, f.unowned)
 	}
-	go c.Clock.Watch(ctx, func(gap time.Duration) {
+	go watchClock(ctx, c.Clock, start, agent)
+	return agent.Fly(ctx)
+}
+
+// watchClock ticks on whole seconds from the start, when a heartbeat wakes the process anyway.
+func watchClock(ctx context.Context, c *clock.Clock, start time.Time, agent *assistant.Agent) {
+	time.Sleep((time.Until(start)%time.Second + time.Second) % time.Second)
+	c.Watch(ctx, func(gap time.Duration) {
 		agent.Remark(fmt.Sprintf("this machine slept or stood still for %s", gap.Round(time.Second)))
 	})
-	return agent.Fly(ctx)
 }
 
 // meet settles the start, and has it on disk before anything can follow from it.

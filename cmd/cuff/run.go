@@ -112,7 +112,7 @@ func (f *runFlags) run(cmd *cobra.Command, path string) error {
 		return err
 	}
 	if f.manual && !f.takesReports() {
-		return errors.New("--manual needs -p PORT or --remote, whence the confirmations come")
+		return errors.New("--manual needs -p PORT or --remote, where the confirmations come from")
 	}
 	screen := !f.headless && !f.virtual && hasScreen(cmd.OutOrStdout())
 	m, err := f.mission(cmd, path, screen)
