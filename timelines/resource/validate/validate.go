@@ -1,0 +1,124 @@
+// Package validate judges a schedule against its problem. It uses the
+// scheduler's types and none of its logic: it looks at each instant at which
+// anything starts or ends, and adds up what is under way.
+package validate
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/cuff/cuff/timelines"
+	"github.com/cuff/cuff/timelines/resource"
+)
+
+// Violation is one thing wrong with a schedule.
+type Violation struct {
+	// Kind is a resource.Constraint or a resource.Cause.
+	Kind string `json:"kind"`
+	// Subject is the request, resource or agent at fault.
+	Subject string         `json:"subject"`
+	At      timelines.Time `json:"time"`
+	Text    string         `json:"text"`
+}
+
+// String words the violation, safe for a terminal.
+func (v Violation) String() string {
+	return timelines.Printable(fmt.Sprintf("at %s, %s %s", v.At, v.Subject, v.Text))
+}
+
+// Check returns what a schedule breaks. It takes each placement's end as given,
+// so it also judges a run whose activities ended early or late.
+func Check(p *resource.Problem, s resource.Schedule) []Violation {
+	j := &judge{Problem: p, Schedule: s, placed: map[resource.RequestID]resource.Placement{}}
+	for _, a := range s.Placed {
+		if _, twice := j.placed[a.Request]; twice {
+			fail(j, resource.InWindow, p.Requests[a.Request].Name, a.Start, "is placed twice")
+		}
+		j.placed[a.Request] = a
+	}
+	for _, a := range s.Placed {
+		j.timing(a)
+		j.states(a)
+		j.passes(a)
+		j.heating(a)
+		j.waking(a)
+	}
+	j.sleeping()
+	j.capacities()
+	for id := range p.Levels {
+		j.level(resource.LevelID(id))
+	}
+	return j.found
+}
+
+type judge struct {
+	*resource.Problem
+	resource.Schedule
+	placed map[resource.RequestID]resource.Placement
+	found  []Violation
+}
+
+func fail[K ~string](j *judge, kind K, subject string, at timelines.Time, text string) {
+	j.found = append(j.found, Violation{string(kind), subject, at, text})
+}
+
+func (j *judge) timing(a resource.Placement) {
+	r := &j.Requests[a.Request]
+	inWindow := len(r.Windows) == 0 || slices.ContainsFunc(r.Windows, func(w resource.Window) bool { return w.Min <= a.Start && a.Start <= w.Max })
+	if !inWindow || a.Start < 0 || a.End > j.Horizon {
+		fail(j, resource.InWindow, r.Name, a.Start, "is outside its windows or the horizon")
+	}
+	for _, id := range r.After {
+		if b, ok := j.placed[id]; !ok || b.End > a.Start {
+			fail(j, resource.Dependency, r.Name, a.Start, "starts before "+j.Requests[id].Name+" has ended")
+		}
+	}
+	for _, id := range r.During {
+		if b, ok := j.placed[id]; !ok || b.Start > a.Start || b.End < a.End {
+			fail(j, resource.Dependency, r.Name, a.Start, "does not lie within "+j.Requests[id].Name)
+		}
+	}
+}
+
+func (j *judge) states(a resource.Placement) {
+	r := &j.Requests[a.Request]
+	for _, need := range r.Needs {
+		met, since := j.States[need.State].Initial == need.Value, -timelines.Inf
+		upset := false
+		for _, b := range j.Placed {
+			for _, e := range j.Requests[b.Request].Sets {
+				switch {
+				case e.State != need.State:
+				case b.End > a.Start:
+					upset = upset || !need.AtStart && b.End < a.End && e.Value != need.Value
+				case b.End > since:
+					met, since = e.Value == need.Value, b.End
+				case b.End == since: // two changes at once leave it in doubt
+					met = met && e.Value == need.Value
+				}
+			}
+		}
+		if !met || upset {
+			fail(j, resource.StateNeed, r.Name, a.Start, fmt.Sprintf("needs %s to be %s", j.States[need.State].Name, need.Value))
+		}
+	}
+}
+
+func (j *judge) passes(a resource.Placement) {
+	r := &j.Requests[a.Request]
+	carried := r.UHF.Within == ""
+	for _, b := range j.Placed {
+		pass := &j.Requests[b.Request]
+		if pass.Pass == "" || pass.Agent != r.Agent || b.Request == a.Request {
+			continue
+		}
+		is := func(kind string) bool { return kind == pass.Pass || kind == resource.AnyPass }
+		if slices.ContainsFunc(r.UHF.Avoid, is) && a.Start < b.End && b.Start < a.End {
+			fail(j, resource.UHFPass, r.Name, a.Start, "overlaps "+pass.Name)
+		}
+		carried = carried || is(r.UHF.Within) && b.Start <= a.Start && a.End <= b.End
+	}
+	if !carried {
+		fail(j, resource.UHFPass, r.Name, a.Start, "lies within no UHF pass")
+	}
+}
