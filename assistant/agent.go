@@ -3,15 +3,13 @@ package assistant
 import (
 	"cmp"
 	"context"
-	"errors"
-	"fmt"
 	"slices"
 	"sync"
-	"sync/atomic"
 	"time"
 
 	"github.com/cuff/cuff/assistant/clock"
 	"github.com/cuff/cuff/assistant/driver"
+	"github.com/cuff/cuff/assistant/internal/live"
 	"github.com/cuff/cuff/assistant/journal"
 	"github.com/cuff/cuff/assistant/mission"
 	"github.com/cuff/cuff/comms"
@@ -76,9 +74,7 @@ type Agent struct {
 	wholeNames *timelines.Index // of the mission's plan
 	dispatcher *dispatch.Dispatcher
 
-	requests   *mailbox[func()] // to run on the deciding goroutine
-	commands   *mailbox[driver.Command]
-	output     *mailbox[func()]
+	desk       *live.Desk
 	later      queue.Queue[dispatch.Input]                  // what the stand-in will do
 	natural    map[timelines.EventID][]timelines.Constraint // what Config.Nature plays, by its first event
 	checking   sync.WaitGroup
@@ -88,18 +84,14 @@ type Agent struct {
 	heard      []bool         // by event of the mission's plan
 	now        timelines.Time // of the last input
 
-	batch                  batch
 	past                   *past // set while a journal is replayed
 	doubts                 []doubt
 	commandCount, rowCount int
-	// unwritten is why the journal cannot be kept, which ends the run.
-	unwritten error
+	// unfit is why the journal's own share cannot be flown.
+	unfit error
 
 	settled   []mission.Settlement
-	notes     []mission.Note
-	remarks   int          // the notes that are no alarms
-	unread    atomic.Int32 // the notes on their way to OnNote
-	view      *view        // nil without a screen
+	view      *view // nil without a screen
 	snapshots chan Snapshot
 	finished  chan struct{} // closed when its own part is over, done or aborted
 	finish    func()
@@ -110,20 +102,20 @@ type Agent struct {
 
 // New returns an agent that does nothing until Fly.
 func New(c Config) *Agent {
-	var unwritten error
+	var unfit error
 	if j := c.Journal; j != nil && j.Resumed() { // its inputs mean something only for the very share that it holds
 		var recorded *mission.Mission
-		if recorded, unwritten = j.Mission(); unwritten == nil {
+		if recorded, unfit = j.Mission(); unfit == nil {
 			c.Mission, c.Part = recorded, j.Part
 		}
 	}
 	part := &c.Mission.Parts[c.Part]
 	a := &Agent{
-		wholeNames: c.Mission.Plan.Index(), heard: make([]bool, len(c.Mission.Plan.Events)), checked: make(chan struct{}, 1), unwritten: unwritten,
+		wholeNames: c.Mission.Plan.Index(), heard: make([]bool, len(c.Mission.Plan.Events)), checked: make(chan struct{}, 1), unfit: unfit,
 		config: c, part: part, plan: part.Program.Plan(), names: part.Program.Plan().Index(),
 		dispatcher: dispatch.New(part.Program, c.Options),
-		requests:   newMailbox[func()](), commands: newMailbox[driver.Command](), output: newMailbox[func()](),
-		snapshots: make(chan Snapshot, 1), finished: make(chan struct{}), failures: failures{},
+		desk:       live.New(c.Clock, c.Driver, c.Journal),
+		snapshots:  make(chan Snapshot, 1), finished: make(chan struct{}), failures: failures{},
 	}
 	a.onlookers = onlookers{witnessed: make([]bool, len(a.plan.Events)), glances: make(chan chan Glance), stopped: make(chan struct{})}
 	a.finish = sync.OnceFunc(func() {
@@ -139,67 +131,25 @@ func New(c Config) *Agent {
 	return a
 }
 
-// reminder is how often an agent that is held up says so again.
-const reminder = 30 * time.Second
-
-// driverGrace is how long a driver has to work off its commands after the run.
-const driverGrace = 10 * time.Second
-
 // run flies until ctx ends, which is no error, or the driver gives up. It goes
 // on listening once finished, so the caller decides how long to stay.
 func (a *Agent) run(ctx context.Context) error {
 	defer a.leaveGlance()
-	if err := cmp.Or(a.unwritten, a.resume()); err != nil {
-		a.requests.close()
-		return err
-	}
-	reports, failed := make(chan driver.Report), make(chan error, 1)
-	driverCtx, stopDriver := context.WithCancel(context.WithoutCancel(ctx))
-	defer stopDriver()
-	var workers sync.WaitGroup
-	workers.Go(func() {
-		for call := range a.output.all() {
-			call()
-		}
+	defer a.checking.Wait()
+	return a.desk.Run(ctx, live.Decider{
+		Resume: func() error { return cmp.Or(a.unfit, a.resume()) }, Serve: a.serve, TakeReport: a.takeReport,
+		Completed: func() bool { return a.dispatcher.Done() && !a.dispatcher.Aborted() },
 	})
-	if a.config.Driver != nil {
-		workers.Go(func() { failed <- a.config.Driver.Run(driverCtx, a.commands.channel(driverCtx), reports) })
-	}
-	err := a.serve(ctx, reports, failed)
-
-	grace := time.Duration(0) // an interrupted run sends nothing more
-	if err == nil && a.dispatcher.Done() && !a.dispatcher.Aborted() {
-		grace = driverGrace
-	}
-	giveUp := time.AfterFunc(grace, stopDriver)
-	defer giveUp.Stop()
-	a.commands.close()
-	for open := a.config.Driver != nil && err == nil; open; {
-		select {
-		case r := <-reports:
-			a.takeReport(r)
-			if err = a.flush(); err != nil {
-				stopDriver()
-			}
-		case err = <-failed:
-			open = false
-		}
-	}
-	a.requests.close()
-	a.output.close()
-	workers.Wait()
-	a.checking.Wait()
-	return err
 }
 
 // serve sleeps until the next decision or fact, and never polls.
-func (a *Agent) serve(ctx context.Context, reports <-chan driver.Report, failed <-chan error) error {
+func (a *Agent) serve(ctx context.Context) error {
 	var heard <-chan comms.Heard
 	var linksChanged <-chan struct{}
 	if a.config.Radio != nil {
 		heard, linksChanged = a.config.Radio.Heard(), a.config.Radio.Changed()
 	}
-	timer, remind := time.NewTimer(0), time.NewTicker(reminder)
+	timer, remind := time.NewTimer(0), time.NewTicker(live.Reminder)
 	defer timer.Stop()
 	defer remind.Stop()
 	for shown := int64(-1); ; {
@@ -207,7 +157,7 @@ func (a *Agent) serve(ctx context.Context, reports <-chan driver.Report, failed 
 		if a.joinCheck(wake) {
 			wake = a.catchUp()
 		}
-		if err := a.flush(); err != nil {
+		if err := a.desk.Flush(); err != nil {
 			return err
 		}
 		if a.dispatcher.Done() {
@@ -223,17 +173,17 @@ func (a *Agent) serve(ctx context.Context, reports <-chan driver.Report, failed 
 			shown = a.Revision() // a look changes nothing on the screen
 			reply <- a.glance()
 		case <-ctx.Done():
-			a.takeRequests() // a person who quits aborts and ends ctx at once
-			return a.flush()
+			a.desk.TakeRequests() // a person who quits aborts and ends ctx at once
+			return a.desk.Flush()
 		case <-a.checked:
 			a.tell(dispatch.Switch, timelines.NoEvent)
-		case err := <-failed:
-			return fmt.Errorf("the driver stopped: %w", cmp.Or(err, errDriverGone))
+		case err := <-a.desk.Failed():
+			return live.DriverStopped(err)
 		case <-timer.C:
 		case <-linksChanged:
 		case <-remind.C:
 			a.remind()
-		case r := <-reports:
+		case r := <-a.desk.Reports():
 			a.takeReport(r)
 		case h, ok := <-heard:
 			if !ok {
@@ -241,19 +191,11 @@ func (a *Agent) serve(ctx context.Context, reports <-chan driver.Report, failed 
 				continue
 			}
 			a.hear(h)
-		case <-a.requests.ready():
-			a.takeRequests()
+		case <-a.desk.Requests():
+			a.desk.TakeRequests()
 		}
 	}
 }
-
-func (a *Agent) takeRequests() {
-	for _, call := range a.requests.drain() {
-		call()
-	}
-}
-
-var errDriverGone = errors.New("it gave no reason")
 
 // catchUp does all that is due, and returns when the next thing will be.
 func (a *Agent) catchUp() timelines.Time {

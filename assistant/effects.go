@@ -76,7 +76,6 @@ func (a *Agent) command(action driver.Action, effect dispatch.Effect) {
 		}
 	}
 	entry := journal.Entry{Kind: journal.Command, At: c.Due, Event: effect.Event, Word: string(action), Text: c.Event, Number: a.commandCount}
-	left := journal.Entry{Kind: journal.Left, At: c.Due, Number: a.commandCount}
 	a.commandCount++
 	a.write(entry)
 	switch {
@@ -86,13 +85,8 @@ func (a *Agent) command(action driver.Action, effect dispatch.Effect) {
 			d.until = c.Activity.End
 		}
 		a.past.commands, a.past.doubts[entry.Number] = append(a.past.commands, c), d
-	case a.config.Driver == nil: // a person has done it already
-		a.write(left)
 	default:
-		if a.batch.commands = true; a.config.Journal != nil {
-			c.OnLeft = func() { a.jot(left) }
-		}
-		a.after(func() { a.commands.put(c) })
+		a.desk.Send(c, entry.Number)
 	}
 }
 
@@ -123,13 +117,10 @@ func (a *Agent) show(row journal.Entry) {
 	case a.past != nil:
 		a.past.unshown = append(a.past.unshown, row)
 	default:
-		a.batch.rows = true
-		a.after(func() {
-			a.output.put(func() {
-				for _, r := range row.Rows(a.plan) {
-					a.config.OnRow(r)
-				}
-			})
+		a.desk.Show(row.Number, func() {
+			for _, r := range row.Rows(a.plan) {
+				a.config.OnRow(r)
+			}
 		})
 	}
 }
@@ -145,10 +136,10 @@ func (a *Agent) announce(e timelines.EventID) {
 		a.past.facts = append(a.past.facts, e)
 		return
 	}
-	a.after(func() {
+	a.desk.After(func() {
 		for _, name := range event.Names() {
 			if err := a.config.Radio.Announce(name); err != nil {
-				a.requests.put(func() { a.note(true, "could not tell peers of "+a.plan.Phrase(e)+": "+err.Error()) })
+				a.desk.Post(func() { a.note(true, "could not tell peers of "+a.plan.Phrase(e)+": "+err.Error()) })
 			}
 		}
 	})

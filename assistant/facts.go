@@ -91,7 +91,7 @@ func (a *Agent) takeNews(h comms.Heard) {
 // Do implements Session.
 func (a *Agent) Do(intent Intent) {
 	at := a.config.Clock.Now() // a person's action counts from the key, not from when it is read
-	a.requests.put(func() {
+	a.desk.Post(func() {
 		switch intent.Kind {
 		case Confirm:
 			a.step(dispatch.Input{Kind: dispatch.Confirm, At: at, Event: intent.Event})

@@ -117,7 +117,7 @@ func (a *Agent) glance() (g Glance) {
 	defer func(began time.Time) { g.Took = time.Since(began) }(time.Now())
 	g = Glance{
 		Revision: a.Revision(), Phase: a.phase(), Alarms: a.alarms(),
-		Happened: slices.Clip(a.happened), Heard: slices.Clip(a.peersNews), Notes: slices.Clip(a.notes),
+		Happened: slices.Clip(a.happened), Heard: slices.Clip(a.peersNews), Notes: slices.Clip(a.desk.Notes()),
 	}
 	if a.dispatcher.Done() {
 		return g

@@ -3,47 +3,22 @@ package assistant
 import (
 	"slices"
 
-	"github.com/cuff/cuff/assistant/journal"
+	"github.com/cuff/cuff/assistant/internal/live"
 	"github.com/cuff/cuff/assistant/mission"
 	"github.com/cuff/cuff/dispatch"
 	"github.com/cuff/cuff/timelines"
-)
-
-// These bound what a flood of stray reports, or a long hold, can make the
-// agent keep. Remarks are counted apart, so that they cannot crowd out an alarm.
-const (
-	maxRemarks = 2_000
-	maxAlarms  = 8_000
-	// maxUnread is how many notes may wait for a slow OnNote.
-	maxUnread = 1_000
-	// longestNote is in characters.
-	longestNote = 500
 )
 
 func (a *Agent) note(alarm bool, text string) {
 	if a.past != nil { // the journal has the notes as they were
 		return
 	}
-	n, kind := a.newNote(max(0, a.config.Clock.Now()), alarm, shorten(text)), journal.Note
-	if alarm {
-		kind = journal.Alarm
-	}
-	if a.keepNote(n) {
-		a.write(journal.Entry{Kind: kind, At: n.Time, Text: n.Text})
-	}
-	if unread := a.unread.Load(); a.config.OnNote == nil || unread >= maxUnread && (!alarm || unread >= maxAlarms) {
-		return
-	}
-	a.unread.Add(1)
-	a.after(func() {
-		a.output.put(func() {
-			a.config.OnNote(n)
-			a.unread.Add(-1)
-		})
-	})
+	n := a.newNote(max(0, a.config.Clock.Now()), alarm, shorten(text))
+	a.logNote(n)
+	a.desk.Note(n, a.config.OnNote)
 }
 
-func shorten(text string) string { return Shorten(text, longestNote) }
+func shorten(text string) string { return Shorten(text, live.LongestNote) }
 
 // Shorten cuts a text that has more than most characters, and marks the cut.
 func Shorten(text string, most int) string {
@@ -57,20 +32,12 @@ func (a *Agent) newNote(at timelines.Time, alarm bool, text string) mission.Note
 	return mission.Note{Time: at, Agent: a.plan.Agent(a.part.Agent).Name, Alarm: alarm, Text: text}
 }
 
-// keepNote puts a note in the log, and reports whether the record has room for it.
-func (a *Agent) keepNote(n mission.Note) bool {
+// logNote shows a note to the screen and to onlookers.
+func (a *Agent) logNote(n mission.Note) {
 	if a.view != nil {
 		a.view.logNote(n)
 	}
-	switch {
-	case n.Alarm && len(a.notes)-a.remarks >= maxAlarms, !n.Alarm && a.remarks >= maxRemarks:
-		return false
-	case !n.Alarm:
-		a.remarks++
-	}
-	a.notes = append(a.notes, n)
 	a.revision.Add(1)
-	return true
 }
 
 // remind says again what holds the run up, so that it never hangs in silence.

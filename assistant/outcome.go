@@ -5,6 +5,7 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/cuff/cuff/assistant/internal/live"
 	"github.com/cuff/cuff/assistant/mission"
 	"github.com/cuff/cuff/dispatch"
 	"github.com/cuff/cuff/timelines"
@@ -54,7 +55,7 @@ func (a *Agent) record() mission.Record {
 			exact[e] = s.Known.Min
 		}
 	}
-	record := mission.NewRecord(a.plan, settled, exact, a.notes)
+	record := mission.NewRecord(a.plan, settled, exact, a.desk.Notes())
 	record.Judge(audit.CheckKnown(a.plan, known, a.config.Options.Tolerance))
 	return record
 }
@@ -81,10 +82,5 @@ func (a *Agent) publish(summary *Summary) {
 	if a.view == nil {
 		return
 	}
-	s := a.view.snapshot(summary)
-	select {
-	case <-a.snapshots:
-	default:
-	}
-	a.snapshots <- s
+	live.Offer(a.snapshots, a.view.snapshot(summary))
 }

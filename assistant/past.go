@@ -73,7 +73,9 @@ func (a *Agent) relive(e journal.Entry) *Difference {
 		h.Event = e.Text
 		a.takeNews(h)
 	case journal.Note, journal.Alarm:
-		a.keepNote(a.newNote(e.At, e.Kind == journal.Alarm, e.Text))
+		n := a.newNote(e.At, e.Kind == journal.Alarm, e.Text)
+		a.logNote(n)
+		a.desk.Keep(n)
 	}
 	return nil
 }

@@ -132,7 +132,7 @@ func (r *Rehearsal) witness(agent *Agent, row mission.Row) {
 	if !r.cut || r.seat == nil || r.seat == agent {
 		return
 	}
-	r.seat.requests.put(func() {
+	r.seat.desk.Post(func() {
 		if e, ok := r.seat.wholeNames.Lookup(row.Event); ok {
 			r.seat.view.append(Entry{row.Time, Noted, "unheard, seen by the simulator: " + r.seat.view.news(e)})
 		}
@@ -213,7 +213,7 @@ func (r *Rehearsal) record() mission.Record {
 	var settled []mission.Settlement
 	var notes []mission.Note
 	for _, a := range r.agents {
-		settled, notes = append(settled, a.settled...), append(notes, a.notes...)
+		settled, notes = append(settled, a.settled...), append(notes, a.desk.Notes()...)
 	}
 	for _, s := range settled {
 		if s.How == dispatch.Executed || s.How == dispatch.Observed && !r.actual[s.Event].Finite() {

@@ -3,11 +3,9 @@ package assistant
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"slices"
 	"strings"
-	"sync/atomic"
 	"time"
 
 	"github.com/cuff/cuff/assistant/driver"
@@ -71,32 +69,6 @@ func untimely(format string, args ...any) error {
 	return &Refusal{Cause: fmt.Sprintf(format, args...), Untimely: true}
 }
 
-var errOver = errors.New("the run is over")
-
-// call runs do on the deciding goroutine, and waits until what it did is in the
-// journal. If ctx ends before do's turn, do is never run.
-func (a *Agent) call(ctx context.Context, do func() error) error {
-	done := make(chan error, 1)
-	var claimed atomic.Bool
-	if !a.requests.put(func() {
-		if claimed.CompareAndSwap(false, true) {
-			err := do()
-			a.after(func() { done <- err })
-		}
-	}) {
-		return errOver
-	}
-	select {
-	case err := <-done:
-		return err
-	case <-ctx.Done():
-		if claimed.CompareAndSwap(false, true) {
-			return errors.New("the agent did not take the request")
-		}
-		return errors.New("the agent took the request, but may not have recorded it")
-	}
-}
-
 // Remark adds a line to the agent's log. It waits for that, briefly, so that a
 // talkative caller cannot pile up work for the deciding goroutine.
 func (a *Agent) Remark(text string) {
@@ -107,7 +79,7 @@ func (a *Agent) Remark(text string) {
 
 // Log adds a line to the agent's log, and says if it could not.
 func (a *Agent) Log(ctx context.Context, text string) error {
-	return a.call(ctx, func() error {
+	return a.desk.Call(ctx, func() error {
 		a.note(false, text)
 		return nil
 	})
@@ -116,7 +88,7 @@ func (a *Agent) Log(ctx context.Context, text string) error {
 // State returns how the run stands.
 func (a *Agent) State(ctx context.Context) (State, error) {
 	state := make(chan State, 1)
-	if err := a.call(ctx, func() error {
+	if err := a.desk.Call(ctx, func() error {
 		state <- a.state()
 		return nil
 	}); err != nil {
@@ -208,7 +180,7 @@ func (a *Agent) Observe(ctx context.Context, names []string) error {
 		}
 	}
 	at := a.config.Clock.Now()
-	return a.call(ctx, func() error {
+	return a.desk.Call(ctx, func() error {
 		var inputs []dispatch.Input
 		seen := map[timelines.EventID]bool{}
 		for i, e := range events {
@@ -264,7 +236,7 @@ func (a *Agent) Fail(ctx context.Context, name, reason string) error {
 	if i < 0 {
 		return &Refusal{Cause: fmt.Sprintf("%q is not the end of one of this agent's activities", name)}
 	}
-	return a.call(ctx, func() error {
+	return a.desk.Call(ctx, func() error {
 		switch end := a.dispatcher.Status(e); {
 		case end.Failed:
 		case a.dispatcher.Done() || end.Reported || end.How == dispatch.Executed:
@@ -282,7 +254,7 @@ func (a *Agent) Fail(ctx context.Context, name, reason string) error {
 // that question is answered. With none, "abort" needs no question.
 func (a *Agent) Choose(ctx context.Context, id *int, choice string) error {
 	choice = strings.ToLower(choice)
-	return a.call(ctx, func() error {
+	return a.desk.Call(ctx, func() error {
 		q, inputs := a.question()
 		switch words := choiceWords(inputs); {
 		case id == nil && choice == string(dispatch.Abort) && !a.dispatcher.Done():

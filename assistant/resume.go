@@ -20,7 +20,7 @@ func (a *Agent) resume() error {
 	p := &past{doubts: map[int]doubt{}}
 	a.past = p
 	difference, err := a.goThrough(j.Reader, func(journal.Entry) bool { return true })
-	a.past, a.batch = nil, batch{}
+	a.past = nil
 	switch {
 	case err != nil:
 		return err
@@ -38,7 +38,7 @@ func (a *Agent) resume() error {
 	a.note(false, "resumed from the journal, which ends at "+a.now.Round(timelines.Millisecond).String())
 	for _, d := range p.inDoubt() {
 		text := d.text + "; it is not sent again"
-		fresh := !slices.ContainsFunc(a.notes, func(n mission.Note) bool { return n.Text == text })
+		fresh := !slices.ContainsFunc(a.desk.Notes(), func(n mission.Note) bool { return n.Text == text })
 		if fresh {
 			a.note(true, text)
 		}

@@ -6,13 +6,11 @@ import (
 	"strings"
 	"time"
 
+	"github.com/cuff/cuff/assistant/internal/live"
 	"github.com/cuff/cuff/assistant/mission"
 	"github.com/cuff/cuff/dispatch"
 	"github.com/cuff/cuff/timelines"
 )
-
-// logLength is how many entries a snapshot holds.
-const logLength = 500
 
 // view turns an agent's state into snapshots.
 type view struct {
@@ -116,7 +114,7 @@ func (v *view) logNote(n mission.Note) {
 }
 
 func (v *view) append(e Entry) {
-	v.log = append(v.log[max(0, len(v.log)-logLength+1):], e)
+	v.log = append(v.log[max(0, len(v.log)-live.LogLength+1):], e)
 }
 
 // news words an event of the whole plan for the log.

@@ -41,6 +41,8 @@ const (
 // Command tells a driver to act.
 type Command struct {
 	Action Action
+	// Agent says whose command it is, where one driver serves several. Otherwise it is empty.
+	Agent string
 	// Event names the event that the command carries out.
 	Event string
 	// Due is when to act. With a lead time the command comes before then.

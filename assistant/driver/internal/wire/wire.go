@@ -3,6 +3,7 @@
 package wire
 
 import (
+	"cmp"
 	"context"
 	"crypto/rand"
 
@@ -35,7 +36,7 @@ type Writer struct {
 
 // Message gives a command an id of its own, unless it retries one that is in doubt.
 func (w *Writer) Message(c driver.Command) Message {
-	m := Message{Version: 1, ID: rand.Text(), Agent: w.Agent, Action: c.Action, Event: c.Event, Due: c.Due, Now: w.Clock.Now()}
+	m := Message{Version: 1, ID: rand.Text(), Agent: cmp.Or(c.Agent, w.Agent), Action: c.Action, Event: c.Event, Due: c.Due, Now: w.Clock.Now()}
 	if id, ok := w.doubted[c.Event]; ok {
 		m.ID = id
 		delete(w.doubted, c.Event)
