@@ -1,0 +1,215 @@
+package explain
+
+import (
+	"math/bits"
+	"slices"
+
+	"github.com/cuff/cuff/timelines"
+	"github.com/cuff/cuff/timelines/resource"
+)
+
+// Clash is a set of constraints that allow no common start.
+type Clash struct {
+	Parts []Part `json:"constraints"`
+}
+
+// Part is one constraint of a clash.
+type Part struct {
+	Constraint resource.Constraint `json:"kind"`
+	// Subject names the request, resource, state or kind of pass.
+	Subject string             `json:"subject,omitempty"`
+	Starts  resource.Intervals `json:"starts"`
+	// By names the requests that make it rule out the starts that the others allow.
+	By   []string `json:"by"`
+	Text string   `json:"text"`
+}
+
+// meet returns the starts that all the chosen constraints allow.
+func meet(valid []resource.Valid, chosen func(i int) bool) resource.Intervals {
+	starts := resource.Intervals{{Max: timelines.Inf}}
+	for i, v := range valid {
+		if len(starts) > 0 && chosen(i) {
+			starts = starts.Intersect(v.Starts)
+		}
+	}
+	return starts
+}
+
+// minimalSets returns each set of kinds that allows no start though every smaller one does, smallest first.
+func minimalSets(valid []resource.Valid) [][]resource.Constraint {
+	kinds := slices.DeleteFunc([]resource.Constraint{
+		resource.InWindow, resource.Dependency, resource.UnitClaim, resource.SharedClaim,
+		resource.StateNeed, resource.StateEffect, resource.DataVolume, resource.UHFPass,
+	}, func(kind resource.Constraint) bool {
+		return !slices.ContainsFunc(valid, func(v resource.Valid) bool { return v.Constraint == kind })
+	})
+	var found []uint
+	var sets [][]resource.Constraint
+	for mask := uint(1); mask < 1<<len(kinds); mask++ { // a set comes after all its subsets
+		if slices.ContainsFunc(found, func(f uint) bool { return f&mask == f }) {
+			continue
+		}
+		var set []resource.Constraint
+		for rest := mask; rest != 0; rest &= rest - 1 {
+			set = append(set, kinds[bits.TrailingZeros(rest)])
+		}
+		if len(meet(valid, func(i int) bool { return slices.Contains(set, valid[i].Constraint) })) == 0 {
+			found, sets = append(found, mask), append(sets, set)
+		}
+	}
+	slices.SortStableFunc(sets, func(a, b []resource.Constraint) int { return len(a) - len(b) })
+	return sets
+}
+
+// clash names the constraints of some kinds that matter: a least set of them that
+// allows no start, and any other that would do as much by itself for its kind.
+func (s scene) clash(kinds []resource.Constraint) (clash Clash, blockers []resource.RequestID) {
+	valid := slices.DeleteFunc(slices.Clone(s.Valid), func(v resource.Valid) bool { return !slices.Contains(kinds, v.Constraint) })
+	needed := make([]bool, len(valid))
+	for i := range valid {
+		needed[i] = len(meet(valid, func(j int) bool { return j > i || needed[j] })) > 0
+	}
+	for i, v := range valid {
+		room := meet(valid, func(j int) bool { return valid[j].Constraint != v.Constraint })
+		if len(room.Intersect(v.Starts)) > 0 {
+			if !needed[i] {
+				continue
+			}
+			room = meet(valid, func(j int) bool { return j != i && needed[j] })
+		}
+		ids := s.blockers(v, room)
+		part := Part{Constraint: v.Constraint, Subject: v.Subject, Starts: append(resource.Intervals{}, v.Starts...), By: names(s.problem, ids)}
+		part.Text = s.describe(part)
+		clash.Parts, blockers = append(clash.Parts, part), append(blockers, ids...)
+	}
+	return clash, blockers
+}
+
+// blockers returns the requests through which a constraint rules out the starts of room.
+func (s scene) blockers(v resource.Valid, room resource.Intervals) []resource.RequestID {
+	p, r := s.problem, s.request
+	overlaps := func(o resource.Placement) bool { return inside(room, o.Start-r.Duration, o.End) }
+	switch v.Constraint {
+	case resource.Dependency:
+		all := slices.Concat(r.After, r.During)
+		i := slices.IndexFunc(all, func(id resource.RequestID) bool { return p.Requests[id].Name == v.Subject })
+		return all[i : i+1]
+	case resource.UnitClaim, resource.SharedClaim:
+		c := s.claim(v.Subject)
+		return s.placed(func(o resource.Placement, other *resource.Request) bool {
+			return c.Amount <= p.Capacities[c.Capacity].Limit && overlaps(o) &&
+				slices.ContainsFunc(other.Claims, func(d resource.Claim) bool { return d.Capacity == c.Capacity })
+		})
+	case resource.StateNeed:
+		return s.stateBlockers(s.need(v.Subject), room)
+	case resource.StateEffect:
+		return s.effectBlockers(s.effect(v.Subject), room)
+	case resource.DataVolume:
+		return s.placed(func(_ resource.Placement, other *resource.Request) bool {
+			return slices.ContainsFunc(other.Rates, func(rate resource.Rate) bool { return rate.Rate > 0 && p.Levels[rate.Level].Name == v.Subject })
+		})
+	case resource.UHFPass:
+		return append(s.placed(func(o resource.Placement, other *resource.Request) bool {
+			return (r.Avoids(other) || other.Avoids(r)) && overlaps(o) || r.RidesOn(other)
+		}), s.failed(r.RidesOn)...)
+	}
+	return nil
+}
+
+// stateBlockers are those whose wrong value holds in room, the next that would
+// put it right too late, and those that would have but are not placed.
+func (s scene) stateBlockers(n resource.Need, room resource.Intervals) []resource.RequestID {
+	right, span := resource.Effect{State: n.State, Value: n.Value}, s.request.Duration
+	if n.AtStart {
+		span = min(span, timelines.Second)
+	}
+	changes := s.changes(n.State)
+	ids := s.failed(func(other *resource.Request) bool { return slices.Contains(other.Sets, right) })
+	since, wrong := -timelines.Inf, s.problem.States[n.State].Initial != n.Value
+	for i, c := range changes {
+		until := timelines.Inf
+		if i+1 < len(changes) {
+			until = changes[i+1].End
+		}
+		isRight := slices.Contains(s.problem.Requests[c.Request].Sets, right)
+		if isRight && wrong && inside(room, since, c.End) || !isRight && inside(room, c.End-span, until) {
+			ids = append(ids, c.Request)
+		}
+		if !isRight && !wrong {
+			since = c.End - span
+		}
+		wrong = !isRight
+	}
+	return ids
+}
+
+// effectBlockers are those that rely on another value, or set one at the same moment.
+func (s scene) effectBlockers(e resource.Effect, room resource.Intervals) []resource.RequestID {
+	changes, duration := s.changes(e.State), s.request.Duration
+	return s.placed(func(o resource.Placement, other *resource.Request) bool {
+		for _, n := range other.Needs {
+			if n.State != e.State || n.Value == e.Value {
+				continue
+			}
+			from, until := -timelines.Inf, o.End
+			for _, c := range changes {
+				if c.End <= o.Start {
+					from = c.End - timelines.Second - duration
+				}
+			}
+			if n.AtStart {
+				until = min(until, o.Start+timelines.Second)
+			}
+			if inside(room, from, until-duration) {
+				return true
+			}
+		}
+		return slices.ContainsFunc(other.Sets, func(f resource.Effect) bool { return f.State == e.State && f.Value != e.Value }) &&
+			inside(room, o.End-timelines.Second-duration, o.End+timelines.Second-duration)
+	})
+}
+
+// changes returns the placements that set a state, in order of their ends.
+func (s scene) changes(state resource.StateID) []resource.Placement {
+	var list []resource.Placement
+	for _, o := range s.schedule.Placed {
+		if slices.ContainsFunc(s.problem.Requests[o.Request].Sets, func(e resource.Effect) bool { return e.State == state }) {
+			list = append(list, o)
+		}
+	}
+	slices.SortStableFunc(list, func(a, b resource.Placement) int { return int(max(-1, min(a.End-b.End, 1))) })
+	return list
+}
+
+// inside reports whether any of the starts lies strictly between two times.
+func inside(starts resource.Intervals, from, until resource.Time) bool {
+	return slices.ContainsFunc(starts, func(b resource.Bounds) bool { return b.Max > from && b.Min < until })
+}
+
+func (s scene) placed(chosen func(resource.Placement, *resource.Request) bool) (ids []resource.RequestID) {
+	for _, o := range s.schedule.Placed {
+		if chosen(o, &s.problem.Requests[o.Request]) {
+			ids = append(ids, o.Request)
+		}
+	}
+	return ids
+}
+
+func (s scene) failed(chosen func(*resource.Request) bool) []resource.RequestID {
+	return slices.DeleteFunc(slices.Clone(s.schedule.Failed), func(id resource.RequestID) bool { return !chosen(&s.problem.Requests[id]) })
+}
+
+func (s scene) claim(name string) resource.Claim {
+	return first(s.request.Claims, func(c resource.Claim) bool { return s.problem.Capacities[c.Capacity].Name == name })
+}
+
+func (s scene) need(name string) resource.Need {
+	return first(s.request.Needs, func(n resource.Need) bool { return s.problem.States[n.State].Name == name })
+}
+
+func (s scene) effect(name string) resource.Effect {
+	return first(s.request.Sets, func(e resource.Effect) bool { return s.problem.States[e.State].Name == name })
+}
+
+// first returns the first match, which there must be.
+func first[T any](list []T, match func(T) bool) T { return list[slices.IndexFunc(list, match)] }

@@ -1,0 +1,6 @@
+package explain
+
+// Suggestion is a change that lets a request in.
+type Suggestion struct {
+	Text string `json:"text"`
+}

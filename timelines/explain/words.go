@@ -1,0 +1,150 @@
+package explain
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/cuff/cuff/timelines"
+	"github.com/cuff/cuff/timelines/resource"
+)
+
+// Clock writes a time of the problem as hours, minutes and seconds from its start.
+func Clock(t resource.Time) string {
+	if t < 0 {
+		return "-" + Clock(-t)
+	}
+	s := int64(t / timelines.Second)
+	return fmt.Sprintf("%d:%02d:%02d", s/3600, s/60%60, s%60) + strings.TrimRight(fmt.Sprintf(".%06d", int64(t%timelines.Second)), ".0")
+}
+
+// Amount writes a quantity with no more digits than a planner needs.
+func Amount(v float64) string {
+	if math.Abs(v) < 1 {
+		return strconv.FormatFloat(math.Round(v*1e3)/1e3+0, 'f', -1, 64)
+	}
+	return strconv.FormatFloat(math.Round(v*10)/10, 'f', -1, 64)
+}
+
+func quantity(v float64, unit string) string { return strings.TrimSpace(Amount(v) + " " + unit) }
+
+// list joins some items, and counts those past the most that it shows.
+func list(items []string, most int) string {
+	if len(items) > most+1 {
+		items = append(slices.Clone(items[:most]), fmt.Sprintf("%d more", len(items)-most))
+	}
+	if len(items) < 2 {
+		return strings.Join(items, "")
+	}
+	return strings.Join(items[:len(items)-1], ", ") + " and " + items[len(items)-1]
+}
+
+// Ranges writes a set of times, or the first few of a long one.
+func Ranges(set resource.Intervals) string {
+	if len(set) == 0 {
+		return "never"
+	}
+	items := make([]string, len(set))
+	for i, b := range set[:min(len(set), 4)] {
+		if items[i] = Clock(b.Min); b.Max > b.Min {
+			items[i] += "–" + Clock(b.Max)
+		}
+	}
+	return list(items, 3)
+}
+
+// describe says what one constraint asks, and what it allows.
+func (s scene) describe(part Part) string {
+	by := func(verb string) string {
+		if len(part.By) == 0 {
+			return ""
+		}
+		return verb + list(part.By, 5)
+	}
+	allows := "; that allows a start " + Ranges(part.Starts)
+	if len(part.Starts) == 0 {
+		allows = "; that allows no start"
+	}
+	switch part.Constraint {
+	case resource.InWindow:
+		if len(part.Starts) == 0 {
+			return "its windows leave no start that is still to come and ends by " + Clock(s.problem.Horizon)
+		}
+		return "it must start " + Ranges(part.Starts)
+	case resource.Dependency:
+		return s.describeDependency(part.Subject)
+	case resource.UnitClaim:
+		return "it needs " + part.Subject + by(", held by ") + allows
+	case resource.SharedClaim:
+		c := s.claim(part.Subject)
+		return fmt.Sprintf("it needs %s of the %s %s", Amount(c.Amount), Amount(s.problem.Capacities[c.Capacity].Limit), part.Subject) + by(", shared with ") + allows
+	case resource.StateNeed:
+		return fmt.Sprintf("it needs %s to be %s", part.Subject, s.need(part.Subject).Value) + by(", which hangs on ") + allows
+	case resource.StateEffect:
+		return fmt.Sprintf("it leaves %s %s", part.Subject, s.effect(part.Subject).Value) + by(", which would upset ") + allows
+	case resource.DataVolume:
+		return "its data must fit in " + part.Subject + by(", filled by ") + allows
+	}
+	switch {
+	case part.Subject == resource.AnyPass:
+		return "it must lie within a UHF pass" + by(": ") + allows
+	case part.Subject != "":
+		return "it must lie within a UHF pass of the kind " + part.Subject + by(": ") + allows
+	}
+	return "a UHF rule keeps it clear" + by(" of ") + allows
+}
+
+func (s scene) describeDependency(name string) string {
+	is := func(id resource.RequestID) bool { return s.problem.Requests[id].Name == name }
+	text := "it must run during " + name
+	if slices.ContainsFunc(s.request.After, is) {
+		text = "it must follow " + name
+	}
+	if i := slices.IndexFunc(s.schedule.Placed, func(o resource.Placement) bool { return is(o.Request) }); i >= 0 {
+		return fmt.Sprintf("%s, which runs %s–%s", text, Clock(s.schedule.Placed[i].Start), Clock(s.schedule.Placed[i].End))
+	}
+	if !slices.ContainsFunc(s.schedule.Failed, is) && slices.ContainsFunc(s.scheduler.Order(), is) {
+		return text + ", which has a later turn and so is not placed yet"
+	}
+	return text + ", which is not placed"
+}
+
+func (s scene) describeLevel(id resource.LevelID, course []resource.Sample, at resource.Time) string {
+	l, value := &s.problem.Levels[id], ValueAt(course, at)
+	for _, limit := range s.request.Limits {
+		if limit.Level == id && value < limit.Min {
+			return fmt.Sprintf("%s is at %s, and it needs at least %s to start", l.Name, quantity(value, l.Unit), quantity(limit.Min, l.Unit))
+		} else if limit.Level == id && value > limit.Max {
+			return fmt.Sprintf("%s is at %s, and it needs at most %s to start", l.Name, quantity(value, l.Unit), quantity(limit.Max, l.Unit))
+		}
+	}
+	if l.Kind == resource.Energy {
+		low := lowest(l, course, min(at+s.request.Duration, s.problem.Horizon))
+		return fmt.Sprintf("not enough energy: it takes %s Wh before any heating and awake time, and without it %s is down to %s Wh at %s, against a minimum of %s Wh",
+			Amount(s.request.Watts*float64(s.request.Duration)/3600e6), l.Name, Amount(ValueAt(course, low)), Clock(low), Amount(l.Min))
+	}
+	if slices.ContainsFunc(s.request.Rates, func(r resource.Rate) bool { return r.Level == id && r.Rate < 0 }) {
+		return fmt.Sprintf("%s would fall below its minimum of %s", l.Name, quantity(l.Min, l.Unit))
+	}
+	return fmt.Sprintf("%s would rise above its maximum of %s", l.Name, quantity(l.Max, l.Unit))
+}
+
+func (s scene) describeSupport(r resource.Reason) string {
+	sleep := s.problem.Agents[s.request.Agent].Sleep
+	switch r.Cause {
+	case resource.ShortSleep:
+		return fmt.Sprintf("waking %s would cut a sleep below its minimum of %v", r.Subject, sleep.MinSleep)
+	case resource.ShortAwake:
+		return fmt.Sprintf("%s must stay awake for at least %v, and has no room to", r.Subject, sleep.MinAwake)
+	case resource.MustSleep:
+		return fmt.Sprintf("%s cannot be awake for it: with the wake-up (%v) and shutdown (%v) it would reach into a forced sleep or outside the plan", r.Subject, sleep.Wakeup, sleep.Shutdown)
+	}
+	h := first(s.problem.Heaters, func(h resource.Heater) bool { return h.Name == r.Subject })
+	length := h.Length(s.problem.TimeOfDay(r.At))
+	if r.Cause == resource.NotOperable {
+		return fmt.Sprintf("the %v preheat of %s would start at %s by the time of day, and may start only %s", length, h.Name, Clock(s.problem.TimeOfDay(r.At-length)), Ranges(h.Operable))
+	}
+	return fmt.Sprintf("the %v preheat of %s would have to start at %s, before anything may", length, h.Name, Clock(r.At-length))
+}
