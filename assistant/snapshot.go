@@ -121,6 +121,9 @@ const (
 	Alarmed
 )
 
+// FromOperator begins the Noted entry that holds a text from a console.
+const FromOperator = "OPERATOR: "
+
 // Entry is a line of the log.
 type Entry struct {
 	At   timelines.Time

@@ -36,8 +36,6 @@ type LiaisonConfig struct {
 	Rehearsal bool
 	// Meeting is nil if the start is fixed.
 	Meeting *comms.Meeting
-	// Show, if set, puts an operator's text before the crew, once it is in the log.
-	Show func(text string)
 	// Log takes a line for the log until Attach.
 	Log func(text string)
 }

@@ -41,7 +41,7 @@ func (l *Liaison) say(ctx context.Context, agent *assistant.Agent, text string) 
 	if !l.texts.Allow() {
 		return errors.New("it takes at most one text a second")
 	}
-	text = "OPERATOR: " + text
+	text = assistant.FromOperator + text
 	switch {
 	case agent != nil:
 		if err := agent.Log(ctx, text); err != nil {
@@ -51,9 +51,6 @@ func (l *Liaison) say(ctx context.Context, agent *assistant.Agent, text string) 
 		return errNotStarted
 	default:
 		l.config.Log(text)
-	}
-	if l.config.Show != nil {
-		l.config.Show(text)
 	}
 	return nil
 }

@@ -131,7 +131,9 @@ func TestConsoleSeesAMissionThrough(t *testing.T) {
 	o.see("the start", running)
 
 	o.ask(console.Intent{Kind: console.Say, Agent: "EV1", Text: "Stay clear"}, "")
-	until(t, ev1.Snapshots(), "the text", func(s assistant.Snapshot) bool { return slices.Contains(s.Alarms, "OPERATOR: Stay clear") })
+	until(t, ev1.Snapshots(), "the text", func(s assistant.Snapshot) bool {
+		return slices.ContainsFunc(s.Log, func(e assistant.Entry) bool { return e.Text == assistant.FromOperator+"Stay clear" })
+	})
 	o.ask(console.Intent{Kind: console.Say, Text: strings.Repeat("é", console.MaxText+1)}, "at most")
 	o.ask(console.Intent{Kind: console.Report, Event: "mark:start"}, "--remote")
 	o.ask(console.Intent{Kind: console.Report, Agent: "ground", Event: "poll:end"}, "has not begun")

@@ -178,7 +178,7 @@ func (f *Flight) attend(meeting *comms.Meeting) error {
 	n := f.config.Network
 	liaison, err := console.NewLiaison(console.LiaisonConfig{
 		Server: n.Server, Mission: n.Mission, Agent: n.Name, Plan: f.config.Agent.Mission.Plan, Kind: f.plan.Agent(f.part.Agent).Kind,
-		Remote: n.Remote, Rehearsal: n.Inject, Meeting: meeting, Show: f.announce, Log: f.Remark,
+		Remote: n.Remote, Rehearsal: n.Inject, Meeting: meeting, Log: f.Remark,
 	})
 	if err == nil {
 		f.admit(liaison)

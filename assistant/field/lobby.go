@@ -9,6 +9,7 @@ import (
 
 	"github.com/cuff/cuff/assistant"
 	"github.com/cuff/cuff/assistant/console"
+	"github.com/cuff/cuff/assistant/internal/live"
 	"github.com/cuff/cuff/assistant/mission"
 )
 
@@ -21,9 +22,7 @@ type lobby struct {
 	waiting assistant.Snapshot
 	abort   func()
 	agent   *assistant.Agent
-	liaison *console.Liaison    // nil for an agent that is alone
-	shown   *assistant.Snapshot // the last, without banners; nil once there can be no more
-	banners []*banner
+	liaison *console.Liaison // nil for an agent that is alone
 }
 
 func newLobby(c assistant.Config, name string) *lobby {
@@ -139,4 +138,13 @@ func (l *lobby) leave() {
 	if l.agent == nil {
 		l.shut()
 	}
+}
+
+// show replaces any snapshot that has not been read. The caller holds the lock.
+func (l *lobby) show(s assistant.Snapshot) { live.Offer(l.snapshots, s) }
+
+// shut ends the snapshots. The caller holds the lock.
+func (l *lobby) shut() {
+	l.waiting.Missing = nil
+	close(l.snapshots)
 }

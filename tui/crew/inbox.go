@@ -2,7 +2,6 @@ package crew
 
 import (
 	"fmt"
-	"slices"
 	"strings"
 
 	"github.com/cuff/cuff/assistant"
@@ -10,15 +9,11 @@ import (
 	"github.com/cuff/cuff/tui/internal/look"
 )
 
-// fromOperator begins a text from a console, in the log and among the alarms.
-const fromOperator = "OPERATOR: "
-
-func isText(s string) bool { return strings.HasPrefix(s, fromOperator) }
+func isText(s string) bool { return strings.HasPrefix(s, assistant.FromOperator) }
 
 // collect keeps the operator's texts that are new since the old log, and
-// reports whether there were any. They are then no alarms.
+// reports whether there were any.
 func (m *model) collect(old []assistant.Entry) bool {
-	m.snap.Alarms = slices.DeleteFunc(slices.Clone(m.snap.Alarms), isText)
 	known, before := map[assistant.Entry]int{}, len(m.unread)
 	for _, e := range old {
 		if isText(e.Text) {

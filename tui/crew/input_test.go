@@ -201,7 +201,7 @@ func TestReplayOffersNoLiveKeys(t *testing.T) {
 
 func TestOperatorsTextStaysUntilSeen(t *testing.T) {
 	told := func(s *assistant.Snapshot) {
-		s.Log = append(s.Log, assistant.Entry{Kind: assistant.Noted, Text: fromOperator + "stay clear"})
+		s.Log = append(s.Log, assistant.Entry{Kind: assistant.Noted, Text: assistant.FromOperator + "stay clear"})
 	}
 	r := newRig(80, 24, isDue)
 	if r.take(state(isDue, told)); !r.ring {
