@@ -45,6 +45,9 @@ func parsedMission(t *testing.T, file string, data []byte, opts ...planfile.Opti
 
 func TestEveryExampleIsSafe(t *testing.T) {
 	for _, e := range examples.All() {
+		if e.Kind != examples.Plan {
+			continue
+		}
 		if e.Name == "late-report" { // it shows a refusal
 			plan, _, err := planfile.Parse(e.File, e.Text)
 			if err != nil {

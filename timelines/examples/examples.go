@@ -1,4 +1,4 @@
-// Package examples holds the plans that are built into cuff.
+// Package examples holds the plans and request files that are built into cuff.
 package examples
 
 import (
@@ -11,24 +11,34 @@ import (
 	"github.com/cuff/cuff/timelines"
 )
 
-//go:embed plans
+//go:embed plans requests
 var files embed.FS
+
+// Kind says what an example is, and so which commands take it. Each kind has a folder of that name.
+type Kind string
+
+// The kinds of example.
+const (
+	Plan     Kind = "plans"
+	Requests Kind = "requests"
+)
 
 // Example is one file. Its first line is a comment that says what it shows.
 type Example struct {
 	Name, File, Summary string
+	Kind                Kind
 	Text                []byte
 }
 
-// All returns the examples in order of name.
+// All returns the examples in order of kind, and then of name.
 func All() []Example {
 	var all []Example
-	paths, _ := fs.Glob(files, "plans/*") // the pattern is sound, and embedded files always read
+	paths, _ := fs.Glob(files, "*/*") // the pattern is sound, and embedded files always read
 	for _, p := range paths {
 		text, _ := files.ReadFile(p)
 		first, _, _ := strings.Cut(string(text), "\n")
 		file := path.Base(p)
-		all = append(all, Example{strings.TrimSuffix(file, path.Ext(file)), file, strings.Trim(first, "#; \r"), text})
+		all = append(all, Example{strings.TrimSuffix(file, path.Ext(file)), file, strings.Trim(first, "#; \r"), Kind(path.Dir(p)), text})
 	}
 	return all
 }

@@ -98,6 +98,8 @@ func read(file, text string, o options) (*timelines.Plan, timelines.Problems, er
 	switch {
 	case err != nil:
 		return nil, nil, err
+	case doc.Root().Has("requests"):
+		return nil, nil, timelines.Problems{{File: file, Cause: "this is a request file, not a plan; 'cuff schedule' places its requests, and with -o writes the plan"}}
 	case maestro.Detect(doc):
 		return maestro.Read(doc, o.timing)
 	case o.timed:

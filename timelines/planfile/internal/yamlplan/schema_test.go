@@ -54,7 +54,7 @@ func TestSchemaJudgesPlans(t *testing.T) {
 		"constraints: [{from: start, to: start, mx: 1}]": false,
 	}
 	for _, e := range examples.All() {
-		if strings.HasSuffix(e.File, ".yaml") {
+		if e.Kind == examples.Plan && strings.HasSuffix(e.File, ".yaml") {
 			valid[string(e.Text)] = true
 		}
 	}

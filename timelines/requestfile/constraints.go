@@ -1,0 +1,220 @@
+package requestfile
+
+import (
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/cuff/cuff/timelines"
+	"github.com/cuff/cuff/timelines/resource"
+	"github.com/cuff/cuff/timelines/source"
+)
+
+// ConstraintKeys returns the keys that Reader.Constraints reads, after a format's own.
+func ConstraintKeys(own ...string) []string {
+	return slices.Concat(own, []string{
+		"title", "duration", "windows", "claims", "watts", "peak_watts", "data", "rates", "limits",
+		"needs", "needs_at_start", "sets", "pass", "uhf", "asleep", "heaters", "steps",
+	})
+}
+
+// Constraints reads what one agent's request asks for, from a mapping that has
+// ConstraintKeys. Its name, place, priority and dependencies are left to the caller.
+func (r *Reader) Constraints(f source.Fields, agent resource.AgentID) resource.Request {
+	q := resource.Request{Agent: agent, Duration: positive(f.Need("duration"), "a duration", timelines.Second)}
+	q.Title, _ = f.Get("title").Text()
+	q.Asleep, _ = f.Get("asleep").Bool()
+	q.Windows, q.Claims = r.windows(f.Get("windows")), r.claims(f.Get("claims"))
+	q.Watts, q.PeakWatts = amount(f.Get("watts"), 0), amount(f.Get("peak_watts"), 0)
+	if q.PeakWatts > 0 && q.PeakWatts < q.Watts {
+		f.Get("peak_watts").Errorf("the peak of %g W is below the mean of %g W", q.PeakWatts, q.Watts)
+	}
+	r.readLevels(f, &q)
+	r.readStates(f, &q)
+	r.readUHF(f, &q)
+	for _, n := range items(f.Get("heaters")) {
+		if id, ok := r.heaters.read(n); ok && !slices.Contains(q.Heaters, resource.HeaterID(id)) {
+			q.Heaters = append(q.Heaters, resource.HeaterID(id))
+		}
+	}
+	for _, n := range items(f.Get("steps")) {
+		q.Steps = append(q.Steps, step(n))
+	}
+	return q
+}
+
+func (r *Reader) windows(n source.Node) (list []resource.Window) {
+	for _, item := range ranges(n) {
+		from, preferred, to := windowParts(item)
+		b, ok := r.span(from, to)
+		if item.IsMapping() && !from.Present() && !to.Present() {
+			b, ok = resource.Bounds{Max: r.Problem.Horizon}, true
+		}
+		w := resource.Window{Bounds: b, Preferred: b.Min}
+		if t, given := preferred.Time(); ok && given {
+			if w.Preferred = t; b.Clamp(t) != t {
+				preferred.Errorf("the preferred start %s is outside its window %s", t, b)
+			}
+		}
+		list = append(list, w)
+	}
+	slices.SortStableFunc(list, func(a, b resource.Window) int { return byStart(a.Bounds, b.Bounds) })
+	return list
+}
+
+func windowParts(n source.Node) (from, preferred, to source.Node) {
+	if n.IsMapping() {
+		f := n.Fields("a window", "from", "preferred", "to")
+		return f.Get("from"), f.Get("preferred"), f.Get("to")
+	}
+	if times, _ := n.List(); len(times) == 3 {
+		return times[0], times[1], times[2]
+	}
+	from, to = n.Pair("[from, to] or [from, preferred, to]")
+	return from, preferred, to
+}
+
+// claims reads names, which claim 1 each, and mappings of names to amounts.
+func (r *Reader) claims(n source.Node) (list []resource.Claim) {
+	add := func(name string, at source.Node, share float64) {
+		id, known := r.capacities.lookup(name)
+		switch {
+		case !known && share != 1:
+			r.capacities.find(name, at)
+			return
+		case !known && len(r.Problem.Capacities) >= maxRequests:
+			at.Errorf("the file is past the limit of %d claimed resources", maxRequests)
+			return
+		case !known:
+			id = int(r.addCapacity(at, resource.Capacity{Name: name, Kind: resource.Unit, Limit: 1}))
+		}
+		switch c := r.Problem.Capacities[id]; {
+		case c.Kind == resource.PeakPower:
+			at.Errorf(`peak power is not claimed; give "peak_watts"`)
+		case c.Kind == resource.Unit && share != 1:
+			at.Errorf(`%s is claimed whole, unless "capacities" gives its limit`, source.Quote(name))
+		case slices.ContainsFunc(list, func(c resource.Claim) bool { return int(c.Capacity) == id }):
+			at.Errorf("%s is claimed twice", source.Quote(name))
+		case share > 0:
+			list = append(list, resource.Claim{Capacity: resource.CapacityID(id), Amount: share})
+		}
+	}
+	for _, item := range items(n) {
+		if item.IsMapping() {
+			for _, e := range entries(item) {
+				add(e.Key, e.Value, amount(e.Value, 1))
+			}
+		} else if name, ok := item.Name(); ok {
+			add(name, item, 1)
+		}
+	}
+	return short(n, list)
+}
+
+// level finds the level that a key names. An agent's own need not bear its name.
+func (r *Reader) level(e source.Entry, agent resource.AgentID) (resource.LevelID, bool) {
+	id, ok := r.levels.lookup(r.Problem.Agents[agent].Name + " " + e.Key)
+	if !ok {
+		id, ok = r.levels.find(e.Key, e.Value)
+	}
+	return resource.LevelID(id), ok
+}
+
+func (r *Reader) readLevels(f source.Fields, q *resource.Request) {
+	add := func(at source.Node, level resource.LevelID, rate float64) {
+		if slices.ContainsFunc(q.Rates, func(other resource.Rate) bool { return other.Level == level }) {
+			at.Errorf("the request changes %s twice", source.Quote(r.Problem.Levels[level].Name))
+		} else if rate != 0 {
+			q.Rates = append(q.Rates, resource.Rate{Level: level, Rate: rate})
+		}
+	}
+	if n, store := f.Get("data"), r.stores[q.Agent]; store == resource.None {
+		n.Errorf(`the agent has nowhere to store data; give it "data: {capacity: ...}"`)
+	} else {
+		add(n, store, number(n, 0)/q.Duration.Seconds())
+	}
+	for _, e := range entries(f.Get("rates")) {
+		if level, ok := r.level(e, q.Agent); ok {
+			add(e.Value, level, number(e.Value, 0)*perHour)
+		}
+	}
+	for _, e := range entries(f.Get("limits")) {
+		limits := e.Value.Fields("a limit", "min", "max")
+		level, ok := r.level(e, q.Agent)
+		l := resource.Limit{Level: level, Min: number(limits.Get("min"), math.Inf(-1)), Max: number(limits.Get("max"), math.Inf(1))}
+		if l.Min > l.Max {
+			e.Value.Errorf("min %g is above max %g", l.Min, l.Max)
+		} else if ok {
+			q.Limits = append(q.Limits, l)
+		}
+	}
+}
+
+// stateValues reads a mapping of states to values.
+func (r *Reader) stateValues(n source.Node) (list []resource.Effect) {
+	for _, e := range entries(n) {
+		if id, ok := r.states.find(e.Key, e.Value); ok {
+			if value, ok := r.values[id].value(e.Value); ok {
+				list = append(list, resource.Effect{State: resource.StateID(id), Value: value})
+			}
+		}
+	}
+	return list
+}
+
+func (r *Reader) readStates(f source.Fields, q *resource.Request) {
+	q.Sets = r.stateValues(f.Get("sets"))
+	for _, key := range []string{"needs", "needs_at_start"} {
+		for _, e := range r.stateValues(f.Get(key)) {
+			if slices.ContainsFunc(q.Needs, func(n resource.Need) bool { return n.State == e.State }) {
+				f.Get(key).Errorf(`the state %s is under "needs" already`, source.Quote(r.Problem.States[e.State].Name))
+			}
+			q.Needs = append(q.Needs, resource.Need{State: e.State, Value: e.Value, AtStart: key != "needs"})
+		}
+	}
+}
+
+func (r *Reader) readUHF(f source.Fields, q *resource.Request) {
+	if q.Pass = r.passKind(f.Get("pass")); q.Pass == resource.AnyPass {
+		f.Get("pass").Errorf(`a pass needs a kind of its own, such as "relay"`)
+	}
+	if !f.Get("uhf").Present() {
+		return
+	}
+	uhf := f.Get("uhf").Fields("uhf", "avoid", "within")
+	q.UHF.Within = r.passKind(uhf.Get("within"))
+	for _, n := range items(uhf.Get("avoid")) {
+		kind := r.passKind(n)
+		if kind != "" && q.UHF.Within != "" && (kind == q.UHF.Within || kind == resource.AnyPass) {
+			n.Errorf("the request cannot both avoid a pass and lie within it")
+		}
+		q.UHF.Avoid = append(q.UHF.Avoid, kind)
+	}
+}
+
+func (r *Reader) passKind(n source.Node) string {
+	switch kind, ok := n.Name(); {
+	case !ok:
+		return ""
+	case strings.EqualFold(kind, "any"):
+		return resource.AnyPass
+	default:
+		return r.passes.spelling(kind)
+	}
+}
+
+func step(n source.Node) timelines.Step {
+	kind := timelines.Instruction
+	if n.IsMapping() {
+		f := n.Fields(`a step (quote one that holds ": ")`, "caution", "warning")
+		caution, warning := f.Get("caution"), f.Get("warning")
+		if caution.Present() == warning.Present() && !f.Excused("caution") && !f.Excused("warning") {
+			n.Errorf("a step is text, one caution or one warning")
+		}
+		if n, kind = caution, timelines.Caution; warning.Present() {
+			n, kind = warning, timelines.Warning
+		}
+	}
+	text, _ := n.Text()
+	return timelines.Step{Kind: kind, Text: text}
+}

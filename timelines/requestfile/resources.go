@@ -1,0 +1,174 @@
+package requestfile
+
+import (
+	"math"
+	"slices"
+
+	"github.com/cuff/cuff/timelines"
+	"github.com/cuff/cuff/timelines/resource"
+	"github.com/cuff/cuff/timelines/source"
+)
+
+// Reader holds the resources that a document declares, and reads constraints that
+// name them. It adds mistakes to the document, and its results are sound only if that has none.
+type Reader struct {
+	// Problem grows a unit resource for each new name that is claimed.
+	Problem  *resource.Problem
+	Warnings timelines.Problems
+
+	doc                                                 *source.Document
+	agents, capacities, levels, states, heaters, passes names
+	stores                                              []resource.LevelID // each agent's data, or None
+	values                                              []stateValues
+}
+
+// stateValues are those that a state may have. Unless the file lists them, any will do.
+type stateValues struct {
+	names
+	listed bool
+}
+
+// ResourceKeys returns the keys that NewReader reads, after a format's own.
+func ResourceKeys(own ...string) []string {
+	return slices.Concat(own, []string{"horizon", "day", "clock", "agents", "capacities", "levels", "states", "heaters"}, agentKeys)
+}
+
+// NewReader reads the horizon, agents and resources from a mapping that has ResourceKeys.
+func NewReader(doc *source.Document, top source.Fields) *Reader {
+	r := &Reader{
+		Problem: &resource.Problem{File: doc.File}, doc: doc,
+		agents: names{kind: "agent", key: "agents"}, capacities: names{kind: "capacity", key: "capacities"},
+		levels: names{kind: "level", key: "levels"}, states: names{kind: "state", key: "states"},
+		heaters: names{kind: "heater", key: "heaters"},
+	}
+	r.Problem.Horizon = positive(top.Need("horizon"), "the horizon", timelines.MaxTime)
+	r.Problem.Day = positive(top.Get("day"), "a day", 24*timelines.Hour)
+	r.Problem.Clock, _ = r.timeOfDay(top.Get("clock"))
+	r.readAgents(top)
+	for _, e := range r.capacities.declared(top) {
+		r.addCapacity(e.Value, resource.Capacity{Name: e.Key, Kind: resource.Shared, Limit: amount(e.Value, 1)})
+	}
+	for _, e := range r.levels.declared(top) {
+		r.readLevel(e)
+	}
+	for _, e := range r.states.declared(top) {
+		r.readState(e)
+	}
+	for _, e := range r.heaters.declared(top) {
+		r.readHeater(e)
+	}
+	return r
+}
+
+func (r *Reader) warnf(pos timelines.Pos, format string, args ...any) {
+	r.Warnings.Addf(r.doc.File, pos, format, args...)
+}
+
+func (r *Reader) timeOfDay(n source.Node) (timelines.Time, bool) {
+	t, ok := length(n)
+	if t > r.Problem.Day {
+		n.Errorf("%s is not a time of day, as a day lasts %s", t, r.Problem.Day)
+		return 0, false
+	}
+	return t, ok
+}
+
+func (r *Reader) addCapacity(at source.Node, c resource.Capacity) resource.CapacityID {
+	id := r.capacities.add(c.Name)
+	if id < len(r.Problem.Capacities) {
+		at.Errorf("the name %s is taken by an agent's peak power", source.Quote(c.Name))
+	} else {
+		r.Problem.Capacities = append(r.Problem.Capacities, c)
+	}
+	return resource.CapacityID(id)
+}
+
+func (r *Reader) addLevel(at source.Node, l resource.Level) resource.LevelID {
+	id := r.levels.add(l.Name)
+	if id < len(r.Problem.Levels) {
+		at.Errorf("the name %s is taken by an agent's battery or data", source.Quote(l.Name))
+	} else {
+		r.Problem.Levels = append(r.Problem.Levels, l)
+	}
+	if least, most := max(l.Min, l.Floor), min(l.Max, l.Ceiling); least > most {
+		at.Errorf("%s has no room: its lower limit %g is above its upper limit %g", source.Quote(l.Name), least, most)
+	} else if l.Initial < l.Floor || l.Initial > l.Ceiling || l.Kind == resource.Data && l.Initial > l.Max {
+		at.Errorf("%s cannot start at %g, which is outside its range", source.Quote(l.Name), l.Initial)
+	} else if l.Initial < least || l.Initial > most {
+		r.warnf(at.Pos(), "%s starts at %g, which is past its limit already", source.Quote(l.Name), l.Initial)
+	}
+	return resource.LevelID(id)
+}
+
+func unlimited(name, unit string, kind resource.LevelKind) resource.Level {
+	inf := math.Inf(1)
+	return resource.Level{Name: name, Unit: unit, Kind: kind, Min: -inf, Max: inf, Floor: -inf, Ceiling: inf}
+}
+
+func (r *Reader) readLevel(e source.Entry) {
+	f := e.Value.Fields("a level", "unit", "initial", "min", "max", "floor", "ceiling", "drift")
+	unit, _ := f.Get("unit").Text()
+	l := unlimited(e.Key, unit, resource.General)
+	l.Min, l.Max = number(f.Get("min"), l.Min), number(f.Get("max"), l.Max)
+	l.Floor, l.Ceiling = number(f.Get("floor"), l.Floor), number(f.Get("ceiling"), l.Ceiling)
+	l.Initial = number(f.Need("initial"), min(max(0, l.Min, l.Floor), l.Max, l.Ceiling))
+	l.Drift = drift(f.Get("drift"), "[from, change in an hour]")
+	r.addLevel(e.Value, l)
+}
+
+// readState takes the initial value alone, or a mapping that also lists the others.
+func (r *Reader) readState(e source.Entry) {
+	initial, values := e.Value, stateValues{names: names{kind: "value"}}
+	if e.Value.IsMapping() {
+		f := e.Value.Fields("a state", "initial", "values")
+		initial = f.Need("initial")
+		for _, n := range items(f.Get("values")) {
+			if value, ok := n.Name(); ok {
+				values.add(value)
+				values.listed = true
+			}
+		}
+	}
+	value, _ := values.value(initial)
+	if r.states.add(e.Key) == len(r.values) {
+		r.Problem.States, r.values = append(r.Problem.States, resource.State{Name: e.Key, Initial: value}), append(r.values, values)
+	}
+}
+
+func (v *stateValues) value(n source.Node) (string, bool) {
+	value, ok := n.Name()
+	if ok && v.listed {
+		_, ok = v.find(value, n)
+	}
+	if !ok {
+		return "", false
+	}
+	return v.spelling(value), true
+}
+
+func (r *Reader) readHeater(e source.Entry) {
+	f := e.Value.Fields("a heater", "agent", "preheat", "preheat_watts", "maintenance_watts", "operable")
+	h := resource.Heater{Name: e.Key, Agent: r.Agent(f)}
+	h.PreheatWatts, h.SteadyWatts = amount(f.Get("preheat_watts"), 0), amount(f.Get("maintenance_watts"), 0)
+	table(f.Get("preheat"), "[time of day, length]", func(from timelines.Time, at, value source.Node) {
+		if from >= r.Problem.Day {
+			at.Errorf("%s is not a time of day, as a day lasts %s", from, r.Problem.Day)
+		}
+		t, _ := length(value)
+		h.Preheats = append(h.Preheats, resource.Preheat{From: from, Length: t})
+	})
+	for _, n := range ranges(f.Get("operable")) {
+		first, second := n.Pair("[from, to]")
+		from, _ := r.timeOfDay(first)
+		to, _ := r.timeOfDay(second)
+		if from > to { // through midnight
+			h.Operable = append(h.Operable, resource.Bounds{Max: to})
+			to = r.Problem.Day
+		}
+		h.Operable = append(h.Operable, resource.Bounds{Min: from, Max: to})
+	}
+	slices.SortFunc(h.Operable, byStart)
+	if r.heaters.add(e.Key) == len(r.Problem.Heaters) {
+		r.Problem.Heaters = append(r.Problem.Heaters, h)
+	}
+}
