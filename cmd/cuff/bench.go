@@ -23,6 +23,7 @@ func newBench() *cobra.Command {
 	cmd.AddCommand(
 		newBenchApproximations(),
 		newBenchFaults(),
+		newBenchReschedule(),
 		newBenchSoak(),
 	)
 	return cmd

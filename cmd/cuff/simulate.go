@@ -9,6 +9,9 @@ import (
 
 	"github.com/cuff/cuff/assistant/mission"
 	"github.com/cuff/cuff/assistant/sim"
+	"github.com/cuff/cuff/timelines/planfile"
+	"github.com/cuff/cuff/timelines/requestfile"
+	"github.com/cuff/cuff/timelines/source"
 )
 
 // drawRule is a word of --draw.
@@ -22,27 +25,29 @@ const (
 type simulateFlags struct {
 	planFlags
 	dispatchFlags
-	seed    uint64
-	observe []string
-	runs    int
-	draw    drawRule
-	overrun float64
-	wander  bool
-	asJSON  bool
+	requests requestWorld
+	seed     uint64
+	observe  []string
+	runs     int
+	draw     drawRule
+	overrun  float64
+	wander   bool
+	asJSON   bool
 }
 
 func newSimulate() *cobra.Command {
 	f := simulateFlags{draw: drawUniform}
 	cmd := &cobra.Command{
-		Use:     "simulate PLAN",
-		Short:   "Play a plan in virtual time, once or many times",
-		Example: "  cuff simulate handoff.yaml --seed 7\n  cuff simulate handoff.yaml --observe drill:end=25\n  cuff simulate handoff.yaml --runs 10000 --overrun 0.05",
+		Use:     "simulate PLAN|REQUESTS",
+		Short:   "Play a plan or requests in virtual time, once or many times",
+		Example: "  cuff simulate handoff.yaml --seed 7\n  cuff simulate handoff.yaml --observe drill:end=25\n  cuff simulate handoff.yaml --runs 10000 --overrun 0.05\n  cuff simulate sol.yaml --early 0.2 --reschedule events",
 		GroupID: groupPlan,
 		Args:    needs("one plan file"),
 		RunE:    func(cmd *cobra.Command, args []string) error { return f.run(cmd, args[0]) },
 	}
 	f.planFlags.register(cmd)
 	f.dispatchFlags.register(cmd)
+	f.requests.register(cmd)
 	cmd.Flags().Uint64Var(&f.seed, "seed", 1, "draws the durations and delays")
 	cmd.Flags().StringArrayVar(&f.observe, "observe", nil, "`EVENT=TIME`: that report arrives then, or never; or a file of them (repeatable)")
 	cmd.Flags().IntVar(&f.runs, "runs", 0, "play `N` runs, with the seeds from --seed on, and sum them up")
@@ -60,8 +65,22 @@ func (f *simulateFlags) run(cmd *cobra.Command, path string) error {
 	if isRate := f.overrun >= 0 && f.overrun <= 1; !isRate {
 		return errors.New("--overrun must be from 0 to 1")
 	}
-	plan, err := f.load(cmd, path)
+	data, err := source.Read(path) // once, for it may be a pipe
 	if err != nil {
+		return err
+	}
+	if requestfile.Is(data) {
+		return f.runRequests(cmd, path, data)
+	}
+	return f.runPlan(cmd, path, data)
+}
+
+func (f *simulateFlags) runPlan(cmd *cobra.Command, path string, data []byte) error {
+	plan, warnings, err := planfile.Parse(path, data, f.reading()...)
+	if warn(cmd, warnings); err != nil {
+		return err
+	}
+	if err := refuseFlags(cmd, "a plan", "early", "fail", "reschedule", "cadence", "min-gap", "threshold", "scheduler-time", "commit", "while-scheduling", "flexible"); err != nil {
 		return err
 	}
 	config := sim.Config{Dispatch: f.options(), Extremes: f.draw == drawExtremes, Overrun: f.overrun, Wander: f.wander}
