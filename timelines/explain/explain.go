@@ -27,16 +27,16 @@ type Failure struct {
 	Clashes   []Clash                 `json:"clashes"`
 	// Reasons are why the starts that those constraints allow would not do.
 	Reasons []Reason `json:"reasons"`
-	// Suggestions is nil until Suggest fills it.
-	Suggestions []Suggestion `json:"suggestions,omitempty"`
+	// Suggestions is nil unless they were sought.
+	Suggestions []Suggestion `json:"suggestions,omitzero"`
 }
 
 // All explains each request that is not placed, in the order in which they were tried.
 func All(p *resource.Problem, situation resource.Situation) []Failure {
-	s := resource.NewScheduler(p, situation)
-	for s.Step() {
-	}
-	order, result := s.Order(), s.Schedule()
+	return New(p, situation).Failed
+}
+
+func explainFailures(p *resource.Problem, situation resource.Situation, order []resource.RequestID, result resource.Schedule) []Failure {
 	rank := make([]int, len(p.Requests)) // 0 for one that is fixed or dropped
 	for i, id := range order {
 		rank[id] = i + 1

@@ -150,7 +150,9 @@ func levelUsage(p *resource.Problem, schedule resource.Schedule, id resource.Lev
 			}
 		}
 	}
-	seconds := func(start, end resource.Time) float64 { return float64(max(0, min(end, until)-max(start, u.From))) / 1e6 }
+	seconds := func(start, end resource.Time) float64 {
+		return float64(max(0, min(end, until)-max(start, u.From))) / 1e6
+	}
 	for _, o := range schedule.Placed {
 		r, rate := &p.Requests[o.Request], 0.0
 		if p.Agents[r.Agent].Battery == id {

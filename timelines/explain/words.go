@@ -28,6 +28,9 @@ func Amount(v float64) string {
 	return strconv.FormatFloat(math.Round(v*10)/10, 'f', -1, 64)
 }
 
+// exact writes a value that is to be copied into a file.
+func exact(v float64) string { return strconv.FormatFloat(v, 'g', 12, 64) }
+
 func quantity(v float64, unit string) string { return strings.TrimSpace(Amount(v) + " " + unit) }
 
 // list joins some items, and counts those past the most that it shows.
@@ -125,7 +128,7 @@ func (s scene) describeLevel(id resource.LevelID, course []resource.Sample, at r
 		return fmt.Sprintf("not enough energy: it takes %s Wh before any heating and awake time, and without it %s is down to %s Wh at %s, against a minimum of %s Wh",
 			Amount(s.request.Watts*float64(s.request.Duration)/3600e6), l.Name, Amount(ValueAt(course, low)), Clock(low), Amount(l.Min))
 	}
-	if slices.ContainsFunc(s.request.Rates, func(r resource.Rate) bool { return r.Level == id && r.Rate < 0 }) {
+	if falls(s.request, id) {
 		return fmt.Sprintf("%s would fall below its minimum of %s", l.Name, quantity(l.Min, l.Unit))
 	}
 	return fmt.Sprintf("%s would rise above its maximum of %s", l.Name, quantity(l.Max, l.Unit))
@@ -147,4 +150,8 @@ func (s scene) describeSupport(r resource.Reason) string {
 		return fmt.Sprintf("the %v preheat of %s would start at %s by the time of day, and may start only %s", length, h.Name, Clock(s.problem.TimeOfDay(r.At-length)), Ranges(h.Operable))
 	}
 	return fmt.Sprintf("the %v preheat of %s would have to start at %s, before anything may", length, h.Name, Clock(r.At-length))
+}
+
+func falls(r *resource.Request, id resource.LevelID) bool {
+	return slices.ContainsFunc(r.Rates, func(rate resource.Rate) bool { return rate.Level == id && rate.Rate < 0 })
 }

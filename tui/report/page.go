@@ -9,6 +9,7 @@ import (
 
 	"github.com/cuff/cuff/assistant/journal/asrun"
 	"github.com/cuff/cuff/timelines"
+	"github.com/cuff/cuff/tui/internal/htmlpage"
 	"github.com/cuff/cuff/tui/timeline"
 )
 
@@ -17,10 +18,6 @@ var pageText string
 
 // WriteHTML writes the report as one page, with no script and nothing to fetch.
 func WriteHTML(w io.Writer, r *asrun.Report) error {
-	page, err := template.New("page").Parse(pageText)
-	if err != nil {
-		return err
-	}
 	text, good := verdict(r)
 	var svg strings.Builder
 	if slices.ContainsFunc(r.Lanes, func(l timelines.Lane) bool { return len(l.Bars) > 0 }) {
@@ -30,7 +27,7 @@ func WriteHTML(w io.Writer, r *asrun.Report) error {
 	}
 	all := sheets(r)
 	all[1], all[2] = all[2], all[1] // the picture shows the timeline, so the margins come next
-	return page.Execute(w, struct {
+	return htmlpage.Write(w, pageText, struct {
 		Name, Verdict string
 		Good          bool
 		Warnings      []string

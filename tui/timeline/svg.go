@@ -24,14 +24,15 @@ const (
 )
 
 const (
-	textColour  = "#1f2328"
-	faintColour = "#59636e"
-	gridColour  = "#d1d9e0"
-	sureColour  = "#79b8ff"
-	maybeColour = "#dbedff"
-	edgeColour  = "#1f6feb"
-	goodColour  = "#1a7f37"
-	badColour   = "#cf222e"
+	textColour    = "#1f2328"
+	faintColour   = "#59636e"
+	gridColour    = "#d1d9e0"
+	sureColour    = "#79b8ff"
+	maybeColour   = "#dbedff"
+	edgeColour    = "#1f6feb"
+	goodColour    = "#1a7f37"
+	badColour     = "#cf222e"
+	paleBadColour = "#ffcecb"
 )
 
 // canvas draws on a scale whose cells are pixels, from left.
@@ -47,15 +48,11 @@ func (pic *Picture) WriteSVG(w io.Writer) error {
 	chart := pic.chart
 	c := canvas{bufio.NewWriter(w), scale{pic.view.Range, pic.pixels()}, margin + chart.gutter(180)*letterWidth}
 	bottom := chartTop + chart.Rows()*rowHeight
-	width, height := c.left+c.cells+3*margin, bottom+(1+len(pic.summary))*rowHeight+margin
-	fmt.Fprintf(c, `<svg xmlns="http://www.w3.org/2000/svg" width="%d" height="%d" viewBox="0 0 %[1]d %[2]d" role="img" font-family="monospace" font-size="11.5">`+"\n", width, height)
-	fmt.Fprintf(c, "<title>%s</title>\n", escape(pic.title))
-	c.rect(0, 0, width, height, "#ffffff")
 	colour := goodColour
 	if !pic.passes {
 		colour = badColour
 	}
-	fmt.Fprintf(c, `<text x="%d" y="26" font-size="14" font-weight="bold" fill="%s">%s</text>`+"\n", margin, colour, escape(pic.title))
+	c.open(pic.title, bottom+(1+len(pic.summary))*rowHeight+margin, colour)
 	c.grid(bottom)
 	c.lanes(chart)
 	if x, ok := c.cell(pic.view.Deadline); ok {
@@ -65,6 +62,19 @@ func (pic *Picture) WriteSVG(w io.Writer) error {
 	for i, line := range pic.summary {
 		c.text(margin, bottom+10+(i+1)*rowHeight, line, textColour)
 	}
+	return c.close()
+}
+
+// open begins the svg element, with its title at the top.
+func (c canvas) open(title string, height int, colour string) {
+	width := c.left + c.cells + 3*margin
+	fmt.Fprintf(c, `<svg xmlns="http://www.w3.org/2000/svg" width="%d" height="%d" viewBox="0 0 %[1]d %[2]d" role="img" font-family="monospace" font-size="11.5">`+"\n", width, height)
+	fmt.Fprintf(c, "<title>%s</title>\n", escape(title))
+	c.rect(0, 0, width, height, "#ffffff")
+	fmt.Fprintf(c, `<text x="%d" y="26" font-size="14" font-weight="bold" fill="%s">%s</text>`+"\n", margin, colour, escape(title))
+}
+
+func (c canvas) close() error {
 	fmt.Fprint(c, "</svg>\n")
 	return c.Flush()
 }
