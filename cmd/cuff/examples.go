@@ -19,7 +19,7 @@ func newExamples() *cobra.Command {
 	var dir string
 	cmd := &cobra.Command{
 		Use:   "examples [NAME]",
-		Short: "List the built-in plans, print one, or write them out",
+		Short: "List the built-in plans and request files, print one, or write them out",
 		Example: `  cuff examples                    list them
   cuff examples handoff            print one
   cuff examples -o plans           write them all into the folder plans`,
@@ -43,7 +43,11 @@ func newExamples() *cobra.Command {
 				return err
 			}
 			t := newTable(cmd.OutOrStdout())
-			for _, e := range chosen {
+			for i, e := range chosen {
+				if i > 0 && e.Kind == examples.Requests && chosen[i-1].Kind != e.Kind {
+					t.row()
+					t.row("Request files, for 'cuff schedule':")
+				}
 				t.row(e.Name, e.Summary)
 			}
 			return t.Flush()

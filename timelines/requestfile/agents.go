@@ -91,6 +91,9 @@ func (r *Reader) readSleep(n source.Node) *resource.Sleep {
 	starts, _ := f.Get("starts").Choice("awake", "asleep")
 	if s.StartsAwake = starts == "awake"; s.StartsAwake {
 		f.Get("rested").Errorf(`"rested" is only for an agent that starts asleep`)
+		if s.Shutdown > r.Problem.Horizon {
+			f.Get("shutdown").Errorf("the agent starts awake, and cannot shut down by the horizon")
+		}
 	}
 	for _, item := range ranges(f.Get("forced")) {
 		b, ok := r.span(item.Pair("[from, to]"))

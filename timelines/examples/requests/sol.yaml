@@ -11,9 +11,9 @@ horizon: 24h39m35s
 day: 24h39m35s
 clock: "08:00:00"
 
-battery: {capacity: 1600, initial: 1350, minimum: 640, source: 75}
-peak_power: 520
-data: {capacity: 2400, initial: 700}
+battery: {capacity: 1900, initial: 1750, minimum: 640, source: 80}
+peak_power: 540
+data: {capacity: 2800, initial: 700}
 sleep: {wakeup: 5m, shutdown: 10m, min_awake: 20m, min_sleep: 20m, awake_watts: 115}
 capacities: {engines: 3}
 levels:
@@ -95,7 +95,7 @@ requests:
   - {name: frost, title: Look for frost at dawn, priority: 31, duration: 10m, windows: [[20h, 20h45m, 22h]], claims: [mast], heaters: [mast], watts: 20, data: 40}
 
   # Wishes, if there is room.
-  - {name: laser-vein, title: Laser raster of a vein, priority: 32, duration: 20m, windows: [[4h30m, 5h10m]], claims: [mast, engines], heaters: [mast], needs: {site: outcrop}, rates: {laser-temperature: 90}, watts: 65, data: 70}
+  - {name: laser-vein, title: Laser raster of a vein, priority: 32, duration: 20m, windows: [[4h45m, 5h10m]], claims: [mast, engines], heaters: [mast], needs: {site: outcrop}, rates: {laser-temperature: 90}, watts: 65, data: 70}
   - {name: crater-rim, title: Long-range image of the rim, priority: 33, duration: 15m, windows: [[5h40m, 6h15m]], claims: [mast], heaters: [mast], watts: 25, data: 40}
   - {name: rim-stereo, title: Second eye on the rim, priority: 34, duration: 15m, windows: [[7h, 9h]], after: [crater-rim], claims: [mast], heaters: [mast], watts: 25, data: 40}
   - {name: full-pan, title: Full colour panorama, priority: 35, duration: 40m, windows: [[6h45m, 7h45m]], claims: [engines], needs: {site: ridge}, watts: 30, data: 700}

@@ -1,0 +1,140 @@
+package main
+
+import (
+	"bytes"
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/spf13/cobra"
+
+	"github.com/cuff/cuff/timelines"
+	"github.com/cuff/cuff/timelines/explain"
+	"github.com/cuff/cuff/timelines/planfile"
+	"github.com/cuff/cuff/timelines/requestfile"
+	"github.com/cuff/cuff/timelines/resource"
+)
+
+type scheduleFlags struct {
+	output string
+	asJSON bool
+}
+
+func newSchedule() *cobra.Command {
+	var f scheduleFlags
+	cmd := &cobra.Command{
+		Use:   "schedule REQUESTS",
+		Short: "Place requests on a timeline under their resources",
+		Long: `Place the requests of a request file in order of priority, each as near its
+preferred start as its windows, dependencies and resources allow, with the waking
+and heating that they need. The status is 1 if any request is left out.`,
+		Example: "  cuff examples sol -o . && cuff schedule sol.yaml\n  cuff schedule sol.yaml -o plan.yaml",
+		GroupID: groupPlan,
+		Args:    needs("one request file"),
+		RunE:    func(cmd *cobra.Command, args []string) error { return f.run(cmd, args[0]) },
+	}
+	cmd.Flags().StringVarP(&f.output, "output", "o", "", "also write what is placed as a plan to `FILE`; - prints the plan alone")
+	cmd.Flags().BoolVar(&f.asJSON, "json", false, "print one JSON object")
+	return cmd
+}
+
+func (f *scheduleFlags) run(cmd *cobra.Command, path string) error {
+	switch {
+	case sameFile(path, f.output):
+		return fmt.Errorf("%s is the request file; give -o another name", f.output)
+	case f.output == "-" && f.asJSON:
+		return errors.New("the plan and the JSON cannot both go to standard output; give -o a file")
+	}
+	problem, warnings, err := requestfile.Load(path)
+	if warn(cmd, warnings); err != nil {
+		return err
+	}
+	scheduler := resource.NewScheduler(problem, resource.Situation{})
+	for scheduler.Step() {
+	}
+	schedule, out := scheduler.Schedule(), cmd.OutOrStdout()
+	switch {
+	case f.output == "-":
+		err = planfile.WriteYAML(out, problem.Plan(schedule))
+		return cmp.Or(err, answer(len(schedule.Failed) == 0))
+	case f.output != "":
+		var text bytes.Buffer
+		if err = planfile.WriteYAML(&text, problem.Plan(schedule)); err == nil {
+			err = replaceFile(f.output, text.Bytes())
+		}
+		if err != nil {
+			return err
+		}
+	}
+	result := newScheduleResult(problem, scheduler)
+	if f.asJSON {
+		err = writeJSON(out, result)
+	} else if err = result.print(out, problem); err == nil && f.output != "" {
+		fmt.Fprintln(out, timelines.Printable("Wrote the plan to "+f.output+"."))
+	}
+	return cmp.Or(err, answer(len(schedule.Failed) == 0))
+}
+
+type scheduleResult struct {
+	// Scheduled and Generated are in order of time, and Failed in the order of trying.
+	Scheduled []scheduledRequest  `json:"scheduled"`
+	Failed    []explain.Failure   `json:"failed"`
+	Generated []generatedActivity `json:"generated"`
+	Levels    []levelRange        `json:"levels"`
+}
+
+type scheduledActivity struct {
+	Name  string         `json:"name"`
+	Start timelines.Time `json:"start"`
+	End   timelines.Time `json:"end"`
+	Agent string         `json:"agent"`
+}
+
+type scheduledRequest struct {
+	scheduledActivity
+	Priority int    `json:"priority"`
+	Title    string `json:"title,omitempty"`
+}
+
+type generatedActivity struct {
+	scheduledActivity
+	Kind   resource.SupportKind `json:"kind"`
+	Heater string               `json:"heater,omitempty"`
+	For    string               `json:"for,omitempty"`
+}
+
+type levelRange struct {
+	Name    string          `json:"name"`
+	Unit    string          `json:"unit"`
+	Lowest  resource.Sample `json:"lowest"`
+	Highest resource.Sample `json:"highest"`
+	Final   float64         `json:"final"`
+}
+
+func newScheduleResult(p *resource.Problem, scheduler *resource.Scheduler) scheduleResult {
+	s := scheduler.Schedule()
+	r := scheduleResult{[]scheduledRequest{}, []explain.Failure{}, []generatedActivity{}, []levelRange{}}
+	for _, placed := range s.Placed {
+		q := &p.Requests[placed.Request]
+		r.Scheduled = append(r.Scheduled, scheduledRequest{scheduledActivity{q.Name, placed.Start, placed.End, p.Agents[q.Agent].Name}, q.Priority, q.Title})
+	}
+	slices.SortStableFunc(r.Scheduled, func(a, b scheduledRequest) int { return cmp.Compare(a.Start, b.Start) })
+	if len(s.Failed) > 0 {
+		r.Failed = explain.All(p, resource.Situation{})
+	}
+	for i, name := range p.SupportNames(s) {
+		support := s.Support[i]
+		g := generatedActivity{scheduledActivity: scheduledActivity{name, support.Min, support.Max, p.Agents[support.Agent].Name}, Kind: support.Kind}
+		if support.Heater != resource.None {
+			g.Heater, g.For = p.Heaters[support.Heater].Name, p.Requests[support.For].Name
+		}
+		r.Generated = append(r.Generated, g)
+	}
+	byValue := func(a, b resource.Sample) int { return cmp.Compare(a.Value, b.Value) }
+	for id, l := range p.Levels {
+		course := scheduler.Course(resource.LevelID(id))
+		r.Levels = append(r.Levels, levelRange{l.Name, l.Unit, slices.MinFunc(course, byValue), slices.MaxFunc(course, byValue), course[len(course)-1].Value})
+	}
+	return r
+}

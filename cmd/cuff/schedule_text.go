@@ -1,0 +1,160 @@
+package main
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+
+	"github.com/cuff/cuff/timelines"
+	"github.com/cuff/cuff/timelines/explain"
+	"github.com/cuff/cuff/timelines/resource"
+	"github.com/cuff/cuff/tui/timeline"
+)
+
+// A long schedule is drawn in strips, so that its labels can be read, and a crowded one in part.
+const (
+	requestsInStrip = 10
+	mostStrips      = 4
+	mostStripRows   = 24
+)
+
+func (r scheduleResult) print(w io.Writer, p *resource.Problem) error {
+	if len(r.Scheduled) > 0 {
+		if err := cmp.Or(r.printTable(w, len(p.Agents) > 1), r.printStrips(w, r.lanes(p))); err != nil {
+			return err
+		}
+	}
+	t := newTable(w)
+	for i, l := range r.Levels {
+		if i == 0 {
+			t.row("LEVEL", "LOWEST", "HIGHEST", "FINAL")
+		}
+		amount := func(v float64) string { return strings.TrimSpace(explain.Amount(v) + " " + l.Unit) }
+		at := func(s resource.Sample) string {
+			return amount(s.Value) + " at " + explain.Clock(s.At.Round(timelines.Second))
+		}
+		if t.row(l.Name, at(l.Lowest), at(l.Highest), amount(l.Final)); i == len(r.Levels)-1 {
+			t.row()
+		}
+	}
+	for i, f := range r.Failed {
+		if i == 0 {
+			t.row("NOT PLACED", "WHY")
+		}
+		if t.row(f.Name, briefly(f)); i == len(r.Failed)-1 {
+			t.row()
+		}
+	}
+	summary := fmt.Sprintf("%s: placed %d of %d.", cmp.Or(p.Name, p.File), len(r.Scheduled), len(p.Requests))
+	if len(r.Failed) > 0 {
+		summary += " 'cuff explain' says more, and what to change."
+	}
+	t.row(summary)
+	return t.Flush()
+}
+
+func (r scheduleResult) printTable(w io.Writer, team bool) error {
+	t := newTable(w)
+	titled := slices.ContainsFunc(r.Scheduled, func(q scheduledRequest) bool { return q.Title != "" })
+	row := func(start, end, agent, priority, name, title string) {
+		cells := []string{start, end, priority, name}
+		if team {
+			cells = slices.Insert(cells, 2, agent)
+		}
+		if titled {
+			cells = append(cells, title)
+		}
+		t.row(cells...)
+	}
+	row("START", "END", "AGENT", "PRIORITY", "REQUEST", "TITLE")
+	for _, q := range r.Scheduled {
+		row(explain.Clock(q.Start), explain.Clock(q.End), q.Agent, fmt.Sprint(q.Priority), q.Name, q.Title)
+	}
+	t.row()
+	return t.Flush()
+}
+
+// lanes has each agent's requests, and under them its awake periods and heating.
+func (r scheduleResult) lanes(p *resource.Problem) []timelines.Lane {
+	bars := map[[2]string][]timelines.Bar{}
+	add := func(a scheduledActivity, lane, label string) {
+		key := [2]string{a.Agent, lane}
+		bars[key] = append(bars[key], timelines.Bar{Label: label, Start: timelines.Exactly(a.Start), End: timelines.Exactly(a.End)})
+	}
+	for _, q := range r.Scheduled {
+		add(q.scheduledActivity, "", q.Name)
+	}
+	for _, g := range r.Generated {
+		key := [2]string{g.Agent, "heat"}
+		if g.Kind == resource.Awake {
+			add(g.scheduledActivity, "awake", "")
+		} else if i := slices.IndexFunc(bars[key], func(b timelines.Bar) bool { return b.Label == g.Heater && b.End.Max == g.Start }); i >= 0 {
+			bars[key][i].End = timelines.Exactly(g.End)
+		} else if g.Heater != "" {
+			add(g.scheduledActivity, "heat", g.Heater)
+		}
+	}
+	var lanes []timelines.Lane
+	for _, agent := range p.Agents {
+		for _, lane := range []string{"", "awake", "heat"} {
+			if list := bars[[2]string{agent.Name, lane}]; len(list) > 0 {
+				lanes = append(lanes, timelines.Lane{Agent: cmp.Or(lane, agent.Name), Bars: list})
+			}
+		}
+	}
+	return lanes
+}
+
+// printStrips gives each strip about as many requests, and so its own scale.
+func (r scheduleResult) printStrips(w io.Writer, lanes []timelines.Lane) error {
+	whole := timeline.New(lanes)
+	strips := min(1+(len(r.Scheduled)-1)/requestsInStrip, mostStrips)
+	var span timelines.Bounds
+	for i := 1; i <= strips; i++ {
+		if span = (timelines.Bounds{Min: span.Max, Max: whole.Span().Max}); i < strips {
+			span.Max = r.Scheduled[i*len(r.Scheduled)/strips].Start
+		}
+		if span.Width() == 0 {
+			continue
+		}
+		view := timeline.View{Range: span}
+		view.Range.Max-- // what starts then belongs to the next strip
+		chart, hidden := whole.Squeeze(mostStripRows, view.Range)
+		if err := chart.Print(w, view); err != nil {
+			return err
+		}
+		if hidden > 0 {
+			fmt.Fprintf(w, "Rows not drawn: %d.\n", hidden)
+		}
+		fmt.Fprintln(w)
+	}
+	return nil
+}
+
+// briefly gives a failure in a line, in the words of its JSON.
+func briefly(f explain.Failure) string {
+	var causes []string
+	for _, kinds := range f.Conflicts {
+		var words []string
+		for _, kind := range kinds {
+			words = append(words, string(kind))
+		}
+		causes = append(causes, strings.Join(words, " + "))
+	}
+	for _, reason := range f.Reasons {
+		if len(f.Conflicts) == 0 {
+			causes = append(causes, fmt.Sprintf("%s (%s)", reason.Cause, reason.Subject))
+		}
+	}
+	const named = 3
+	line := strings.Join(causes, ", ")
+	if len(f.BlockedBy) > 0 {
+		line += "; blocked by " + strings.Join(f.BlockedBy[:min(named, len(f.BlockedBy))], ", ")
+	}
+	if more := len(f.BlockedBy) - named; more > 0 {
+		line += fmt.Sprintf(" and %d more", more)
+	}
+	return line
+}
