@@ -66,7 +66,7 @@ func (a *Agent) recheck() {
 }
 
 func (a *Agent) command(action driver.Action, effect dispatch.Effect) {
-	c := driver.Command{Action: action, Event: a.plan.Events[effect.Event].Name, Due: effect.At}
+	c := driver.Command{Action: action, Agent: a.plan.Agent(a.part.Agent).Name, Event: a.plan.Events[effect.Event].Name, Due: effect.At}
 	if action != driver.Mark {
 		c.Activity = a.plan.Activities[effect.Activity]
 		duration := a.plan.Constraints[c.Activity.Duration]
@@ -78,14 +78,9 @@ func (a *Agent) command(action driver.Action, effect dispatch.Effect) {
 	entry := journal.Entry{Kind: journal.Command, At: c.Due, Event: effect.Event, Word: string(action), Text: c.Event, Number: a.commandCount}
 	a.commandCount++
 	a.write(entry)
-	switch {
-	case a.past != nil:
-		d := doubt{entry.Doubt(), timelines.NoEvent}
-		if action == driver.Begin {
-			d.until = c.Activity.End
-		}
-		a.past.commands, a.past.doubts[entry.Number] = append(a.past.commands, c), d
-	default:
+	if a.past != nil {
+		a.past.Commands = append(a.past.Commands, c)
+	} else {
 		a.desk.Send(c, entry.Number)
 	}
 }
@@ -115,7 +110,7 @@ func (a *Agent) show(row journal.Entry) {
 	switch {
 	case a.config.OnRow == nil:
 	case a.past != nil:
-		a.past.unshown = append(a.past.unshown, row)
+		a.past.Unshown = append(a.past.Unshown, row)
 	default:
 		a.desk.Show(row.Number, func() {
 			for _, r := range row.Rows(a.plan) {

@@ -11,12 +11,9 @@ import (
 
 // write adds an entry to the batch, or during a replay to what the journal must say next.
 func (a *Agent) write(e journal.Entry) {
-	switch {
-	case a.past != nil:
-		if isDecision(e) {
-			a.past.expected = append(a.past.expected, e)
-		}
-	default:
+	if a.past != nil {
+		a.past.Expect(e)
+	} else {
 		a.desk.Write(e)
 	}
 }

@@ -1,11 +1,13 @@
 package assistant
 
 import (
+	"cmp"
 	"context"
 	"sync"
 	"time"
 
 	"github.com/cuff/cuff/assistant/clock"
+	"github.com/cuff/cuff/assistant/internal/live"
 	"github.com/cuff/cuff/assistant/journal"
 	"github.com/cuff/cuff/assistant/mission"
 )
@@ -13,7 +15,8 @@ import (
 // Replay gives a journal's inputs to a new dispatcher, and holds each decision
 // against the one recorded. It commands nothing. It is a Session that heeds only Abort.
 type Replay struct {
-	agent   *Agent
+	agent   Reliving
+	clock   *clock.Clock
 	journal *journal.Reader
 	paced   bool
 	stopped chan struct{}
@@ -39,18 +42,36 @@ func NewReplay(r *journal.Reader, speed float64, screen bool) (*Replay, error) {
 	if err != nil {
 		return nil, err
 	}
-	replay := &Replay{journal: r, paced: speed > 0, stopped: make(chan struct{})}
-	if !replay.paced {
-		speed = 1
-	}
+	return ReplayOf(r, speed, func(c *clock.Clock) Reliving {
+		a := New(Config{Mission: m, Part: r.Part, Options: r.Options, Clock: c, Screen: screen})
+		a.past = &past{Past: live.Past{Take: a.relive}}
+		return Reliving{Past: &a.past.Past, Snapshots: a.snapshots, Publish: func() { a.publish(nil) }, Conclude: func() mission.Record {
+			record := a.record()
+			a.conclude(record, nil)
+			return record
+		}}
+	}), nil
+}
+
+// Reliving is what a Replay needs of an agent. Only packages below this one can make one.
+type Reliving struct {
+	Past      *live.Past
+	Snapshots <-chan Snapshot
+	// Publish offers a snapshot, and Conclude the last.
+	Publish  func()
+	Conclude func() mission.Record
+}
+
+// ReplayOf is NewReplay for any kind of agent.
+func ReplayOf(r *journal.Reader, speed float64, agent func(*clock.Clock) Reliving) *Replay {
+	replay := &Replay{journal: r, paced: speed > 0, stopped: make(chan struct{}), clock: clock.New(time.Now(), cmp.Or(speed, 1))}
 	replay.stop = sync.OnceFunc(func() { close(replay.stopped) })
-	replay.agent = New(Config{Mission: m, Part: r.Part, Options: r.Options, Clock: clock.New(time.Now(), speed), Screen: screen})
-	replay.agent.past = &past{doubts: map[int]doubt{}}
-	return replay, nil
+	replay.agent = agent(replay.clock)
+	return replay
 }
 
 // Snapshots implements Session.
-func (r *Replay) Snapshots() <-chan Snapshot { return r.agent.snapshots }
+func (r *Replay) Snapshots() <-chan Snapshot { return r.agent.Snapshots }
 
 // Do implements Session.
 func (r *Replay) Do(intent Intent) {
@@ -61,39 +82,36 @@ func (r *Replay) Do(intent Intent) {
 
 // Run replays the journal, and passes each entry to see as its time comes.
 func (r *Replay) Run(ctx context.Context, see func(journal.Entry)) (result Replayed, err error) {
-	a := r.agent
-	result.Difference, err = a.goThrough(r.journal, func(e journal.Entry) bool {
+	result.Difference, err = r.agent.Past.GoThrough(r.journal, func(e journal.Entry) bool {
 		if result.Stopped = !r.await(ctx, e); result.Stopped {
 			return false
 		}
 		if e.Kind == journal.Input {
 			result.Inputs++
-		} else if isDecision(e) {
+		} else if live.IsDecision(e) {
 			result.Decisions++
 		}
 		see(e)
 		return true
 	})
 	if result.Difference == nil && !result.Stopped {
-		for _, d := range a.past.inDoubt() {
-			result.InDoubt = append(result.InDoubt, d.text)
+		for _, d := range r.agent.Past.InDoubt() {
+			result.InDoubt = append(result.InDoubt, d.Doubt())
 		}
 	}
-	result.Record = a.record()
-	a.conclude(result.Record, nil)
+	result.Record = r.agent.Conclude()
 	return result, err
 }
 
 // await waits for an entry's time, and reports false if the replay is to stop.
 func (r *Replay) await(ctx context.Context, e journal.Entry) bool {
-	a := r.agent
 	news := e.Kind == journal.Input || e.Kind == journal.Heard || e.Kind == journal.Note || e.Kind == journal.Alarm
-	if !r.paced || !news || e.At <= a.config.Clock.Now() {
+	if !r.paced || !news || e.At <= r.clock.Now() {
 		return ctx.Err() == nil
 	}
-	a.publish(nil)
+	r.agent.Publish()
 	select {
-	case <-time.After(a.config.Clock.Until(e.At)):
+	case <-time.After(r.clock.Until(e.At)):
 		return true
 	case <-ctx.Done():
 	case <-r.stopped:

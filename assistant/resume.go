@@ -1,12 +1,10 @@
 package assistant
 
 import (
-	"fmt"
 	"slices"
 
 	"github.com/cuff/cuff/assistant/driver"
-	"github.com/cuff/cuff/assistant/journal"
-	"github.com/cuff/cuff/assistant/mission"
+	"github.com/cuff/cuff/assistant/internal/live"
 	"github.com/cuff/cuff/dispatch"
 	"github.com/cuff/cuff/timelines"
 )
@@ -17,33 +15,24 @@ func (a *Agent) resume() error {
 	if j == nil || !j.Resumed() {
 		return nil
 	}
-	p := &past{doubts: map[int]doubt{}}
+	p := &past{Past: live.Past{Take: a.relive}}
 	a.past = p
-	difference, err := a.goThrough(j.Reader, func(journal.Entry) bool { return true })
-	a.past = nil
-	switch {
-	case err != nil:
+	err := p.Restore(j.Reader, "resumed")
+	if a.past = nil; err != nil || a.rowCount == 0 { // with no row, the run had not started
 		return err
-	case difference != nil:
-		return fmt.Errorf("journal %s cannot be resumed, since this cuff decides otherwise than the one that wrote it: %s", j.Path, difference)
-	case a.rowCount == 0: // the run had not started
-		return nil
 	}
 	for _, e := range p.facts {
 		a.announce(e)
 	}
-	for _, row := range p.unshown {
+	for _, row := range p.Unshown {
 		a.show(row)
 	}
-	a.note(false, "resumed from the journal, which ends at "+a.now.Round(timelines.Millisecond).String())
-	for _, d := range p.inDoubt() {
-		text := d.text + "; it is not sent again"
-		fresh := !slices.ContainsFunc(a.desk.Notes(), func(n mission.Note) bool { return n.Text == text })
-		if fresh {
-			a.note(true, text)
-		}
-		if fresh || d.until != timelines.NoEvent {
-			a.doubts = append(a.doubts, d)
+	fresh := a.desk.Resumed(&p.Past, a.note)
+	for _, entry := range p.InDoubt() {
+		if c := p.Commands[entry.Number]; c.Action == driver.Begin {
+			a.doubts = append(a.doubts, doubt{entry.Doubt(), c.Activity.End})
+		} else if slices.Contains(fresh, entry) {
+			a.doubts = append(a.doubts, doubt{entry.Doubt(), timelines.NoEvent})
 		}
 	}
 	// What the stand-in would have done meanwhile was not done.
@@ -57,24 +46,11 @@ func (a *Agent) resume() error {
 		a.recheck()
 	}
 	if machine, ok := a.config.Driver.(driver.Resumer); ok {
-		a.takeMissed(machine.Resume(p.commands))
+		a.takeMissed(machine.Resume(p.Commands))
 	} else {
 		a.tell(dispatch.Restart, timelines.NoEvent)
 	}
 	return nil
-}
-
-// goThrough relives a journal's entries, each once before has agreed, up to the first difference.
-func (a *Agent) goThrough(r *journal.Reader, before func(journal.Entry) bool) (*Difference, error) {
-	for e, err := range r.Entries() {
-		if err != nil || !before(e) {
-			return nil, err
-		}
-		if d := a.relive(e); d != nil {
-			return d, nil
-		}
-	}
-	return a.differ(nil), nil
 }
 
 // takeMissed takes those of a resumed machine's reports that are news, each at its own time.

@@ -41,7 +41,7 @@ const (
 // Command tells a driver to act.
 type Command struct {
 	Action Action
-	// Agent says whose command it is, where one driver serves several. Otherwise it is empty.
+	// Agent says whose command it is, since one driver may serve several.
 	Agent string
 	// Event names the event that the command carries out.
 	Event string

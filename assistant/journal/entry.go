@@ -36,6 +36,8 @@ const (
 	// Note is a remark, and Alarm a note of something wrong. Text says what.
 	Note  Kind = "note"
 	Alarm Kind = "alarm"
+	// Broken is a finding of the validator at the end of a run of requests. Text says what.
+	Broken Kind = "broken"
 	// End closes the run: Word is the Ending.
 	End Kind = "end"
 )

@@ -19,6 +19,8 @@ type Identity struct {
 	// Mission.Parts[Part] is what the agent flies.
 	Mission *mission.Mission
 	Part    int
+	// Requests, if set, is flown in place of a Mission. Only Agent, Speed and Seed then count.
+	Requests *Requests
 	// Agent names the journal's file. If it is empty, the plan's name for the agent serves.
 	Agent string
 	// Text is the plan's file as it was read, and Package the RMPL package chosen.
@@ -50,9 +52,14 @@ type Header struct {
 	// Part is the share's place among the mission's Parts.
 	Part  int `json:"part"`
 	Parts int `json:"parts"`
+	// Requests is set for a run of a request file, which has no plan, share or options.
+	Requests *Requests `json:"requests,omitempty"`
 }
 
 func (id Identity) header() Header {
+	if id.Requests != nil {
+		return Header{Agent: id.Agent, Speed: id.Speed, Seed: id.Seed, Requests: id.Requests}
+	}
 	part := id.Mission.Parts[id.Part]
 	return Header{
 		Agent: cmp.Or(id.Agent, id.Mission.Plan.Agent(part.Agent).Name), Package: id.Package,
@@ -61,7 +68,34 @@ func (id Identity) header() Header {
 	}
 }
 
+// File names the file that was flown.
+func (h Header) File() string {
+	if h.Requests != nil {
+		return h.Requests.File
+	}
+	return h.Plan.File
+}
+
+// Describe says what an entry of the journal holds.
+func (h Header) Describe(e Entry) string {
+	if h.Requests != nil {
+		return h.Requests.describe(e)
+	}
+	return e.Describe(h.Share)
+}
+
+// holds reports whether the entry's Event is one of the run's.
+func (h Header) holds(e Entry) bool {
+	if h.Requests != nil {
+		return h.Requests.holds(e)
+	}
+	return e.Kind == Input || e.Event >= 0 && int(e.Event) < len(h.Share.Events)
+}
+
 func (h Header) validate() error {
+	if h.Requests != nil && h.Speed > 0 {
+		return h.Requests.parse()
+	}
 	if h.Plan == nil || h.Share == nil || h.Part < 0 || h.Part >= h.Parts || h.Parts > max(1, len(h.Plan.Agents)) || h.Speed <= 0 ||
 		len(h.Whole) != len(h.Share.Events) || slices.ContainsFunc(h.Whole, func(e timelines.EventID) bool { return e < 0 || int(e) >= len(h.Plan.Events) }) {
 		return errors.New("its header is incomplete")
@@ -71,6 +105,9 @@ func (h Header) validate() error {
 
 // Mission returns the recorded mission, in which only the part h.Part can be flown.
 func (h Header) Mission() (*mission.Mission, error) {
+	if h.Requests != nil {
+		return nil, errors.New("the run is of a request file, and not of a plan")
+	}
 	program, err := dispatch.Compile(h.Share)
 	if err != nil {
 		return nil, fmt.Errorf("the recorded plan cannot be flown: %w", err)
@@ -101,25 +138,34 @@ func (h Header) admit(now Header) error {
 			changes = append(changes, fmt.Sprintf("%s was %s and is now %s", what, was, is))
 		}
 	}
-	either := func(b bool, yes, no string) string { return map[bool]string{true: yes, false: no}[b] }
-	was, is := h.Options, now.Options
-	differ("the run", either(h.Seated, "on a screen", "headless"), either(now.Seated, "on a screen", "headless"))
-	if len(changes) == 0 && !h.SamePlan(now) { // a person's seat changes the plan that is flown
-		return fmt.Errorf("%w: %s is not the plan that it records; put the plan back to resume, or %s", ErrChanged, now.Plan.File, afresh)
-	}
-	differ("the agent", h.Plan.Agent(h.Share.Self).Name, now.Plan.Agent(now.Share.Self).Name)
 	differ("--speed", fmt.Sprint(h.Speed), fmt.Sprint(now.Speed))
 	differ("--seed", fmt.Sprint(h.Seed), fmt.Sprint(now.Seed))
-	differ("--lead", was.Lead.String(), is.Lead.String())
-	differ("--tolerance", was.Tolerance.String(), is.Tolerance.String())
-	differ("--no-optimistic", either(was.Buffer, "on", "off"), either(is.Buffer, "on", "off"))
-	differ("--on-overdue", either(was.Assume, "assume", "hold"), either(is.Assume, "assume", "hold"))
-	differ("--on-broken", either(was.Ask, "hold", "relax"), either(is.Ask, "hold", "relax"))
+	switch was, is := h.Requests, now.Requests; {
+	case was != nil && is != nil && was.same(is):
+		was.compare(is, differ)
+	case was != nil || is != nil, h.Seated == now.Seated && !h.SamePlan(now): // a person's seat changes the plan that is flown
+		return fmt.Errorf("%w: %s is not the plan that it records; put the plan back to resume, or %s", ErrChanged, now.File(), afresh)
+	default:
+		h.compare(now, differ)
+	}
 	if len(changes) == 0 {
-		differ("the options", fmt.Sprintf("%+v", was), fmt.Sprintf("%+v", is))
+		differ("the options", fmt.Sprintf("%+v", h.Options), fmt.Sprintf("%+v", now.Options))
 	}
 	if len(changes) > 0 {
 		return fmt.Errorf("%w: %s; give the same options to resume, or %s", ErrChanged, strings.Join(changes, ", "), afresh)
 	}
 	return nil
+}
+
+// compare passes each setting of two runs of a plan to differ.
+func (h Header) compare(now Header, differ func(what, was, is string)) {
+	either := func(b bool, yes, no string) string { return map[bool]string{true: yes, false: no}[b] }
+	was, is := h.Options, now.Options
+	differ("the run", either(h.Seated, "on a screen", "headless"), either(now.Seated, "on a screen", "headless"))
+	differ("the agent", h.Plan.Agent(h.Share.Self).Name, now.Plan.Agent(now.Share.Self).Name)
+	differ("--lead", was.Lead.String(), is.Lead.String())
+	differ("--tolerance", was.Tolerance.String(), is.Tolerance.String())
+	differ("--no-optimistic", either(was.Buffer, "on", "off"), either(is.Buffer, "on", "off"))
+	differ("--on-overdue", either(was.Assume, "assume", "hold"), either(is.Assume, "assume", "hold"))
+	differ("--on-broken", either(was.Ask, "hold", "relax"), either(is.Ask, "hold", "relax"))
 }

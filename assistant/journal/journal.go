@@ -110,8 +110,13 @@ func create(path string, header Header, text []byte) error {
 		return fmt.Errorf("it is gone, but its latest entries are in %s; put it back, or %s", path+walSuffix, afresh)
 	}
 	encoded, err := json.Marshal(header)
-	share, failure := asYAML(header.Share)
-	if err = cmp.Or(err, failure); err != nil {
+	format, share := version, []byte(nil)
+	if header.Requests != nil {
+		text = header.Requests.Text
+	} else if format = planVersion; err == nil {
+		share, err = asYAML(header.Share)
+	}
+	if err != nil {
 		return err
 	}
 	draft := path + "-draft"
@@ -123,9 +128,9 @@ func create(path string, header Header, text []byte) error {
 	if err != nil {
 		return err
 	}
-	_, err = db.Exec(fmt.Sprintf("BEGIN; PRAGMA application_id = %d; PRAGMA user_version = %d; %s", applicationID, version, schema))
+	_, err = db.Exec(fmt.Sprintf("BEGIN; PRAGMA application_id = %d; PRAGMA user_version = %d; %s", applicationID, format, schema))
 	if err == nil {
-		_, err = db.Exec("INSERT INTO run VALUES (?, ?, ?, ?, ?, NULL)", string(encoded), crc32.ChecksumIEEE(encoded), header.Plan.File, text, string(share))
+		_, err = db.Exec("INSERT INTO run VALUES (?, ?, ?, ?, ?, NULL)", string(encoded), crc32.ChecksumIEEE(encoded), header.File(), text, string(share))
 	}
 	if err == nil {
 		_, err = db.Exec("COMMIT")

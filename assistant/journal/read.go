@@ -175,7 +175,7 @@ func (r *Reader) page(after, last int64) ([]Entry, error) {
 		var e Entry
 		var sum uint32
 		if !rows.Next() || rows.Scan(&e.Kind, &e.At, &e.Event, &e.Word, &e.Text, &e.Known.Min, &e.Known.Max, &e.Number, &sum) != nil ||
-			e.sum(seq) != sum || e.Kind != Input && (e.Event < 0 || int(e.Event) >= len(r.Share.Events)) {
+			e.sum(seq) != sum || !r.holds(e) {
 			return nil, cmp.Or(rows.Err(), fmt.Errorf("entry %d is missing or altered", seq))
 		}
 		page = append(page, e)

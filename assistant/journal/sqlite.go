@@ -15,7 +15,8 @@ import (
 
 const (
 	applicationID = 0x43554646 // "CUFF"
-	version       = 1
+	// version is the latest format. It adds request files, so a plan's journal keeps to planVersion.
+	version, planVersion = 2, 1
 )
 
 const schema = `

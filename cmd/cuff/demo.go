@@ -23,6 +23,7 @@ const countdown = 3 * time.Second
 type demoFlags struct {
 	planFlags
 	dispatchFlags
+	flex             flexFlags
 	speed            speed
 	seed             uint64
 	agent            string
@@ -38,8 +39,10 @@ func newDemo() *cobra.Command {
 		Short: "Fly an example as the astronaut, with simulated teammates",
 		Long: `Fly an example, or a plan file of your own, with the whole team in this process.
 You are the astronaut. The robots are simulated, and the radio's delay is injected.
-With --headless, or with no terminal, the astronaut is simulated too.`,
-		Example:           "  cuff demo\n  cuff demo --headless --speed 20 --cut-at 30 --json",
+With --headless, or with no terminal, the astronaut is simulated too.
+A request file, such as the example sol, is flown by a simulated machine, and
+reaches its horizon in three minutes unless --speed is given.`,
+		Example:           "  cuff demo\n  cuff demo sol\n  cuff demo --headless --speed 20 --cut-at 30 --json",
 		GroupID:           groupStart,
 		Args:              cobra.MaximumNArgs(1),
 		ValidArgsFunction: completeExample,
@@ -55,6 +58,7 @@ With --headless, or with no terminal, the astronaut is simulated too.`,
 	cmd.Flags().BoolVar(&f.headless, "headless", false, "show no screen, and simulate everyone")
 	cmd.Flags().BoolVar(&f.console, "console", false, "show the operator's console; everyone is simulated but --agent, whose events you report")
 	cmd.Flags().BoolVar(&f.asJSON, "json", false, "end with one JSON object, as simulate prints")
+	f.flex.register(cmd)
 	cmd.MarkFlagsMutuallyExclusive("console", "headless")
 	return cmd
 }
@@ -84,6 +88,12 @@ func (f *demoFlags) seat(cmd *cobra.Command, plan *timelines.Plan) (timelines.Ag
 }
 
 func (f *demoFlags) run(cmd *cobra.Command, name string) error {
+	if path, text := demoRequests(name); text != nil {
+		return f.runRequests(cmd, path, text)
+	}
+	if err := refuseFlags(cmd, "a plan", flexFlagNames()...); err != nil {
+		return err
+	}
 	if f.blackout.Max < f.blackout.Min {
 		return errors.New("--restore-at needs an earlier --cut-at")
 	}

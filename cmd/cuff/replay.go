@@ -11,6 +11,8 @@ import (
 	"github.com/cuff/cuff/assistant"
 	"github.com/cuff/cuff/assistant/journal"
 	"github.com/cuff/cuff/assistant/mission"
+	"github.com/cuff/cuff/assistant/sim/flexsim"
+	"github.com/cuff/cuff/assistant/sol"
 	"github.com/cuff/cuff/dispatch"
 	"github.com/cuff/cuff/timelines"
 )
@@ -30,7 +32,26 @@ type replayJSON struct {
 	Decisions  int                   `json:"decisions"`
 	Difference *assistant.Difference `json:"difference,omitempty"`
 	InDoubt    []string              `json:"in_doubt"`
-	mission.Record
+}
+
+// replayed is what a replay found. requests is set for a run of a request file.
+type replayed struct {
+	assistant.Replayed
+	requests *sol.Outcome
+}
+
+func (r replayed) writeJSON(w io.Writer, j *journal.Reader, same bool) error {
+	verdict := replayJSON{j.Agent, j.Path, same, r.Inputs, r.Decisions, r.Difference, append([]string{}, r.InDoubt...)}
+	if r.requests != nil {
+		return writeJSON(w, struct {
+			replayJSON
+			flexsim.Record
+		}{verdict, r.requests.Record})
+	}
+	return writeJSON(w, struct {
+		replayJSON
+		mission.Record
+	}{verdict, r.Record})
 }
 
 func newReplay() *cobra.Command {
@@ -92,9 +113,9 @@ func (f *replayFlags) run(cmd *cobra.Command, path string) error {
 		same := result.Difference == nil && !result.Stopped
 		identical = identical && (same || screen && result.Difference == nil)
 		if f.asJSON {
-			err = writeJSON(out, replayJSON{j.Agent, j.Path, same, result.Inputs, result.Decisions, result.Difference, append([]string{}, result.InDoubt...), result.Record})
+			err = result.writeJSON(out, j, same)
 		} else {
-			printReplayed(out, j, result)
+			printReplayed(out, j, result.Replayed)
 		}
 		if err != nil {
 			return err
@@ -103,13 +124,15 @@ func (f *replayFlags) run(cmd *cobra.Command, path string) error {
 	return answer(identical)
 }
 
-func (f *replayFlags) replay(ctx context.Context, out io.Writer, j *journal.Reader, screen bool) (result assistant.Replayed, err error) {
+func (f *replayFlags) replay(ctx context.Context, out io.Writer, j *journal.Reader, screen bool) (result replayed, err error) {
 	pace := float64(f.speed)
 	if screen && pace == 0 {
 		pace = j.Speed
 	}
-	replay, err := assistant.NewReplay(j, pace, screen)
-	if err != nil {
+	var replay *assistant.Replay
+	if j.Requests != nil {
+		replay, result.requests = sol.NewReplay(j, pace, screen)
+	} else if replay, err = assistant.NewReplay(j, pace, screen); err != nil {
 		return result, err
 	}
 	var session assistant.Session
@@ -117,7 +140,7 @@ func (f *replayFlags) replay(ctx context.Context, out io.Writer, j *journal.Read
 		session = replay
 	}
 	_, err = fly(ctx, session, func(ctx context.Context) (_ mission.Record, err error) {
-		result, err = replay.Run(ctx, func(e journal.Entry) {
+		result.Replayed, err = replay.Run(ctx, func(e journal.Entry) {
 			if !screen && !f.asJSON {
 				printEntry(out, j, e)
 			}
@@ -132,9 +155,9 @@ func printEntry(w io.Writer, j *journal.Reader, e journal.Entry) {
 	switch {
 	case e.Kind == journal.Left, e.Kind == journal.Shown:
 	case e.Kind == journal.Input && (e.Word == string(dispatch.Tick) || e.Word == string(dispatch.Switch)):
-	case e.Kind == journal.Row && j.Share.Events[e.Event].Hidden:
+	case e.Kind == journal.Row && j.Share != nil && j.Share.Events[e.Event].Hidden:
 	default:
-		fmt.Fprintln(w, timelines.Printable(fmt.Sprintf("%9s %-8s %-8s %s", seconds(e.At), j.Agent, e.Kind, e.Describe(j.Share))))
+		fmt.Fprintln(w, timelines.Printable(fmt.Sprintf("%9s %-8s %-8s %s", seconds(e.At), j.Agent, e.Kind, j.Describe(e))))
 	}
 }
 

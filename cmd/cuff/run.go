@@ -15,6 +15,9 @@ import (
 	"github.com/cuff/cuff/assistant/field"
 	"github.com/cuff/cuff/assistant/mission"
 	"github.com/cuff/cuff/timelines"
+	"github.com/cuff/cuff/timelines/planfile"
+	"github.com/cuff/cuff/timelines/requestfile"
+	"github.com/cuff/cuff/timelines/source"
 )
 
 type runFlags struct {
@@ -23,7 +26,9 @@ type runFlags struct {
 	network  networkFlags
 	drivers  driverFlags
 	port     portFlags
+	flex     flexFlags
 
+	text                    []byte // of the file
 	speed                   speed
 	seed                    uint64
 	agent, journal, startAt string
@@ -37,13 +42,14 @@ type runFlags struct {
 func newRun() *cobra.Command {
 	f := runFlags{onFailure: assistant.AbortOnFailure}
 	cmd := &cobra.Command{
-		Use:   "run PLAN",
+		Use:   "run PLAN|REQUESTS",
 		Short: "Fly one agent on the real clock",
 		Example: `  cuff run airlock.rmpl
+  cuff run sol.yaml --speed 600 --journal runs
   cuff run team.yaml --agent ev1 --listen 7001 --peer 7002 --journal runs
   cuff run team.yaml --agent rover --listen 7002 --peer 7001 --journal runs --headless`,
 		GroupID: groupFly,
-		Args:    needs("one plan file"),
+		Args:    needs("one plan or request file"),
 		RunE:    func(cmd *cobra.Command, args []string) error { return f.run(cmd, args[0]) },
 	}
 	flags := cmd.Flags()
@@ -63,6 +69,7 @@ func newRun() *cobra.Command {
 	f.dispatch.register(cmd)
 	addChoice(cmd, &f.onFailure, "on-failure", "when an activity fails and nobody is at a screen",
 		assistant.AbortOnFailure, assistant.RetryOnFailure, assistant.SkipOnFailure, assistant.AskOnFailure)
+	f.flex.register(cmd)
 	f.plans.register(cmd)
 	flags.StringArrayVar(&f.owns, "owns", nil, "only the activities that match `GLOB` are this agent's (repeatable)")
 	flags.BoolVar(&f.virtual, "simulate", false, "play the run at once, in virtual time, with no peers or journal")
@@ -92,8 +99,8 @@ func (f *runFlags) part(m *mission.Mission) (int, error) {
 
 // mission reads the plan, and makes it this agent's.
 func (f *runFlags) mission(cmd *cobra.Command, path string, screen bool) (*mission.Mission, error) {
-	plan, err := f.plans.load(cmd, path)
-	if err != nil {
+	plan, warnings, err := planfile.Parse(path, f.text, f.plans.reading()...)
+	if warn(cmd, warnings); err != nil {
 		return nil, err
 	}
 	if f.manual || screen && !f.drivers.given() {
@@ -109,6 +116,16 @@ func (f *runFlags) mission(cmd *cobra.Command, path string, screen bool) (*missi
 
 func (f *runFlags) run(cmd *cobra.Command, path string) error {
 	if err := f.drivers.validate(); err != nil {
+		return err
+	}
+	var err error
+	if f.text, err = source.Read(path); err != nil { // once, for it may be a pipe
+		return err
+	}
+	if requestfile.Is(f.text) {
+		return f.runRequests(cmd, path, f.text)
+	}
+	if err := refuseFlags(cmd, "a plan", flexFlagNames()...); err != nil {
 		return err
 	}
 	if f.manual && !f.takesReports() {

@@ -63,19 +63,13 @@ func (f *runFlags) equip(c *field.Config) {
 
 // openJournal opens the journal that was asked for, or a new one of its own.
 func (f *runFlags) openJournal(c field.Config) (*journal.Journal, error) {
-	m, dir := c.Agent.Mission, f.journal
-	if dir == "" {
-		var err error
-		if dir, err = newRunDir(); err != nil {
-			return nil, fmt.Errorf("no place for the journal, so give --journal DIR: %w", err)
-		}
-	}
-	var text []byte
-	if info, err := os.Stat(m.Plan.File); err == nil && info.Mode().IsRegular() { // a pipe cannot be read twice
-		text, _ = os.ReadFile(m.Plan.File) // it is kept only for the record
+	m := c.Agent.Mission
+	dir, err := f.journalDir()
+	if err != nil {
+		return nil, err
 	}
 	id := journal.Identity{
-		Mission: m, Part: c.Agent.Part, Text: text, Package: f.plans.pkg,
+		Mission: m, Part: c.Agent.Part, Text: f.text, Package: f.plans.pkg,
 		Options: c.Agent.Options, Speed: c.Speed, Seed: f.seed, Seated: c.Agent.Screen,
 	}
 	// Alone, a plan that names no agent has one journal in a folder, whatever its file is called.
@@ -83,6 +77,17 @@ func (f *runFlags) openJournal(c field.Config) (*journal.Journal, error) {
 		id.Agent = f.name(m, c.Agent.Part)
 	}
 	return journal.Open(dir, id)
+}
+
+func (f *runFlags) journalDir() (string, error) {
+	if f.journal != "" {
+		return f.journal, nil
+	}
+	dir, err := newRunDir()
+	if err != nil {
+		return "", fmt.Errorf("no place for the journal, so give --journal DIR: %w", err)
+	}
+	return dir, nil
 }
 
 func newRunDir() (string, error) {

@@ -59,7 +59,7 @@ func (f *runFlags) runCommands(ctx context.Context, m *mission.Mission, record m
 			return err
 		}
 		commands, reports := make(chan driver.Command, 1), make(chan driver.Report, 1)
-		commands <- driver.Command{Action: driver.Begin, Event: row.Event, Due: row.Time, Activity: a, Duration: m.Plan.Constraints[a.Duration].Bounds}
+		commands <- driver.Command{Action: driver.Begin, Agent: row.Agent, Event: row.Event, Due: row.Time, Activity: a, Duration: m.Plan.Constraints[a.Duration].Bounds}
 		close(commands)
 		if err := d.Run(ctx, commands, reports); err != nil {
 			return err

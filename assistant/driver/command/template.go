@@ -47,11 +47,11 @@ func split(line string) ([]string, error) {
 	return words, nil
 }
 
-var placeholder = regexp.MustCompile(`~[aA]|\{(action|activity|event|start|end|due)\}`)
+var placeholder = regexp.MustCompile(`~[aA]|\{(action|activity|agent|event|start|end|due)\}`)
 
 // fields returns what each named placeholder stands for.
 func fields(c driver.Command) map[string]string {
-	f := map[string]string{"action": string(c.Action), "activity": c.Activity.Name, "event": c.Event, "start": c.Event, "end": c.Event, "due": c.Due.Number()}
+	f := map[string]string{"action": string(c.Action), "agent": c.Agent, "activity": c.Activity.Name, "event": c.Event, "start": c.Event, "end": c.Event, "due": c.Due.Number()}
 	if c.Action != driver.Mark {
 		f["start"], f["end"] = c.Activity.StartName(), c.Activity.EndName()
 	}

@@ -91,12 +91,8 @@ func hear(r *journal.Reader) (*witness, error) {
 		case journal.Learnt:
 			s := &w.events[r.Whole[e.Event]]
 			s.known, s.dated = e.Known, true
-		case journal.Command:
-			w.doubts = append(w.doubts, e)
-		case journal.Left:
-			w.doubts = slices.DeleteFunc(w.doubts, func(c journal.Entry) bool { return c.Number == e.Number })
-		case journal.Note, journal.Alarm:
-			w.notes = append(w.notes, mission.Note{Time: e.At, Agent: r.Agent, Alarm: e.Kind == journal.Alarm, Text: e.Text})
+		default:
+			w.take(e)
 		}
 	}
 	for e, whole := range r.Whole {
@@ -107,11 +103,28 @@ func hear(r *journal.Reader) (*witness, error) {
 	return w, nil
 }
 
+// take keeps the notes, and the commands that are in doubt.
+func (w *witness) take(e journal.Entry) {
+	switch e.Kind {
+	case journal.Command:
+		w.doubts = append(w.doubts, e)
+	case journal.Left:
+		w.doubts = slices.DeleteFunc(w.doubts, func(c journal.Entry) bool { return c.Number == e.Number })
+	case journal.Note, journal.Alarm:
+		w.notes = append(w.notes, mission.Note{Time: e.At, Agent: w.Agent, Alarm: e.Kind == journal.Alarm, Text: e.Text})
+	}
+}
+
 // Join makes the report of one or more journals. It refuses journals of different runs.
 func Join(journals []*journal.Reader) (*Report, error) {
 	r := &Report{Schedule: []Row{}, Constraints: []Constraint{}, Missing: []string{}, Unfinished: []string{}, Warnings: []string{}, Notes: []mission.Note{}}
 	var all []*witness
 	for _, j := range journals {
+		if j.Requests != nil && len(journals) > 1 {
+			return nil, fmt.Errorf("%s is of a request file, and so of a whole run; report on it alone", j.Path)
+		} else if j.Requests != nil {
+			return r, r.ofRequests(j)
+		}
 		w, err := hear(j)
 		if err != nil {
 			return nil, err
@@ -169,7 +182,7 @@ func (r *Report) addAgents(all []*witness) {
 	first, _ := all[0].Start()
 	for _, w := range all {
 		start, started := w.Start()
-		agent := Agent{Name: w.Agent, Journal: w.Path, Plan: w.Plan.File, State: string(w.Ending), Start: start, Speed: w.Speed, InDoubt: []string{}}
+		agent := Agent{Name: w.Agent, Journal: w.Path, Plan: w.File(), State: string(w.Ending), Start: start, Speed: w.Speed, InDoubt: []string{}}
 		switch {
 		case w.Ending == journal.Aborted:
 			r.warn("%s aborted its run at %s", w.Agent, w.Last.Round(timelines.Millisecond))
@@ -190,6 +203,9 @@ func (r *Report) addAgents(all []*witness) {
 			r.warn("%s: %s", w.Agent, c.Doubt())
 		}
 		r.Agents, r.Notes = append(r.Agents, agent), append(r.Notes, w.notes...)
+		if w.Requests != nil {
+			continue
+		}
 		for _, a := range w.Plan.Agents {
 			present := slices.ContainsFunc(all, func(o *witness) bool { return o.Agent == a.Name || o.Share.Agent(max(o.Share.Self, 0)).Name == a.Name })
 			if !present && a.Name != "" && !slices.Contains(r.Missing, a.Name) {

@@ -1,0 +1,72 @@
+package sol
+
+import (
+	"fmt"
+
+	"github.com/cuff/cuff/timelines"
+	"github.com/cuff/cuff/timelines/resource"
+)
+
+// Name returns what a run of a problem is called: its agent's name, or "team" if it has several.
+func Name(p *resource.Problem) string {
+	if len(p.Agents) > 1 {
+		return "team"
+	}
+	return p.Agents[0].Name
+}
+
+// names gives activities and their events the names that a plan's would have.
+type names struct {
+	problem *resource.Problem
+	// plan has an activity for each request. Neither it nor index ever changes.
+	plan  *timelines.Plan
+	index *timelines.Index
+	ends  map[timelines.EventID]resource.RequestID
+	// made has each generated activity so far.
+	made resource.Schedule
+}
+
+func newNames(p *resource.Problem) *names {
+	n := &names{problem: p, plan: timelines.New(p.File), ends: map[timelines.EventID]resource.RequestID{}}
+	for i, r := range p.Requests {
+		activity := timelines.Activity{Name: r.Name, Title: r.Title, Agent: timelines.AgentID(r.Agent), Steps: r.Steps}
+		activity.Start = n.plan.AddEvent(timelines.Event{Name: activity.StartName()})
+		activity.End = n.plan.AddEvent(timelines.Event{Name: activity.EndName()})
+		n.plan.Activities, n.ends[activity.End] = append(n.plan.Activities, activity), resource.RequestID(i)
+	}
+	n.index = n.plan.Index()
+	return n
+}
+
+func (n *names) activity(id resource.RequestID) timelines.Activity { return n.plan.Activities[id] }
+
+// ending returns the request that ends with an event.
+func (n *names) ending(name string) (resource.RequestID, error) {
+	e, err := n.index.Find(name)
+	id, ok := n.ends[e]
+	if err == nil && !ok {
+		err = fmt.Errorf("%q is not the end of a request: the scheduler decides when it happens", name)
+	}
+	return id, err
+}
+
+// generate names a generated activity as no other activity of the run is named.
+func (n *names) generate(s resource.Support) timelines.Activity {
+	n.made.Support = append(n.made.Support, s)
+	all := n.problem.SupportNames(n.made)
+	return timelines.Activity{Name: all[len(all)-1], Title: n.title(s), Agent: timelines.AgentID(s.Agent)}
+}
+
+func (n *names) title(s resource.Support) string {
+	switch s.Kind {
+	case resource.Wakeup:
+		return "wake up"
+	case resource.Shutdown:
+		return "shut down"
+	case resource.Preheating:
+		return "preheat " + n.problem.Heaters[s.Heater].Name
+	case resource.Maintenance:
+		return "keep " + n.problem.Heaters[s.Heater].Name + " warm"
+	}
+	return string(s.Kind)
+}

@@ -1,0 +1,65 @@
+package main
+
+import (
+	"os"
+
+	"github.com/spf13/cobra"
+
+	"github.com/cuff/cuff/assistant/clock"
+	"github.com/cuff/cuff/assistant/mission"
+	"github.com/cuff/cuff/assistant/sol"
+	"github.com/cuff/cuff/timelines"
+	"github.com/cuff/cuff/timelines/examples"
+	"github.com/cuff/cuff/timelines/requestfile"
+	"github.com/cuff/cuff/timelines/source"
+)
+
+// demoLength is the real time in which a demo of requests reaches its horizon, unless --speed is given.
+const demoLength = 3 * timelines.Minute
+
+// demoRequests returns the request file that a demo's name stands for, or no text if it is something else.
+func demoRequests(name string) (path string, text []byte) {
+	if example, err := examples.Find(name); err == nil {
+		path, text = example.File, example.Text
+	} else if info, err := os.Stat(name); err == nil && info.Mode().IsRegular() { // a pipe could not be read again as a plan
+		path = name
+		text, _ = source.Read(name) // the plan's reader will say what is wrong
+	}
+	if !requestfile.Is(text) {
+		return "", nil
+	}
+	return path, text
+}
+
+func (f *demoFlags) runRequests(cmd *cobra.Command, path string, text []byte) error {
+	requests, err := readRequests(cmd, path, text, &f.flex, "headless", "speed", "seed", "json")
+	if err != nil {
+		return err
+	}
+	if !cmd.Flags().Changed("speed") {
+		f.speed = speed(min(max(1, requests.Problem.Horizon/demoLength), fastest))
+	}
+	requests.Options.Tolerance = f.speed.tolerance()
+	out := cmd.OutOrStdout()
+	c := sol.Config{Requests: requests, Screen: !f.headless && hasScreen(out)}
+	c.Clock = clock.New(startSoon(c.Screen), float64(f.speed))
+	if c.Simulate(f.seed); !c.Screen {
+		c.OnNote = func(n mission.Note) { printNote(cmd.ErrOrStderr(), n) }
+	}
+	if !c.Screen && !f.asJSON {
+		c.OnRow = func(r mission.Row) { printRow(out, r) }
+	}
+	outcome, err := flySol(cmd, sol.New(c), c.Screen)
+	switch {
+	case err != nil:
+		return err
+	case f.asJSON:
+		err = writeJSON(out, outcome.Record)
+	default:
+		printSolOutcome(out, outcome)
+	}
+	if err != nil {
+		return err
+	}
+	return answer(outcome.OK())
+}

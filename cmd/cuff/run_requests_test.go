@@ -1,0 +1,56 @@
+package main
+
+import (
+	"fmt"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/cuff/cuff/assistant/journal/asrun"
+)
+
+func TestRequestsSurviveKillsWithNothingSentTwice(t *testing.T) {
+	t.Parallel()
+	dir, text := t.TempDir(), "horizon: 24h\nagents: {left: {}, right: {}}\nrequests:\n"
+	const requests = 40
+	agent := func(i int) string { return []string{"left", "right"}[i%2] }
+	for i := range requests {
+		text += fmt.Sprintf("  - {name: r%d, agent: %s, priority: %d, duration: 60, claims: [tool]}\n", i, agent(i), i)
+	}
+	log := filepath.Join(dir, "commands")
+	p := spawn(t, "run", writeTemp(t, "day.yaml", text), "--headless", "--journal", dir, "-p", freeAddress(), "--driver-ends", "exit",
+		"--driver-command", fmt.Sprintf(`sh -c 'echo "$0" >> "$1"; sleep 0.02' {agent}/{event} %q`, log))
+	p.await(`"r3:start"`)
+	p.kill()
+	running := cuffJSON[asrun.Report](t, exitOK, "report", dir).Unfinished
+	p.start()
+	p.await("resumed")
+	for _, end := range running { // a real machine repeats what it said while the agent was down
+		if _, stderr, status := cuff("observe", end, "-p", p.args[6]); status != exitOK {
+			t.Fatal(stderr)
+		}
+	}
+	if status := p.wait(); status != exitOK {
+		t.Fatalf("status %d:\n%s", status, &p.stderr)
+	}
+	sent := string(must(os.ReadFile(log)))
+	for i := range requests {
+		event := fmt.Sprintf("r%d:start", i)
+		if count := strings.Count(sent, agent(i)+"/"+event); count > 1 || count == 0 && !strings.Contains(p.stderr.String(), event) {
+			t.Errorf("%s was commanded %d times:\n%s", event, count, &p.stderr)
+		}
+	}
+	if !cuffJSON[replayJSON](t, exitOK, "replay", dir).Identical {
+		t.Error("the replay differs")
+	}
+}
+
+func TestFlagsForTheOtherKindOfFileAreRefused(t *testing.T) {
+	day := writeTemp(t, "day.yaml", "horizon: 100\nrequests: [{name: a, priority: 1, duration: 1}]\n")
+	for flag, args := range map[string][]string{"--peer": {"run", day}, "--cut-at": {"demo", "sol"}, "--cadence": {"demo", "handoff"}} {
+		if _, stderr, status := cuff(append(args, flag, "7002")...); status != 2 || !strings.Contains(stderr, flag) {
+			t.Errorf("%s: status %d: %s", flag, status, stderr)
+		}
+	}
+}
