@@ -89,7 +89,9 @@ func (x *Executive) tick(at timelines.Time) {
 		case end <= min(due, at), at-due > x.opts.Tolerance:
 			x.now = at
 			x.extendOverruns(at)
-			x.ripple(x.candidates())
+			if x.ripple(x.candidates()); x.nextCommand() <= at {
+				x.act()
+			}
 		case due <= at:
 			x.now = max(x.now, due)
 			x.act()
@@ -173,8 +175,13 @@ func (x *Executive) nextCommand() timelines.Time {
 		due = min(due, s.Max)
 	}
 	for _, s := range x.support {
-		if s.Min < due && x.uncommanded(s) {
-			due = s.Min
+		if s.Kind == resource.Awake && s.Max > x.acted { // its wake-up or shutdown may take no time, and so have no command
+			due = min(due, s.Max)
+			if s.Min > x.acted {
+				due = min(due, s.Min)
+			}
+		} else if s.Min < due && x.uncommanded(s) {
+			due = max(s.Min, 0) // a forced sleep may have an agent shutting down from the start
 		}
 	}
 	return due
