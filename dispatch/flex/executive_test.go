@@ -29,8 +29,8 @@ func report(id resource.RequestID, at timelines.Time) flex.Input {
 	return flex.Input{Kind: flex.Report, Request: id, At: at * s}
 }
 
-func takeUp(run int, at timelines.Time) flex.Input {
-	return flex.Input{Kind: flex.TakeUp, Run: run, At: at * s}
+func takeUp(at timelines.Time) flex.Input {
+	return flex.Input{Kind: flex.TakeUp, Run: 1, At: at * s}
 }
 
 // tell gives the facts, with ticks as asked for until a time, and returns a transcript.
@@ -57,7 +57,7 @@ func tell(p *resource.Problem, x *flex.Executive, until timelines.Time, facts []
 
 func TestStories(t *testing.T) {
 	events := func(busy flex.Busy) flex.Options { return flex.Options{Events: true, Runtime: 10 * s, Busy: busy} }
-	twoEnds, watched := []flex.Input{report(0, 20), report(1, 25), takeUp(1, 30)}, pair+"\n  - {name: c, priority: 3, duration: 900}"
+	twoEnds, watched := []flex.Input{report(0, 20), report(1, 25), takeUp(30)}, pair+"\n  - {name: c, priority: 3, duration: 900}"
 	for name, story := range map[string]struct {
 		requests string
 		opts     flex.Options
@@ -72,10 +72,10 @@ func TestStories(t *testing.T) {
 		"jitter":            {chain, flex.Options{Tolerance: 2 * s}, []flex.Input{report(0, 101)}, 150, "0 a, 100 b"},
 		"failure":           {chain, flex.Options{Flexible: flex.All}, []flex.Input{{Kind: flex.Fail, At: 40 * s}}, 100, "0 a, 40 a failed, 40 b cancelled, 40 c"},
 		"abort":             {chain, flex.Options{}, []flex.Input{{Kind: flex.Abort, At: 40 * s}, report(0, 50)}, 500, "0 a, 40 aborted"},
-		"cadence":           {chain, flex.Options{Cadence: 60 * s, Runtime: 10 * s}, []flex.Input{report(0, 40), takeUp(1, 70)}, 125, "0 a, 60 run, 70 b, 120 run"},
-		"commit window":     {chain, flex.Options{Events: true, Commit: 70 * s}, []flex.Input{report(0, 40), takeUp(1, 41)}, 150, "0 a, 40 run, 100 b"},
+		"cadence":           {chain, flex.Options{Cadence: 60 * s, Runtime: 10 * s}, []flex.Input{report(0, 40), takeUp(70)}, 125, "0 a, 60 run, 70 b, 120 run"},
+		"commit window":     {chain, flex.Options{Events: true, Commit: 70 * s}, []flex.Input{report(0, 40), takeUp(41)}, 150, "0 a, 40 run, 100 b"},
 		"under a threshold": {chain, flex.Options{Events: true, Threshold: 61 * s}, []flex.Input{report(0, 40)}, 150, "0 a, 100 b"},
-		"let in":            {squeezed, events(flex.Queue), []flex.Input{report(0, 40), takeUp(1, 50)}, 100, "0 a, 40 run, 50 b let_in, 50 b"},
+		"let in":            {squeezed, events(flex.Queue), []flex.Input{report(0, 40), takeUp(50)}, 100, "0 a, 40 run, 50 b let_in, 50 b"},
 		"ignore":            {watched, events(flex.Ignore), twoEnds, 90, "0 a, 0 b, 0 c, 20 run"},
 		"queue":             {watched, events(flex.Queue), twoEnds, 90, "0 a, 0 b, 0 c, 20 run, 30 run"},
 		"restart":           {watched, events(flex.Restart), twoEnds, 90, "0 a, 0 b, 0 c, 20 run, 25 run"},
