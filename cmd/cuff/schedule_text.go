@@ -49,7 +49,7 @@ func (r scheduleResult) print(w io.Writer, p *resource.Problem) error {
 	}
 	summary := fmt.Sprintf("%s: placed %d of %d.", cmp.Or(p.Name, p.File), len(r.Scheduled), len(p.Requests))
 	if len(r.Failed) > 0 {
-		summary += " 'cuff explain' says more, and what to change."
+		summary += " 'cuff explain' says more."
 	}
 	t.row(summary)
 	return t.Flush()
