@@ -238,7 +238,7 @@ func (s *Scheduler) Schedule() Schedule {
 				support = append(support, Support{Wakeup, AgentID(i), None, None, Bounds{Min: period.Min, Max: usable.Min}})
 			}
 			if usable.Max < period.Max {
-				support = append(support, Support{Shutdown, AgentID(i), None, None, Bounds{Min: usable.Max, Max: period.Max}})
+				support = append(support, Support{Shutdown, AgentID(i), None, None, Bounds{Min: max(usable.Max, period.Min), Max: period.Max}})
 			}
 		}
 	}
