@@ -8,6 +8,7 @@ import (
 	"github.com/cuff/cuff/assistant/mission"
 	"github.com/cuff/cuff/assistant/sim/flexsim"
 	"github.com/cuff/cuff/dispatch/flex"
+	"github.com/cuff/cuff/timelines"
 	"github.com/cuff/cuff/timelines/resource/validate"
 )
 
@@ -18,6 +19,8 @@ type Outcome struct {
 	Requests []flex.Status
 	// Stopped says that the run was aborted, or is not over.
 	Stopped bool
+	// End is the time of the last row, or of the last input of a run that was stopped.
+	End timelines.Time
 }
 
 // OK reports whether the run came to its end with nothing broken and nothing
@@ -25,7 +28,10 @@ type Outcome struct {
 func (o Outcome) OK() bool { return !o.Stopped && o.Record.OK() }
 
 func (a *Agent) outcome() Outcome {
-	o := Outcome{flexsim.NewRecord(a.problem, a.core, a.desk.Notes()), a.statuses(), a.core.Aborted() || !a.core.Done()}
+	o := Outcome{flexsim.NewRecord(a.problem, a.core, a.desk.Notes()), a.statuses(), a.core.Aborted() || !a.core.Done(), max(a.now, 0)}
+	if !o.Stopped {
+		o.End = mission.Record{Schedule: a.rows}.Finish()
+	}
 	o.Violations = slices.DeleteFunc(o.Violations, func(v validate.Violation) bool { return o.Stopped && v.At > a.now })
 	return o
 }
@@ -33,10 +39,7 @@ func (a *Agent) outcome() Outcome {
 // conclude shows how the run went, and ends the Snapshots.
 func (a *Agent) conclude() Outcome {
 	o := a.outcome()
-	summary := &assistant.Summary{Finish: a.now, Aborted: o.Stopped}
-	if !o.Stopped {
-		summary.Finish = mission.Record{Schedule: a.rows}.Finish()
-	}
+	summary := &assistant.Summary{Finish: o.End, Aborted: o.Stopped}
 	for _, v := range o.Violations {
 		summary.Broken = append(summary.Broken, v.String())
 	}

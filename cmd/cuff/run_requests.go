@@ -184,5 +184,5 @@ func printSolOutcome(w io.Writer, o sol.Outcome) {
 	if o.Stopped {
 		verb = "Stopped"
 	}
-	fmt.Fprintf(w, "%s at %s: %s.\n", verb, o.Finish().Clock(), strings.Join(parts, ", "))
+	fmt.Fprintf(w, "%s at %s: %s.\n", verb, o.End.Clock(), strings.Join(parts, ", "))
 }
