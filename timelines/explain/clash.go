@@ -105,15 +105,41 @@ func (s scene) blockers(v resource.Valid, room resource.Intervals) []resource.Re
 	case resource.StateEffect:
 		return s.effectBlockers(s.effect(v.Subject), room)
 	case resource.DataVolume:
-		return s.placed(func(_ resource.Placement, other *resource.Request) bool {
-			return slices.ContainsFunc(other.Rates, func(rate resource.Rate) bool { return rate.Rate > 0 && p.Levels[rate.Level].Name == v.Subject })
-		})
+		return s.dataBlockers(s.level(v.Subject), room)
 	case resource.UHFPass:
 		return append(s.placed(func(o resource.Placement, other *resource.Request) bool {
 			return (r.Avoids(other) || other.Avoids(r)) && overlaps(o) || r.RidesOn(other)
 		}), s.failed(r.RidesOn)...)
 	}
 	return nil
+}
+
+// dataBlockers are those whose data is in store when it is fullest from room on, the largest first.
+func (s scene) dataBlockers(id resource.LevelID, room resource.Intervals) (ids []resource.RequestID) {
+	level, course := &s.problem.Levels[id], s.scheduler.Course(id)
+	var own float64
+	for _, rate := range s.request.Rates {
+		if rate.Level == id {
+			own += rate.Rate * s.request.Duration.Seconds()
+		}
+	}
+	if len(room) == 0 || own > level.Max-max(level.Floor, 0) {
+		return nil // it would not fit in an empty store
+	}
+	emptied, full := course[0].At, room[0].Min
+	for _, sample := range course {
+		if sample.At <= room[0].Min && sample.Value <= level.Floor {
+			emptied = sample.At
+		} else if sample.At > full && sample.Value+own > level.Max {
+			full = sample.At
+		}
+	}
+	for _, u := range LevelUsage(s.problem, s.schedule, id, []resource.Sample{{At: emptied}}, full).Users {
+		if u.Amount > 0 {
+			ids = append(ids, u.request)
+		}
+	}
+	return ids
 }
 
 // stateBlockers are those whose wrong value holds in room, the next that would
@@ -197,6 +223,10 @@ func (s scene) placed(chosen func(resource.Placement, *resource.Request) bool) (
 
 func (s scene) failed(chosen func(*resource.Request) bool) []resource.RequestID {
 	return slices.DeleteFunc(slices.Clone(s.schedule.Failed), func(id resource.RequestID) bool { return !chosen(&s.problem.Requests[id]) })
+}
+
+func (s scene) level(name string) resource.LevelID {
+	return resource.LevelID(slices.IndexFunc(s.problem.Levels, func(l resource.Level) bool { return l.Name == name }))
 }
 
 func (s scene) claim(name string) resource.Claim {

@@ -51,7 +51,7 @@ func explainFailures(p *resource.Problem, situation resource.Situation, order []
 	replay(p, situation, failures, func(step int, s *resource.Scheduler) {
 		for i := range failures {
 			if f := &failures[i]; step == f.Step || step == f.Turn-1 {
-				blockers[i] = append(blockers[i], newScene(p, s, f.Request).examine(f, step == f.Turn-1)...)
+				blockers[i] = append(blockers[i], newScene(p, s, f.Request).examine(f, step == 0, step == f.Turn-1)...)
 			}
 		}
 	})
@@ -128,13 +128,14 @@ func newScene(p *resource.Problem, s *resource.Scheduler, id resource.RequestID)
 
 // examine adds to a failure what the scene shows, and returns who is in the way.
 // What ran short at an earlier step stands unless the request's turn shows reasons of its own.
-func (s scene) examine(f *Failure, turn bool) (blockers []resource.RequestID) {
+func (s scene) examine(f *Failure, outset, turn bool) (blockers []resource.RequestID) {
 	if len(s.Reasons) > 0 || f.Reasons == nil {
 		f.Reasons = []Reason{}
 	}
 	for _, r := range s.Reasons {
 		reason, ids := s.reason(r)
-		if f.Reasons = append(f.Reasons, reason); f.Step > 0 {
+		// One that fails at the outset would do so without those placed since.
+		if f.Reasons = append(f.Reasons, reason); f.Step > 0 || outset {
 			blockers = append(blockers, ids...)
 		}
 	}

@@ -26,7 +26,7 @@ func (s scene) reason(r resource.Reason) (Reason, []resource.RequestID) {
 	var usage Usage
 	switch r.Cause {
 	case resource.NoEnergy, resource.PastLimit:
-		id := resource.LevelID(slices.IndexFunc(p.Levels, func(l resource.Level) bool { return l.Name == r.Subject }))
+		id := s.level(r.Subject)
 		course, until := s.scheduler.Course(id), min(r.At+s.request.Duration, p.Horizon)
 		out.Text = s.describeLevel(id, course, r.At)
 		if r.Cause == resource.NoEnergy {

@@ -90,7 +90,7 @@ type Line struct{ Lead, Text string }
 func (r *Report) Account(id resource.RequestID) Account {
 	request := &r.Problem.Requests[id]
 	if f := r.Failure(id); f != nil {
-		return Account{Name: f.Name, Verdict: fmt.Sprintf("not placed (priority %d, tried at step %d)", request.Priority, f.Turn), Lines: f.lines()}
+		return Account{Name: f.Name, Verdict: fmt.Sprintf("not placed (priority %d, tried at step %d)", request.Priority, f.Turn), Lines: f.lines(r.Situation.NotBefore)}
 	}
 	start, placed := r.Start(id)
 	if !placed {
@@ -119,10 +119,12 @@ func (r *Report) Account(id resource.RequestID) Account {
 	return a
 }
 
-func (f *Failure) lines() []Line {
+func (f *Failure) lines(notBefore resource.Time) []Line {
 	lines := []Line{{"Fails", "from the outset, before any other request is tried"}}
 	if f.Step > 0 {
 		lines[0].Text = fmt.Sprintf("for good from step %d, once %s has had its turn", f.Step, f.StepRequest)
+	} else if notBefore > 0 {
+		lines[0].Text = "from the outset, given what is over or committed before " + Clock(notBefore.Round(timelines.Second))
 	}
 	if len(f.BlockedBy) > 0 {
 		lines = append(lines, Line{"Blocked", "by " + list(f.BlockedBy, 8)})
@@ -147,14 +149,17 @@ func (f *Failure) lines() []Line {
 		lines = append(lines, Line{"Try", "no single change that was tried lets it in"})
 	}
 	for _, s := range f.Suggestions {
-		lines = append(lines, Line{"Try", s.Text + ": " + s.outcome()})
+		lines = append(lines, Line{"Try", s.Text + ": " + s.outcome(f.Name)})
 	}
 	return lines
 }
 
-func (s Suggestion) outcome() string {
+func (s Suggestion) outcome(request string) string {
 	lost := slices.DeleteFunc(slices.Clone(s.Displaces), func(name string) bool { return s.Change == Drop && name == s.Subject })
 	text := "starts " + Clock(s.Start)
+	if s.Subject != request {
+		text = request + " " + text
+	}
 	switch {
 	case len(lost) > 0:
 		text += ", displaces " + list(lost, 5)

@@ -88,7 +88,7 @@ func (r Ruler) Band(t *look.Theme, b Band) string {
 }
 
 func (r Ruler) marked(row strip) strip {
-	if x, ok := r.scale().cell(&r.Cursor); ok && row[x].glyph != "█" && strings.Contains(" ┄░", row[x].glyph) {
+	if x, ok := r.scale().cell(&r.Cursor); ok && slices.Contains([]string{" ", "┄", "░"}, row[x].glyph) {
 		row[x] = cell{glyph: "│", ink: faint}
 	}
 	return row
@@ -107,7 +107,9 @@ func (r Ruler) Plot(t *look.Theme, p Plot, height, gutter int) []string {
 			row, label = newStrip(r.Cells, "┄", bad), t.Bad.Render("limit "+p.Label(p.Limits[i]))
 		}
 		for x, n := range eighths {
-			if n > y*8 {
+			if n >= (y+1)*8 && row[x].glyph == "┄" { // the limit shows through
+				row[x] = cell{glyph: "┄", ink: info, solid: true, label: true}
+			} else if n > y*8 {
 				row[x] = cell{glyph: blocks[min(n-y*8, 8)], ink: info}
 			}
 		}

@@ -96,7 +96,7 @@ func (s *Stage) Support() []timeline.Band {
 func (s *Stage) Intervals(id resource.RequestID) (bands []timeline.Band, verdict string) {
 	attempt := s.scheduler.Probe(id)
 	for _, v := range attempt.Valid {
-		name := strings.TrimSpace(string(v.Constraint) + " " + v.Subject)
+		name := strings.TrimSpace(strings.Join(slices.Compact([]string{string(v.Constraint), v.Subject}), " "))
 		bands = append(bands, timeline.Band{Name: name, Solid: v.Starts, Bad: len(v.Starts) == 0, Tip: explain.Ranges(v.Starts)})
 	}
 	bands = append(bands, timeline.Band{Name: "all together", Solid: attempt.Final, Bad: !attempt.Placed, Tip: explain.Ranges(attempt.Final)})
