@@ -43,7 +43,7 @@ func NewReader(doc *source.Document, top source.Fields) *Reader {
 	}
 	r.Problem.Horizon = positive(top.Need("horizon"), "the horizon", timelines.MaxTime)
 	r.Problem.Day = positive(top.Get("day"), "a day", 24*timelines.Hour)
-	r.Problem.Clock, _ = r.timeOfDay(top.Get("clock"))
+	r.Problem.Clock = r.timeOfDay(top.Get("clock"))
 	r.readAgents(top)
 	for _, e := range r.capacities.declared(top) {
 		r.addCapacity(e.Value, resource.Capacity{Name: e.Key, Kind: resource.Shared, Limit: amount(e.Value, 1)})
@@ -64,13 +64,13 @@ func (r *Reader) warnf(pos timelines.Pos, format string, args ...any) {
 	r.Warnings.Addf(r.doc.File, pos, format, args...)
 }
 
-func (r *Reader) timeOfDay(n source.Node) (timelines.Time, bool) {
-	t, ok := length(n)
+func (r *Reader) timeOfDay(n source.Node) timelines.Time {
+	t, _ := length(n)
 	if t > r.Problem.Day {
 		n.Errorf("%s is not a time of day, as a day lasts %s", t, r.Problem.Day)
-		return 0, false
+		return 0
 	}
-	return t, ok
+	return t
 }
 
 func (r *Reader) addCapacity(at source.Node, c resource.Capacity) resource.CapacityID {
@@ -159,8 +159,8 @@ func (r *Reader) readHeater(e source.Entry) {
 	})
 	for _, n := range ranges(f.Get("operable")) {
 		first, second := n.Pair("[from, to]")
-		from, _ := r.timeOfDay(first)
-		to, _ := r.timeOfDay(second)
+		from := r.timeOfDay(first)
+		to := r.timeOfDay(second)
 		if from > to { // through midnight
 			h.Operable = append(h.Operable, resource.Bounds{Max: to})
 			to = r.Problem.Day
