@@ -26,7 +26,8 @@ func (p *picture) snapshot() Snapshot {
 		p.addAgent(&s, name, drawings)
 	}
 	slices.SortStableFunc(s.Reportable, func(a, b Reportable) int { return cmp.Compare(a.Window.Max, b.Window.Max) })
-	switch s.Phase = missionPhase(s.Agents); s.Phase {
+	s.Phase = missionPhase(s.Agents)
+	switch p.addTeam(&s); s.Phase {
 	case Finished:
 		s.Now, s.Speed = s.Finish.Max, 0
 	case Aborted:

@@ -28,6 +28,10 @@ type seen struct {
 	links []link
 	sheet *sheet // nil until its plan has come
 	read  map[string]int
+	// member is nil unless it is of a robot team. past holds the tasks that it has been seen to run.
+	member *Member
+	ground Ground
+	past   []timelines.Bar
 	// spokeFor lists the agents whose events were last taken from what it has heard.
 	spokeFor []string
 	// zero is the real instant of its start, by the bulletin that came fastest.
@@ -122,9 +126,11 @@ func (p *picture) sight(sightings []comms.Sighting) {
 			a = &seen{}
 		}
 		if a.Process != s.Process {
-			*a = seen{read: map[string]int{}, self: decode[self](s.Panels[selfPanel]), sheet: a.sheet}
+			*a = seen{read: map[string]int{}, self: decode[self](s.Panels[selfPanel]), sheet: a.sheet, past: a.past}
 		}
 		if !a.Heard.Equal(s.Heard) {
+			a.Sighting = s
+			a.takeMember()
 			a.state, a.links = decode[state](s.Panels[statePanel]), decode[[]link](s.Panels[linksPanel])
 		}
 		if a.Sighting = s; s.Speed > 0 {

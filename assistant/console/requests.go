@@ -74,6 +74,8 @@ func (i Intent) describe() string {
 		return "cut " + ends
 	case Restore:
 		return "restore " + ends
+	case TakeOut, PutBack, Fail, Revive:
+		return strings.ReplaceAll(string(verbs[i.Kind]), "-", " ") + " " + i.Agent
 	case Delay:
 		return fmt.Sprintf("delay %s by %s to %s", ends, i.Delay.Min, i.Delay.Max)
 	}
@@ -110,7 +112,7 @@ func (p *picture) route(i Intent, s Snapshot) ([]errand, error) {
 		return nil, errors.New("the start is already agreed")
 	case i.Kind == Go, i.Kind == Say && i.Agent == "":
 		return p.toAll(o, func(a *seen) bool { return i.Kind == Say || !a.stale() }, "no agent is running")
-	case i.Kind == Say:
+	case i.Kind == Say, i.Kind >= TakeOut:
 		to, err := p.running(i.Agent, s)
 		if err != nil {
 			return nil, err

@@ -43,6 +43,8 @@ type Snapshot struct {
 	Agents []Agent
 	Lanes  []timelines.Lane
 	Links  []Link
+	// Team is nil unless the mission is a robot team's.
+	Team *Team
 	// Finish is when the last event is expected, and is exact once it has happened.
 	Finish timelines.Bounds
 	// Deadline is the plan's last, or Inf. Margin is the time to spare against
@@ -154,6 +156,12 @@ const (
 	Restore
 	// Delay replaces the delay of the link between Agent and Peer, both ways.
 	Delay
+	// TakeOut keeps a robot team's Agent from being given tasks, until PutBack.
+	TakeOut
+	PutBack
+	// Fail stops a robot team's Agent dead, in a rehearsal, until Revive.
+	Fail
+	Revive
 )
 
 // MaxText is the most characters that Say carries.

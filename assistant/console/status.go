@@ -19,6 +19,7 @@ type Status struct {
 	Links      []Link           `json:"links"`
 	Reportable []Reportable     `json:"reportable"`
 	Requests   []requestStatus  `json:"requests"`
+	Team       *Team            `json:"team,omitempty"`
 }
 
 type agentStatus struct {
@@ -56,7 +57,7 @@ var progressWords = map[timelines.Progress]string{
 func (s Snapshot) Status() Status {
 	out := Status{
 		Format: 1, Mission: s.Mission, Phase: s.Phase.String(), Now: s.Now, Speed: s.Speed, Missing: append([]string{}, s.Missing...),
-		AwaitsGo: s.AwaitsGo, Rehearsal: s.Rehearsal, Finish: s.Finish, Deadline: s.Deadline, Margin: s.Margin,
+		AwaitsGo: s.AwaitsGo, Rehearsal: s.Rehearsal, Finish: s.Finish, Deadline: s.Deadline, Margin: s.Margin, Team: s.Team,
 		Agents: []agentStatus{}, Links: append([]Link{}, s.Links...), Reportable: append([]Reportable{}, s.Reportable...), Requests: []requestStatus{},
 	}
 	for i, a := range s.Agents {

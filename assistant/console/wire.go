@@ -92,7 +92,10 @@ type note struct {
 // verb is an IntentKind on the wire.
 type verb string
 
-var verbs = [...]verb{Go: "go", Report: "report", Say: "say", Cut: "cut", Restore: "restore", Delay: "delay"}
+var verbs = [...]verb{
+	Go: "go", Report: "report", Say: "say", Cut: "cut", Restore: "restore", Delay: "delay",
+	TakeOut: "take-out", PutBack: "put-back", Fail: "fail", Revive: "revive",
+}
 
 type order struct {
 	Do    verb              `json:"do"`

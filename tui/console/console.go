@@ -7,6 +7,7 @@ import (
 	"context"
 	"errors"
 	"os"
+	"slices"
 	"time"
 
 	tea "github.com/charmbracelet/bubbletea"
@@ -106,6 +107,9 @@ func (m *model) take(snap console.Snapshot) {
 	m.snap, m.ring = snap, false
 	for call := range calls(snap) {
 		m.ring = m.ring || !before[call]
+	}
+	if snap.Team != nil && !m.hasRobots() {
+		m.pages, m.open = slices.Insert(slices.Delete(m.pages, linksTab, linksTab+1), 0, page(&robotsPage{m})), 0
 	}
 	m.sift()
 }

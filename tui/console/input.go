@@ -71,6 +71,8 @@ func (m *model) turn(k keys.Key) bool {
 		to = (m.open + count - 1) % count
 	case k == keys.Log && m.open != logTab:
 		to = logTab
+	case k == keys.Timeline && m.hasRobots():
+		to = lanesTab + 1
 	case k == keys.Log, k == keys.Timeline, k == keys.Back:
 		to = lanesTab
 	case keys.One <= k && int(k-keys.One) < count:
@@ -87,6 +89,8 @@ func (m *model) command(k keys.Key) bool {
 	switch {
 	case !slices.Contains([]keys.Key{keys.Go, keys.Report, keys.Message, keys.Radio, keys.Delay}, k):
 		return false
+	case m.hasRobots() && k != keys.Go: // a robot team takes none of the others
+		return m.open != 0 || k != dutyKey
 	case m.snap.ReadOnly:
 		m.say("This console is read-only. It sends nothing.")
 	case m.ended():

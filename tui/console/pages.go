@@ -35,6 +35,12 @@ func newPages(m *model) []page {
 // The places in newPages of the pages that have a shortcut.
 const lanesTab, linksTab, logTab = 0, 1, 3
 
+// hasRobots reports whether a robot team's page comes first. The lanes then take the place of the links.
+func (m *model) hasRobots() bool {
+	_, ok := m.pages[0].(*robotsPage)
+	return ok
+}
+
 func (m *model) page() page {
 	if m.over != nil {
 		return m.over
@@ -123,7 +129,13 @@ func (m *model) helpText(width int) []string {
 		keys.Does("Next page; a number goes straight to one", keys.NextPage),
 	}
 	closing := "Read-only: this console only watches, and sends nothing."
-	if !m.snap.ReadOnly {
+	if !m.snap.ReadOnly && m.hasRobots() {
+		closing = "On Team, a gauge is the room left to its limit; a, b, c are the zones of rovers 1, 2, 3."
+		hints = append(hints,
+			keys.Does("Give the go; asks first", keys.Go),
+			keys.Does("On Team: fail or restore the agent, in a rehearsal", failKey),
+			keys.Does("On Team: take the agent out, or put it back", dutyKey))
+	} else if !m.snap.ReadOnly {
 		closing = "Alarms lists your requests, and what became of each."
 		hints = append(hints,
 			keys.Does("Give the go; asks first", keys.Go),
@@ -133,7 +145,7 @@ func (m *model) helpText(width int) []string {
 			keys.Does("Delay a link, in a rehearsal", keys.Delay))
 	}
 	hints = append(hints, keys.Does("Quit. The mission goes on without the console.", keys.Quit))
-	return slices.Concat(keys.List(m.theme, hints, width), []string{"", closing, ""}, timeline.Legend(), []string{
+	return slices.Concat(keys.List(m.theme, hints, width), []string{""}, look.Wrap(closing, width, 3), []string{""}, timeline.Legend(), []string{
 		"",
 		"● 2s ago   how old the news of an agent is, in real time",
 		"! ?        it has an alarm; it has something to decide",

@@ -80,7 +80,7 @@ func (m *model) tabs(alarms int) string {
 			left += t.Faint.Render(" " + label + " ")
 		}
 	}
-	if m.snap.Phase != console.Absent {
+	if m.snap.Phase != console.Absent && (!m.hasRobots() || m.ended()) {
 		right = t.Faint.Render("finish ") + span(m.snap.Finish) + " "
 	}
 	stale := 0
@@ -178,7 +178,7 @@ func (m *model) footer() string {
 	if m.over != nil {
 		hints = append(hints, keys.Does("back", keys.Back))
 	}
-	if !m.snap.ReadOnly && !m.ended() {
+	if !m.snap.ReadOnly && !m.ended() && !m.hasRobots() {
 		hints = append(hints, keys.Does("message", keys.Message))
 	}
 	hints = append(hints, keys.Does("filter", keys.Find), keys.Does("page", keys.NextPage))
