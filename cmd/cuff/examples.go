@@ -15,11 +15,16 @@ import (
 	"github.com/cuff/cuff/timelines/examples"
 )
 
+var exampleHeadings = map[examples.Kind]string{
+	examples.Requests: "Request files, for 'cuff schedule':",
+	examples.Tasks:    "Task networks, for 'cuff demo' and 'cuff run':",
+}
+
 func newExamples() *cobra.Command {
 	var dir string
 	cmd := &cobra.Command{
 		Use:   "examples [NAME]",
-		Short: "List the built-in plans and request files, print one, or write them out",
+		Short: "List the built-in plans, requests and task networks, print one, or write them out",
 		Example: `  cuff examples                    list them
   cuff examples handoff            print one
   cuff examples -o plans           write them all into the folder plans`,
@@ -44,9 +49,9 @@ func newExamples() *cobra.Command {
 			}
 			t := newTable(cmd.OutOrStdout())
 			for i, e := range chosen {
-				if i > 0 && e.Kind == examples.Requests && chosen[i-1].Kind != e.Kind {
+				if i > 0 && chosen[i-1].Kind != e.Kind {
 					t.row()
-					t.row("Request files, for 'cuff schedule':")
+					t.row(exampleHeadings[e.Kind])
 				}
 				t.row(e.Name, e.Summary)
 			}

@@ -1,4 +1,4 @@
-// Package examples holds the plans and request files that are built into cuff.
+// Package examples holds the plans, request files and task networks that are built into cuff.
 package examples
 
 import (
@@ -11,7 +11,7 @@ import (
 	"github.com/cuff/cuff/timelines"
 )
 
-//go:embed plans requests
+//go:embed plans requests tasks
 var files embed.FS
 
 // Kind says what an example is, and so which commands take it. Each kind has a folder of that name.
@@ -21,6 +21,7 @@ type Kind string
 const (
 	Plan     Kind = "plans"
 	Requests Kind = "requests"
+	Tasks    Kind = "tasks"
 )
 
 // Example is one file. Its first line is a comment that says what it shows.

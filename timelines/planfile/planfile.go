@@ -12,6 +12,7 @@ import (
 	"github.com/cuff/cuff/timelines/planfile/internal/stnufile"
 	"github.com/cuff/cuff/timelines/planfile/internal/yamlplan"
 	"github.com/cuff/cuff/timelines/source"
+	"github.com/cuff/cuff/timelines/tasknet"
 )
 
 // Option changes how a file is read.
@@ -100,6 +101,8 @@ func read(file, text string, o options) (*timelines.Plan, timelines.Problems, er
 		return nil, nil, err
 	case doc.Root().Has("requests"):
 		return nil, nil, timelines.Problems{{File: file, Cause: "this is a request file, not a plan; 'cuff schedule' places its requests, and with -o writes the plan"}}
+	case doc.Root().Has("tasks") && tasknet.Is([]byte(text)):
+		return nil, nil, timelines.Problems{{File: file, Cause: "this is a task network, not a plan; 'cuff demo' flies it with a simulated team, and 'cuff run' runs one of its agents"}}
 	case maestro.Detect(doc):
 		return maestro.Read(doc, o.timing)
 	case o.timed:

@@ -13,6 +13,7 @@ import (
 	"github.com/cuff/cuff/timelines/planfile"
 	"github.com/cuff/cuff/timelines/resource"
 	"github.com/cuff/cuff/timelines/source"
+	"github.com/cuff/cuff/timelines/tasknet"
 )
 
 // version is the value of the key "format".
@@ -61,6 +62,9 @@ func Parse(file string, data []byte) (*resource.Problem, timelines.Problems, err
 		return nil, nil, err
 	}
 	doc, err := source.ParseYAML(file, text)
+	if err == nil && doc.Root().Has("tasks") && tasknet.Is(data) {
+		return nil, nil, timelines.Problems{{File: file, Cause: "this is a task network, not a request file; 'cuff demo' flies it with a simulated team, and 'cuff run' runs one of its agents"}}
+	}
 	if (err != nil || !doc.Root().Has("requests")) && isPlan(file, data, doc) {
 		return nil, nil, timelines.Problems{{File: file, Cause: "this is a plan, not a request file; 'cuff check' proves it, and 'cuff simulate' gives its times"}}
 	}

@@ -1,0 +1,175 @@
+package tasknet
+
+import (
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/cuff/cuff/timelines"
+	"github.com/cuff/cuff/timelines/source"
+)
+
+// version is the value of the key "format".
+const version = 1
+
+// Limits on the size of a file.
+const (
+	maxBytes  = 1 << 20
+	maxAgents = 64
+	// maxItems caps the tasks, and each list or mapping within one.
+	maxItems = 100
+	maxLinks = maxAgents * maxAgents
+	maxName  = 64
+)
+
+var (
+	tasksKey  = regexp.MustCompile(`(?mi)^\{?\s{0,4}["']?tasks["']?\s*:`)
+	agentsKey = regexp.MustCompile(`(?mi)^\s{0,4}["']?agents["']?\s*:`)
+	// otherKeys mark plans, request files, and Maestro procedures, which have tasks too.
+	otherKeys = []string{"activities", "events", "constraints", "requests", "procedure_name", "columns"}
+	ownKeys   = []string{"agents", "format", "world", "cycle", "limits"}
+)
+
+// Is reports whether data is meant as a task network, sound or not.
+func Is(data []byte) bool {
+	text, err := source.Decode("", data)
+	if err != nil || !strings.Contains(strings.ToLower(text), "tasks") { // spares a large plan a second parsing
+		return false
+	}
+	doc, err := source.ParseYAML("", text)
+	if err != nil {
+		return tasksKey.MatchString(text) && agentsKey.MatchString(text)
+	}
+	has := doc.Root().Has
+	return has("tasks") && slices.ContainsFunc(ownKeys, has) && !slices.ContainsFunc(otherKeys, has)
+}
+
+// Load is Parse on the contents of a file.
+func Load(path string) (*Network, error) {
+	data, err := source.Read(path)
+	if err != nil {
+		return nil, err
+	}
+	return Parse(path, data)
+}
+
+// Parse reads the YAML or JSON form that docs/task-networks.md describes. An
+// error is a timelines.Problems that lists all that is wrong with the file.
+func Parse(file string, data []byte) (*Network, error) {
+	if len(data) > maxBytes {
+		return nil, timelines.Problems{{File: file, Cause: "the file is past the limit of 1 MiB for a task network"}}
+	}
+	text, err := source.Decode(file, data)
+	if err != nil {
+		return nil, err
+	}
+	doc, err := source.ParseYAML(file, text)
+	if err != nil {
+		return nil, err
+	}
+	r := reader{doc: doc, net: &Network{File: file}}
+	r.read(doc.Root())
+	if err := doc.Problems.Err(); err != nil {
+		return nil, err
+	}
+	return r.net, nil
+}
+
+type reader struct {
+	doc *source.Document
+	net *Network
+	// agents and tasks are the names declared, in the order of their IDs.
+	agents, tasks []string
+}
+
+func (r *reader) read(root source.Node) {
+	if !root.IsMapping() || !root.Has("tasks") && slices.ContainsFunc(otherKeys, root.Has) {
+		root.Errorf("this is not a task network: expected YAML or JSON with the keys agents and tasks")
+		return
+	}
+	top := root.Fields("a task network", "format", "name", "agents", "links", "cycle", "limits", "background", "asleep", "world", "tasks")
+	if format, ok := top.Get("format").Int(); ok && format != version {
+		r.doc.Problems = nil // another format's keys are not mistakes
+		top.Get("format").Errorf("the file is in format %d, and this version of cuff reads only format %d", format, version)
+		return
+	}
+	net := r.net
+	net.Name, _ = top.Get("name").Text()
+	r.team(top.Need("agents"))
+	r.links(top.Get("links"))
+	net.Cycle = cycle(top.Get("cycle"))
+	limits := top.Get("limits").Fields("the limits", "min_charge", "max_temperature")
+	net.Limits = Limits{
+		number(limits.Get("min_charge"), 0, 99, DefaultMinCharge),
+		number(limits.Get("max_temperature"), -maxReading, maxReading, DefaultMaxTemperature),
+	}
+	net.Background = rates(top.Get("background").Fields("the rates", "charge", "temperature"))
+	if net.Asleep = net.Background; top.Get("asleep").Present() {
+		net.Asleep = rates(top.Get("asleep").Fields("the rates", "charge", "temperature"))
+	}
+	net.World = world(top.Get("world"))
+	r.readTasks(top.Need("tasks"))
+}
+
+var agentName = regexp.MustCompile(`^[\pL\pN_-]+$`)
+
+func (r *reader) team(n source.Node) {
+	list, ok := n.Entries()
+	if ok && len(list) == 0 {
+		n.Errorf("a task network needs at least one agent")
+	}
+	for _, e := range capped(n, list, maxAgents) {
+		switch Who(strings.ToLower(e.Key)) {
+		case Leader, EachRover, EveryAgent:
+			r.doc.Problems.Addf(r.doc.File, e.Pos, "an agent cannot be called %s, which has a meaning of its own under \"who\"", source.Quote(e.Key))
+		}
+		if !agentName.MatchString(e.Key) || len(e.Key) > maxName {
+			r.doc.Problems.Addf(r.doc.File, e.Pos, "an agent's name must be from 1 to %d letters, digits, - and _", maxName)
+		}
+		kind, _ := e.Value.Choice(string(Rover), string(Base))
+		r.agents = append(r.agents, e.Key)
+		r.net.Agents = append(r.net.Agents, Agent{e.Key, Kind(kind), e.Pos})
+	}
+}
+
+func (r *reader) links(n source.Node) {
+	list, _ := n.List()
+	for _, item := range capped(n, list, maxLinks) {
+		first, second := item.Pair("two agents, such as [base, rover1]")
+		a, okA := find(first, "agent", r.agents)
+		b, okB := find(second, "agent", r.agents)
+		link := Link{timelines.AgentID(min(a, b)), timelines.AgentID(max(a, b))}
+		switch {
+		case !okA || !okB || slices.Contains(r.net.Links, link):
+		case a == b:
+			item.Errorf("a link must join two different agents")
+		default:
+			r.net.Links = append(r.net.Links, link)
+		}
+	}
+}
+
+func cycle(n source.Node) Cycle {
+	f := n.Fields("the cycle", "period", "awake")
+	c := Cycle{Period: length(f.Get("period"), DefaultPeriod)}
+	c.Awake = length(f.Get("awake"), min(DefaultAwake, c.Period))
+	if c.Awake > c.Period {
+		f.Get("awake").Errorf("the agents cannot be awake for longer than the period, which is %s", c.Period)
+	}
+	return c
+}
+
+func world(n source.Node) World {
+	f := n.Fields("the world", "width", "height", "obstacles", "sun", "sun_rate", "goal", "deviation")
+	w := World{
+		Width:     number(f.Get("width"), 6, 100, 24),
+		Height:    number(f.Get("height"), 6, 100, 14),
+		Obstacles: number(f.Get("obstacles"), 0, 0.5, 0.08),
+		Sun:       number(f.Get("sun"), 0, 180, 60),
+		SunRate:   number(f.Get("sun_rate"), 0, 180, 0.5),
+		Deviation: number(f.Get("deviation"), 0.5, 20, 2),
+	}
+	x, y := f.Get("goal").Pair("a place in metres, such as [20, 7]")
+	w.Goal = Place{number(x, 0, w.Width, w.Width-3), number(y, 0, w.Height, w.Height/2)}
+	return w
+}
