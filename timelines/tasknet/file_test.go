@@ -71,6 +71,7 @@ var mistakes = map[string]string{
 	head + "tasks: {a: {after: b, " + work + "}, b: {after: a, " + work + "}}": "follows itself",
 	head + "tasks: {a: {duration: 5, subtasks: {b: {" + work + "}}}}":          `"duration"`,
 	"agents: {r1: rover, leader: base}\n" + one:                                "cannot be called",
+	head + "tasks: {a: {who: r1, command: sync., duration: 5}}":                "not a command",
 	"activities: {}": "not a task network",
 	head + one + "#" + strings.Repeat("x", 1<<20): "past the limit",
 }

@@ -56,7 +56,7 @@ func (r *reader) task(e source.Entry, index int) Task {
 	if f.Get("subtasks").Present() {
 		r.subtasks(&t, f)
 	} else if !f.Excused("subtasks") {
-		t.Command = word(f.Need("command"))
+		t.Command = command(f.Need("command"))
 	}
 	return t
 }
@@ -68,7 +68,7 @@ func (r *reader) shared(e source.Entry, f source.Fields) Task {
 	}
 	impacts := f.Get("impacts").Fields("a task's impacts", "charge", "temperature", "team")
 	t := Task{
-		Name: e.Key, Pos: e.Pos, Cleanup: word(f.Get("cleanup")), Who: Leader,
+		Name: e.Key, Pos: e.Pos, Cleanup: command(f.Get("cleanup")), Who: Leader,
 		Pre: constraints(f.Get("pre")), Maintain: constraints(f.Get("maintain")),
 		Rates: rates(impacts), Sets: states(impacts.Get("team")),
 	}
@@ -100,7 +100,7 @@ func (r *reader) subtasks(parent *Task, f source.Fields) {
 	for _, e := range capped(n, list, maxItems) {
 		fields := e.Value.Fields("a subtask", subtaskKeys...)
 		t := r.shared(e, fields)
-		t.Command = word(fields.Need("command"))
+		t.Command = command(fields.Need("command"))
 		t.Duration, t.Least, t.Priority, t.After = parent.Duration, parent.Least, parent.Priority, parent.After
 		parent.Subtasks = append(parent.Subtasks, t)
 	}

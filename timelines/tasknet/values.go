@@ -2,6 +2,7 @@ package tasknet
 
 import (
 	"math"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -64,6 +65,17 @@ func length(n source.Node, fallback timelines.Time) timelines.Time {
 func word(n source.Node) string {
 	text, _ := n.Name()
 	return strings.ToLower(text)
+}
+
+var commandName = regexp.MustCompile(`^[a-z0-9]+([-_.][a-z0-9]+)*$`)
+
+// command is strict, since a machine would take a stray mark for another command.
+func command(n source.Node) string {
+	text := word(n)
+	if text != "" && (!commandName.MatchString(text) || len(text) > maxName) {
+		n.Errorf("%s is not a command: expected up to %d ASCII letters and digits, with - _ or . between them", source.Quote(text), maxName)
+	}
+	return text
 }
 
 func rates(f source.Fields) Rates { return Rates{curve(f.Get("charge")), curve(f.Get("temperature"))} }

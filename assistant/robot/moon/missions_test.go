@@ -56,6 +56,9 @@ func newTeam(tb testing.TB, example string, rovers int, seed uint64) *team {
 	for len(net.Agents) <= rovers {
 		net.Agents = append(net.Agents, tasknet.Agent{Kind: tasknet.Rover})
 	}
+	if rovers > usualTeam {
+		net.World.Deviation = 6
+	}
 	t, values := &team{TB: tb, ground: NewGround(net, seed)}, map[entry]json.RawMessage{}
 	for id := range timelines.AgentID(len(net.Agents)) {
 		t.machines = append(t.machines, NewMachine(t.ground, id, &board{id: id, values: values}, 0))
@@ -214,7 +217,7 @@ func BenchmarkMission(b *testing.B) {
 				var met, minutes float64
 				for seed := uint64(0); b.Loop(); seed++ {
 					team := newTeam(b, name, rovers, seed)
-					if team.fly(commands[name][0], commands[name][1], 2*timelines.Hour) {
+					if team.fly(commands[name][0], commands[name][1], 9*timelines.Hour) {
 						met++
 					}
 					minutes += team.now.Seconds() / 60
