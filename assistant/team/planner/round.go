@@ -47,6 +47,7 @@ type job struct {
 
 func (j *job) waiting() bool   { return j.state == task.Scheduled }
 func (j *job) inFlight() bool  { return !j.waiting() && !j.state.Over() }
+func (j *job) over() bool      { return j.state.Over() }
 func (j *job) completed() bool { return j.state == task.Completed }
 func (j *job) failed() bool    { return j.state.Over() && !j.completed() }
 
@@ -154,7 +155,7 @@ func (p *Planner) outdated() bool {
 func (p *Planner) settle() bool {
 	settled := false
 	for _, s := range p.stages {
-		if s.ready() && !s.has((*job).inFlight) && (!s.has((*job).waiting) || s.has((*job).completed)) {
+		if s.ready() && !s.has((*job).inFlight) && (!s.has((*job).waiting) || s.has((*job).over)) {
 			s.jobs, s.over, settled = slices.DeleteFunc(s.jobs, (*job).waiting), true, true
 			break // those that follow have yet to be planned on what it has made
 		}
