@@ -1,6 +1,8 @@
 package team
 
 import (
+	"slices"
+
 	"github.com/cuff/cuff/assistant/team/task"
 	"github.com/cuff/cuff/timelines"
 )
@@ -31,4 +33,26 @@ type TaskStatus struct {
 	State string         `json:"state"`
 	Start timelines.Time `json:"start"`
 	End   timelines.Time `json:"end"`
+}
+
+// Status returns how the member stands.
+func (m *Member) Status() Status {
+	s := Status{Agent: m.name(m.config.Self), Out: m.memory.Out, Done: m.memory.Done, Readings: m.machine.Readings(), Tasks: []TaskStatus{}}
+	if m.shift == nil {
+		return s
+	}
+	s.Awake, s.Planning = !m.controller.Asleep(), m.planner.Active()
+	if m.office.Epoch > 0 {
+		s.Leader, s.Survivor, s.Epoch = m.name(m.office.Leader), m.name(m.office.Survivor), m.office.Epoch
+	}
+	tasks := m.controller.Tasks()
+	for _, t := range m.planner.Tasks() {
+		if !slices.ContainsFunc(tasks, func(own task.Status) bool { return own.Agent == t.Agent && own.Name == t.Name }) {
+			tasks = append(tasks, t)
+		}
+	}
+	for _, t := range tasks {
+		s.Tasks = append(s.Tasks, TaskStatus{t.Name, t.Agent, string(t.State), t.Start, t.End})
+	}
+	return s
 }
