@@ -86,7 +86,11 @@ func (p *Planner) place(group []*job, earliest timelines.Time) {
 	if most > least && fits(most) {
 		least = most
 	}
-	for most-least > tick {
+	precision := tick
+	if start > p.now+lead { // it will be placed again before it is committed
+		precision = max(tick, d.Duration/3)
+	}
+	for most-least > precision {
 		if middle := (least + (most-least)/2).Round(tick); fits(middle) {
 			least = middle
 		} else {

@@ -153,41 +153,46 @@ func badRadio(t *testing.T, random *rand.Rand) func(rig.Letter) []timelines.Time
 
 func TestSeededFaults(t *testing.T) {
 	for seed := range uint64(30) {
-		random := rand.New(rand.NewPCG(seed, 0))
-		team, epoch, leader := rig.New([]func(int) *tasknet.Network{rig.Survey, rig.Formation}[seed%2](3)), uint64(1), rig.Base
-		team.Radio = badRadio(t, random)
-		begun := map[task.ID]bool{}
-		team.Script = func(r *rig.Run) {
-			if r.Cleanup {
-				return
+		t.Run(fmt.Sprint("seed ", seed), func(t *testing.T) { flyWithFaults(t, seed) })
+	}
+}
+
+// flyWithFaults has tasks fail, agents restart and leaders change for 15 minutes, and then demands progress.
+func flyWithFaults(t *testing.T, seed uint64) {
+	random := rand.New(rand.NewPCG(seed, 0))
+	team, epoch, leader := rig.New([]func(int) *tasknet.Network{rig.Survey, rig.Formation}[seed%2](3)), uint64(1), rig.Base
+	team.Radio = badRadio(t, random)
+	begun := map[task.ID]bool{}
+	team.Script = func(r *rig.Run) {
+		if r.Cleanup {
+			return
+		}
+		if begun[r.ID] || r.ID.Epoch != 0 && r.ID.Epoch != epoch {
+			t.Fatalf("%s %v begins twice, or outside its term", r.Name, r.ID)
+		}
+		if begun[r.ID] = true; team.Now < 900*s && random.IntN(8) == 0 {
+			r.End, r.Outcome.Failure = r.Began+timelines.Time(random.IntN(90))*s, "scripted"
+		}
+	}
+	for team.Now < 1400*s {
+		team.Run(team.Now + s)
+		if a := timelines.AgentID(random.IntN(4)); team.Now < 900*s && random.IntN(60) == 0 {
+			if random.IntN(2) == 0 {
+				team.Restart(a)
+			} else {
+				epoch, leader = epoch+1, a
 			}
-			if begun[r.ID] || r.ID.Epoch != 0 && r.ID.Epoch != epoch {
-				t.Fatalf("seed %d: %s %v begins twice, or outside its term", seed, r.Name, r.ID)
-			}
-			if begun[r.ID] = true; team.Now < 900*s && random.IntN(8) == 0 {
-				r.End, r.Outcome.Failure = r.Began+timelines.Time(random.IntN(90))*s, "scripted"
+			team.Elect(epoch, leader)
+		}
+		for _, a := range team.Agents {
+			if r := a.Machine.Sensed; r.Charge < 20 || r.Temperature > 65 {
+				t.Fatalf("a limit is passed: %v", r)
 			}
 		}
-		for team.Now < 1400*s {
-			team.Run(team.Now + s)
-			if a := timelines.AgentID(random.IntN(4)); team.Now < 900*s && random.IntN(60) == 0 {
-				if random.IntN(2) == 0 {
-					team.Restart(a)
-				} else {
-					epoch, leader = epoch+1, a
-				}
-				team.Elect(epoch, leader)
-			}
-			for _, a := range team.Agents {
-				if r := a.Machine.Sensed; r.Charge < 20 || r.Temperature > 65 {
-					t.Fatalf("seed %d: a limit is passed: %v", seed, r)
-				}
-			}
-		}
-		for a := range timelines.AgentID(3) {
-			if !slices.ContainsFunc(team.Runs, func(r *rig.Run) bool { return r.Agent == a+1 && r.Drives() && r.Began > 1000*s }) {
-				t.Errorf("seed %d: rover %d drives no more: %s", seed, a+1, team.Story(a+1, 900*s, team.Now))
-			}
+	}
+	for a := range timelines.AgentID(3) {
+		if !slices.ContainsFunc(team.Runs, func(r *rig.Run) bool { return r.Agent == a+1 && r.Drives() && r.Began > 1000*s }) {
+			t.Errorf("rover %d drives no more: %s", a+1, team.Story(a+1, 900*s, team.Now))
 		}
 	}
 }
