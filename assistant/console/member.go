@@ -64,6 +64,16 @@ func ShowMember(c MemberConfig) (*comms.Beacon, error) {
 	return comms.OpenBeacon(c.Server, c.Mission, c.Network.Agents[c.Self].Name, memberSource{c})
 }
 
+// RoverNumber returns the number by which a map shows an agent, or 0 if it is no rover.
+func RoverNumber(n *tasknet.Network, agent timelines.AgentID) (number int) {
+	for _, a := range n.Agents[:agent+1] {
+		if a.Kind == tasknet.Rover && n.Agents[agent].Kind == tasknet.Rover {
+			number++
+		}
+	}
+	return number
+}
+
 type memberSource struct{ config MemberConfig }
 
 func (s memberSource) Look(ctx context.Context) comms.View {
@@ -71,13 +81,8 @@ func (s memberSource) Look(ctx context.Context) comms.View {
 	v, kind := c.Look(ctx), timelines.Robot
 	m := v.Member
 	m.Agent, m.MinCharge, m.MaxTemperature = c.Network.Agents[c.Self].Name, c.Network.Limits.MinCharge, c.Network.Limits.MaxTemperature
-	if c.Network.Agents[c.Self].Kind == tasknet.Rover {
+	if m.Rover = RoverNumber(c.Network, c.Self); m.Rover > 0 {
 		kind = timelines.Rover
-		for _, a := range c.Network.Agents[:c.Self+1] {
-			if a.Kind == tasknet.Rover {
-				m.Rover++
-			}
-		}
 	}
 	return comms.View{
 		Now: v.Now, Speed: v.Speed,

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/cuff/cuff/assistant/team"
+	"github.com/cuff/cuff/assistant/team/task"
 	"github.com/cuff/cuff/timelines"
 )
 
@@ -57,9 +58,9 @@ func (p *picture) addTeam(s *Snapshot) {
 
 func bar(t team.TaskStatus) timelines.Bar {
 	b := timelines.Bar{Label: t.Name, Start: timelines.Exactly(t.Start), End: timelines.Exactly(max(t.Start, t.End))}
-	switch t.State {
-	case "scheduled", "committed", "waiting", "delayed":
-	case "running", "cleaning":
+	switch task.State(t.State) {
+	case task.Scheduled, task.Committed, task.Delayed:
+	case task.Running:
 		b.Progress = timelines.Underway
 	default:
 		b.Progress = timelines.Finished

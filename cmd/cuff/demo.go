@@ -14,6 +14,8 @@ import (
 	"github.com/cuff/cuff/timelines"
 	"github.com/cuff/cuff/timelines/examples"
 	"github.com/cuff/cuff/timelines/planfile"
+	"github.com/cuff/cuff/timelines/requestfile"
+	"github.com/cuff/cuff/timelines/tasknet"
 	"github.com/cuff/cuff/tui/crew"
 )
 
@@ -24,6 +26,7 @@ type demoFlags struct {
 	planFlags
 	dispatchFlags
 	flex             flexFlags
+	faults           teamFaults
 	speed            speed
 	seed             uint64
 	agent            string
@@ -41,8 +44,10 @@ func newDemo() *cobra.Command {
 You are the astronaut. The robots are simulated, and the radio's delay is injected.
 With --headless, or with no terminal, the astronaut is simulated too.
 A request file, such as the example sol, is flown by a simulated machine, and
-reaches its horizon in three minutes unless --speed is given.`,
-		Example:           "  cuff demo\n  cuff demo sol\n  cuff demo --headless --speed 20 --cut-at 30 --json",
+reaches its horizon in three minutes unless --speed is given.
+A task network, such as survey or formation, is flown by a robot team under the
+console, in about two minutes.`,
+		Example:           "  cuff demo\n  cuff demo sol\n  cuff demo survey --fault lose-leader@120\n  cuff demo --headless --speed 20 --cut-at 30 --json",
 		GroupID:           groupStart,
 		Args:              cobra.MaximumNArgs(1),
 		ValidArgsFunction: completeExample,
@@ -58,6 +63,7 @@ reaches its horizon in three minutes unless --speed is given.`,
 	cmd.Flags().BoolVar(&f.headless, "headless", false, "show no screen, and simulate everyone")
 	cmd.Flags().BoolVar(&f.console, "console", false, "show the operator's console; everyone is simulated but --agent, whose events you report")
 	cmd.Flags().BoolVar(&f.asJSON, "json", false, "end with one JSON object, as simulate prints")
+	f.faults.register(cmd)
 	f.flex.register(cmd)
 	cmd.MarkFlagsMutuallyExclusive("console", "headless")
 	return cmd
@@ -88,7 +94,14 @@ func (f *demoFlags) seat(cmd *cobra.Command, plan *timelines.Plan) (timelines.Ag
 }
 
 func (f *demoFlags) run(cmd *cobra.Command, name string) error {
-	if path, text := demoRequests(name); text != nil {
+	path, text := demoFile(name)
+	if tasknet.Is(text) {
+		return f.runTeam(cmd, path, text)
+	}
+	if err := refuseFlags(cmd, "a plan or a request file", "fault"); err != nil {
+		return err
+	}
+	if requestfile.Is(text) {
 		return f.runRequests(cmd, path, text)
 	}
 	if err := refuseFlags(cmd, "a plan", flexFlagNames()...); err != nil {

@@ -18,6 +18,7 @@ import (
 	"github.com/cuff/cuff/timelines/planfile"
 	"github.com/cuff/cuff/timelines/requestfile"
 	"github.com/cuff/cuff/timelines/source"
+	"github.com/cuff/cuff/timelines/tasknet"
 )
 
 type runFlags struct {
@@ -42,7 +43,7 @@ type runFlags struct {
 func newRun() *cobra.Command {
 	f := runFlags{onFailure: assistant.AbortOnFailure}
 	cmd := &cobra.Command{
-		Use:   "run PLAN|REQUESTS",
+		Use:   "run PLAN|REQUESTS|NETWORK",
 		Short: "Fly one agent on the real clock",
 		Example: `  cuff run airlock.rmpl
   cuff run sol.yaml --speed 600 --journal runs
@@ -121,6 +122,9 @@ func (f *runFlags) run(cmd *cobra.Command, path string) error {
 	var err error
 	if f.text, err = source.Read(path); err != nil { // once, for it may be a pipe
 		return err
+	}
+	if tasknet.Is(f.text) {
+		return f.runTeam(cmd, path)
 	}
 	if requestfile.Is(f.text) {
 		return f.runRequests(cmd, path, f.text)

@@ -10,23 +10,19 @@ import (
 	"github.com/cuff/cuff/assistant/sol"
 	"github.com/cuff/cuff/timelines"
 	"github.com/cuff/cuff/timelines/examples"
-	"github.com/cuff/cuff/timelines/requestfile"
 	"github.com/cuff/cuff/timelines/source"
 )
 
 // demoLength is the real time in which a demo of requests reaches its horizon, unless --speed is given.
 const demoLength = 3 * timelines.Minute
 
-// demoRequests returns the request file that a demo's name stands for, or no text if it is something else.
-func demoRequests(name string) (path string, text []byte) {
+// demoFile returns the file that a demo's name stands for, or no text if there is none that can be read twice.
+func demoFile(name string) (path string, text []byte) {
 	if example, err := examples.Find(name); err == nil {
 		path, text = example.File, example.Text
 	} else if info, err := os.Stat(name); err == nil && info.Mode().IsRegular() { // a pipe could not be read again as a plan
 		path = name
 		text, _ = source.Read(name) // the plan's reader will say what is wrong
-	}
-	if !requestfile.Is(text) {
-		return "", nil
 	}
 	return path, text
 }

@@ -12,6 +12,7 @@ import (
 	"github.com/cuff/cuff/timelines/planfile"
 	"github.com/cuff/cuff/timelines/requestfile"
 	"github.com/cuff/cuff/timelines/source"
+	"github.com/cuff/cuff/timelines/tasknet"
 )
 
 // drawRule is a word of --draw.
@@ -26,6 +27,7 @@ type simulateFlags struct {
 	planFlags
 	dispatchFlags
 	requests requestWorld
+	faults   teamFaults
 	seed     uint64
 	observe  []string
 	runs     int
@@ -38,7 +40,7 @@ type simulateFlags struct {
 func newSimulate() *cobra.Command {
 	f := simulateFlags{draw: drawUniform}
 	cmd := &cobra.Command{
-		Use:     "simulate PLAN|REQUESTS",
+		Use:     "simulate PLAN|REQUESTS|NETWORK",
 		Short:   "Play a plan or requests in virtual time, once or many times",
 		Example: "  cuff simulate handoff.yaml --seed 7\n  cuff simulate handoff.yaml --observe drill:end=25\n  cuff simulate handoff.yaml --runs 10000 --overrun 0.05\n  cuff simulate sol.yaml --early 0.2 --reschedule events",
 		GroupID: groupPlan,
@@ -48,6 +50,7 @@ func newSimulate() *cobra.Command {
 	f.planFlags.register(cmd)
 	f.dispatchFlags.register(cmd)
 	f.requests.register(cmd)
+	f.faults.register(cmd)
 	cmd.Flags().Uint64Var(&f.seed, "seed", 1, "draws the durations and delays")
 	cmd.Flags().StringArrayVar(&f.observe, "observe", nil, "`EVENT=TIME`: that report arrives then, or never; or a file of them (repeatable)")
 	cmd.Flags().IntVar(&f.runs, "runs", 0, "play `N` runs, with the seeds from --seed on, and sum them up")
@@ -67,6 +70,12 @@ func (f *simulateFlags) run(cmd *cobra.Command, path string) error {
 	}
 	data, err := source.Read(path) // once, for it may be a pipe
 	if err != nil {
+		return err
+	}
+	if tasknet.Is(data) {
+		return f.runTeam(cmd, path, data)
+	}
+	if err := refuseFlags(cmd, "a plan or a request file", "fault"); err != nil {
 		return err
 	}
 	if requestfile.Is(data) {

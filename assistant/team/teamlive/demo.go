@@ -1,0 +1,127 @@
+package teamlive
+
+import (
+	"context"
+	"errors"
+	"slices"
+	"sync"
+	"time"
+
+	"github.com/cuff/cuff/assistant"
+	"github.com/cuff/cuff/assistant/clock"
+	"github.com/cuff/cuff/assistant/console"
+	"github.com/cuff/cuff/assistant/mission"
+	"github.com/cuff/cuff/assistant/team/teamsim"
+	"github.com/cuff/cuff/comms"
+	"github.com/cuff/cuff/timelines"
+)
+
+// stride is how far a demo's world is played at a time.
+const stride = 250 * timelines.Millisecond
+
+// Demo is a whole team in one process. The clock only paces it, and each packet
+// is waited for, so its result is that of the simulation.
+type Demo struct {
+	// World's Carry is the demo's to set.
+	World   teamsim.Config
+	Server  *comms.Server
+	Mission string
+	Clock   *clock.Clock
+	// OnNote may be nil.
+	OnNote func(mission.Note)
+}
+
+// stage is a Demo under way, which consoles look at from other goroutines.
+type stage struct {
+	Demo
+	mu    sync.Mutex
+	world *teamsim.World
+	notes [][]mission.Note // by agent
+}
+
+// Run plays until the mission is over or ctx ends.
+func (d Demo) Run(ctx context.Context) (teamsim.Result, error) {
+	c := &carrier{names: names(d.World.Network)}
+	defer c.close()
+	if err := c.open(d.Server, d.Mission); err != nil {
+		return teamsim.Result{}, err
+	}
+	d.World.Carry = c.carry
+	s := &stage{Demo: d, world: teamsim.New(d.World), notes: make([][]mission.Note, len(c.names))}
+	for i := range c.names {
+		id := timelines.AgentID(i)
+		beacon, err := console.ShowMember(console.MemberConfig{
+			Server: d.Server, Mission: d.Mission, Network: d.World.Network, Self: id, Rehearsal: true,
+			Look: func(context.Context) console.MemberView { return s.look(id) },
+			Do:   func(_ context.Context, kind console.IntentKind) error { return s.do(id, kind) },
+		})
+		if err != nil {
+			return teamsim.Result{}, err
+		}
+		defer beacon.Close()
+	}
+	for t, done := timelines.Time(0), false; !done && c.err == nil && ctx.Err() == nil; t += stride {
+		if wait := d.Clock.Until(t); wait > 0 {
+			select {
+			case <-ctx.Done():
+			case <-time.After(wait):
+			}
+		}
+		done = s.play(t, c.names)
+	}
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return s.world.Result(), c.err
+}
+
+func (s *stage) play(until timelines.Time, names []string) (done bool) {
+	s.mu.Lock()
+	s.world.RunUntil(until)
+	notes, done := s.world.Notes(), s.world.Done()
+	for _, n := range notes {
+		i := max(0, slices.Index(names, n.Agent)) // the first agent speaks for the simulator
+		s.notes[i] = append(s.notes[i], n)
+	}
+	s.mu.Unlock()
+	for _, n := range notes {
+		if s.OnNote != nil {
+			s.OnNote(n)
+		}
+	}
+	return done
+}
+
+func (s *stage) look(id timelines.AgentID) console.MemberView {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	sight := s.world.Statuses()[id]
+	v := console.MemberView{
+		Member: console.Member{Status: sight.Status, Failed: !sight.Alive}, Ground: groundOf(s.World.Network, id, sight.Picture),
+		Now: min(s.Clock.Now(), s.world.Now()+stride), Speed: s.Clock.Speed(), Phase: assistant.Flying, Notes: s.notes[id],
+	}
+	switch {
+	case v.Now < 0:
+		v.Phase = assistant.Countdown
+	case s.world.Done() && s.world.Result().GoalMet:
+		v.Phase, v.Now = assistant.Finished, s.world.Now()
+	case s.world.Done():
+		v.Phase = assistant.Aborted
+	}
+	return v
+}
+
+var faultKinds = map[console.IntentKind]teamsim.FaultKind{
+	console.Fail: teamsim.Lose, console.Revive: teamsim.Restore, console.TakeOut: teamsim.TakeOut, console.PutBack: teamsim.PutBack,
+}
+
+func (s *stage) do(id timelines.AgentID, kind console.IntentKind) error {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if kind != console.Revive && !s.world.Statuses()[id].Alive {
+		return errors.New("it has failed")
+	}
+	if fault, ok := faultKinds[kind]; ok {
+		s.world.Inject(teamsim.Fault{Kind: fault, At: s.world.Now(), Agents: []string{s.World.Network.Agents[id].Name}})
+	}
+	return nil
+}

@@ -1,0 +1,48 @@
+package teamlive
+
+import (
+	"math"
+
+	"github.com/cuff/cuff/assistant/console"
+	"github.com/cuff/cuff/assistant/robot/moon"
+	"github.com/cuff/cuff/assistant/team/task"
+	"github.com/cuff/cuff/timelines"
+	"github.com/cuff/cuff/timelines/tasknet"
+)
+
+var terrains = [...]console.Terrain{moon.Unknown: console.Unknown, moon.Free: console.Free, moon.Obstacle: console.Obstacle}
+
+// groundOf turns a machine's picture into a console's, with north at the top.
+func groundOf(n *tasknet.Network, self timelines.AgentID, p moon.Picture) console.Ground {
+	columns, rows := p.Map.Columns, p.Map.Rows
+	if columns*rows == 0 {
+		return console.Ground{}
+	}
+	cell := func(at tasknet.Place) *console.Cell {
+		return &console.Cell{X: max(0, min(int(at.X/moon.CellSize), columns-1)), Y: rows - 1 - max(0, min(int(at.Y/moon.CellSize), rows-1))}
+	}
+	g := console.Ground{Width: columns, Zones: make([]byte, columns*rows), At: cell(p.Pose)}
+	terrain, zone := make([]byte, columns*rows), byte(console.RoverNumber(n, self))
+	for i := range terrain {
+		x, y := i%columns, rows-1-i/columns
+		if terrain[i] = byte(terrains[p.Map.At(x, y)]); p.InRegion(x, y) {
+			g.Zones[i] = zone
+		}
+	}
+	for i := 1; i < len(p.Corridor); i++ {
+		from, to := p.Corridor[i-1], p.Corridor[i]
+		steps := math.Ceil(2*math.Hypot(to.X-from.X, to.Y-from.Y)/moon.CellSize) + 1
+		for step := range int(steps) {
+			share := float64(step) / steps
+			c := cell(tasknet.Place{X: from.X + share*(to.X-from.X), Y: from.Y + share*(to.Y-from.Y)})
+			g.Zones[c.Y*columns+c.X] = zone
+		}
+	}
+	for _, t := range n.Tasks {
+		if task.Command(t.Command) == task.PlanFormation {
+			g.Goal = cell(n.World.Goal)
+		}
+	}
+	g.Terrain = string(terrain)
+	return g
+}

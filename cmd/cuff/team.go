@@ -1,0 +1,131 @@
+package main
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+	"sync"
+
+	"github.com/spf13/cobra"
+
+	"github.com/cuff/cuff/assistant/clock"
+	"github.com/cuff/cuff/assistant/console"
+	"github.com/cuff/cuff/assistant/mission"
+	"github.com/cuff/cuff/assistant/team/teamlive"
+	"github.com/cuff/cuff/assistant/team/teamsim"
+	"github.com/cuff/cuff/comms"
+	"github.com/cuff/cuff/timelines"
+	"github.com/cuff/cuff/timelines/tasknet"
+	consolescreen "github.com/cuff/cuff/tui/console"
+)
+
+// teamDemoLength is the real time that a team's demo takes, unless --speed is given.
+const teamDemoLength = 2 * timelines.Minute
+
+// teamFaults are the failures to inject into a robot team.
+type teamFaults []string
+
+func (f *teamFaults) register(cmd *cobra.Command) {
+	cmd.Flags().StringArrayVar((*[]string)(f), "fault", nil, "in a robot team, inject a `FAULT` such as lose-leader@120 (repeatable)")
+}
+
+// world reads a task network and its faults, and refuses each flag but --fault, --seed, --json and those named.
+func (f teamFaults) world(cmd *cobra.Command, path string, text []byte, seed uint64, takes ...string) (c teamsim.Config, err error) {
+	c.Seed = seed
+	if c.Network, err = readNetwork(cmd, path, text, append(takes, "fault", "seed", "json")...); err != nil {
+		return c, err
+	}
+	for _, text := range f {
+		fault, err := teamsim.ParseFault(text, c.Network)
+		if err != nil {
+			return c, fmt.Errorf("--fault: %w", err)
+		}
+		c.Faults = append(c.Faults, fault)
+	}
+	return c, nil
+}
+
+// readNetwork reads a task network, and refuses each flag but those named.
+func readNetwork(cmd *cobra.Command, path string, text []byte, takes ...string) (*tasknet.Network, error) {
+	others := slices.DeleteFunc(givenFlags(cmd, false), func(name string) bool {
+		return slices.Contains(takes, name) || cmd.InheritedFlags().Lookup(name) != nil
+	})
+	if err := refuseFlags(cmd, "a task network", others...); err != nil {
+		return nil, err
+	}
+	return tasknet.Parse(path, text)
+}
+
+func simulateTeam(c teamsim.Config) teamsim.Result {
+	world := teamsim.New(c)
+	world.RunUntil(teamsim.Limit)
+	return world.Result()
+}
+
+func (f *simulateFlags) runTeam(cmd *cobra.Command, path string, text []byte) error {
+	config, err := f.faults.world(cmd, path, text, f.seed)
+	if err != nil {
+		return err
+	}
+	result := simulateTeam(config)
+	if !f.asJSON {
+		if err := printSchedule(cmd.OutOrStdout(), result.Schedule); err != nil {
+			return err
+		}
+	}
+	return concludeTeam(cmd.OutOrStdout(), result, f.asJSON)
+}
+
+func (f *demoFlags) runTeam(cmd *cobra.Command, path string, text []byte) error {
+	config, err := f.faults.world(cmd, path, text, f.seed, "speed", "headless", "console")
+	if err != nil {
+		return err
+	}
+	screen := !f.headless && hasScreen(cmd.OutOrStdout())
+	if f.console && !screen {
+		return errors.New("--console needs a terminal")
+	}
+	if !cmd.Flags().Changed("speed") {
+		f.speed = speed(max(1, (simulateTeam(config).Finish+teamDemoLength/2)/teamDemoLength))
+	}
+	demo := teamlive.Demo{World: config, Mission: cmp.Or(config.Network.Name, path)}
+	if demo.Server, err = comms.Serve(comms.ServerConfig{}); err != nil {
+		return err
+	}
+	defer demo.Server.Close()
+	if demo.Clock = clock.New(startSoon(false), float64(f.speed)); !screen {
+		demo.OnNote = func(n mission.Note) { printNote(cmd.ErrOrStderr(), n) }
+	}
+	ctx, stop := interruptible(cmd)
+	defer stop()
+	var flying sync.WaitGroup
+	var result teamsim.Result
+	var failure error
+	flying.Go(func() { result, failure = demo.Run(ctx) })
+	if screen { // it stays until the user leaves
+		err = watch(ctx, console.Config{Server: demo.Server, Mission: demo.Mission}, consolescreen.Run)
+		stop()
+	}
+	flying.Wait()
+	if err = errors.Join(err, failure); err != nil {
+		return err
+	}
+	return concludeTeam(cmd.OutOrStdout(), result, f.asJSON)
+}
+
+func concludeTeam(w io.Writer, r teamsim.Result, asJSON bool) error {
+	if asJSON {
+		return cmp.Or(writeJSON(w, r), answer(r.OK()))
+	}
+	for _, v := range r.Violations {
+		fmt.Fprintln(w, "Broken:", v)
+	}
+	ending := map[bool]string{true: "The goal was met at", false: "The goal was not met by"}[r.GoalMet]
+	fmt.Fprintf(w, "%s %s, with %.1f%% of the reachable ground explored.\n", ending, r.Finish.Clock(), 100*r.Explored)
+	if r.LeaderGap > 0 {
+		fmt.Fprintf(w, "Planning resumed within %s of losing a leader.\n", r.LeaderGap.Round(timelines.Millisecond))
+	}
+	return answer(r.OK())
+}

@@ -1,0 +1,83 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/cuff/cuff/assistant/clock"
+	"github.com/cuff/cuff/assistant/driver"
+	"github.com/cuff/cuff/assistant/mission"
+	"github.com/cuff/cuff/assistant/team/teamlive"
+	"github.com/cuff/cuff/timelines"
+	"github.com/cuff/cuff/timelines/tasknet"
+)
+
+// runTeam flies one member of a robot team.
+func (f *runFlags) runTeam(cmd *cobra.Command, path string) error {
+	takes := []string{
+		"agent", "headless", "journal", "start-at", "speed", "seed", "listen", "peer", "listen-clients", "server", "keys", "mission",
+		"route-timeout", "clock-allowance", "linger", "wait-for-go",
+	}
+	for name, options := range driverOptions {
+		takes = append(append(takes, name), options...)
+	}
+	n, err := readNetwork(cmd, path, f.text, takes...)
+	if err != nil {
+		return err
+	}
+	flight, err := f.teamFlight(cmd, n)
+	if err != nil {
+		return err
+	}
+	say := func(text string) { flight.OnNote(mission.Note{Agent: n.Agents[flight.Self].Name, Text: text}) }
+	if flight.Server, err = f.network.open(say); err != nil {
+		return err
+	}
+	defer flight.Server.Close()
+	if flight.Dir, err = f.journalDir(); err != nil {
+		return err
+	}
+	if f.journal == "" {
+		say("to resume after a crash, add --journal " + flight.Dir)
+	}
+	say("the ground, the readings and the ends of tasks are SIMULATED")
+	ctx, stop := interruptible(cmd)
+	defer stop()
+	met, err := flight.Run(ctx)
+	if err != nil && !errors.Is(err, context.Canceled) {
+		return err
+	}
+	fmt.Fprintln(cmd.ErrOrStderr(), map[bool]string{true: "The goal is met.", false: "Stopped before the goal was met."}[met])
+	return answer(met)
+}
+
+func (f *runFlags) teamFlight(cmd *cobra.Command, n *tasknet.Network) (flight teamlive.Flight, err error) {
+	var names []string
+	for _, a := range n.Agents {
+		names = append(names, a.Name)
+	}
+	self := slices.IndexFunc(names, func(name string) bool { return strings.EqualFold(name, f.agent) || f.agent == "" && len(names) == 1 })
+	if self < 0 {
+		return flight, fmt.Errorf("%s is a robot team's; say which of its agents this is with --agent: %s", n.File, strings.Join(names, ", "))
+	}
+	if len(names) > 1 && !f.network.given() {
+		return flight, fmt.Errorf("say where the others are, with --listen and --peer, or --server; 'cuff demo %s' flies them all in one process", n.File)
+	}
+	flight = teamlive.Flight{
+		Network: n, Self: timelines.AgentID(self), Speed: float64(f.speed), Seed: f.seed,
+		Mission:   cmp.Or(f.network.mission, n.Name, strings.Join(names, "+")),
+		Allowance: realTime(f.network.allowance), Linger: realTime(f.network.linger), WaitForGo: f.network.waitForGo,
+		Driver:  func(c *clock.Clock) (driver.Driver, error) { return f.drivers.build(names[self], c, false) },
+		OnEvent: func(e teamlive.Event) { _ = writeJSON(cmd.OutOrStdout(), e) }, // a closed pipe must not stop the flight
+		OnNote:  func(n mission.Note) { printNote(cmd.ErrOrStderr(), n) },
+	}
+	flight.StartAt, err = parseStart(f.startAt, time.Now())
+	return flight, err
+}
