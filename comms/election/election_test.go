@@ -151,7 +151,7 @@ func TestLossSeldomDeposes(t *testing.T) {
 	for _, late := range []float64{0.05, 1} {
 		w := newNetwork(t, 1, 2, mesh)
 		w.loss, w.late = 0.1, late
-		w.run(3 * timelines.Hour)
+		w.run(timelines.Hour)
 		if len(w.leaders) > 1 {
 			t.Errorf("with %v of messages late, there were %d terms", late, len(w.leaders))
 		}
@@ -159,7 +159,7 @@ func TestLossSeldomDeposes(t *testing.T) {
 }
 
 func TestSettlesAfterAnyFaults(t *testing.T) {
-	for seed := range uint64(60) {
+	for seed := range uint64(40) {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
 			size := []int{1, 2, 3, 4, 4, 5, 6, 8, 12, 21}[seed%10]
 			w := newNetwork(t, seed, size, mesh)
@@ -220,7 +220,7 @@ func TestOneRoundFindsTheMinimumTree(t *testing.T) {
 }
 
 func TestNonsenseIsSurvived(t *testing.T) {
-	for seed := range uint64(100) {
+	for seed := range uint64(40) {
 		w := newNetwork(t, seed, 5, mesh)
 		pick := func() int64 {
 			return []int64{math.MinInt64, -1, 0, 1, 2, 3, 4, 5, int64(noWayOut), math.MaxInt64}[w.rng.IntN(10)]

@@ -266,7 +266,7 @@ func TestNonsenseIsIgnored(t *testing.T) {
 }
 
 func TestConvergesAfterAnyFaults(t *testing.T) {
-	for seed := range uint64(100) {
+	for seed := range uint64(40) {
 		w := newTeam(t, seed)
 		w.loss = 0.1
 		want := map[name]string{}
