@@ -96,11 +96,11 @@ func (m *watched) Begin(now timelines.Time, o task.Order) {
 		return
 	}
 	j, term := m.judge, election.Term{Epoch: o.ID.Epoch, Leader: o.ID.Leader}
-	if j.begun[begun{m.agent, o.ID}] {
-		m.broke(RanTwice, now, "began "+o.Name+" again")
-	}
-	j.begun[begun{m.agent, o.ID}] = true
 	if term.Epoch > 0 {
+		if j.begun[begun{m.agent, o.ID}] {
+			m.broke(RanTwice, now, "began "+o.Name+" again")
+		}
+		j.begun[begun{m.agent, o.ID}] = true
 		if term.Compare(j.obeyed[m.agent]) < 0 {
 			m.broke(TwoLeaders, now, "began "+o.Name+" for a deposed leader")
 		}

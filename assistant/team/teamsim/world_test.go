@@ -95,7 +95,11 @@ func randomFaults(net *tasknet.Network, seed uint64) []string {
 			faults = append(faults, fmt.Sprintf("isolate-%s,%s@%d", who, someone(), at), fmt.Sprintf("heal@%d", at+lasts))
 		}
 	}
-	return append(faults, fmt.Sprintf("heal@%d", last+60), fmt.Sprintf("restore-rover%d@%d", 1+r.IntN(3), last+60))
+	rover := 1 + r.IntN(3)
+	for i := range 4 { // with all dead, a loss of the leader waits for the next one
+		faults = append(faults, fmt.Sprintf("restore-rover%d@%d", rover, last+60+30*i))
+	}
+	return append(faults, fmt.Sprintf("heal@%d", last+60))
 }
 
 // Run with -v -missions 1000 for the figures.
