@@ -12,6 +12,9 @@ import (
 // keptTasks is how many of a member's past tasks its lane holds.
 const keptTasks = 500
 
+// soon is how near a task must be for its member to have it as next, and not be idle.
+const soon = timelines.Minute
+
 // Team is a robot team as a whole.
 type Team struct {
 	// Members are in order of name, as the snapshot's Agents are. Places says where each is, or has nil.
@@ -46,7 +49,7 @@ func (p *picture) addTeam(s *Snapshot) {
 		if a.member.Failed {
 			s.Agents[i].Alarms = []string{"it has failed"}
 		} else if !a.ended() {
-			s.Agents[i].Doing = doing(s.Lanes[i].Bars)
+			s.Agents[i].Doing = doing(slices.DeleteFunc(slices.Clone(s.Lanes[i].Bars), func(b timelines.Bar) bool { return b.Start.Min > a.Now+soon }))
 		}
 	}
 	// A member that is lost for good does not keep the mission from ending.

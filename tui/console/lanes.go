@@ -49,7 +49,9 @@ func (p *lanesPage) whole() timelines.Time {
 
 func (p *lanesPage) window() timelines.Bounds {
 	now, whole, across := max(p.m.now(), 0), p.whole(), p.across
-	if across == 0 {
+	if across == 0 && p.m.hasRobots() { // its shortest tasks would set too close a scale
+		across = 8 * timelines.Minute
+	} else if across == 0 {
 		if across = p.m.chart.Follow(now, p.chartWidth()).Width(); across >= p.m.chart.Span().Max {
 			across = whole
 		}

@@ -3,6 +3,7 @@ package console
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 
@@ -90,7 +91,7 @@ func (p *robotsPage) view(height int) []string {
 		upper = height
 	}
 	width := m.width - cardWidth - look.BoxMargin
-	ground := look.Box{Tone: t.Faint, Title: t.Strong.Render("Map"), Note: fmt.Sprintf("%.0f%% mapped", 100*team.Mapped), Foot: mapLegend(t, team.Ground)}
+	ground := look.Box{Tone: t.Faint, Title: t.Strong.Render("Map"), Note: fmt.Sprintf("%.0f%% mapped", math.Floor(100*team.Mapped)), Foot: mapLegend(t, team.Ground)}
 	room := max(1, (upper-2)/cardHeight)
 	top := look.Around(m.cursor(), len(m.agents), room)
 	var cards []string

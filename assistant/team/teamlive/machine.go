@@ -68,7 +68,7 @@ func (r *recorded) Halt(now timelines.Time, id task.ID) {
 }
 
 func (r *recorded) Advance(now timelines.Time) []task.Outcome {
-	outcomes := append(r.failed, r.Machine.Advance(now)...)
+	outcomes := slices.Concat(r.failed, r.Machine.Advance(now))
 	r.failed = nil
 	for _, out := range outcomes {
 		r.end(now, out.Failure, func(o task.Order) bool { return o.ID == out.ID && o.Cleanup == out.Cleanup })
