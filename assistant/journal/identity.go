@@ -21,6 +21,8 @@ type Identity struct {
 	Part    int
 	// Requests, if set, is flown in place of a Mission. Only Agent, Speed and Seed then count.
 	Requests *Requests
+	// Team marks the journal of a robot team's member. Its Mission only stands for the task network.
+	Team bool
 	// Agent names the journal's file. If it is empty, the plan's name for the agent serves.
 	Agent string
 	// Text is the plan's file as it was read, and Package the RMPL package chosen.
@@ -54,6 +56,8 @@ type Header struct {
 	Parts int `json:"parts"`
 	// Requests is set for a run of a request file, which has no plan, share or options.
 	Requests *Requests `json:"requests,omitempty"`
+	// Team is set for a member of a robot team, whose journal has commands but no inputs to replay.
+	Team bool `json:"team,omitempty"`
 }
 
 func (id Identity) header() Header {
@@ -63,7 +67,7 @@ func (id Identity) header() Header {
 	part := id.Mission.Parts[id.Part]
 	return Header{
 		Agent: cmp.Or(id.Agent, id.Mission.Plan.Agent(part.Agent).Name), Package: id.Package,
-		Options: id.Options, Speed: id.Speed, Seed: id.Seed, Seated: id.Seated,
+		Options: id.Options, Speed: id.Speed, Seed: id.Seed, Seated: id.Seated, Team: id.Team,
 		Plan: id.Mission.Plan, Share: part.Program.Plan(), Whole: part.Whole, Part: id.Part, Parts: len(id.Mission.Parts),
 	}
 }

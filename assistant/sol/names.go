@@ -54,19 +54,5 @@ func (n *names) ending(name string) (resource.RequestID, error) {
 func (n *names) generate(s resource.Support) timelines.Activity {
 	n.made.Support = append(n.made.Support, s)
 	all := n.problem.SupportNames(n.made)
-	return timelines.Activity{Name: all[len(all)-1], Title: n.title(s), Agent: timelines.AgentID(s.Agent)}
-}
-
-func (n *names) title(s resource.Support) string {
-	switch s.Kind {
-	case resource.Wakeup:
-		return "wake up"
-	case resource.Shutdown:
-		return "shut down"
-	case resource.Preheating:
-		return "preheat " + n.problem.Heaters[s.Heater].Name
-	case resource.Maintenance:
-		return "keep " + n.problem.Heaters[s.Heater].Name + " warm"
-	}
-	return string(s.Kind)
+	return timelines.Activity{Name: all[len(all)-1], Title: n.problem.SupportTitle(&s), Agent: timelines.AgentID(s.Agent)}
 }

@@ -125,9 +125,9 @@ func (a *Agent) lanes(now timelines.Time) []timelines.Lane {
 	for _, s := range a.core.Schedule().Support {
 		begun := slices.ContainsFunc(a.generated, func(g generated) bool { return g.is(s) && s.Min <= g.Min && g.Min < s.Max })
 		if begun {
-			add(2*int(s.Agent)+1, a.names.title(s), s.Bounds, timelines.Underway)
+			add(2*int(s.Agent)+1, a.names.problem.SupportTitle(&s), s.Bounds, timelines.Underway)
 		} else if s.Kind != resource.Awake && s.Min >= min(now, a.core.Now()) && s.Max > a.core.Now() {
-			add(2*int(s.Agent)+1, a.names.title(s), s.Bounds, timelines.Planned)
+			add(2*int(s.Agent)+1, a.names.problem.SupportTitle(&s), s.Bounds, timelines.Planned)
 		}
 	}
 	var shown []timelines.Lane

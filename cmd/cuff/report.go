@@ -102,7 +102,9 @@ func readJournals(paths []string) (journals []*journal.Reader, err error) {
 			if err != nil {
 				return journals, err
 			}
-			journals = append(journals, j)
+			if journals = append(journals, j); j.Team {
+				return journals, fmt.Errorf("journal %s is of a robot team's member; it serves only to resume, since the team has no plan to replay or report against", file)
+			}
 		}
 	}
 	return journals, nil

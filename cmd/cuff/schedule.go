@@ -116,8 +116,7 @@ func newScheduleResult(p *resource.Problem, scheduler *resource.Scheduler) sched
 	s := scheduler.Schedule()
 	r := scheduleResult{[]scheduledRequest{}, []explain.Failure{}, []generatedActivity{}, []levelRange{}}
 	for _, placed := range s.Placed {
-		q := &p.Requests[placed.Request]
-		r.Scheduled = append(r.Scheduled, scheduledRequest{scheduledActivity{q.Name, placed.Start, placed.End, p.Agents[q.Agent].Name}, q.Priority, q.Title})
+		r.Scheduled = append(r.Scheduled, newScheduledRequest(p, placed))
 	}
 	slices.SortStableFunc(r.Scheduled, func(a, b scheduledRequest) int { return cmp.Compare(a.Start, b.Start) })
 	if len(s.Failed) > 0 {

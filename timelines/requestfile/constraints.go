@@ -38,7 +38,7 @@ func (r *Reader) Constraints(f source.Fields, agent resource.AgentID) resource.R
 		}
 	}
 	for _, n := range items(f.Get("steps")) {
-		q.Steps = append(q.Steps, step(n))
+		q.Steps = append(q.Steps, n.Step())
 	}
 	return q
 }
@@ -201,20 +201,4 @@ func (r *Reader) passKind(n source.Node) string {
 	default:
 		return r.passes.spelling(kind)
 	}
-}
-
-func step(n source.Node) timelines.Step {
-	kind := timelines.Instruction
-	if n.IsMapping() {
-		f := n.Fields(`a step (quote one that holds ": ")`, "caution", "warning")
-		caution, warning := f.Get("caution"), f.Get("warning")
-		if caution.Present() == warning.Present() && !f.Excused("caution") && !f.Excused("warning") {
-			n.Errorf("a step is text, one caution or one warning")
-		}
-		if n, kind = caution, timelines.Caution; warning.Present() {
-			n, kind = warning, timelines.Warning
-		}
-	}
-	text, _ := n.Text()
-	return timelines.Step{Kind: kind, Text: text}
 }

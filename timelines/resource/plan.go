@@ -75,7 +75,7 @@ func (x *exporter) addActivities(s Schedule) {
 			activity.Title, activity.Agent, activity.Steps = r.Title, timelines.AgentID(r.Agent), r.Steps
 			a.latest = min(a.latest, r.windowEnd(a.Min))
 		} else {
-			activity.Title, activity.Agent = x.supportTitle(a.support), timelines.AgentID(a.support.Agent)
+			activity.Title, activity.Agent = x.SupportTitle(a.support), timelines.AgentID(a.support.Agent)
 			if a.support.Kind == Awake || a.support.Kind == Maintenance { // they last as long as they are needed
 				duration.Max = x.Horizon - a.Min
 			}

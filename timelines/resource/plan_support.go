@@ -32,7 +32,8 @@ func (p *Problem) SupportNames(s Schedule) []string {
 	return names
 }
 
-func (p *Problem) supportTitle(s *Support) string {
+// SupportTitle returns what a screen calls a generated activity.
+func (p *Problem) SupportTitle(s *Support) string {
 	switch s.Kind {
 	case Wakeup:
 		return "Wake up"

@@ -105,7 +105,7 @@ func (f Flight) openJournal() (*journal.Journal, error) {
 		return nil, err
 	}
 	m := &mission.Mission{Plan: plan, Parts: []mission.Part{{Program: program, Whole: make([]timelines.EventID, len(program.Plan().Events))}}}
-	return journal.Open(f.Dir, journal.Identity{Mission: m, Agent: f.Network.Agents[f.Self].Name, Speed: f.Speed, Seed: f.Seed})
+	return journal.Open(f.Dir, journal.Identity{Mission: m, Team: true, Agent: f.Network.Agents[f.Self].Name, Speed: f.Speed, Seed: f.Seed})
 }
 
 // Run flies until the goal is met and the others know, or until ctx ends. It reports whether the goal was met.

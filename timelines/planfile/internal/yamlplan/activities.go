@@ -58,7 +58,7 @@ func (r *reader) readActivity(f source.Fields) (a timelines.Activity) {
 	}
 	a.Agent = max(r.agent(f.Get("agent")), 0)
 	for _, n := range f.Get("steps").OneOrMore() {
-		a.Steps = append(a.Steps, readStep(n))
+		a.Steps = append(a.Steps, n.Step())
 	}
 	a.Motion = readMotion(f.Get("drive"), f.Get("drill"), f.Get("move"))
 	return a
@@ -66,26 +66,6 @@ func (r *reader) readActivity(f source.Fields) (a timelines.Activity) {
 
 // noticeKeys spells the kinds of step that are written as a mapping.
 var noticeKeys = map[timelines.StepKind]string{timelines.Caution: "caution", timelines.Warning: "warning"}
-
-func readStep(n source.Node) (step timelines.Step) {
-	if !n.IsMapping() {
-		step.Text, _ = n.Text()
-		return step
-	}
-	f := n.Fields(`a step (quote one that holds ": ")`, stepKeys...)
-	found := 0
-	for kind, key := range noticeKeys {
-		if text := f.Get(key); text.Present() {
-			step.Kind = kind
-			step.Text, _ = text.Text()
-			found++
-		}
-	}
-	if found > 1 || found == 0 && !f.Excused("caution") && !f.Excused("warning") {
-		n.Errorf("a step is text, one caution or one warning")
-	}
-	return step
-}
 
 func readMotion(drive, drill, move source.Node) *timelines.Motion {
 	if !drive.Present() && !drill.Present() && !move.Present() {

@@ -24,7 +24,6 @@ var (
 	agentKeys      = []string{"kind", "reaction"}
 	linkKeys       = []string{"between", "from", "to", "delay"}
 	activityKeys   = []string{"name", "title", "agent", "duration", "contingent", "delay", "observable", "after", "start", "end", "contract", "steps", "drive", "drill", "move"}
-	stepKeys       = []string{"caution", "warning"}
 	eventKeys      = []string{"name", "agent", "hidden", "aliases"}
 	constraintKeys = []string{"from", "to", "min", "max", "contingent", "delay", "observable", "contract", "role"}
 )

@@ -12,6 +12,8 @@ import (
 	"go.yaml.in/yaml/v3"
 
 	"github.com/cuff/cuff/timelines/examples"
+
+	"github.com/cuff/cuff/timelines"
 )
 
 func TestSchemaKnowsExactlyTheReadersKeys(t *testing.T) {
@@ -27,7 +29,7 @@ func TestSchemaKnowsExactlyTheReadersKeys(t *testing.T) {
 	root.Defs["plan"] = root
 	for name, keys := range map[string][]string{
 		"plan": planKeys, "agent": agentKeys, "link": linkKeys, "activity": activityKeys,
-		"notice": stepKeys, "event": eventKeys, "constraint": constraintKeys,
+		"notice": {noticeKeys[timelines.Caution], noticeKeys[timelines.Warning]}, "event": eventKeys, "constraint": constraintKeys,
 	} {
 		def := root.Defs[name]
 		if got := slices.Sorted(maps.Keys(def.Properties)); !slices.Equal(got, slices.Sorted(slices.Values(keys))) || string(def.AdditionalProperties) != "false" {

@@ -1,0 +1,20 @@
+package source
+
+import "github.com/cuff/cuff/timelines"
+
+// Step reads one line of a checklist: text, a caution or a warning.
+func (n Node) Step() timelines.Step {
+	kind := timelines.Instruction
+	if n.IsMapping() {
+		f := n.Fields(`a step (quote one that holds ": ")`, "caution", "warning")
+		caution, warning := f.Get("caution"), f.Get("warning")
+		if caution.Present() == warning.Present() && !f.Excused("caution") && !f.Excused("warning") {
+			n.Errorf("a step is text, one caution or one warning")
+		}
+		if n, kind = caution, timelines.Caution; warning.Present() {
+			n, kind = warning, timelines.Warning
+		}
+	}
+	text, _ := n.Text()
+	return timelines.Step{Kind: kind, Text: text}
+}
