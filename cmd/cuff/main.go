@@ -97,6 +97,7 @@ agent when to act. To see it work, run:  cuff demo`,
 		newReport(),
 		newKeygen(),
 		newObserve(),
+		newCPU(),
 	)
 	return root
 }
