@@ -18,13 +18,14 @@ import (
 var exampleHeadings = map[examples.Kind]string{
 	examples.Requests: "Request files, for 'cuff schedule':",
 	examples.Tasks:    "Task networks, for 'cuff demo' and 'cuff run':",
+	examples.Pipeline: "Pipelines, for 'cuff cpu':",
 }
 
 func newExamples() *cobra.Command {
 	var dir string
 	cmd := &cobra.Command{
 		Use:   "examples [NAME]",
-		Short: "List the built-in plans, requests and task networks, print one, or write them out",
+		Short: "List the built-in plans, requests, task networks and pipelines, print one, or write them out",
 		Example: `  cuff examples                    list them
   cuff examples handoff            print one
   cuff examples -o plans           write them all into the folder plans`,

@@ -1,4 +1,4 @@
-// Package examples holds the plans, request files and task networks that are built into cuff.
+// Package examples holds the plans, request files, task networks and pipelines that are built into cuff.
 package examples
 
 import (
@@ -11,7 +11,7 @@ import (
 	"github.com/cuff/cuff/timelines"
 )
 
-//go:embed plans requests tasks
+//go:embed pipelines plans requests tasks
 var files embed.FS
 
 // Kind says what an example is, and so which commands take it. Each kind has a folder of that name.
@@ -22,6 +22,7 @@ const (
 	Plan     Kind = "plans"
 	Requests Kind = "requests"
 	Tasks    Kind = "tasks"
+	Pipeline Kind = "pipelines"
 )
 
 // Example is one file. Its first line is a comment that says what it shows.
@@ -34,7 +35,11 @@ type Example struct {
 // All returns the examples in order of kind, and then of name.
 func All() []Example {
 	var all []Example
-	paths, _ := fs.Glob(files, "*/*") // the pattern is sound, and embedded files always read
+	var paths []string
+	for _, kind := range []Kind{Plan, Requests, Tasks, Pipeline} {
+		some, _ := fs.Glob(files, string(kind)+"/*") // the pattern is sound, and embedded files always read
+		paths = append(paths, some...)
+	}
 	for _, p := range paths {
 		text, _ := files.ReadFile(p)
 		first, _, _ := strings.Cut(string(text), "\n")
