@@ -1,0 +1,86 @@
+// Package cpuview is the live screen of a running pipeline: each chain's measured
+// response time against the predicted one, the nodes, the cores and a log.
+package cpuview
+
+import (
+	"context"
+	"os"
+	"time"
+
+	tea "github.com/charmbracelet/bubbletea"
+
+	"github.com/cuff/cuff/assistant/pipeline"
+	"github.com/cuff/cuff/dispatch/cpu"
+	"github.com/cuff/cuff/tui/internal/keys"
+	"github.com/cuff/cuff/tui/internal/look"
+	"github.com/cuff/cuff/tui/internal/screen"
+)
+
+// refresh is slower than other screens', since drawing takes CPU time from the pipeline.
+const refresh = 500 * time.Millisecond
+
+// Snapshot is what the screen draws.
+type Snapshot struct {
+	pipeline.Stats
+	// Note is a line on what the application is achieving, or empty.
+	Note string
+}
+
+// Run shows what poll returns until the user quits or ctx ends.
+func Run(ctx context.Context, app *cpu.App, poll func() Snapshot) error {
+	return screen.Run(ctx, newModel(look.For(os.Stdout), app, poll))
+}
+
+type page uint8
+
+const (
+	overviewPage page = iota
+	logPage
+	helpPage
+)
+
+type model struct {
+	theme         *look.Theme
+	app           *cpu.App
+	poll          func() Snapshot
+	now           Snapshot
+	width, height int
+	page          page
+	scroll        int
+}
+
+func newModel(t *look.Theme, app *cpu.App, poll func() Snapshot) *model {
+	return &model{theme: t, app: app, poll: poll, now: poll(), width: 80, height: 24}
+}
+
+func (m *model) Init() tea.Cmd {
+	return tea.Tick(refresh, func(time.Time) tea.Msg { return m.poll() })
+}
+
+func (m *model) Update(msg tea.Msg) (tea.Model, tea.Cmd) {
+	switch msg := msg.(type) {
+	case tea.WindowSizeMsg:
+		m.width, m.height = msg.Width, msg.Height
+	case Snapshot:
+		m.now = msg
+		return m, m.Init()
+	case tea.KeyMsg:
+		for _, k := range keys.Read(msg) {
+			if k == keys.Quit {
+				return m, tea.Quit
+			}
+			m.press(k)
+		}
+	}
+	return m, nil
+}
+
+func (m *model) press(k keys.Key) {
+	if to, ok := map[keys.Key]page{keys.Log: logPage, keys.Help: helpPage, keys.Back: overviewPage}[k]; ok {
+		if to == m.page {
+			to = overviewPage
+		}
+		m.page, m.scroll = to, 0
+	}
+	m.scroll += map[keys.Key]int{keys.Up: -1, keys.Down: 1, keys.PageUp: -m.height / 2, keys.PageDown: m.height / 2}[k]
+}
