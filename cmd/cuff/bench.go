@@ -15,13 +15,14 @@ import (
 func newBench() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:     "bench",
-		Short:   "Run an experiment on generated plans",
+		Short:   "Run an experiment",
 		GroupID: groupPlan,
 		Args:    cobra.NoArgs, // with RunE, this makes an unknown experiment an error
 		RunE:    func(cmd *cobra.Command, _ []string) error { return cmd.Help() },
 	}
 	cmd.AddCommand(
 		newBenchApproximations(),
+		newBenchCPU(),
 		newBenchFaults(),
 		newBenchReschedule(),
 		newBenchSoak(),

@@ -44,13 +44,13 @@ func New(seed uint64) *Rover {
 	r := &Rover{body: newBody(seed), waiting: make(chan *scan, backlog)}
 	r.fix.Store(&fix{})
 	r.global.Store(&globalMap{})
-	r.Scan(0)
-	r.MapLocally()
+	r.sweep(0)
+	r.mapLocally()
 	return r
 }
 
-// Scan lets the rover drive on until now, and sweeps the laser.
-func (r *Rover) Scan(now time.Duration) {
+// sweep lets the rover drive on until now, and sweeps the laser.
+func (r *Rover) sweep(now time.Duration) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	r.body.advance(now)
@@ -67,11 +67,11 @@ func (r *Rover) Scan(now time.Duration) {
 	r.waiting <- s
 }
 
-// MapLocally works out how far the way is clear on each heading.
-func (r *Rover) MapLocally() { r.local.Store(mapLocally(r.scan.Load())) }
+// mapLocally works out how far the way is clear on each heading.
+func (r *Rover) mapLocally() { r.local.Store(mapLocally(r.scan.Load())) }
 
-// PlanLocally steers for the last command's target, clear of rocks.
-func (r *Rover) PlanLocally(now time.Duration) {
+// planLocally steers for the last command's target, clear of rocks.
+func (r *Rover) planLocally(now time.Duration) {
 	target := r.target.Load()
 	if target == nil {
 		return
@@ -83,8 +83,8 @@ func (r *Rover) PlanLocally(now time.Duration) {
 	r.body.order, r.body.ordered = next, now
 }
 
-// Localise corrects the odometer by all the scans that have come since it last ran.
-func (r *Rover) Localise() {
+// localise corrects the odometer by all the scans that have come since it last ran.
+func (r *Rover) localise() {
 	f := *r.fix.Load()
 	for range len(r.waiting) {
 		select {
@@ -96,17 +96,17 @@ func (r *Rover) Localise() {
 	r.fix.Store(&f)
 }
 
-// MapGlobally redraws the map of all the ground seen.
-func (r *Rover) MapGlobally() { r.global.Store(mapGlobally(r.fix.Load().keyframes)) }
+// mapGlobally redraws the map of all the ground seen.
+func (r *Rover) mapGlobally() { r.global.Store(mapGlobally(r.fix.Load().keyframes)) }
 
-// PlanGlobally finds a path over the map to the goal.
-func (r *Rover) PlanGlobally() {
+// planGlobally finds a path over the map to the goal.
+func (r *Rover) planGlobally() {
 	path := r.global.Load().route(r.scan.Load().odometer.plus(r.fix.Load().correction), *r.goal.Load())
 	r.path.Store(&path)
 }
 
-// Command gives the local planner the next point of the path.
-func (r *Rover) Command() {
+// command gives the local planner the next point of the path.
+func (r *Rover) command() {
 	if path := r.path.Load(); path != nil {
 		correction := r.fix.Load().correction
 		target := carrot(*path, r.scan.Load().odometer.plus(correction)).minus(correction)
@@ -119,4 +119,19 @@ func (r *Rover) Progress() Progress {
 	p := *r.log.Load()
 	p.Mapped = float64(r.global.Load().known) * grain * grain
 	return p
+}
+
+// Steps returns the rover's steps by the names that the navigation example gives its
+// nodes. Each takes the time since the drive began.
+func (r *Rover) Steps() map[string]func(time.Duration) {
+	untimed := func(step func()) func(time.Duration) { return func(time.Duration) { step() } }
+	return map[string]func(time.Duration){
+		"scan":        r.sweep,
+		"local-map":   untimed(r.mapLocally),
+		"local-plan":  r.planLocally,
+		"localize":    untimed(r.localise),
+		"global-map":  untimed(r.mapGlobally),
+		"global-plan": untimed(r.planGlobally),
+		"nav-command": untimed(r.command),
+	}
 }

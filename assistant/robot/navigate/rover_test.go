@@ -10,18 +10,18 @@ import (
 func drive(r *Rover, length, local time.Duration, global bool) {
 	for now := time.Duration(0); now < length; now += 50 * time.Millisecond {
 		if now%local == 0 {
-			r.Scan(now)
-			r.MapLocally()
-			r.PlanLocally(now)
+			r.sweep(now)
+			r.mapLocally()
+			r.planLocally(now)
 		}
-		r.Localise()
+		r.localise()
 		if global && now%(3*time.Second) == 0 {
-			r.MapGlobally()
+			r.mapGlobally()
 		}
 		if now%time.Second == 0 {
-			r.PlanGlobally()
+			r.planGlobally()
 		}
-		r.Command()
+		r.command()
 	}
 }
 
@@ -63,8 +63,8 @@ func BenchmarkMapAndPlan(b *testing.B) {
 		drive(r, length, 50*time.Millisecond, true)
 		b.Run(fmt.Sprint("after ", length), func(b *testing.B) {
 			for b.Loop() {
-				r.MapGlobally()
-				r.PlanGlobally()
+				r.mapGlobally()
+				r.planGlobally()
 			}
 			b.ReportMetric(r.Progress().Mapped, "m²")
 		})
