@@ -13,5 +13,6 @@ which core each part gets and how often it runs.`,
 		Args:    cobra.NoArgs,
 		RunE:    func(cmd *cobra.Command, _ []string) error { return cmd.Help() },
 	}
+	cmd.AddCommand(newCPUPlan(), newCPURun())
 	return cmd
 }

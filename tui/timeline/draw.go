@@ -4,6 +4,7 @@ import (
 	"io"
 	"math"
 	"os"
+	"strconv"
 	"strings"
 
 	"golang.org/x/term"
@@ -22,6 +23,8 @@ type View struct {
 	Top, Rows int
 	// Spaced puts an empty line, which Rows does not count, above each row.
 	Spaced bool
+	// Millis counts the axis in milliseconds, for a range too brief for a clock.
+	Millis bool
 	// Now and Deadline, where set, are marked by a line down the chart.
 	Now, Deadline *timelines.Time
 }
@@ -133,6 +136,23 @@ func (s scale) step() timelines.Time {
 	return step
 }
 
+// fineStep is step for an axis in milliseconds.
+func (s scale) fineStep() timelines.Time {
+	least := s.Width() * timelines.Time(len(Millis(s.Max))+4) / timelines.Time(s.cells)
+	for unit := timelines.Microsecond; ; unit *= 10 {
+		for _, n := range []timelines.Time{1, 2, 5} {
+			if n*unit >= least {
+				return n * unit
+			}
+		}
+	}
+}
+
+// Millis spells a time in milliseconds, as an axis does under View.Millis.
+func Millis(t timelines.Time) string {
+	return strconv.FormatFloat(float64(t)/float64(timelines.Millisecond), 'f', -1, 64) + "ms"
+}
+
 func (s scale) axis(v View) strip {
 	row := newStrip(s.cells, "─", faint)
 	marks := map[int]cell{}
@@ -142,13 +162,16 @@ func (s scale) axis(v View) strip {
 	if x, ok := s.cell(v.Now); ok {
 		marks[x] = cell{glyph: "▼", ink: strong}
 	}
-	step := s.step()
+	step, spell := s.step(), timelines.Time.Clock
+	if v.Millis {
+		step, spell = s.fineStep(), Millis
+	}
 	for t := s.Min / step * step; t <= s.Max; t += step {
 		x, ok := s.cell(&t)
 		if !ok {
 			continue
 		}
-		label := t.Clock()
+		label := spell(t)
 		// Part of a time would read as another time, so a label shows whole or not at all.
 		whole := x+len(label) < s.cells
 		for mark := range marks {
