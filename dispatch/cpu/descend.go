@@ -30,8 +30,32 @@ func (s *sharer) descend() point {
 			best = d
 		}
 	}
-	best.run(fineStrides)
+	if best.run(fineStrides); !s.bounded() {
+		return best.point
+	}
+	for _, start := range [][]float64{s.ones(), s.balanced(3)} {
+		if eased := s.ease(start); eased.score.beats(best.score) {
+			best = eased
+		}
+	}
 	return best.point
+}
+
+func (p *problem) bounded() bool {
+	return slices.ContainsFunc(p.subs, func(s subchain) bool { return !math.IsInf(s.longest, 1) }) ||
+		slices.ContainsFunc(p.app.Chains, func(c Chain) bool { return c.MaxResponse > 0 })
+}
+
+// ease nears the bounds from outside, as the price of missing them rises. A
+// descent that has once met a bound cannot slide along it, and this one can.
+func (s *sharer) ease(start []float64) *descent {
+	d := &descent{sharer: s, point: point{spread: start}, trial: s.ones()}
+	for _, s.price = range []float64{1, 10, 100, 1000, 10_000, 0} {
+		d.score = s.rate(d.spread)
+		d.run(coarseStrides)
+	}
+	d.run(fineStrides)
+	return d
 }
 
 // balanced returns spreads for periods that go as the square root of compute

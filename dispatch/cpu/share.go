@@ -25,6 +25,8 @@ type sharer struct {
 	widest []float64
 	times  []timing
 	work   int
+	// price, if above 0, makes a missed bound a part of the cost.
+	price float64
 }
 
 // point is a spread for each subchain, and their score.
@@ -86,7 +88,11 @@ func (s *sharer) rate(spread []float64) score {
 			s.times[i] = timing{period * spread[i], gap, gap}
 		}
 	}
-	return s.score(s.times)
+	got := s.score(s.times)
+	if s.price > 0 {
+		return score{cost: got.cost * (1 + s.price*got.excess*got.excess)}
+	}
+	return got
 }
 
 func (s *sharer) ones() []float64 { return slices.Repeat([]float64{1}, len(s.subs)) }
