@@ -1,0 +1,126 @@
+package pipeline
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/cuff/cuff/dispatch/cpu"
+)
+
+// Real-time priorities. Only the subchain that holds a core has one: the others
+// stay ordinary threads, which the kernel never shuts out for good. Go's runtime
+// at times spins until another thread moves, and would wait for ever on a lower
+// real-time thread that is pinned to the same core.
+const (
+	nodePriority      = 2
+	relayPriority     = 3 // the thread that talks to a program
+	schedulerPriority = 4
+)
+
+// enforce is the scheduler's thread: it carries out the policy.
+func (p *Pipeline) enforce(ctx context.Context) {
+	self := p.threads.join()
+	defer p.threads.leave(self)
+	var pinned []int
+	hogs := make([]bool, len(p.fixed))
+	raised, charged := int64(-1), threadClock()
+	for ctx.Err() == nil {
+		p.mu.Lock()
+		if !slices.Equal(pinned, p.cores) {
+			pinned = p.cores
+			self.pin(pinned)
+		}
+		if drops := p.threads.drops.Load(); drops != raised && p.means == RealTime {
+			raised = drops
+			self.prioritize(schedulerPriority)
+			p.relax()
+		}
+		wake := p.start.Add(p.step(hogs))
+		p.mu.Unlock()
+		if p.pulse.Add(1)%8 == 0 { // reading the clock is itself a cost
+			charged = p.charge(charged)
+		}
+		p.bell.wait(time.Until(wake))
+	}
+	p.charge(charged)
+	p.mu.Lock()
+	p.relax()
+	p.mu.Unlock()
+}
+
+// charge counts as overhead what this thread has used since its clock read from.
+func (p *Pipeline) charge(from time.Duration) time.Duration {
+	now := threadClock()
+	if hasThreadClock {
+		p.overhead.Add(int64(now - from))
+	}
+	return now
+}
+
+// relax makes every node ordinary. It needs the lock.
+func (p *Pipeline) relax() {
+	for _, n := range p.nodes {
+		if n.worker != nil {
+			n.worker.set(ordinary, p.means)
+		}
+	}
+}
+
+// step asks the policy, acts, and returns when to ask again. It needs the lock.
+func (p *Pipeline) step(hogs []bool) time.Duration {
+	tracks := p.policy.tracks
+	for i, s := range p.cfg.App.Subchains {
+		tracks[i].sourceBusy = p.nodes[s.Nodes[0]].busy()
+		tracks[i].busy = slices.ContainsFunc(s.Nodes, func(id cpu.NodeID) bool { return p.nodes[id].working() })
+	}
+	wake := p.policy.step(p.now())
+	for _, n := range p.nodes {
+		if n.worker != nil && n.worker.ready {
+			n.worker.set(tracks[n.subchain].level, p.means)
+		}
+	}
+	for i, s := range p.cfg.App.Subchains {
+		if tracks[i].fire {
+			p.nodes[s.Nodes[0]].trigger()
+		}
+		if tracks[i].hog && !hogs[i] && p.cfg.Mode != HandSet {
+			p.report("", fmt.Sprintf("subchain %s is far over its time, and is demoted until its run ends", s.Name))
+		}
+		hogs[i] = tracks[i].hog
+	}
+	return wake
+}
+
+// trigger asks for a run. Triggers do not pile up, and a node that is down misses them.
+func (n *node) trigger() {
+	if n.worker != nil {
+		n.pending = true
+		n.worker.bell.ring()
+	}
+}
+
+// working leaves out a program that is still starting: it keeps its trigger, but claims no core.
+func (n *node) working() bool { return n.busy() && n.worker.ready }
+
+// watch takes real time away from the pipeline's threads if the scheduler stops
+// stepping, in case one of them spins in Go's runtime for a thread that it shuts out.
+// It takes no lock that they might hold.
+func (p *Pipeline) watch(ctx context.Context) {
+	tick := time.NewTicker(longestSleep * 3 / 2)
+	defer tick.Stop()
+	for last := int64(-1); ; {
+		select {
+		case <-ctx.Done():
+			p.threads.drop()
+			return
+		case <-tick.C:
+		}
+		pulse := p.pulse.Load()
+		if pulse == last {
+			p.threads.drop()
+		}
+		last = pulse
+	}
+}
