@@ -56,18 +56,7 @@ func TestExamplesKeepTheLeastSliceTheSlackAndTheirRates(t *testing.T) {
 				t.Errorf("%s on %d: %+v", name, cores, s)
 			}
 			for _, core := range s.Shared {
-				var end timelines.Time
-				for _, slice := range core.Slices {
-					p := s.Subchains[slice.Subchain]
-					whole := math.Abs(slice.Fraction*float64(slice.Every)-1) < 1e-9 || app.Subchains[slice.Subchain].Name == "localize"
-					if !whole || slice.Start != end || slice.Length < ms || float64(slice.Length+1) < slice.Fraction*float64(p.Compute) {
-						t.Errorf("%s on %d: %+v", name, cores, slice)
-					}
-					end += slice.Length
-				}
-				if float64(end) > 0.95*float64(core.Period)+4 {
-					t.Errorf("%s on %d: no slack in %+v", name, cores, core)
-				}
+				checkSlices(t, app, s, core)
 			}
 			for i, sub := range app.Subchains {
 				for _, id := range sub.Nodes {
@@ -77,6 +66,21 @@ func TestExamplesKeepTheLeastSliceTheSlackAndTheirRates(t *testing.T) {
 				}
 			}
 		}
+	}
+}
+
+func checkSlices(t *testing.T, app *cpu.App, s *cpu.Schedule, core cpu.SharedCore) {
+	var end timelines.Time
+	for _, slice := range core.Slices {
+		p := s.Subchains[slice.Subchain]
+		whole := math.Abs(slice.Fraction*float64(slice.Every)-1) < 1e-9 || app.Subchains[slice.Subchain].Name == "localize"
+		if !whole || slice.Start != end || slice.Length < ms || float64(slice.Length+1) < slice.Fraction*float64(p.Compute) {
+			t.Errorf("%s on %d: %+v", app.Name, s.Cores, slice)
+		}
+		end += slice.Length
+	}
+	if float64(end) > 0.95*float64(core.Period)+4 {
+		t.Errorf("%s on %d: no slack in %+v", app.Name, s.Cores, core)
 	}
 }
 
