@@ -77,13 +77,11 @@ func (p *Pipeline) step(hogs []bool) time.Duration {
 	}
 	wake := p.policy.step(p.now())
 	for _, n := range p.nodes {
-		if n.worker != nil && n.worker.ready {
-			n.worker.set(tracks[n.subchain].level, p.means)
-		}
+		p.apply(n)
 	}
 	for i, s := range p.cfg.App.Subchains {
 		if tracks[i].fire {
-			p.nodes[s.Nodes[0]].trigger()
+			p.trigger(p.nodes[s.Nodes[0]])
 		}
 		if tracks[i].hog && !hogs[i] && p.cfg.Mode != HandSet {
 			p.report("", fmt.Sprintf("subchain %s is far over its time, and is demoted until its run ends", s.Name))
@@ -93,10 +91,19 @@ func (p *Pipeline) step(hogs []bool) time.Duration {
 	return wake
 }
 
+// apply gives a node its subchain's level. A function that has no work is asleep,
+// so it can keep the level it has; a program may have threads that never sleep.
+func (p *Pipeline) apply(n *node) {
+	if w := n.worker; w != nil && w.ready && (n.busy() || w.program != nil) {
+		w.set(p.policy.tracks[n.subchain].level, p.means)
+	}
+}
+
 // trigger asks for a run. Triggers do not pile up, and a node that is down misses them.
-func (n *node) trigger() {
+func (p *Pipeline) trigger(n *node) {
 	if n.worker != nil {
 		n.pending = true
+		p.apply(n)
 		n.worker.bell.ring()
 	}
 }

@@ -19,6 +19,8 @@ import (
 
 const (
 	leastPeriod = 100 * time.Microsecond
+	leeway      = 200 * time.Microsecond
+	margin      = 0.02
 	keptEvents  = 32
 )
 
@@ -60,7 +62,10 @@ func New(cfg Config) (*Pipeline, error) {
 		p.fixed = append(p.fixed, cfg.Periods[s.Name])
 	}
 	p.nodes = wire(cfg.App, cfg.Funcs)
-	p.policy = policy{tracks: make([]track, len(p.fixed)), steal: !cfg.NoStealing}
+	p.policy = policy{tracks: make([]track, len(p.fixed)), steal: !cfg.NoStealing, leeway: leeway}
+	if p.means == RealTime {
+		p.policy.margin = margin
+	}
 	if err := p.solve(p.usable(), true); err != nil {
 		return nil, err
 	}

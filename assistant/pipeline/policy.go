@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/cuff/cuff/dispatch/cpu"
+	"github.com/cuff/cuff/timelines"
 )
 
 const (
@@ -65,6 +66,13 @@ type policy struct {
 	rounds []round
 	steal  bool
 	steals int
+	// leeway lets a run that is about to end overstay its slice. That saves a
+	// wake-up, and a whole period's wait for the last few microseconds.
+	leeway time.Duration
+	// margin is the part of each slice that is added to the slack. Linux stalls all
+	// real-time threads for 50 ms if others got under 5% of a second, and the
+	// scheduler's own work would tip a bare 5% over that edge.
+	margin float64
 }
 
 // adopt takes up a schedule. A core that keeps its subchains finishes its period
@@ -110,7 +118,7 @@ func (p *policy) step(now time.Duration) time.Duration {
 		t.fire, t.level = false, ordinary
 		t.hog = t.busy && now-t.since > max(leastHog, hogPeriods*t.period)
 		if !t.shared {
-			wake = min(wake, t.alone(now))
+			wake = min(wake, t.alone(now, p.margin))
 		}
 	}
 	for i := range p.rounds {
@@ -124,7 +132,7 @@ func (t *track) trigger(now time.Duration) {
 }
 
 // alone steps a subchain that shares no core.
-func (t *track) alone(now time.Duration) time.Duration {
+func (t *track) alone(now time.Duration, margin float64) time.Duration {
 	if now >= t.next && !t.sourceBusy && (t.overlap || !t.busy) {
 		t.trigger(now)
 		if late := now - t.next; t.fixed {
@@ -142,7 +150,7 @@ func (t *track) alone(now time.Duration) time.Duration {
 		return wake
 	}
 	start := now / frame * frame
-	if slack := start + time.Duration(float64(frame)*(1-cpu.Slack)); now < slack {
+	if slack := start + time.Duration(float64(frame)*(1-cpu.Slack)*(1-margin)); now < slack {
 		t.level = holding
 		return min(wake, slack)
 	}
@@ -185,6 +193,9 @@ func (p *policy) share(r *round, now time.Duration) time.Duration {
 			t.level = waiting
 		}
 	}
+	if holder == owner && owner.turns+1 == own.Every && r.at+1 < len(r.plan.Slices) {
+		return end + p.leeway
+	}
 	return end
 }
 
@@ -212,11 +223,11 @@ func (p *policy) advance(r *round, now time.Duration) time.Duration {
 		}
 		s := r.plan.Slices[r.at]
 		t := &p.tracks[s.Subchain]
-		end := r.start + duration(s.Start+s.Length)
+		end := r.start + p.trim(s.Start+s.Length)
 		if !r.entered {
 			if now >= end {
-				r.start = now - duration(s.Start)
-				end = now + duration(s.Length)
+				r.start = now - p.trim(s.Start)
+				end = r.start + p.trim(s.Start+s.Length)
 			}
 			r.entered, r.stolen = true, false
 			t.earn(s.Fraction)
@@ -230,6 +241,10 @@ func (p *policy) advance(r *round, now time.Duration) time.Duration {
 		}
 		r.at, r.entered = r.at+1, false
 	}
+}
+
+func (p *policy) trim(t timelines.Time) time.Duration {
+	return time.Duration(float64(duration(t)) * (1 - p.margin))
 }
 
 // earn credits a slice. Whole runs that were missed are forgotten, so no burst follows a delay.

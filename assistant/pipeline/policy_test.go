@@ -148,3 +148,16 @@ func TestLateWakeSkipsNoSlice(t *testing.T) {
 		t.Errorf("waking at %v: %+v", wake, p.tracks)
 	}
 }
+
+func TestLeewayNeverEatsTheSlack(t *testing.T) {
+	p := policy{tracks: make([]track, 2), leeway: leeway}
+	s := twoTenants()
+	s.Shared[0].Slices[1].Every = 1
+	p.adopt(0, s, make([]time.Duration, 2))
+	if first, last := p.step(0), p.step(5*ms); first != 4*ms+leeway || last != 19*ms {
+		t.Errorf("woke at %v and %v", first, last)
+	}
+	if p.margin = 0.25; p.step(6*ms) != 19*ms*3/4 {
+		t.Error("the margin was not added to the slack")
+	}
+}

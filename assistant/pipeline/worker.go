@@ -158,8 +158,8 @@ func (p *Pipeline) serve(ctx context.Context, n *node, w *worker, work Func, pro
 			return fmt.Errorf("its output is over %d bytes", MaxOutput)
 		case len(out.Mode) > maxMode:
 			return fmt.Errorf("its mode is over %d bytes", maxMode)
-		default:
-			p.finish(n, w, out, used, in.Cores, tasks)
+		case p.finish(n, w, out, used, in.Cores, tasks):
+			p.bell.ring() // not under the lock, which the scheduler would wake only to wait for
 		}
 	}
 	return nil
@@ -198,11 +198,12 @@ func (p *Pipeline) begin(n *node, w *worker) (Trigger, bool) {
 }
 
 // finish publishes a run's output, measures it and triggers the next node.
-func (p *Pipeline) finish(n *node, w *worker, out Result, used time.Duration, cores int, tasks []thread) {
+// It reports whether the scheduler has anything to decide.
+func (p *Pipeline) finish(n *node, w *worker, out Result, used time.Duration, cores int, tasks []thread) bool {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	if n.worker != w {
-		return
+		return false
 	}
 	now := p.now()
 	if cores > 1 && w.program == nil {
@@ -222,12 +223,11 @@ func (p *Pipeline) finish(n *node, w *worker, out Result, used time.Duration, co
 	}
 	w.adopt(tasks)
 	if n.next != nil {
-		n.next.trigger()
+		p.trigger(n.next)
 	}
 	// The scheduler need not hear of a hand-over within a subchain, unless a trigger is overdue.
-	if t := &p.policy.tracks[n.subchain]; n.next == nil || !n.next.working() || !t.shared && now >= t.next {
-		p.bell.ring()
-	}
+	t := &p.policy.tracks[n.subchain]
+	return n.next == nil || !n.next.working() || !t.shared && now >= t.next
 }
 
 // set gives the worker a level, by the means at hand.
