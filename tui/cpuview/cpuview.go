@@ -44,13 +44,22 @@ type model struct {
 	app           *cpu.App
 	poll          func() Snapshot
 	now           Snapshot
+	routine       routine
 	width, height int
 	page          page
 	scroll        int
 }
 
 func newModel(t *look.Theme, app *cpu.App, poll func() Snapshot) *model {
-	return &model{theme: t, app: app, poll: poll, now: poll(), width: 80, height: 24}
+	m := &model{theme: t, app: app, poll: poll, width: 80, height: 24}
+	m.take(poll())
+	return m
+}
+
+func (m *model) take(s Snapshot) {
+	m.routine.observe(s.Stats)
+	s.Events = m.routine.among(s.Events)
+	m.now = s
 }
 
 func (m *model) Init() tea.Cmd {
@@ -62,7 +71,7 @@ func (m *model) Update(msg tea.Msg) (tea.Model, tea.Cmd) {
 	case tea.WindowSizeMsg:
 		m.width, m.height = msg.Width, msg.Height
 	case Snapshot:
-		m.now = msg
+		m.take(msg)
 		return m, m.Init()
 	case tea.KeyMsg:
 		for _, k := range keys.Read(msg) {

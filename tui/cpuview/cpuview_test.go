@@ -35,7 +35,7 @@ func open() *model {
 				{Name: "mapper", Runs: 400, Rate: 6.2, Compute: 80 * ms, CPU: 30 * time.Second, Restarts: 1},
 				{Name: "detector", Down: true, Restarts: 2},
 			},
-			Events: []pipeline.Event{{At: time.Second, Text: "solved again"}, {At: 70 * time.Second, Node: "detector", Text: "crashed; restarting"}},
+			Events: []pipeline.Event{{At: 70 * time.Second, Node: "detector", Text: "crashed; restarting"}},
 		}}
 	})
 }
@@ -43,6 +43,11 @@ func open() *model {
 func TestPages(t *testing.T) {
 	for name, key := range map[string]string{"overview": "esc", "log": "l", "help": "?"} {
 		m := open()
+		later := m.poll()
+		later.Elapsed += time.Second
+		later.Chains[0].Predicted = 10 * ms
+		later.Chains[1].Predicted += ms // too little to log
+		m.Update(later)
 		m.Update(screentest.Key(key))
 		screentest.Golden(t, name, screentest.Trim(m.View()))
 	}

@@ -2,6 +2,7 @@ package cpubench
 
 import (
 	"context"
+	"slices"
 	"time"
 
 	"github.com/cuff/cuff/assistant/pipeline"
@@ -32,8 +33,29 @@ func growth(node string, progress float64) float64 {
 	return 0.25 + 1.75*min(progress, 1)
 }
 
+// haste is how much the slow half of navigation is sped up. Otherwise one response
+// through the map can outlast a trial, and a schedule that starves the map goes unseen.
+const haste = 8
+
+// hastened divides the slow nodes' times by haste. It multiplies their greatest rates and their
+// chains' weights to match, so that the same shares of the core cost about the same.
+func hastened(app *cpu.App) *cpu.App {
+	out := &cpu.App{Name: app.Name, Nodes: slices.Clone(app.Nodes), Subchains: app.Subchains, Chains: slices.Clone(app.Chains)}
+	for id := range out.Nodes {
+		if n := &out.Nodes[id]; n.Name == "global-map" || n.Name == "global-plan" {
+			n.Compute, n.MaxRate = n.Compute/haste, n.MaxRate*haste
+		}
+	}
+	for id := range out.Chains {
+		if c := &out.Chains[id]; c.Name == "route" || c.Name == "explore" {
+			c.Weight *= haste
+		}
+	}
+	return out
+}
+
 func (b *bench) adaptation(ctx context.Context) Adaptation {
-	app, length := b.Navigation, b.share(11)
+	app, length := hastened(b.Navigation), b.share(11)
 	growing := func(node string, in pipeline.Trigger) float64 {
 		return growth(node, in.Elapsed.Seconds()/length.Seconds())
 	}
@@ -42,7 +64,8 @@ func (b *bench) adaptation(ctx context.Context) Adaptation {
 		for id, n := range app.Nodes {
 			stated[id] = timelines.Time(float64(n.Compute) * growth(n.Name, progress))
 		}
-		return cost(app, b.trial(ctx, "growing costs, "+name, pipeline.Config{App: app.WithCompute(stated), Funcs: work(app, growing), Mode: mode}, length))
+		c := pipeline.Config{App: app.WithCompute(stated), Funcs: work(app, growing), Mode: mode, Retime: time.Second / haste}
+		return cost(app, b.trial(ctx, "growing costs, "+name, c, length))
 	}
 	a := Adaptation{
 		Adaptive: try("adapting", pipeline.Adaptive, 0),
