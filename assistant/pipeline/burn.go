@@ -11,7 +11,7 @@ import (
 // ashes keeps the compiler from dropping Burn's work.
 var ashes atomic.Uint64
 
-// Burn, called from a Func, works until its thread has used d of CPU time or ctx is done.
+// Burn works until its thread has used d of CPU time or ctx is done. It is for a Func to call.
 func Burn(ctx context.Context, d time.Duration) {
 	runtime.LockOSThread()
 	defer runtime.UnlockOSThread()

@@ -26,7 +26,10 @@ func (p *Pipeline) enforce(ctx context.Context) {
 	var pinned []int
 	hogs := make([]bool, len(p.fixed))
 	raised, charged := int64(-1), threadClock()
-	for ctx.Err() == nil {
+	for steps := 1; ctx.Err() == nil; steps++ {
+		if p.means == RealTime && p.watchdogDue.broken(time.Since(p.start)) {
+			p.threads.drop()
+		}
 		p.mu.Lock()
 		if !slices.Equal(pinned, p.cores) {
 			pinned = p.cores
@@ -37,12 +40,13 @@ func (p *Pipeline) enforce(ctx context.Context) {
 			self.prioritize(schedulerPriority)
 			p.relax()
 		}
-		wake := p.start.Add(p.step(hogs))
+		wake := p.step(hogs)
 		p.mu.Unlock()
-		if p.pulse.Add(1)%8 == 0 { // reading the clock is itself a cost
+		p.schedulerDue.make(wake)
+		if steps%8 == 0 { // reading the clock is itself a cost
 			charged = p.charge(charged)
 		}
-		p.bell.wait(time.Until(wake))
+		p.bell.wait(wake - time.Since(p.start))
 	}
 	p.charge(charged)
 	p.mu.Lock()
@@ -110,24 +114,3 @@ func (p *Pipeline) trigger(n *node) {
 
 // working leaves out a program that is still starting: it keeps its trigger, but claims no core.
 func (n *node) working() bool { return n.busy() && n.worker.ready }
-
-// watch takes real time away from the pipeline's threads if the scheduler stops
-// stepping, in case one of them spins in Go's runtime for a thread that it shuts out.
-// It takes no lock that they might hold.
-func (p *Pipeline) watch(ctx context.Context) {
-	tick := time.NewTicker(longestSleep * 3 / 2)
-	defer tick.Stop()
-	for last := int64(-1); ; {
-		select {
-		case <-ctx.Done():
-			p.threads.drop()
-			return
-		case <-tick.C:
-		}
-		pulse := p.pulse.Load()
-		if pulse == last {
-			p.threads.drop()
-		}
-		last = pulse
-	}
-}

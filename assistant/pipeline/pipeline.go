@@ -32,8 +32,9 @@ type Pipeline struct {
 	means    Enforcement
 	bell     *bell // wakes the scheduler
 	threads  threads
-	pulse    atomic.Int64 // counts the scheduler's steps
 	overhead atomic.Int64
+
+	schedulerDue, watchdogDue promise
 
 	mu         lock
 	start, end time.Time
@@ -159,7 +160,7 @@ func (p *Pipeline) Run(ctx context.Context) error {
 	all.Go(func() { onThread(func() { p.enforce(ctx) }) })
 	all.Go(func() { onThread(func() { p.adapt(ctx) }) })
 	if p.means == RealTime {
-		all.Go(func() { p.watch(ctx) })
+		all.Go(func() { onThread(func() { p.watch(ctx) }) })
 	}
 	<-ctx.Done()
 	p.mu.Lock()

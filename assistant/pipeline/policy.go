@@ -17,7 +17,7 @@ const (
 	hogPeriods = 5
 	// frame is how often a subchain with cores to itself leaves the slack to the machine.
 	frame = 40 * time.Millisecond
-	// longestSleep keeps the scheduler's pulse within the watchdog's patience.
+	// longestSleep bounds how late a hog is noticed.
 	longestSleep = 100 * time.Millisecond
 )
 
