@@ -101,6 +101,6 @@ func printCPUBench(w io.Writer, r cpubench.Results) error {
 		t.row("", span(p.Period), span(p.Mean), span(p.P95))
 	}
 
-	target(r.Overhead.Met, "overhead is %.2f%% of a core (target under 2%%).", 100*r.Overhead.Share)
+	target(r.Overhead.Met, "overhead is %.2f%% of a core (target under 2%%); the scheduler counts %.2f%% itself.", 100*r.Overhead.Share, 100*r.Overhead.Scheduler)
 	return t.Flush()
 }

@@ -35,12 +35,6 @@ type Results struct {
 	Met          bool                 `json:"met"`
 }
 
-// Overhead is the scheduler's share of a core while it runs navigation.
-type Overhead struct {
-	Share float64 `json:"share"`
-	Met   bool    `json:"met"`
-}
-
 // bench runs trials one after another. After a failure, the rest end at once.
 type bench struct {
 	Setup
@@ -51,10 +45,8 @@ type bench struct {
 func Run(ctx context.Context, s Setup) (Results, error) {
 	b := &bench{Setup: s}
 	var r Results
-	navigation, stats := b.navigation(ctx)
-	r.Navigation, r.Enforcement = navigation, stats.Enforcement
-	r.Overhead.Share = stats.Overhead.Seconds() / stats.Elapsed.Seconds()
-	r.Overhead.Met = r.Overhead.Share < 0.02
+	r.Navigation, r.Enforcement = b.navigation(ctx)
+	r.Overhead = b.overhead(ctx)
 	r.Adaptation, r.Stealing, r.FaceTracking = b.adaptation(ctx), b.stealing(ctx), b.faceTracking(ctx)
 	r.Met = r.Navigation.Met && r.Adaptation.Met && r.Stealing.Met && r.FaceTracking.Met && r.Overhead.Met
 	return r, b.err

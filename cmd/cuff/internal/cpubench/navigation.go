@@ -35,7 +35,7 @@ var handSet = map[string]time.Duration{
 	"global-map": 5 * time.Second, "global-plan": time.Second, "nav-command": time.Second / 10,
 }
 
-func (b *bench) navigation(ctx context.Context) (Navigation, pipeline.Stats) {
+func (b *bench) navigation(ctx context.Context) (Navigation, pipeline.Enforcement) {
 	app := b.Navigation
 	byHand := func(name string, periods map[string]time.Duration, percent float64) Drive {
 		c := pipeline.Config{App: apart(app), Funcs: work(app, steady), Mode: pipeline.HandSet, Periods: periods}
@@ -44,10 +44,10 @@ func (b *bench) navigation(ctx context.Context) (Navigation, pipeline.Stats) {
 	tuned := maps.Clone(handSet)
 	tuned["local-map"], tuned["local-plan"] = time.Second/50, time.Second/50
 
-	stats := b.trial(ctx, "navigation under cuff", pipeline.Config{App: app, Funcs: work(app, steady)}, b.share(13)).end()
+	stats := b.trial(ctx, "navigation under cuff", pipeline.Config{App: app, Funcs: work(app, steady)}, b.share(11)).end()
 	n := Navigation{
 		Cuff: drive(stats), Starved: []string{},
-		HandSet: byHand("navigation at hand-set rates", handSet, 10), Tuned: byHand("navigation with the local chain at 50 Hz", tuned, 6),
+		HandSet: byHand("navigation at hand-set rates", handSet, 8), Tuned: byHand("navigation with the local chain at 50 Hz", tuned, 4),
 	}
 	for _, node := range stats.Nodes {
 		if node.Runs < 2 {
@@ -58,7 +58,7 @@ func (b *bench) navigation(ctx context.Context) (Navigation, pipeline.Stats) {
 		n.Gain = n.HandSet.P95 / n.Cuff.P95
 	}
 	n.Met = n.Gain >= 3 && len(n.Starved) == 0
-	return n, stats
+	return n, stats.Enforcement
 }
 
 func drive(s pipeline.Stats) Drive {
