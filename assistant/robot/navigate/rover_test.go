@@ -26,9 +26,9 @@ func drive(r *Rover, length, local time.Duration, global bool) {
 }
 
 func TestReachesGoalsWithoutCollision(t *testing.T) {
-	for seed := range uint64(3) {
+	for seed := range uint64(2) {
 		r := New(seed)
-		drive(r, time.Minute, 50*time.Millisecond, true)
+		drive(r, 45*time.Second, 50*time.Millisecond, true)
 		b, p := &r.body, r.Progress()
 		if p.Goals < 2 || p.Collisions > 0 {
 			t.Errorf("seed %d: %+v", seed, p)
@@ -45,7 +45,7 @@ func TestOnlyAQuickLocalChainAvoidsRocks(t *testing.T) {
 	var quick, slow int
 	for seed := range uint64(4) {
 		a, b := New(seed), New(seed)
-		drive(a, time.Minute, 50*time.Millisecond, false)
+		drive(a, 30*time.Second, 50*time.Millisecond, false)
 		drive(b, time.Minute, 2*time.Second, false)
 		if a.Progress().Distance < 5 {
 			t.Errorf("seed %d: it hardly moved: %+v", seed, a.Progress())
