@@ -4,6 +4,7 @@ import (
 	"runtime"
 	"sync"
 	"sync/atomic"
+	"syscall"
 	"time"
 	"unsafe"
 
@@ -37,7 +38,7 @@ func (b *bell) ring() {
 func (b *bell) wait(d time.Duration) {
 	if d > 0 && b.rung.Load() == 0 {
 		limit := unix.NsecToTimespec(int64(d))
-		_, _, _ = unix.Syscall6(unix.SYS_FUTEX, uintptr(unsafe.Pointer(&b.rung)), futexWait, 0, uintptr(unsafe.Pointer(&limit)), 0, 0)
+		sleepOn(&b.rung, &limit)
 	}
 	b.rung.Swap(0)
 }
@@ -71,4 +72,21 @@ func (l *lock) Unlock() {
 func (l *lock) futex(op uintptr) unix.Errno {
 	_, _, errno := unix.Syscall6(unix.SYS_FUTEX, uintptr(unsafe.Pointer(&l.owner)), op, 0, 0, 0, 0)
 	return errno
+}
+
+//go:linkname entersyscallblock runtime.entersyscallblock
+func entersyscallblock()
+
+//go:linkname exitsyscall runtime.exitsyscall
+func exitsyscall()
+
+// sleepOn waits on a futex, having told Go that it will block. Left to find that out,
+// Go's monitor thread polls every 20 µs for a while after each wait.
+//
+//go:nosplit
+//go:norace
+func sleepOn(word *atomic.Uint32, limit *unix.Timespec) {
+	entersyscallblock()
+	_, _, _ = syscall.RawSyscall6(unix.SYS_FUTEX, uintptr(unsafe.Pointer(word)), futexWait, 0, uintptr(unsafe.Pointer(limit)), 0, 0)
+	exitsyscall()
 }
