@@ -5,8 +5,8 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/cuff/cuff/assistant/team/controller"
-	"github.com/cuff/cuff/assistant/team/planner"
+	"github.com/cuff/cuff/assistant/team/internal/controller"
+	"github.com/cuff/cuff/assistant/team/internal/planner"
 	"github.com/cuff/cuff/assistant/team/task"
 	"github.com/cuff/cuff/comms/election"
 	"github.com/cuff/cuff/comms/state"

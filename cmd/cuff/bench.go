@@ -7,8 +7,8 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/cuff/cuff/cmd/cuff/internal/experiment"
 	"github.com/cuff/cuff/timelines"
-	"github.com/cuff/cuff/timelines/experiment"
 	"github.com/cuff/cuff/timelines/generate"
 )
 

@@ -12,7 +12,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/cuff/cuff/assistant/journal"
-	"github.com/cuff/cuff/assistant/journal/unrun"
+	"github.com/cuff/cuff/cmd/cuff/internal/unrun"
 	"github.com/cuff/cuff/tui/why"
 )
 

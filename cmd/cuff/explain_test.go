@@ -12,9 +12,9 @@ import (
 
 	"github.com/cuff/cuff/assistant/clock"
 	"github.com/cuff/cuff/assistant/journal"
-	"github.com/cuff/cuff/assistant/journal/unrun"
 	"github.com/cuff/cuff/assistant/mission"
 	"github.com/cuff/cuff/assistant/sol"
+	"github.com/cuff/cuff/cmd/cuff/internal/unrun"
 	"github.com/cuff/cuff/dispatch"
 	"github.com/cuff/cuff/dispatch/flex"
 	"github.com/cuff/cuff/timelines"

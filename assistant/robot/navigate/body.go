@@ -5,7 +5,7 @@ import (
 	"math/rand/v2"
 	"time"
 
-	"github.com/cuff/cuff/assistant/robot/moon"
+	"github.com/cuff/cuff/assistant/internal/moon"
 	"github.com/cuff/cuff/timelines/tasknet"
 )
 

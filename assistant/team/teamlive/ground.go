@@ -4,7 +4,7 @@ import (
 	"math"
 
 	"github.com/cuff/cuff/assistant/console"
-	"github.com/cuff/cuff/assistant/robot/moon"
+	"github.com/cuff/cuff/assistant/internal/moon"
 	"github.com/cuff/cuff/assistant/team/task"
 	"github.com/cuff/cuff/timelines"
 	"github.com/cuff/cuff/timelines/tasknet"

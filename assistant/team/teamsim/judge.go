@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/cuff/cuff/assistant/internal/moon"
 	"github.com/cuff/cuff/assistant/mission"
-	"github.com/cuff/cuff/assistant/robot/moon"
 	"github.com/cuff/cuff/assistant/team"
 	"github.com/cuff/cuff/assistant/team/task"
 	"github.com/cuff/cuff/comms/election"

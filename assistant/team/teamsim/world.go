@@ -7,8 +7,8 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"github.com/cuff/cuff/assistant/internal/moon"
 	"github.com/cuff/cuff/assistant/mission"
-	"github.com/cuff/cuff/assistant/robot/moon"
 	"github.com/cuff/cuff/assistant/team"
 	"github.com/cuff/cuff/assistant/team/task"
 	"github.com/cuff/cuff/comms/state"

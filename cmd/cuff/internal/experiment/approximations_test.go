@@ -3,7 +3,7 @@ package experiment_test
 import (
 	"testing"
 
-	"github.com/cuff/cuff/timelines/experiment"
+	"github.com/cuff/cuff/cmd/cuff/internal/experiment"
 	"github.com/cuff/cuff/timelines/generate"
 )
 
