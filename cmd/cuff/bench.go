@@ -15,10 +15,9 @@ import (
 func newBench() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:     "bench",
-		Short:   "Run an experiment",
-		GroupID: groupPlan,
-		Args:    cobra.NoArgs, // with RunE, this makes an unknown experiment an error
-		RunE:    func(cmd *cobra.Command, _ []string) error { return cmd.Help() },
+		Short:   "Repeat one of the experiments behind the published figures",
+		Example: "  cuff bench approximations --plans 100\n  cuff bench soak --runs 100 --json",
+		RunE:    helpOrRefuse,
 	}
 	cmd.AddCommand(
 		newBenchApproximations(),
@@ -39,7 +38,8 @@ func newBenchApproximations() *cobra.Command {
 		Long: `Draw plans of four rovers with five repeaters each, and check each one exactly
 and under every choice of 'cuff check --assume'. This repeats the experiment of
 Table 4.2 in the Delay Kirk thesis.`,
-		Args: cobra.NoArgs,
+		Example: "  cuff bench approximations --plans 100",
+		Args:    cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			if trials.Plans < 1 || trials.MeanDelay > timelines.Hour {
 				return errors.New("--plans must be at least 1, and --mean-delay at most 1h")

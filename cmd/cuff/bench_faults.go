@@ -28,7 +28,8 @@ func newBenchFaults() *cobra.Command {
 		Short: "Fly a team through cut links and crashes, and judge every run",
 		Long: `Fly a plan, or else the handoff example, in virtual time. The seed cuts and stalls
 links, loses and repeats messages, and kills and restarts every agent.`,
-		Args: cobra.MaximumNArgs(1),
+		Example: "  cuff bench faults --runs 100",
+		Args:    cobra.MaximumNArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			if err := checkRuns(f.runs); err != nil {
 				return err

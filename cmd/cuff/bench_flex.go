@@ -25,7 +25,8 @@ func newBenchReschedule() *cobra.Command {
 The scheduler runs at a fixed cadence or also on events, with and without flexible
 execution. This repeats the synthetic experiment of "Embedding a Scheduler in
 Execution for a Planetary Rover" (2018).`,
-		Args: cobra.NoArgs,
+		Example: "  cuff bench reschedule --runs 5",
+		Args:    cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			if err := checkRuns(runs); err != nil {
 				return err

@@ -34,7 +34,8 @@ func newBenchSoak() *cobra.Command {
 		Short: "Fly generated plans of up to 10,000 events, and judge every run",
 		Long: `Fly generated plans with agents that act anywhere within their windows. A run
 fails if it breaks a constraint, does not finish, or raises any note.`,
-		Args: cobra.NoArgs,
+		Example: "  cuff bench soak --runs 100",
+		Args:    cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			if err := checkRuns(runs); err != nil {
 				return err

@@ -52,7 +52,6 @@ constraints that clash and offers repairs. A pass says how much room there is.
 Given several agents' plans, also check that what each assumes of a peer's
 event is what that peer guarantees.`,
 		Example: "  cuff check late-report.yaml\n  cuff check handoff.yaml --assume blind --brief\n  cuff check astronaut.yaml rover.yaml",
-		GroupID: groupPlan,
 		Args: func(cmd *cobra.Command, args []string) error {
 			return needs("one plan file")(cmd, args[:min(len(args), 1)])
 		},

@@ -37,9 +37,8 @@ With --headless, or with no terminal, the log is printed until the mission ends.
 		Example: `  cuff console --peer 7001 --peer 7002
   cuff console --server nats://127.0.0.1:4222 --read-only
   cuff console --peer 7001 --go --say 'ev1=Stay clear of the arm'`,
-		GroupID: groupFly,
-		Args:    cobra.MaximumNArgs(1),
-		RunE:    f.run,
+		Args: cobra.MaximumNArgs(1),
+		RunE: f.run,
 	}
 	flags := cmd.Flags()
 	flags.SortFlags = false

@@ -18,7 +18,7 @@ import (
 	"github.com/cuff/cuff/timelines/planfile"
 )
 
-// outputFormat is a word of --to.
+// outputFormat is a word of --format.
 type outputFormat string
 
 const (
@@ -44,20 +44,19 @@ func newConvert() *cobra.Command {
 		Long: `Write any plan that cuff reads in the YAML form. Or write GraphML of the network
 that the check runs on, with the delays worked in, for the CSTNU Tool to confirm.`,
 		Example: "  cuff convert airlock.rmpl -o airlock.yaml\n  cuff convert late-report.yaml -o late-report.stnu",
-		GroupID: groupPlan,
 		Args:    needs("one plan file"),
 		RunE:    func(cmd *cobra.Command, args []string) error { return f.run(cmd, args[0]) },
 	}
 	f.register(cmd)
 	cmd.Flags().StringVarP(&f.output, "output", "o", "", "write to `FILE` instead of standard output")
-	addChoice(cmd, &f.to, "to", "the format to write (default: by the extension of -o, or else yaml)", asYAML, asGraphML)
+	addChoice(cmd, &f.to, "format", "what to write (default: by the extension of -o, or else yaml)", asYAML, asGraphML)
 	return cmd
 }
 
 func (f *convertFlags) run(cmd *cobra.Command, path string) error {
 	format := cmp.Or(f.to, formatOfExtension[strings.ToLower(filepath.Ext(f.output))])
 	if format == "" {
-		return fmt.Errorf("cannot tell the format from the name %q; end it in .yaml, .graphml or .stnu, or give --to", f.output)
+		return fmt.Errorf("cannot tell the format from the name %q; end it in .yaml, .graphml or .stnu, or give --format", f.output)
 	}
 	if sameFile(path, f.output) {
 		return fmt.Errorf("%s is the file being converted; give -o another name", f.output)

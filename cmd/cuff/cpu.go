@@ -9,9 +9,7 @@ func newCPU() *cobra.Command {
 		Long: `Given a robot's sense-and-react pipeline and what matters about it, work out
 which core each part gets and how often it runs.`,
 		Example: "  cuff examples navigation -o . && cuff cpu plan navigation.yaml --cores 1",
-		GroupID: groupFly,
-		Args:    cobra.NoArgs,
-		RunE:    func(cmd *cobra.Command, _ []string) error { return cmd.Help() },
+		RunE:    helpOrRefuse,
 	}
 	cmd.AddCommand(newCPUPlan(), newCPURun())
 	return cmd

@@ -15,11 +15,12 @@ import (
 	"github.com/cuff/cuff/assistant/pipeline"
 	"github.com/cuff/cuff/cmd/cuff/internal/cpubench"
 	"github.com/cuff/cuff/dispatch/cpu"
+	"github.com/cuff/cuff/timelines"
 )
 
 func newBenchCPU() *cobra.Command {
 	var (
-		length int
+		length = 90 * timelines.Second
 		asJSON bool
 	)
 	cmd := &cobra.Command{
@@ -29,12 +30,13 @@ func newBenchCPU() *cobra.Command {
 hand-set rates, against fixed schedules as costs grow, with and without stealing,
 and over a sweep of periods. This repeats experiments of "On-Device CPU Scheduling
 for Sense-React Systems". The status is 1 if a target is missed.`,
-		Args: cobra.NoArgs,
+		Example: "  cuff bench cpu --json",
+		Args:    cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			if length < 10 || length > 3600 {
-				return errors.New("--seconds must be from 10 to 3600")
+			if length < 10*timelines.Second || length > timelines.Hour {
+				return errors.New("--duration must be from 10s to 1h")
 			}
-			setup := cpubench.Setup{Core: slices.Max(pipeline.UsableCores()), Length: time.Duration(length) * time.Second}
+			setup := cpubench.Setup{Core: slices.Max(pipeline.UsableCores()), Length: time.Duration(length.Seconds() * float64(time.Second))}
 			for name, app := range map[string]**cpu.App{"navigation": &setup.Navigation, "face-tracking": &setup.FaceTracking} {
 				var err error
 				if *app, err = examplePipeline(name); err != nil {
@@ -55,7 +57,7 @@ for Sense-React Systems". The status is 1 if a target is missed.`,
 			return conclude(cmd.OutOrStdout(), results, asJSON, printCPUBench, results.Met)
 		},
 	}
-	cmd.Flags().IntVar(&length, "seconds", 90, "how long all the experiments take; under 90, the slowest nodes may not get to run twice")
+	cmd.Flags().Var(timeFlag{&length}, "duration", "how long all the experiments take; under 90s, the slowest nodes may not get to run twice")
 	cmd.Flags().BoolVar(&asJSON, "json", false, "print one JSON object")
 	return cmd
 }

@@ -44,15 +44,16 @@ func newCPURun() *cobra.Command {
 		Long: `Run a pipeline until it is stopped, and show each chain's measured response time
 against the predicted one. A node runs its command; one with none burns its stated
 compute time. The status is 1 if a node is down at the end, or the rover hit a rock.`,
-		Example: "  cuff cpu run navigation --rover --cores 1\n  cuff cpu run robot.yaml --duration 1m --json",
-		Args:    needs("a pipeline"),
-		RunE:    func(cmd *cobra.Command, args []string) error { return r.run(cmd, args[0]) },
+		Example:           "  cuff cpu run navigation --rover --cores 1\n  cuff cpu run robot.yaml --duration 1m --json",
+		Args:              needs("a pipeline"),
+		ValidArgsFunction: completeExample(examples.Pipeline),
+		RunE:              func(cmd *cobra.Command, args []string) error { return r.run(cmd, args[0]) },
 	}
 	cmd.Flags().IntVar(&r.cores, "cores", 0, "use only `N` cores (default all that cuff may use)")
 	cmd.Flags().Var(timeFlag{&r.duration}, "duration", "stop after this long")
 	cmd.Flags().BoolVar(&r.drive, "rover", false, "let the navigation example's nodes drive the simulated rover")
 	cmd.Flags().Uint64Var(&r.seed, "seed", 1, "draws the rover's ground and goals")
-	cmd.Flags().BoolVar(&r.headless, "headless", false, "print lines instead of showing a screen")
+	cmd.Flags().BoolVar(&r.headless, "headless", false, "show no screen, and print the log")
 	cmd.Flags().BoolVar(&r.asJSON, "json", false, "print one JSON object at the end, and events on standard error")
 	return cmd
 }

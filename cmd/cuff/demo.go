@@ -22,6 +22,9 @@ import (
 // countdown gives a person a moment to take the screen in.
 const countdown = 3 * time.Second
 
+// defaultDemo is the example that is flown when none is named.
+const defaultDemo = "handoff"
+
 type demoFlags struct {
 	planFlags
 	dispatchFlags
@@ -48,10 +51,9 @@ reaches its horizon in three minutes unless --speed is given.
 A task network, such as survey or formation, is flown by a robot team under the
 console, in about two minutes.`,
 		Example:           "  cuff demo\n  cuff demo sol\n  cuff demo survey --fault lose-leader@120\n  cuff demo --headless --speed 20 --cut-at 30 --json",
-		GroupID:           groupStart,
 		Args:              cobra.MaximumNArgs(1),
-		ValidArgsFunction: completeExample,
-		RunE:              func(cmd *cobra.Command, args []string) error { return f.run(cmd, append(args, "handoff")[0]) },
+		ValidArgsFunction: completeExample(examples.Plan, examples.Requests, examples.Tasks),
+		RunE:              func(cmd *cobra.Command, args []string) error { return f.run(cmd, append(args, defaultDemo)[0]) },
 	}
 	f.planFlags.register(cmd)
 	f.dispatchFlags.register(cmd)
@@ -72,7 +74,8 @@ console, in about two minutes.`,
 func (f *demoFlags) plan(cmd *cobra.Command, name string) (*timelines.Plan, error) {
 	example, err := examples.Find(name)
 	if err == nil {
-		plan, _, err := planfile.Parse(example.File, example.Text)
+		plan, warnings, err := planfile.Parse(example.File, example.Text, f.reading()...)
+		warn(cmd, warnings)
 		return plan, err
 	}
 	if _, missing := os.Stat(name); missing != nil {

@@ -25,13 +25,12 @@ func newExamples() *cobra.Command {
 	var dir string
 	cmd := &cobra.Command{
 		Use:   "examples [NAME]",
-		Short: "List the built-in plans, requests, task networks and pipelines, print one, or write them out",
+		Short: "List the built-in examples, print one, or write them out",
 		Example: `  cuff examples                    list them
   cuff examples handoff            print one
   cuff examples -o plans           write them all into the folder plans`,
-		GroupID:           groupStart,
 		Args:              cobra.MaximumNArgs(1),
-		ValidArgsFunction: completeExample,
+		ValidArgsFunction: completeExample(examples.Plan, examples.Requests, examples.Tasks, examples.Pipeline),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			chosen := examples.All()
 			if len(args) == 1 {
@@ -61,14 +60,6 @@ func newExamples() *cobra.Command {
 	}
 	cmd.Flags().StringVarP(&dir, "output", "o", "", "write the files into `DIR`")
 	return cmd
-}
-
-func completeExample(*cobra.Command, []string, string) ([]string, cobra.ShellCompDirective) {
-	var names []string
-	for _, e := range examples.All() {
-		names = append(names, e.Name+"\t"+e.Summary)
-	}
-	return names, cobra.ShellCompDirectiveNoFileComp
 }
 
 // writeExamples never replaces a file that differs, since that is the user's work.

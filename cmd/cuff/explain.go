@@ -36,7 +36,6 @@ clash or what runs short, and which changes let it in. On a terminal this is an
 explorer that steps through the scheduling. Given a run's journals, say why an
 activity did not run. The status is 1 if any that is asked about is left out.`,
 		Example: "  cuff examples sol -o . && cuff explain sol.yaml\n  cuff explain sol.yaml -o sol.html\n  cuff explain run1 stow",
-		GroupID: groupPlan,
 		RunE:    f.run,
 	}
 	cmd.Flags().StringVarP(&f.output, "output", "o", "", "write to `FILE` (.html, .txt or .json)")

@@ -28,14 +28,15 @@ type flexFlags struct {
 func (f *flexFlags) register(cmd *cobra.Command) {
 	f.when = onBoth
 	f.opts = flex.Options{Cadence: 15 * timelines.Minute, Threshold: 30 * timelines.Second, Runtime: 5 * timelines.Second, Busy: flex.Queue, Flexible: flex.All}
-	addChoice(cmd, &f.when, "reschedule", "requests: when the scheduler runs again", onCadence, onEvents, onBoth, onNothing)
-	cmd.Flags().Var(timeFlag{&f.opts.Cadence}, "cadence", "requests: the greatest gap between runs of the scheduler")
-	cmd.Flags().Var(timeFlag{&f.opts.MinGap}, "min-gap", "requests: the least gap before a run that an event asks for")
-	cmd.Flags().Var(timeFlag{&f.opts.Threshold}, "threshold", "requests: how early or late an end must be to count as an event")
-	cmd.Flags().Var(timeFlag{&f.opts.Runtime}, "scheduler-time", "requests: how long a run of the scheduler is allowed")
-	cmd.Flags().Var(timeFlag{&f.opts.Commit}, "commit", "requests: how far ahead a run leaves the schedule alone (at least --scheduler-time)")
-	addChoice(cmd, &f.opts.Busy, "while-scheduling", "requests: what becomes of an event during a run", flex.Ignore, flex.Queue, flex.Restart)
-	addChoice(cmd, &f.opts.Flexible, "flexible", "requests: which activities start once their predecessors finish", flex.Off, flex.Committed, flex.All)
+	addChoice(cmd, &f.when, "reschedule", "when the scheduler runs again", onCadence, onEvents, onBoth, onNothing)
+	cmd.Flags().Var(timeFlag{&f.opts.Cadence}, "cadence", "the greatest gap between runs of the scheduler")
+	cmd.Flags().Var(timeFlag{&f.opts.MinGap}, "min-gap", "the least gap before a run that an event asks for")
+	cmd.Flags().Var(timeFlag{&f.opts.Threshold}, "threshold", "how early or late an end must be to count as an event")
+	cmd.Flags().Var(timeFlag{&f.opts.Runtime}, "scheduler-time", "how long a run of the scheduler is allowed")
+	cmd.Flags().Var(timeFlag{&f.opts.Commit}, "commit", "how far ahead a run leaves the schedule alone (at least --scheduler-time)")
+	addChoice(cmd, &f.opts.Busy, "while-scheduling", "what becomes of an event during a run", flex.Ignore, flex.Queue, flex.Restart)
+	addChoice(cmd, &f.opts.Flexible, "flexible", "which activities start once their predecessors finish", flex.Off, flex.Committed, flex.All)
+	groupFlags(cmd, requestsFlags, "reschedule", "cadence", "min-gap", "threshold", "scheduler-time", "commit", "while-scheduling", "flexible")
 }
 
 func (f *flexFlags) options() (flex.Options, error) {

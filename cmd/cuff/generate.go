@@ -29,22 +29,19 @@ func newGenerate() *cobra.Command {
   repeaters  rovers install antennas and take turns to have them confirmed
   sampling   astronauts scan rocks and wait for the science team's advice
   lanes      workers' events, tied across lanes, as in the field's benchmark`,
-		Example:   "  cuff generate repeaters --events 2000 --seed 7 -o big.yaml\n  cuff generate repeaters --rovers 3 --rounds 2 --radio 5,15",
-		GroupID:   groupPlan,
+		Example:   "  cuff generate repeaters --events 2000 --seed 7 -o big.yaml\n  cuff generate repeaters --lanes 3 --rounds 2 --delay 5,15",
 		Args:      needs("one scenario (repeaters, sampling or lanes)"),
 		ValidArgs: scenarioNames(),
 		RunE:      func(cmd *cobra.Command, args []string) error { return f.run(cmd, args[0]) },
 	}
 	cmd.Flags().IntVar(&f.Events, "events", 100, "how many events, rounded down to whole tasks")
 	cmd.Flags().IntVar(&f.Lanes, "lanes", 5, "how many rovers, astronauts or workers")
-	cmd.Flags().IntVar(&f.Lanes, "rovers", 5, "another name for --lanes")
 	cmd.Flags().IntVar(&f.Rounds, "rounds", 0, "how many tasks in each lane, in place of --events")
 	cmd.Flags().Uint64Var(&f.Seed, "seed", 1, "draws the bounds")
-	cmd.Flags().StringVar(&f.radio, "radio", "", "make a team: an agent for each lane, and links with the delay `MIN,MAX`")
+	cmd.Flags().StringVar(&f.radio, "delay", "", "make a team: an agent for each lane, and links with the delay `MIN,MAX`")
 	cmd.Flags().BoolVar(&f.Uncontrollable, "uncontrollable", false, "set a deadline that cannot be guaranteed")
-	cmd.Flags().StringVarP(&f.output, "output", "o", "", "write to `FILE` in place of standard output")
+	cmd.Flags().StringVarP(&f.output, "output", "o", "", "write to `FILE` instead of standard output")
 	cmd.MarkFlagsMutuallyExclusive("events", "rounds")
-	cmd.MarkFlagsMutuallyExclusive("lanes", "rovers")
 	return cmd
 }
 
@@ -72,9 +69,9 @@ func (f *generateFlags) run(cmd *cobra.Command, name string) error {
 	if f.Events == 0 || f.Lanes == 0 || f.Rounds == 0 && cmd.Flags().Changed("rounds") {
 		return errors.New("a plan needs at least one event, lane and round")
 	}
-	if cmd.Flags().Changed("radio") {
+	if cmd.Flags().Changed("delay") {
 		if f.Radio, err = parseDelay(f.radio); err != nil {
-			return fmt.Errorf("--radio: %w", err)
+			return fmt.Errorf("--delay: %w", err)
 		}
 	}
 	if err := scenario.Validate(f.Options); err != nil {

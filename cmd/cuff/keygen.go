@@ -20,7 +20,6 @@ func newKeygen() *cobra.Command {
 that any member may use, and a folder with a set for each agent named. Copy one
 set to each machine. The sets work at any address, and never expire.`,
 		Example: "  cuff keygen -o keys --plan team.yaml\n  cuff keygen -o keys ev1 rover",
-		GroupID: groupFly,
 		RunE: func(cmd *cobra.Command, agents []string) error {
 			if dir == "" {
 				return errors.New("say where the credentials go, with -o DIR")

@@ -26,6 +26,7 @@ func (f *planFlags) register(cmd *cobra.Command) {
 	cmd.Flags().StringVarP(&f.pkg, "package", "P", "", "the RMPL `PACKAGE` whose main program is the plan")
 	cmd.Flags().Func("spread", "let a Maestro procedure's durations run short or long by `PERCENT`, such as 20%", f.setSpread)
 	cmd.Flags().Func("delay", "the radio's delay in a Maestro procedure: `MIN,MAX` or one time; MAX may be inf", f.setDelay)
+	groupFlags(cmd, readingFlags, "package", "spread", "delay")
 }
 
 func (f *planFlags) setSpread(text string) error {

@@ -38,13 +38,13 @@ func execute(args []string, stdout, stderr io.Writer) int {
 	root.SetOut(stdout)
 	root.SetErr(stderr)
 	var problems timelines.Problems
-	switch err := root.Execute(); {
+	switch cmd, err := root.ExecuteC(); {
 	case err == nil:
 		return exitOK
 	case errors.Is(err, errNo):
 		return exitNo
 	case errors.As(err, &problems):
-		fmt.Fprintln(stderr, problems)
+		fmt.Fprintln(stderr, redirect(cmd, problems))
 	default:
 		fmt.Fprint(stderr, "cuff: ")
 		for line := range strings.Lines(strings.ReplaceAll(err.Error(), "\t", "  ")) {
@@ -54,51 +54,32 @@ func execute(args []string, stdout, stderr io.Writer) int {
 	return exitBad
 }
 
-// Groups of commands in the help.
-const (
-	groupStart = "start"
-	groupPlan  = "plan"
-	groupFly   = "fly"
-)
-
 func newRoot() *cobra.Command {
 	root := &cobra.Command{
 		Use:   "cuff",
 		Short: "Keep people and robots on one timeline over a radio that is late, or dead",
 		Long: `cuff proves that a plan survives every delay of the radio, and then tells each
 agent when to act. To see it work, run:  cuff demo`,
+		Example:       "  cuff demo\n  cuff examples -o plans\n  cuff check plans/handoff.yaml",
+		Version:       buildVersion(),
 		SilenceUsage:  true,
 		SilenceErrors: true,
 	}
 	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
 		return fmt.Errorf("%w\nRun '%s --help' for usage", err, cmd.CommandPath())
 	})
-	root.AddGroup(
-		&cobra.Group{ID: groupStart, Title: "Get started:"},
-		&cobra.Group{ID: groupPlan, Title: "Work on a plan:"},
-		&cobra.Group{ID: groupFly, Title: "Fly it:"},
-	)
-	root.AddCommand(
-		newDemo(),
-		newExamples(),
-		newCheck(),
-		newSplit(),
-		newSchedule(),
-		newExplain(),
-		newSimulate(),
-		newConvert(),
-		newSchema(),
-		newShow(),
-		newGenerate(),
-		newBench(),
-		newRun(),
-		newConsole(),
-		newReplay(),
-		newReport(),
-		newKeygen(),
-		newObserve(),
-		newCPU(),
-	)
+	root.SetVersionTemplate("cuff {{.Version}}\n")
+	root.Flags().Bool("version", false, "print cuff's version")
+	addGroup(root, "Get started", newDemo(), newExamples())
+	addGroup(root, "Prove a plan", newCheck(), newShow(), newSimulate(), newSplit())
+	addGroup(root, "Fly it", newRun(), newConsole(), newObserve(), newKeygen())
+	addGroup(root, "Look back at a run", newReplay(), newReport())
+	addGroup(root, "Share out resources", newSchedule(), newExplain(), newCPU())
+	addGroup(root, "Make plans, and measure", newConvert(), newGenerate(), newSchema(), newBench())
+	root.AddCommand(newVersion())
+	addCompletionCommand(root)
+	completeFlags(root)
+	sectionFlags(root)
 	return root
 }
 

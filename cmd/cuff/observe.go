@@ -82,14 +82,13 @@ func newObserve() *cobra.Command {
   cuff observe drill:end --fail "the bit is stuck" -p 8000
   cuff observe --answer retry -p 8000
   cuff observe -p 8000`,
-		GroupID: groupFly,
-		RunE:    f.run,
+		RunE: f.run,
 	}
 	f.port.register(cmd)
 	cmd.Flags().StringVar(&f.reason, "fail", "", "say that the activity that should end with EVENT has failed, for `REASON`")
 	cmd.Flags().StringVar(&f.choice, "answer", "", "answer the open question with `CHOICE`: accept, retry, skip or abort")
 	cmd.Flags().IntVar(&f.question, "question", 0, "answer only if the open question has this `ID`")
-	cmd.Flags().BoolVar(&f.json, "json", false, "print the state as JSON")
+	cmd.Flags().BoolVar(&f.json, "json", false, "print the state as one JSON object")
 	return cmd
 }
 

@@ -63,7 +63,6 @@ func newReplay() *cobra.Command {
 the one recorded. Nothing is commanded or sent. On a terminal the run is shown on
 the crew screen; otherwise it is printed as text.`,
 		Example: "  cuff replay run1 --agent ev1 --speed 10\n  cuff replay run1/rover.journal --headless",
-		GroupID: groupFly,
 		Args:    needs("one journal, or a directory of them"),
 		RunE:    func(cmd *cobra.Command, args []string) error { return f.run(cmd, args[0]) },
 	}

@@ -19,7 +19,7 @@ import (
 type reportFormat string
 
 const (
-	tableReport reportFormat = "table"
+	tableReport reportFormat = "text"
 	csvReport   reportFormat = "csv"
 	htmlReport  reportFormat = "html"
 	jsonReport  reportFormat = "json"
@@ -41,12 +41,11 @@ func newReport() *cobra.Command {
 		Use:     "report DIR...",
 		Short:   "Join a run's journals into one timeline, with each constraint's margin",
 		Example: "  cuff report run1\n  cuff report from-rover from-arm -o run1.html",
-		GroupID: groupFly,
 		RunE:    f.run,
 	}
-	addChoice(cmd, &f.format, "format", "what to write (default: by the extension of -o, or table)", tableReport, csvReport, htmlReport)
+	addChoice(cmd, &f.format, "format", "what to write (default: by the extension of -o, or text)", tableReport, csvReport, htmlReport)
 	cmd.Flags().StringVarP(&f.output, "output", "o", "", "write to `FILE` (.txt, .csv, .html or .json)")
-	cmd.Flags().BoolVar(&f.asJSON, "json", false, "write one JSON object")
+	cmd.Flags().BoolVar(&f.asJSON, "json", false, "print one JSON object")
 	return cmd
 }
 

@@ -45,13 +45,16 @@ func newRun() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "run PLAN|REQUESTS|NETWORK",
 		Short: "Fly one agent on the real clock",
+		Long: `Fly one agent of a plan, a request file or a task network on the real clock.
+A person gets the crew screen. A machine gets its commands through a driver, and
+is simulated if it has none. Teammates each run this command, and meet by --peer.`,
 		Example: `  cuff run airlock.rmpl
   cuff run sol.yaml --speed 600 --journal runs
   cuff run team.yaml --agent ev1 --listen 7001 --peer 7002 --journal runs
-  cuff run team.yaml --agent rover --listen 7002 --peer 7001 --journal runs --headless`,
-		GroupID: groupFly,
-		Args:    needs("one plan or request file"),
-		RunE:    func(cmd *cobra.Command, args []string) error { return f.run(cmd, args[0]) },
+  cuff run team.yaml --agent rover --listen 7002 --peer 7001 --journal runs --headless
+  cuff run airlock.rmpl --driver-command 'echo ~A ~A' -p 8000 --headless`,
+		Args: needs("one plan, request file or task network"),
+		RunE: func(cmd *cobra.Command, args []string) error { return f.run(cmd, args[0]) },
 	}
 	flags := cmd.Flags()
 	flags.SortFlags = false
@@ -76,6 +79,13 @@ func newRun() *cobra.Command {
 	flags.BoolVar(&f.virtual, "simulate", false, "play the run at once, in virtual time, with no peers or journal")
 	flags.BoolVar(&f.eager, "optimistic", false, "check the rest of the plan again after an early report, as is the default")
 	flags.BoolVar(&f.verbose, "verbose", false, "with no screen, also log each event to standard error")
+	groupFlags(cmd, "Flags for joining a team", "listen", "peer", "listen-clients", "server", "keys", "mission", "route-timeout",
+		"team-size", "clock-allowance", "linger", "wait-for-go", "remote", "inject", "fault")
+	groupFlags(cmd, "Flags for taking reports", "port", "token-file", "manual")
+	groupFlags(cmd, "Flags for driving a machine", "driver-command", "driver-all", "driver-ends", "driver-timeout",
+		"webhook", "rosbridge", "ros-commands", "ros-done", "ros-failed", "ros-settle", "lead")
+	groupFlags(cmd, "Flags for early, late and failed activities", "tolerance", "optimistic", "no-optimistic", "on-overdue", "on-broken", "on-failure")
+	groupFlags(cmd, readingFlags, "owns")
 	cmd.MarkFlagsMutuallyExclusive("optimistic", "no-optimistic")
 	return cmd
 }

@@ -30,7 +30,6 @@ func newSchedule() *cobra.Command {
 preferred start as its windows, dependencies and resources allow, with the waking
 and heating that they need. The status is 1 if any request is left out.`,
 		Example: "  cuff examples sol -o . && cuff schedule sol.yaml\n  cuff schedule sol.yaml -o plan.yaml",
-		GroupID: groupPlan,
 		Args:    needs("one request file"),
 		RunE:    func(cmd *cobra.Command, args []string) error { return f.run(cmd, args[0]) },
 	}

@@ -15,7 +15,6 @@ func newSchema() *cobra.Command {
 		Long: `Print the JSON Schema of the YAML form. Save it beside your plans, and begin each with
   # yaml-language-server: $schema=plan.schema.json`,
 		Example: "  cuff schema > plan.schema.json",
-		GroupID: groupPlan,
 		Args:    cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			_, err := io.WriteString(cmd.OutOrStdout(), planfile.Schema())

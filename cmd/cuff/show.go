@@ -39,7 +39,6 @@ func newShow() *cobra.Command {
 		Use:     "show PLAN",
 		Short:   "Draw a plan in the terminal, or as SVG or Graphviz DOT",
 		Example: "  cuff show handoff.yaml\n  cuff show handoff.yaml -o handoff.svg\n  cuff show handoff.yaml --format dot | dot -Tpng -o handoff.png",
-		GroupID: groupPlan,
 		Args:    needs("one plan file"),
 		RunE:    func(cmd *cobra.Command, args []string) error { return f.run(cmd, args[0]) },
 	}

@@ -43,7 +43,6 @@ func newSimulate() *cobra.Command {
 		Use:     "simulate PLAN|REQUESTS|NETWORK",
 		Short:   "Play a plan or requests in virtual time, once or many times",
 		Example: "  cuff simulate handoff.yaml --seed 7\n  cuff simulate handoff.yaml --observe drill:end=25\n  cuff simulate handoff.yaml --runs 10000 --overrun 0.05\n  cuff simulate sol.yaml --early 0.2 --reschedule events",
-		GroupID: groupPlan,
 		Args:    needs("one plan file"),
 		RunE:    func(cmd *cobra.Command, args []string) error { return f.run(cmd, args[0]) },
 	}

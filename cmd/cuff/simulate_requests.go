@@ -25,8 +25,9 @@ type requestWorld struct {
 
 func (f *requestWorld) register(cmd *cobra.Command) {
 	f.flexFlags.register(cmd)
-	cmd.Flags().Float64Var(&f.early, "early", flexsim.PaperEarly, "requests: the mean `SHARE` of its duration by which an activity ends early")
-	cmd.Flags().StringArrayVar(&f.fail, "fail", nil, "requests: the one of this `NAME` fails (repeatable)")
+	cmd.Flags().Float64Var(&f.early, "early", flexsim.PaperEarly, "the mean `SHARE` of its duration by which an activity ends early")
+	cmd.Flags().StringArrayVar(&f.fail, "fail", nil, "the request of this `NAME` fails (repeatable)")
+	groupFlags(cmd, requestsFlags, "early", "fail")
 }
 
 // refuseFlags is an error if any of some flags was given for the wrong kind of file.

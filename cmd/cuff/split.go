@@ -52,7 +52,6 @@ func newSplit() *cobra.Command {
 agent's promise that an event comes within a window. The team is safe if every
 agent keeps to its own share.`,
 		Example: "  cuff split handoff.yaml -o shares\n  cuff check shares/*.yaml",
-		GroupID: groupPlan,
 		Args:    needs("one plan file"),
 		RunE:    func(cmd *cobra.Command, args []string) error { return f.run(cmd, args[0], f.split) },
 	}

@@ -1,0 +1,66 @@
+package main
+
+import (
+	"os"
+	"regexp"
+
+	"github.com/spf13/cobra"
+
+	"github.com/cuff/cuff/timelines"
+	"github.com/cuff/cuff/timelines/planfile"
+	"github.com/cuff/cuff/timelines/requestfile"
+	"github.com/cuff/cuff/timelines/source"
+	"github.com/cuff/cuff/timelines/tasknet"
+)
+
+// redirect replaces the problems of a file that was meant for another command with that command's name.
+// The readers under timelines tell their own kinds apart, but know nothing of pipelines or journals.
+func redirect(cmd *cobra.Command, problems timelines.Problems) timelines.Problems {
+	if len(problems) == 0 {
+		return problems
+	}
+	path, text := problems[0].File, []byte(nil)
+	if info, err := os.Stat(path); err == nil && info.Mode().IsRegular() { // a pipe cannot be read again
+		text, _ = source.Read(path)
+	} else if cmd.Name() == "demo" || wantsPipeline(cmd) {
+		_, text = demoFile(path)
+	}
+	if cause := otherKind(cmd, path, text); cause != "" {
+		return timelines.Problems{{File: path, Cause: cause}}
+	}
+	return problems
+}
+
+func wantsPipeline(cmd *cobra.Command) bool { return cmd.HasParent() && cmd.Parent().Name() == "cpu" }
+
+func otherKind(cmd *cobra.Command, path string, text []byte) string {
+	switch pipeline := isPipeline(text); {
+	case len(text) == 0 || pipeline && wantsPipeline(cmd):
+		return ""
+	case pipeline:
+		return "this is a CPU pipeline; 'cuff cpu plan' shares out its cores, and 'cuff cpu run' runs it"
+	case holdsJournals(path) && cmd.Name() != "replay" && cmd.Name() != "report" && cmd.Name() != "explain":
+		return "this is a journal; 'cuff replay' plays it again, and 'cuff report' gives its timeline"
+	case !wantsPipeline(cmd):
+		return ""
+	case tasknet.Is(text):
+		return "this is a task network, not a pipeline; 'cuff demo' flies it with a simulated team"
+	case requestfile.Is(text):
+		return "this is a request file, not a pipeline; 'cuff schedule' places its requests"
+	}
+	if plan, _, err := planfile.Parse(path, text); err == nil && len(plan.Constraints) > 0 {
+		return "this is a plan, not a pipeline; 'cuff check' proves it, and 'cuff run' flies it"
+	}
+	return ""
+}
+
+var chainsKey = regexp.MustCompile(`(?i)chains["']?\s*:`)
+
+func isPipeline(data []byte) bool {
+	text, err := source.Decode("", data)
+	if err != nil || !chainsKey.MatchString(text) { // spares a large plan a second parsing
+		return false
+	}
+	doc, err := source.ParseYAML("", text)
+	return err == nil && doc.Root().Has("nodes") && (doc.Root().Has("subchains") || doc.Root().Has("chains"))
+}
