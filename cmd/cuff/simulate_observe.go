@@ -15,6 +15,9 @@ import (
 // mostReportProblems is low because each unknown name is held against the whole plan.
 const mostReportProblems = 20
 
+// largestReports is some hundred thousand reports, each of which is matched against patterns.
+const largestReports = 4 << 20
+
 // observations gathers the reports that --observe fixes.
 type observations struct {
 	names  *timelines.Index
@@ -87,6 +90,9 @@ func (o observations) read(path string) error {
 	text, err := source.Decode(path, data)
 	if err != nil {
 		return err
+	}
+	if len(text) > largestReports {
+		return timelines.Problems{{File: path, Cause: fmt.Sprintf("the file is past the limit of %d MiB for reports", largestReports>>20)}}
 	}
 	rows, problems, err := o.rows(path, text)
 	if err != nil {

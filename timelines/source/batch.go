@@ -16,7 +16,20 @@ const (
 	batchSize = 32 << 10
 	// maxTree limits the text that is held as a tree at one time.
 	maxTree = 16 << 20
+	// maxMarks limits it too, since a value of two bytes makes as large a node as any.
+	maxMarks = 2_000_000
 )
+
+// marks counts what may introduce a value, in quotes and comments too.
+func marks(text string) (count int) {
+	for _, mark := range []string{",", ":", "[", "{", "?", "- ", "-\t", "-\n"} {
+		count += strings.Count(text, mark)
+	}
+	return count
+}
+
+// fitsTree reports whether text may be parsed at once.
+func fitsTree(text string) bool { return len(text) <= maxTree && marks(text) <= maxMarks }
 
 // errWhole means that the text cannot safely be read in batches.
 var errWhole = errors.New("the document must be parsed whole")
@@ -42,7 +55,7 @@ func (b batch) items() []*yaml.Node {
 
 // vet returns an error unless the batch means alone what it does in its file.
 func (b batch) vet(file string) error {
-	if len(b.text) > maxTree {
+	if !fitsTree(b.text) {
 		return errWhole
 	}
 	if _, ok := scanSimple(b, false); ok {
@@ -144,7 +157,7 @@ func (d *Document) parseBatched(text string, size int) error {
 		}
 	}
 	rest, lists := cutLists(text, size)
-	if len(rest)-strings.Count(rest, "\n") > maxTree {
+	if len(rest)-strings.Count(rest, "\n") > maxTree || marks(rest) > maxMarks {
 		return errWhole
 	}
 	if err := d.parse(rest); err != nil {

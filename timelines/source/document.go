@@ -32,6 +32,15 @@ type Document struct {
 	batches map[*yaml.Node][]batch
 }
 
+// DecodeYAML is Decode and then ParseYAML, for a file that has no other form.
+func DecodeYAML(file string, data []byte) (*Document, error) {
+	text, err := Decode(file, data)
+	if err != nil {
+		return nil, err
+	}
+	return ParseYAML(file, text)
+}
+
 // ParseYAML reads decoded text as YAML or JSON. It fails on bad syntax, on an
 // empty file, and past the limits on nesting and aliases.
 func ParseYAML(file, text string) (*Document, error) { return parseYAML(file, text, batchSize) }
@@ -67,7 +76,7 @@ func (d *Document) parseAny(text string, size int) error {
 	switch problems, _ := errors.AsType[timelines.Problems](err); {
 	case err == nil:
 		return nil
-	case len(text) <= maxTree:
+	case fitsTree(text):
 		d.root, d.batches = nil, nil
 		return d.parse(text)
 	case len(problems) > 0 && !strings.HasPrefix(problems[0].Cause, "no anchor"):
@@ -77,7 +86,7 @@ func (d *Document) parseAny(text string, size int) error {
 }
 
 func tooTangled(file string) error {
-	return refuse(file, timelines.Pos{}, "the file is past the limit of %d MiB; it may be larger only if its bulk is in top-level lists, in JSON or with a \"- \" line for each item, that use no anchors", maxTree>>20)
+	return refuse(file, timelines.Pos{}, "the file is past the limit of %d MiB or %d values; it may be larger only if its bulk is in top-level lists, in JSON or with a \"- \" line for each item, that use no anchors", maxTree>>20, maxMarks)
 }
 
 func (d *Document) parse(text string) error {

@@ -22,14 +22,14 @@ type jsonScanner struct {
 func (d *Document) parseJSON(text string, size int) error {
 	s := &jsonScanner{rest: text, line: 1, column: 1}
 	if s.skip(); s.rest[0] != '{' || len(text) <= size {
-		if len(text) > maxTree {
+		if !fitsTree(text) {
 			return tooTangled(d.File)
 		}
 		d.root = s.value()
 		return nil
 	}
 	d.root = &yaml.Node{Kind: yaml.MappingNode, Line: s.line, Column: s.column}
-	room := maxTree
+	room, markRoom := maxTree, maxMarks
 	s.take(1)
 	for s.skip(); s.rest[0] != '}'; s.skip() {
 		from := *s
@@ -38,9 +38,10 @@ func (d *Document) parseJSON(text string, size int) error {
 			return err
 		}
 		n := &yaml.Node{Kind: yaml.SequenceNode, Line: from.line, Column: from.column}
+		passed := from.rest[:len(from.rest)-len(s.rest)]
 		if len(batches) > 1 {
 			d.batches[n] = batches
-		} else if room -= len(from.rest) - len(s.rest); room >= 0 {
+		} else if room, markRoom = room-len(passed), markRoom-marks(passed); room >= 0 && markRoom >= 0 {
 			n = from.value()
 		} else {
 			return tooTangled(d.File)
@@ -64,7 +65,7 @@ func (s *jsonScanner) batches(file string, size int) (batches []batch, err error
 			}
 		}
 		length := len(from.rest) - len(s.rest)
-		if length > maxTree {
+		if !fitsTree(from.rest[:length]) {
 			return nil, tooTangled(file)
 		}
 		// One byte more tells where the last item ends.

@@ -18,7 +18,11 @@ import (
 	"github.com/cuff/cuff/timelines"
 )
 
-const maxSize = 128 << 20
+const (
+	maxSize   = 128 << 20
+	maxLines  = 20_000_000
+	chunkSize = 1 << 20
+)
 
 // Read returns the bytes of a file, for Decode. It refuses one past 128 MiB.
 func Read(path string) ([]byte, error) {
@@ -27,24 +31,40 @@ func Read(path string) ([]byte, error) {
 		return nil, unreadable(path, err)
 	}
 	defer func() { _ = f.Close() }()
-	var data bytes.Buffer
+	room := chunkSize
 	if info, err := f.Stat(); err == nil {
 		switch {
 		case info.IsDir():
 			return nil, refuse(path, timelines.Pos{}, "this is a folder, not a file")
 		case info.Size() > maxSize:
 			return nil, tooBig(path)
+		case info.Size() > 0:
+			room = int(info.Size()) + 1
 		}
-		data.Grow(int(info.Size()) + bytes.MinRead)
 	}
-	// A pipe tells no size beforehand.
-	if _, err := data.ReadFrom(io.LimitReader(f, maxSize+1)); err != nil {
-		return nil, unreadable(path, err)
+	return readChunks(path, f, room)
+}
+
+// readChunks reads to the end, starting with some room. A pipe tells no size
+// beforehand, and a buffer that doubled would take four times the limit to refuse one.
+func readChunks(path string, r io.Reader, room int) ([]byte, error) {
+	var chunks [][]byte
+	for size := 0; ; room = chunkSize {
+		chunk := make([]byte, room)
+		n, err := io.ReadFull(r, chunk)
+		chunks, size = append(chunks, chunk[:n]), size+n
+		switch {
+		case size > maxSize:
+			return nil, tooBig(path)
+		case err == nil:
+		case !errors.Is(err, io.EOF) && !errors.Is(err, io.ErrUnexpectedEOF):
+			return nil, unreadable(path, err)
+		case len(chunks) == 1:
+			return chunks[0], nil
+		default:
+			return bytes.Join(chunks, nil), nil
+		}
 	}
-	if data.Len() > maxSize {
-		return nil, tooBig(path)
-	}
-	return data.Bytes(), nil
 }
 
 // Decode returns UTF-8 or UTF-16 data as UTF-8 text with no byte-order mark and
@@ -63,6 +83,9 @@ func Decode(file string, data []byte) (string, error) {
 	text = strings.ReplaceAll(strings.ReplaceAll(text, "\r\n", "\n"), "\r", "\n")
 	if i := strings.IndexByte(text, 0); i >= 0 {
 		return "", refuse(file, after(text[:i]), "this is a binary file, not text: it holds a zero byte")
+	}
+	if strings.Count(text, "\n") > maxLines {
+		return "", refuse(file, timelines.Pos{}, "the file is past the limit of %d lines", maxLines)
 	}
 	for i, r := range text {
 		switch {

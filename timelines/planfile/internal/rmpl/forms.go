@@ -62,13 +62,17 @@ func splitSymbol(symbol string) (pkg, name string) {
 	return strings.TrimRight(symbol[:i+1], ":"), symbol[i+1:]
 }
 
+// maxScanned limits the lists and atoms of a file, which are all held at once.
+const maxScanned = 2_000_000
+
 // scanner turns text into forms.
 type scanner struct {
 	*report
 	rest string
 	pos  timelines.Pos
 	// lost is set once the forms' boundaries are in doubt; all else would be noise.
-	lost bool
+	lost    bool
+	scanned int
 }
 
 // scan returns the file's top-level lists, and whether they can be trusted.
@@ -104,6 +108,10 @@ func (s *scanner) fail(pos timelines.Pos, format string, args ...any) {
 
 func (s *scanner) form(depth int) form {
 	f := form{pos: s.pos}
+	if s.scanned++; s.scanned > maxScanned {
+		s.fail(s.pos, "the file is past the limit of %d lists and atoms", maxScanned)
+		return form{kind: listForm, pos: s.pos}
+	}
 	// Quoting changes nothing here, since nothing is evaluated.
 	if strings.HasPrefix(s.rest, "'(") {
 		s.take(1)

@@ -14,6 +14,8 @@ const (
 	maxDepth = 100
 	// maxChildren limits the values of one node, edge or graph.
 	maxChildren = 1000
+	// maxTag limits a tag with the text after it, since the library gathers all its attributes.
+	maxTag = 1 << 20
 )
 
 // element is an XML element, with all that it holds.
@@ -66,6 +68,10 @@ func (n *network) scanXML(text string, take func(*element) bool, stop func(timel
 		if stop(pos) {
 			return false
 		}
+		if tagTooLong(text[decoder.InputOffset():]) {
+			n.errorf(pos, "this tag and its text are past the limit of %d MiB", maxTag>>20)
+			return false
+		}
 		token, err := decoder.Token()
 		switch t := token.(type) {
 		case xml.StartElement:
@@ -91,6 +97,10 @@ func (n *network) scanXML(text string, take func(*element) bool, stop func(timel
 			return n.xmlEnd(err, pos, top)
 		}
 	}
+}
+
+func tagTooLong(rest string) bool {
+	return len(rest) > maxTag && rest[0] == '<' && rest[1] != '!' && !strings.Contains(rest[1:maxTag], "<")
 }
 
 // xmlEnd reports whether err is only the end of the file.
