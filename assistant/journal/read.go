@@ -35,7 +35,7 @@ type Reader struct {
 func Find(path string) ([]string, error) {
 	info, err := os.Stat(path)
 	if err != nil {
-		return nil, fmt.Errorf("cannot read %s: %w", path, errors.Unwrap(err))
+		return nil, fmt.Errorf("cannot read %s: %w", timelines.Printable(path), errors.Unwrap(err))
 	}
 	if !info.IsDir() {
 		return []string{path}, nil

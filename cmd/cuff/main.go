@@ -66,7 +66,7 @@ agent when to act. To see it work, run:  cuff demo`,
 		SilenceErrors: true,
 	}
 	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
-		return fmt.Errorf("%w\nRun '%s --help' for usage", err, cmd.CommandPath())
+		return fmt.Errorf("%s\nRun '%s --help' for usage", timelines.Printable(err.Error()), cmd.CommandPath())
 	})
 	root.SetVersionTemplate("cuff {{.Version}}\n")
 	root.Flags().Bool("version", false, "print cuff's version")

@@ -1,12 +1,15 @@
 package main
 
 import (
+	"bytes"
 	"encoding/json"
 	"fmt"
 	"io"
 	"os"
 	"strings"
 	"text/tabwriter"
+	"unicode"
+	"unicode/utf8"
 
 	"golang.org/x/term"
 
@@ -16,9 +19,29 @@ import (
 
 // writeJSON writes a value as one line.
 func writeJSON[T any](w io.Writer, value T) error {
-	encoder := json.NewEncoder(w)
+	encoder := json.NewEncoder(inertJSON{w})
 	encoder.SetEscapeHTML(false)
 	return encoder.Encode(value)
+}
+
+// inertJSON takes whole values, and escapes what JSON allows raw but a terminal would obey.
+type inertJSON struct{ io.Writer }
+
+func (w inertJSON) Write(value []byte) (int, error) {
+	steers := func(r rune) bool { return r > '~' && (unicode.IsControl(r) || unicode.Is(unicode.Bidi_Control, r)) }
+	var escaped []byte
+	rest := value
+	for i := bytes.IndexFunc(rest, steers); i >= 0; i = bytes.IndexFunc(rest, steers) {
+		r, size := utf8.DecodeRune(rest[i:])
+		escaped, rest = fmt.Appendf(escaped, `%s\u%04x`, rest[:i], r), rest[i+size:]
+	}
+	if escaped != nil {
+		rest = append(escaped, rest...)
+	}
+	if _, err := w.Writer.Write(rest); err != nil {
+		return 0, err
+	}
+	return len(value), nil
 }
 
 // isTerminal reports whether w is a terminal.

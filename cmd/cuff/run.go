@@ -19,6 +19,7 @@ import (
 	"github.com/cuff/cuff/timelines/requestfile"
 	"github.com/cuff/cuff/timelines/source"
 	"github.com/cuff/cuff/timelines/tasknet"
+	"github.com/cuff/cuff/tui/crew"
 )
 
 type runFlags struct {
@@ -93,7 +94,7 @@ is simulated if it has none. Teammates each run this command, and meet by --peer
 // part returns which part of the mission is this agent's.
 func (f *runFlags) part(m *mission.Mission) (int, error) {
 	if f.agent == "" && m.Plan.IsTeam() {
-		return 0, fmt.Errorf("%s is a team's plan; say who this is with --agent: %s", m.Plan.File, strings.Join(teamOf(m.Plan), ", "))
+		return 0, fmt.Errorf("%s is a team's plan; say who this is with --agent: %s", timelines.Printable(m.Plan.File), timelines.Printable(strings.Join(teamOf(m.Plan), ", ")))
 	}
 	if f.agent == "" || !m.Plan.NamesAgents() || len(f.owns) > 0 {
 		return 0, nil
@@ -249,7 +250,11 @@ func (f *runFlags) fly(cmd *cobra.Command, config field.Config) error {
 	if config.Agent.Screen {
 		session, f.drivers.log = flight, flight.Remark
 	}
-	record, err := fly(ctx, session, flight.Run)
+	show := crew.Watch
+	if m := config.Agent.Mission; m.Plan.Agent(m.Parts[config.Agent.Part].Agent).Kind == timelines.Human {
+		show = crew.Run
+	}
+	record, err := fly(ctx, show, session, flight.Run)
 	if errors.Is(err, context.Canceled) {
 		fmt.Fprintln(cmd.ErrOrStderr(), "Stopped before the start.")
 		return errNo
