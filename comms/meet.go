@@ -78,20 +78,7 @@ type Meeting struct {
 	room *room
 }
 
-// Meet opens a meeting and waits for its start to be agreed.
-func Meet(ctx context.Context, c MeetConfig) (*Meeting, error) {
-	m, err := OpenMeeting(c)
-	if err != nil {
-		return nil, err
-	}
-	if err := m.Wait(ctx); err != nil {
-		m.Close()
-		return nil, err
-	}
-	return m, nil
-}
-
-// OpenMeeting joins a meeting without waiting, for a caller that may give the go.
+// OpenMeeting joins a meeting. Wait then returns once its start is agreed.
 func OpenMeeting(c MeetConfig) (*Meeting, error) {
 	c.Allowance, c.Size = cmp.Or(c.Allowance, DefaultAllowance), cmp.Or(len(c.Team), c.Size)
 	if err := c.validate(); err != nil {

@@ -1,7 +1,7 @@
 // Package comms carries facts between agents over NATS. Serve starts a server
-// inside the process, or Dial finds one; Meet agrees on the start; and Join gives
-// an agent its Radio. Package relay decides what is sent, and package fault what
-// a rehearsal does to it on the way.
+// inside the process, or Dial finds one; a Meeting agrees on the start; and Join
+// gives an agent its Radio. Package relay decides what is sent, and package fault
+// what a rehearsal does to it on the way.
 package comms
 
 import (

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/cuff/cuff/assistant/team"
 	"github.com/cuff/cuff/assistant/team/task"
 	"github.com/cuff/cuff/timelines"
 )
@@ -35,7 +34,7 @@ func (p *picture) addTeam(s *Snapshot) {
 		return
 	}
 	t := &Team{Leaders: []string{}}
-	var scheduled []team.TaskStatus
+	var scheduled []task.Status
 	for _, a := range p.agents {
 		t.Members, t.Places, t.Ground = append(t.Members, *a.member), append(t.Places, a.ground.At), t.Ground.merge(a.ground, a.working())
 		if a.working() && a.member.Leader == a.Agent {
@@ -59,9 +58,9 @@ func (p *picture) addTeam(s *Snapshot) {
 	}
 }
 
-func bar(t team.TaskStatus) timelines.Bar {
+func bar(t task.Status) timelines.Bar {
 	b := timelines.Bar{Label: t.Name, Start: timelines.Exactly(t.Start), End: timelines.Exactly(max(t.Start, t.End))}
-	switch task.State(t.State) {
+	switch t.State {
 	case task.Scheduled, task.Committed, task.Delayed:
 	case task.Running:
 		b.Progress = timelines.Underway
@@ -78,7 +77,7 @@ func (a *seen) takeMember() {
 		return
 	}
 	for _, t := range was.Tasks {
-		listed := slices.ContainsFunc(a.member.Tasks, func(u team.TaskStatus) bool { return u.Name == t.Name && u.Agent == t.Agent && u.Start == t.Start })
+		listed := slices.ContainsFunc(a.member.Tasks, func(u task.Status) bool { return u.Name == t.Name && u.Agent == t.Agent && u.Start == t.Start })
 		if b := bar(t); !listed && t.Agent == a.Agent && b.Progress != timelines.Planned {
 			b.Progress, b.End = timelines.Finished, timelines.Exactly(max(t.Start, min(t.End, a.Now)))
 			a.past = append(a.past[max(0, len(a.past)-keptTasks):], b)
@@ -87,7 +86,7 @@ func (a *seen) takeMember() {
 }
 
 // lane is what the member has done and holds, and then what the leader has only scheduled for it.
-func (a *seen) lane(scheduled []team.TaskStatus) []timelines.Bar {
+func (a *seen) lane(scheduled []task.Status) []timelines.Bar {
 	bars := slices.Clone(a.past)
 	if !a.working() {
 		return bars

@@ -4,7 +4,6 @@ import (
 	"slices"
 
 	"github.com/cuff/cuff/assistant/team/task"
-	"github.com/cuff/cuff/timelines"
 )
 
 // Status is how one member stands, as it would tell a console.
@@ -23,21 +22,12 @@ type Status struct {
 	Done bool `json:"done"`
 	task.Readings
 	// Tasks are those under its controller, and on a leader also those only scheduled.
-	Tasks []TaskStatus `json:"tasks"`
-}
-
-// TaskStatus is one task on a console.
-type TaskStatus struct {
-	Name  string         `json:"name"`
-	Agent string         `json:"agent"`
-	State string         `json:"state"`
-	Start timelines.Time `json:"start"`
-	End   timelines.Time `json:"end"`
+	Tasks []task.Status `json:"tasks"`
 }
 
 // Status returns how the member stands.
 func (m *Member) Status() Status {
-	s := Status{Agent: m.name(m.config.Self), Out: m.memory.Out, Done: m.memory.Done, Readings: m.machine.Readings(), Tasks: []TaskStatus{}}
+	s := Status{Agent: m.name(m.config.Self), Out: m.memory.Out, Done: m.memory.Done, Readings: m.machine.Readings(), Tasks: []task.Status{}}
 	if m.shift == nil {
 		return s
 	}
@@ -51,8 +41,6 @@ func (m *Member) Status() Status {
 			tasks = append(tasks, t)
 		}
 	}
-	for _, t := range tasks {
-		s.Tasks = append(s.Tasks, TaskStatus{t.Name, t.Agent, string(t.State), t.Start, t.End})
-	}
+	s.Tasks = append(s.Tasks, tasks...)
 	return s
 }

@@ -147,8 +147,8 @@ func (n *network) expect(end timelines.Time, lines ...string) {
 
 func (n *network) expectDelivered(who id, want bool) {
 	n.Helper()
-	if got := n.nodes[who].Delivered(); got != want {
-		n.Fatalf("at %v, Delivered of agent %d = %v", n.now, who, got)
+	if got := len(n.nodes[who].Owed()) == 0; got != want {
+		n.Fatalf("at %v, agent %d owes nothing = %v", n.now, who, got)
 	}
 }
 

@@ -90,7 +90,7 @@ func storm(t *testing.T, seed uint64) (*network, map[relay.Fact]timelines.Time) 
 func (n *network) checkDeliveredIsTrue() {
 	for _, l := range n.config.Links {
 		for f := range n.heard[l.From] {
-			if _, has := n.heard[l.To][f]; !has && f.Origin != l.To && n.nodes[l.From].Delivered() {
+			if _, has := n.heard[l.To][f]; !has && f.Origin != l.To && len(n.nodes[l.From].Owed()) == 0 {
 				n.Fatalf("agent %d claims delivery, but agent %d lacks %v", l.From, l.To, f)
 			}
 		}

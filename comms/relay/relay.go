@@ -166,10 +166,6 @@ func (n *Node) NextLoss(now timelines.Time) timelines.Time {
 	return next
 }
 
-// Delivered reports whether each agent that this one sends to is known to hold
-// every fact that this one does. That cannot be known of one with no path back.
-func (n *Node) Delivered() bool { return len(n.Owed()) == 0 }
-
 func (n *Node) other(id timelines.AgentID) bool {
 	return id >= 0 && int(id) < len(n.have) && id != n.self
 }

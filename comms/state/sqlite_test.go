@@ -58,7 +58,7 @@ func TestFileLastsAndIsLocked(t *testing.T) {
 	}
 	_, err := f.db.Exec("PRAGMA max_page_count = 1")
 	must(t, err)
-	r.Put("map", json.RawMessage(strings.Repeat("1", MaxValue)))
+	r.Put("map", json.RawMessage(strings.Repeat("1", maxValue)))
 	if err := r.Err(); err == nil || !strings.Contains(err.Error(), path+" cannot be written: the disk is full") {
 		t.Fatalf("a full disk gave %v", err)
 	}

@@ -66,12 +66,12 @@ func (r *Replica) Put(key string, value json.RawMessage) {
 	switch {
 	case err != nil:
 		err = fmt.Errorf("it is not JSON: %w", err)
-	case len(value) > MaxValue:
-		err = fmt.Errorf("it has %d bytes, and the limit is %d", len(value), MaxValue)
+	case len(value) > maxValue:
+		err = fmt.Errorf("it has %d bytes, and the limit is %d", len(value), maxValue)
 	case !old.valid():
-		err = fmt.Errorf("a key is UTF-8 text of at most %d bytes", MaxKey)
+		err = fmt.Errorf("a key is UTF-8 text of at most %d bytes", maxKey)
 	case !r.hasRoom(old.Stamp):
-		err = fmt.Errorf("an agent may have at most %d values", MaxKeys)
+		err = fmt.Errorf("an agent may have at most %d values", maxKeys)
 	}
 	if err != nil {
 		r.refused[key] = true
@@ -113,7 +113,7 @@ func (r *Replica) entry(n name) Entry {
 	return Entry{Stamp: Stamp{Origin: n.origin, Key: n.key}}
 }
 
-func (r *Replica) hasRoom(held Stamp) bool { return held.Version > 0 || r.keys[held.Origin] < MaxKeys }
+func (r *Replica) hasRoom(held Stamp) bool { return held.Version > 0 || r.keys[held.Origin] < maxKeys }
 
 func (r *Replica) save(e Entry) bool {
 	err := r.store.Save(e)

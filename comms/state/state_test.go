@@ -103,7 +103,7 @@ func (w *team) run(d timelines.Time) {
 
 func (w *team) send(from agent, e Envelope) {
 	text, err := json.Marshal(e.Message)
-	if err != nil || len(text) > 2*MaxValue {
+	if err != nil || len(text) > 2*maxValue {
 		w.Fatalf("a message of %d bytes: %v", len(text), err)
 	}
 	w.values += len(e.Message.Values)
@@ -217,11 +217,11 @@ func TestFailedWritesShowAndAreRetried(t *testing.T) {
 }
 
 func TestLimits(t *testing.T) {
-	largest := `"` + strings.Repeat("x", MaxValue-2) + `"`
+	largest := `"` + strings.Repeat("x", maxValue-2) + `"`
 	for _, c := range [][3]string{
 		{"k", "{", "not JSON"},
 		{"k", "[" + largest + "]", "the limit is 65536"},
-		{strings.Repeat("k", MaxKey+1), "1", "at most 128 bytes"},
+		{strings.Repeat("k", maxKey+1), "1", "at most 128 bytes"},
 		{"\xff", "1", "UTF-8"},
 	} {
 		w := newTeam(t, 0)
@@ -233,7 +233,7 @@ func TestLimits(t *testing.T) {
 		}
 	}
 	w := newTeam(t, 0)
-	for i := range MaxKeys + 1 {
+	for i := range maxKeys + 1 {
 		w.put(3, fmt.Sprint(i), "1")
 	}
 	for i := range 3 {
@@ -241,8 +241,8 @@ func TestLimits(t *testing.T) {
 	}
 	w.run(3 * tick)
 	w.expect(3, "2", largest, 0, 1)
-	w.expect(3, fmt.Sprint(MaxKeys-1), "1", 0, 1)
-	w.expect(3, fmt.Sprint(MaxKeys), "", 3)
+	w.expect(3, fmt.Sprint(maxKeys-1), "1", 0, 1)
+	w.expect(3, fmt.Sprint(maxKeys), "", 3)
 }
 
 func TestNonsenseIsIgnored(t *testing.T) {

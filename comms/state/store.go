@@ -15,11 +15,11 @@ import (
 
 // Limits on what an agent may put.
 const (
-	// MaxValue is the most bytes of JSON in a value, and MaxKey the most in a key.
-	MaxValue = 64 << 10
-	MaxKey   = 128
-	// MaxKeys is the most values of one agent.
-	MaxKeys = 1024
+	// maxValue is the most bytes of JSON in a value, and maxKey the most in a key.
+	maxValue = 64 << 10
+	maxKey   = 128
+	// maxKeys is the most values of one agent.
+	maxKeys = 1024
 )
 
 // maxVersion bounds the versions that are believed, so that none wraps round.
@@ -53,11 +53,11 @@ func (s Stamp) after(t Stamp) bool {
 }
 
 func (s Stamp) valid() bool {
-	return s.Origin >= 0 && s.Origin < election.MaxAgents && s.Version < maxVersion && len(s.Key) <= MaxKey && utf8.ValidString(s.Key)
+	return s.Origin >= 0 && s.Origin < election.MaxAgents && s.Version < maxVersion && len(s.Key) <= maxKey && utf8.ValidString(s.Key)
 }
 
 func (e Entry) check() error {
-	if !e.valid() || e.Version == 0 || len(e.Value) > MaxValue || crc32.ChecksumIEEE(e.Value) != e.Sum || !json.Valid(e.Value) {
+	if !e.valid() || e.Version == 0 || len(e.Value) > maxValue || crc32.ChecksumIEEE(e.Value) != e.Sum || !json.Valid(e.Value) {
 		return fmt.Errorf("agent %d's value %.40q has been altered", e.Origin, e.Key)
 	}
 	return nil

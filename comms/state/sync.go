@@ -10,7 +10,7 @@ const (
 	// The wait for an answer doubles from firstWait to longestWait.
 	firstWait   = 300 * timelines.Millisecond
 	longestWait = 4 * firstWait
-	// maxItems is the most offers and values in a message. Its values add up to at most MaxValue.
+	// maxItems is the most offers and values in a message. Its values add up to at most maxValue.
 	maxItems = 128
 )
 
@@ -168,7 +168,7 @@ func (r *Replica) ask(out []Envelope, p *peer, check bool) []Envelope {
 		if c.due <= r.now || check && c.held {
 			c.wait = min(max(2*c.wait, firstWait), longestWait)
 			c.due = r.now + c.wait
-			if m == nil || len(m.Offers)+len(m.Values) == maxItems || c.lacking && size+len(e.Value) > MaxValue {
+			if m == nil || len(m.Offers)+len(m.Values) == maxItems || c.lacking && size+len(e.Value) > maxValue {
 				out = append(out, Envelope{p.agent, Message{Asked: r.now}})
 				m, size = &out[len(out)-1].Message, 0
 			}

@@ -1,6 +1,7 @@
 // Package generate makes plans of any size from a seed, for benchmarks and
 // tests. Each scenario is controllable by construction, with no search, and the
-// same options always give the same plan.
+// same options always give the same plan. "The thesis" is Pittman's on Delay
+// Kirk, which docs/credits.md cites.
 package generate
 
 import (

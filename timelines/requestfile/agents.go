@@ -15,7 +15,7 @@ const loneAgent = "rover"
 // agentKeys stand under each agent, or at the top of a file with no "agents".
 var agentKeys = []string{"kind", "battery", "peak_power", "sleep", "data"}
 
-func (r *Reader) readAgents(top source.Fields) {
+func (r *reader) readAgents(top source.Fields) {
 	declared := r.agents.declared(top)
 	if len(declared) == 0 {
 		r.readAgent(loneAgent, "", top)
@@ -34,7 +34,7 @@ func (r *Reader) readAgents(top source.Fields) {
 }
 
 // readAgent puts a prefix before the names of the agent's own resources.
-func (r *Reader) readAgent(name, prefix string, f source.Fields) {
+func (r *reader) readAgent(name, prefix string, f source.Fields) {
 	kind, _ := f.Get("kind").Choice(string(timelines.Human), string(timelines.Rover), string(timelines.Arm), string(timelines.Robot))
 	a := resource.Agent{Name: name, Kind: cmp.Or(timelines.AgentKind(kind), timelines.Robot), Battery: resource.None, Power: resource.None}
 	store := resource.LevelID(resource.None)
@@ -51,12 +51,12 @@ func (r *Reader) readAgent(name, prefix string, f source.Fields) {
 		a.Sleep = r.readSleep(n)
 	}
 	r.agents.add(name)
-	r.Problem.Agents, r.stores = append(r.Problem.Agents, a), append(r.stores, store)
+	r.problem.Agents, r.stores = append(r.problem.Agents, a), append(r.stores, store)
 }
 
-// Agent reads the key "agent", which is needed only if there are several.
-func (r *Reader) Agent(f source.Fields) resource.AgentID {
-	if len(r.Problem.Agents) > 1 {
+// agent reads the key "agent", which is needed only if there are several.
+func (r *reader) agent(f source.Fields) resource.AgentID {
+	if len(r.problem.Agents) > 1 {
 		f.Need("agent")
 	}
 	id, _ := r.agents.read(f.Get("agent"))
@@ -80,7 +80,7 @@ func readStore(name string, n source.Node) resource.Level {
 	return l
 }
 
-func (r *Reader) readSleep(n source.Node) *resource.Sleep {
+func (r *reader) readSleep(n source.Node) *resource.Sleep {
 	f := n.Fields("sleep", "wakeup", "shutdown", "min_awake", "min_sleep", "awake_watts", "starts", "rested", "forced")
 	s := &resource.Sleep{Watts: amount(f.Get("awake_watts"), 0)}
 	s.Wakeup, _ = length(f.Get("wakeup"))
@@ -91,7 +91,7 @@ func (r *Reader) readSleep(n source.Node) *resource.Sleep {
 	starts, _ := f.Get("starts").Choice("awake", "asleep")
 	if s.StartsAwake = starts == "awake"; s.StartsAwake {
 		f.Get("rested").Errorf(`"rested" is only for an agent that starts asleep`)
-		if s.Shutdown > r.Problem.Horizon {
+		if s.Shutdown > r.problem.Horizon {
 			f.Get("shutdown").Errorf("the agent starts awake, and cannot shut down by the horizon")
 		}
 	}
@@ -111,13 +111,13 @@ func (r *Reader) readSleep(n source.Node) *resource.Sleep {
 func byStart(a, b resource.Bounds) int { return cmp.Compare(a.Min, b.Min) }
 
 // span reads a range of the problem's time. An absent or infinite end is the start or the horizon.
-func (r *Reader) span(from, to source.Node) (resource.Bounds, bool) {
+func (r *reader) span(from, to source.Node) (resource.Bounds, bool) {
 	before := len(r.doc.Problems)
 	var b resource.Bounds
 	if t, ok := from.Time(); ok && t != -timelines.Inf {
 		b.Min, _ = length(from)
 	}
-	b.Max = max(b.Min, r.Problem.Horizon)
+	b.Max = max(b.Min, r.problem.Horizon)
 	if t, ok := to.Time(); ok && t < b.Min {
 		to.Errorf("the range ends at %s, before it starts at %s", t, b.Min)
 	} else if ok && t.Finite() {

@@ -10,17 +10,15 @@ import (
 	"github.com/cuff/cuff/timelines/source"
 )
 
-// ConstraintKeys returns the keys that Reader.Constraints reads, after a format's own.
-func ConstraintKeys(own ...string) []string {
-	return slices.Concat(own, []string{
-		"title", "duration", "windows", "claims", "watts", "peak_watts", "data", "rates", "limits",
-		"needs", "needs_at_start", "sets", "pass", "uhf", "asleep", "heaters", "steps",
-	})
+var requestKeys = []string{
+	"name", "agent", "priority", "after", "during",
+	"title", "duration", "windows", "claims", "watts", "peak_watts", "data", "rates", "limits",
+	"needs", "needs_at_start", "sets", "pass", "uhf", "asleep", "heaters", "steps",
 }
 
-// Constraints reads what one agent's request asks for, from a mapping that has
-// ConstraintKeys. Its name, place, priority and dependencies are left to the caller.
-func (r *Reader) Constraints(f source.Fields, agent resource.AgentID) resource.Request {
+// constraints reads what one agent's request asks for. Its name, place,
+// priority and dependencies are left to the caller.
+func (r *reader) constraints(f source.Fields, agent resource.AgentID) resource.Request {
 	q := resource.Request{Agent: agent, Duration: positive(f.Need("duration"), "a duration", timelines.Second)}
 	q.Title, _ = f.Get("title").Text()
 	q.Asleep, _ = f.Get("asleep").Bool()
@@ -43,12 +41,12 @@ func (r *Reader) Constraints(f source.Fields, agent resource.AgentID) resource.R
 	return q
 }
 
-func (r *Reader) windows(n source.Node) (list []resource.Window) {
+func (r *reader) windows(n source.Node) (list []resource.Window) {
 	for _, item := range ranges(n) {
 		from, preferred, to := windowParts(item)
 		b, ok := r.span(from, to)
 		if item.IsMapping() && !from.Present() && !to.Present() {
-			b, ok = resource.Bounds{Max: r.Problem.Horizon}, true
+			b, ok = resource.Bounds{Max: r.problem.Horizon}, true
 		}
 		w := resource.Window{Bounds: b, Preferred: b.Min}
 		if t, given := preferred.Time(); ok && given {
@@ -75,20 +73,20 @@ func windowParts(n source.Node) (from, preferred, to source.Node) {
 }
 
 // claims reads names, which claim 1 each, and mappings of names to amounts.
-func (r *Reader) claims(n source.Node) (list []resource.Claim) {
+func (r *reader) claims(n source.Node) (list []resource.Claim) {
 	add := func(name string, at source.Node, share float64) {
 		id, known := r.capacities.lookup(name)
 		switch {
 		case !known && share != 1:
 			r.capacities.find(name, at)
 			return
-		case !known && len(r.Problem.Capacities) >= maxRequests:
+		case !known && len(r.problem.Capacities) >= maxRequests:
 			at.Errorf("the file is past the limit of %d claimed resources", maxRequests)
 			return
 		case !known:
 			id = int(r.addCapacity(at, resource.Capacity{Name: name, Kind: resource.Unit, Limit: 1}))
 		}
-		switch c := r.Problem.Capacities[id]; {
+		switch c := r.problem.Capacities[id]; {
 		case c.Kind == resource.PeakPower:
 			at.Errorf(`peak power is not claimed; give "peak_watts"`)
 		case c.Kind == resource.Unit && share != 1:
@@ -112,18 +110,18 @@ func (r *Reader) claims(n source.Node) (list []resource.Claim) {
 }
 
 // level finds the level that a key names. An agent's own need not bear its name.
-func (r *Reader) level(e source.Entry, agent resource.AgentID) (resource.LevelID, bool) {
-	id, ok := r.levels.lookup(r.Problem.Agents[agent].Name + " " + e.Key)
+func (r *reader) level(e source.Entry, agent resource.AgentID) (resource.LevelID, bool) {
+	id, ok := r.levels.lookup(r.problem.Agents[agent].Name + " " + e.Key)
 	if !ok {
 		id, ok = r.levels.find(e.Key, e.Value)
 	}
 	return resource.LevelID(id), ok
 }
 
-func (r *Reader) readLevels(f source.Fields, q *resource.Request) {
+func (r *reader) readLevels(f source.Fields, q *resource.Request) {
 	add := func(at source.Node, level resource.LevelID, rate float64) {
 		if slices.ContainsFunc(q.Rates, func(other resource.Rate) bool { return other.Level == level }) {
-			at.Errorf("the request changes %s twice", source.Quote(r.Problem.Levels[level].Name))
+			at.Errorf("the request changes %s twice", source.Quote(r.problem.Levels[level].Name))
 		} else if rate != 0 {
 			q.Rates = append(q.Rates, resource.Rate{Level: level, Rate: rate})
 		}
@@ -151,7 +149,7 @@ func (r *Reader) readLevels(f source.Fields, q *resource.Request) {
 }
 
 // stateValues reads a mapping of states to values.
-func (r *Reader) stateValues(n source.Node) (list []resource.Effect) {
+func (r *reader) stateValues(n source.Node) (list []resource.Effect) {
 	for _, e := range entries(n) {
 		if id, ok := r.states.find(e.Key, e.Value); ok {
 			if value, ok := r.values[id].value(e.Value); ok {
@@ -162,19 +160,19 @@ func (r *Reader) stateValues(n source.Node) (list []resource.Effect) {
 	return list
 }
 
-func (r *Reader) readStates(f source.Fields, q *resource.Request) {
+func (r *reader) readStates(f source.Fields, q *resource.Request) {
 	q.Sets = r.stateValues(f.Get("sets"))
 	for _, key := range []string{"needs", "needs_at_start"} {
 		for _, e := range r.stateValues(f.Get(key)) {
 			if slices.ContainsFunc(q.Needs, func(n resource.Need) bool { return n.State == e.State }) {
-				f.Get(key).Errorf(`the state %s is under "needs" already`, source.Quote(r.Problem.States[e.State].Name))
+				f.Get(key).Errorf(`the state %s is under "needs" already`, source.Quote(r.problem.States[e.State].Name))
 			}
 			q.Needs = append(q.Needs, resource.Need{State: e.State, Value: e.Value, AtStart: key != "needs"})
 		}
 	}
 }
 
-func (r *Reader) readUHF(f source.Fields, q *resource.Request) {
+func (r *reader) readUHF(f source.Fields, q *resource.Request) {
 	if q.Pass = r.passKind(f.Get("pass")); q.Pass == resource.AnyPass {
 		f.Get("pass").Errorf(`a pass needs a kind of its own, such as "relay"`)
 	}
@@ -192,7 +190,7 @@ func (r *Reader) readUHF(f source.Fields, q *resource.Request) {
 	}
 }
 
-func (r *Reader) passKind(n source.Node) string {
+func (r *reader) passKind(n source.Node) string {
 	switch kind, ok := n.Name(); {
 	case !ok:
 		return ""

@@ -1,6 +1,5 @@
 // Package requestfile reads request files: YAML or JSON that lists the activities
-// wanted and the resources that they compete for. docs/scheduling.md describes the
-// form. Reader serves other formats that describe resources in the same words.
+// wanted and the resources that they compete for. docs/scheduling.md describes the form.
 package requestfile
 
 import (
@@ -57,11 +56,7 @@ func Load(path string) (*resource.Problem, timelines.Problems, error) {
 // Parse returns a problem that the scheduler can trust, and any warnings about
 // it. An error is a timelines.Problems that lists all that is wrong with the file.
 func Parse(file string, data []byte) (*resource.Problem, timelines.Problems, error) {
-	text, err := source.Decode(file, data)
-	if err != nil {
-		return nil, nil, err
-	}
-	doc, err := source.ParseYAML(file, text)
+	doc, err := source.DecodeYAML(file, data)
 	if err == nil && doc.Root().Has("tasks") && tasknet.Is(data) {
 		return nil, nil, timelines.Problems{{File: file, Cause: "this is a task network, not a request file; 'cuff demo' flies it with a simulated team, and 'cuff run' runs one of its agents"}}
 	}
@@ -96,14 +91,14 @@ func read(doc *source.Document) (*resource.Problem, timelines.Problems) {
 		doc.Root().Errorf("this is not a request file: expected YAML or JSON with the keys horizon and requests")
 		return nil, nil
 	}
-	top := doc.Root().Fields("a request file", ResourceKeys("format", "name", "requests")...)
+	top := doc.Root().Fields("a request file", fileKeys...)
 	if format, ok := top.Get("format").Int(); ok && format != version {
 		doc.Problems = nil // another format's keys are not mistakes
 		top.Get("format").Errorf("the file is in format %d, and this version of cuff reads only format %d", format, version)
 		return nil, nil
 	}
-	r := NewReader(doc, top)
-	r.Problem.Name, _ = top.Get("name").Text()
+	r := newReader(doc, top)
+	r.problem.Name, _ = top.Get("name").Text()
 	r.requests(top.Need("requests"))
-	return r.Problem, r.Warnings
+	return r.problem, r.warnings
 }

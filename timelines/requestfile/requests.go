@@ -11,8 +11,8 @@ import (
 
 const maxPriority = 1_000_000_000
 
-func (r *Reader) requests(list source.Node) {
-	p, keys := r.Problem, ConstraintKeys("name", "agent", "priority", "after", "during")
+func (r *reader) requests(list source.Node) {
+	p := r.problem
 	declared := names{kind: "request", key: "requests"}
 	var fields []source.Fields
 	for n := range list.Items() {
@@ -20,8 +20,8 @@ func (r *Reader) requests(list source.Node) {
 			n.Errorf("the file is past the limit of %d requests", maxRequests)
 			return
 		}
-		f := n.Fields("a request", keys...)
-		q := r.Constraints(f, r.Agent(f))
+		f := n.Fields("a request", requestKeys...)
+		q := r.constraints(f, r.agent(f))
 		q.Pos = n.Pos()
 		q.Name, _ = f.Need("name").Name()
 		if q.Name == "" {
@@ -43,29 +43,29 @@ func (r *Reader) requests(list source.Node) {
 }
 
 // priorities puts the requests that have none after all that do.
-func (r *Reader) priorities(fields []source.Fields) {
+func (r *reader) priorities(fields []source.Fields) {
 	last := 0
 	for id, f := range fields {
 		priority, _ := f.Get("priority").Int()
 		if math.Abs(float64(priority)) > maxPriority {
 			f.Get("priority").Errorf("the priority is past the limit of %d", maxPriority)
 		}
-		r.Problem.Requests[id].Priority, last = priority, max(last, priority)
+		r.problem.Requests[id].Priority, last = priority, max(last, priority)
 	}
 	for id, f := range fields {
 		if !f.Get("priority").Present() {
-			r.Problem.Requests[id].Priority = last + 1
+			r.problem.Requests[id].Priority = last + 1
 		}
 	}
 }
 
-func (r *Reader) dependencies(q *resource.Request, list source.Node, declared *names) (ids []resource.RequestID) {
+func (r *reader) dependencies(q *resource.Request, list source.Node, declared *names) (ids []resource.RequestID) {
 	for _, n := range items(list) {
 		id, ok := declared.read(n)
 		if !ok || slices.Contains(ids, resource.RequestID(id)) {
 			continue
 		}
-		if other := &r.Problem.Requests[id]; other.Priority > q.Priority {
+		if other := &r.problem.Requests[id]; other.Priority > q.Priority {
 			r.warnf(n.Pos(), "%s (priority %d) is tried before %s (priority %d), on which it depends, so it cannot be placed",
 				source.Quote(q.Name), q.Priority, source.Quote(other.Name), other.Priority)
 		}
@@ -75,8 +75,8 @@ func (r *Reader) dependencies(q *resource.Request, list source.Node, declared *n
 }
 
 // refuseCycles reports the first cycle of dependencies that it meets.
-func (r *Reader) refuseCycles() {
-	requests := r.Problem.Requests
+func (r *reader) refuseCycles() {
+	requests := r.problem.Requests
 	depth := make([]int, len(requests)) // one more than the place on the path, or -1 once cleared
 	var path []string
 	var acyclic func(resource.RequestID) bool
@@ -110,8 +110,8 @@ func (r *Reader) refuseCycles() {
 }
 
 // warnOfUnmet points at what nothing in the file provides, which is most often misspelt.
-func (r *Reader) warnOfUnmet(fields []source.Fields) {
-	p := r.Problem
+func (r *reader) warnOfUnmet(fields []source.Fields) {
+	p := r.problem
 	passes, values := map[string]bool{"": true, resource.AnyPass: true}, map[resource.Effect]bool{}
 	for _, q := range p.Requests {
 		passes[q.Pass] = true

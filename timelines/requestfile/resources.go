@@ -9,12 +9,12 @@ import (
 	"github.com/cuff/cuff/timelines/source"
 )
 
-// Reader holds the resources that a document declares, and reads constraints that
+// reader holds the resources that a document declares, and reads constraints that
 // name them. It adds mistakes to the document, and its results are sound only if that has none.
-type Reader struct {
-	// Problem grows a unit resource for each new name that is claimed.
-	Problem  *resource.Problem
-	Warnings timelines.Problems
+type reader struct {
+	// problem grows a unit resource for each new name that is claimed.
+	problem  *resource.Problem
+	warnings timelines.Problems
 
 	doc                                                 *source.Document
 	agents, capacities, levels, states, heaters, passes names
@@ -28,22 +28,20 @@ type stateValues struct {
 	listed bool
 }
 
-// ResourceKeys returns the keys that NewReader reads, after a format's own.
-func ResourceKeys(own ...string) []string {
-	return slices.Concat(own, []string{"horizon", "day", "clock", "agents", "capacities", "levels", "states", "heaters"}, agentKeys)
-}
+// fileKeys are those of the top level.
+var fileKeys = slices.Concat([]string{"format", "name", "requests", "horizon", "day", "clock", "agents", "capacities", "levels", "states", "heaters"}, agentKeys)
 
-// NewReader reads the horizon, agents and resources from a mapping that has ResourceKeys.
-func NewReader(doc *source.Document, top source.Fields) *Reader {
-	r := &Reader{
-		Problem: &resource.Problem{File: doc.File}, doc: doc,
+// newReader reads the horizon, agents and resources from the top level.
+func newReader(doc *source.Document, top source.Fields) *reader {
+	r := &reader{
+		problem: &resource.Problem{File: doc.File}, doc: doc,
 		agents: names{kind: "agent", key: "agents"}, capacities: names{kind: "capacity", key: "capacities"},
 		levels: names{kind: "level", key: "levels"}, states: names{kind: "state", key: "states"},
 		heaters: names{kind: "heater", key: "heaters"},
 	}
-	r.Problem.Horizon = positive(top.Need("horizon"), "the horizon", timelines.MaxTime)
-	r.Problem.Day = positive(top.Get("day"), "a day", 24*timelines.Hour)
-	r.Problem.Clock = r.timeOfDay(top.Get("clock"))
+	r.problem.Horizon = positive(top.Need("horizon"), "the horizon", timelines.MaxTime)
+	r.problem.Day = positive(top.Get("day"), "a day", 24*timelines.Hour)
+	r.problem.Clock = r.timeOfDay(top.Get("clock"))
 	r.readAgents(top)
 	for _, e := range r.capacities.declared(top) {
 		r.addCapacity(e.Value, resource.Capacity{Name: e.Key, Kind: resource.Shared, Limit: amount(e.Value, 1)})
@@ -60,35 +58,35 @@ func NewReader(doc *source.Document, top source.Fields) *Reader {
 	return r
 }
 
-func (r *Reader) warnf(pos timelines.Pos, format string, args ...any) {
-	r.Warnings.Addf(r.doc.File, pos, format, args...)
+func (r *reader) warnf(pos timelines.Pos, format string, args ...any) {
+	r.warnings.Addf(r.doc.File, pos, format, args...)
 }
 
-func (r *Reader) timeOfDay(n source.Node) timelines.Time {
+func (r *reader) timeOfDay(n source.Node) timelines.Time {
 	t, _ := length(n)
-	if t > r.Problem.Day {
-		n.Errorf("%s is not a time of day, as a day lasts %s", t, r.Problem.Day)
+	if t > r.problem.Day {
+		n.Errorf("%s is not a time of day, as a day lasts %s", t, r.problem.Day)
 		return 0
 	}
 	return t
 }
 
-func (r *Reader) addCapacity(at source.Node, c resource.Capacity) resource.CapacityID {
+func (r *reader) addCapacity(at source.Node, c resource.Capacity) resource.CapacityID {
 	id := r.capacities.add(c.Name)
-	if id < len(r.Problem.Capacities) {
+	if id < len(r.problem.Capacities) {
 		at.Errorf("the name %s is taken by an agent's peak power", source.Quote(c.Name))
 	} else {
-		r.Problem.Capacities = append(r.Problem.Capacities, c)
+		r.problem.Capacities = append(r.problem.Capacities, c)
 	}
 	return resource.CapacityID(id)
 }
 
-func (r *Reader) addLevel(at source.Node, l resource.Level) resource.LevelID {
+func (r *reader) addLevel(at source.Node, l resource.Level) resource.LevelID {
 	id := r.levels.add(l.Name)
-	if id < len(r.Problem.Levels) {
+	if id < len(r.problem.Levels) {
 		at.Errorf("the name %s is taken by an agent's battery or data", source.Quote(l.Name))
 	} else {
-		r.Problem.Levels = append(r.Problem.Levels, l)
+		r.problem.Levels = append(r.problem.Levels, l)
 	}
 	if least, most := max(l.Min, l.Floor), min(l.Max, l.Ceiling); least > most {
 		at.Errorf("%s has no room: its lower limit %g is above its upper limit %g", source.Quote(l.Name), least, most)
@@ -105,7 +103,7 @@ func unlimited(name, unit string, kind resource.LevelKind) resource.Level {
 	return resource.Level{Name: name, Unit: unit, Kind: kind, Min: -inf, Max: inf, Floor: -inf, Ceiling: inf}
 }
 
-func (r *Reader) readLevel(e source.Entry) {
+func (r *reader) readLevel(e source.Entry) {
 	f := e.Value.Fields("a level", "unit", "initial", "min", "max", "floor", "ceiling", "drift")
 	unit, _ := f.Get("unit").Text()
 	l := unlimited(e.Key, unit, resource.General)
@@ -117,7 +115,7 @@ func (r *Reader) readLevel(e source.Entry) {
 }
 
 // readState takes the initial value alone, or a mapping that also lists the others.
-func (r *Reader) readState(e source.Entry) {
+func (r *reader) readState(e source.Entry) {
 	initial, values := e.Value, stateValues{names: names{kind: "value"}}
 	if e.Value.IsMapping() {
 		f := e.Value.Fields("a state", "initial", "values")
@@ -131,7 +129,7 @@ func (r *Reader) readState(e source.Entry) {
 	}
 	value, _ := values.value(initial)
 	if r.states.add(e.Key) == len(r.values) {
-		r.Problem.States, r.values = append(r.Problem.States, resource.State{Name: e.Key, Initial: value}), append(r.values, values)
+		r.problem.States, r.values = append(r.problem.States, resource.State{Name: e.Key, Initial: value}), append(r.values, values)
 	}
 }
 
@@ -146,13 +144,13 @@ func (v *stateValues) value(n source.Node) (string, bool) {
 	return v.spelling(value), true
 }
 
-func (r *Reader) readHeater(e source.Entry) {
+func (r *reader) readHeater(e source.Entry) {
 	f := e.Value.Fields("a heater", "agent", "preheat", "preheat_watts", "maintenance_watts", "operable")
-	h := resource.Heater{Name: e.Key, Agent: r.Agent(f)}
+	h := resource.Heater{Name: e.Key, Agent: r.agent(f)}
 	h.PreheatWatts, h.SteadyWatts = amount(f.Get("preheat_watts"), 0), amount(f.Get("maintenance_watts"), 0)
 	table(f.Get("preheat"), "[time of day, length]", func(from timelines.Time, at, value source.Node) {
-		if from >= r.Problem.Day {
-			at.Errorf("%s is not a time of day, as a day lasts %s", from, r.Problem.Day)
+		if from >= r.problem.Day {
+			at.Errorf("%s is not a time of day, as a day lasts %s", from, r.problem.Day)
 		}
 		t, _ := length(value)
 		h.Preheats = append(h.Preheats, resource.Preheat{From: from, Length: t})
@@ -163,12 +161,12 @@ func (r *Reader) readHeater(e source.Entry) {
 		to := r.timeOfDay(second)
 		if from > to { // through midnight
 			h.Operable = append(h.Operable, resource.Bounds{Max: to})
-			to = r.Problem.Day
+			to = r.problem.Day
 		}
 		h.Operable = append(h.Operable, resource.Bounds{Min: from, Max: to})
 	}
 	slices.SortFunc(h.Operable, byStart)
-	if r.heaters.add(e.Key) == len(r.Problem.Heaters) {
-		r.Problem.Heaters = append(r.Problem.Heaters, h)
+	if r.heaters.add(e.Key) == len(r.problem.Heaters) {
+		r.problem.Heaters = append(r.problem.Heaters, h)
 	}
 }

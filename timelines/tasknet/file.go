@@ -44,26 +44,13 @@ func Is(data []byte) bool {
 	return has("tasks") && slices.ContainsFunc(ownKeys, has) && !slices.ContainsFunc(otherKeys, has)
 }
 
-// Load is Parse on the contents of a file.
-func Load(path string) (*Network, error) {
-	data, err := source.Read(path)
-	if err != nil {
-		return nil, err
-	}
-	return Parse(path, data)
-}
-
 // Parse reads the YAML or JSON form that docs/task-networks.md describes. An
 // error is a timelines.Problems that lists all that is wrong with the file.
 func Parse(file string, data []byte) (*Network, error) {
 	if len(data) > maxBytes {
 		return nil, timelines.Problems{{File: file, Cause: "the file is past the limit of 1 MiB for a task network"}}
 	}
-	text, err := source.Decode(file, data)
-	if err != nil {
-		return nil, err
-	}
-	doc, err := source.ParseYAML(file, text)
+	doc, err := source.DecodeYAML(file, data)
 	if err != nil {
 		return nil, err
 	}

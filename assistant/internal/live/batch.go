@@ -46,7 +46,7 @@ func (d *Desk) Send(c driver.Command, number int) {
 		return
 	}
 	if d.batch.commands, d.batch.durable = true, true; d.journal != nil {
-		c.OnLeft = func() { d.Jot(left) }
+		c.OnLeft = func() { d.jot(left) }
 	}
 	d.After(func() { d.commands.put(c) })
 }
@@ -77,15 +77,15 @@ func (d *Desk) Flush() error {
 		do()
 	}
 	if rows := b.shown; rows > 0 {
-		d.output.put(func() { d.Jot(journal.Entry{Kind: journal.Shown, Number: rows}) })
+		d.output.put(func() { d.jot(journal.Entry{Kind: journal.Shown, Number: rows}) })
 	}
 	clear(b.held)
 	*b = batch{entries: b.entries[:0], held: b.held[:0]}
 	return nil
 }
 
-// Jot writes an entry at once, and stops the run if it cannot.
-func (d *Desk) Jot(e journal.Entry) {
+// jot writes an entry at once, and stops the run if it cannot.
+func (d *Desk) jot(e journal.Entry) {
 	e.At = d.clock.Now()
 	if err := d.journal.Jot(e); err != nil {
 		d.Post(func() { d.unwritten = err })

@@ -17,7 +17,7 @@ import (
 	"github.com/cuff/cuff/assistant/journal"
 )
 
-// Desk is the deciding goroutine's way to the world. Post, Call and Jot may be
+// Desk is the deciding goroutine's way to the world. Post, Call and jot may be
 // used from any goroutine, and the rest only from that one.
 type Desk struct {
 	clock   *clock.Clock

@@ -101,7 +101,7 @@ func TestAPictureSurvivesJSON(t *testing.T) {
 	if err := json.Unmarshal(encode(m.Picture()), &p); err != nil {
 		t.Fatal(err)
 	}
-	all, counts := Merge(Map{}, p.Map), map[Terrain]int{}
+	all, counts := merged(Map{}, p.Map), map[Terrain]int{}
 	for c := range m.ground.size() {
 		terrain := all.At(c%all.Columns, c/all.Columns)
 		if counts[terrain]++; terrain != Unknown && (terrain == Obstacle) != m.ground.rocks.has(c) {

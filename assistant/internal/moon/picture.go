@@ -41,8 +41,8 @@ func (m Map) in(s cells, x, y int) bool {
 	return x >= 0 && y >= 0 && x < m.Columns && y < m.Rows && c >= 0 && s.has(c)
 }
 
-// Merge returns a new map of all that the maps show. It leaves out any of another size than the first.
-func Merge(maps ...Map) (all Map) {
+// merged returns a new map of all that the maps show. It leaves out any of another size than the first.
+func merged(maps ...Map) (all Map) {
 	for _, m := range maps {
 		if all.Seen == nil {
 			all = Map{m.Columns, m.Rows, slices.Clone(m.Seen), slices.Clone(m.Blocked)}
@@ -77,7 +77,7 @@ func (p Picture) InRegion(x, y int) bool { return p.Map.in(p.Region, x, y) }
 
 // Picture returns what the machine knows and intends, as of its last Advance.
 func (m *Machine) Picture() Picture {
-	p := Picture{Map: Merge(m.known), Pose: tasknet.Place(m.at)}
+	p := Picture{Map: merged(m.known), Pose: tasknet.Place(m.at)}
 	if m.drive != nil {
 		m.drive.course.draw(m, &p)
 	} else if m.forms {

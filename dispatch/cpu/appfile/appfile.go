@@ -38,11 +38,7 @@ func Parse(file string, data []byte) (*cpu.App, error) {
 	if len(data) > maxBytes {
 		return nil, timelines.Problems{{File: file, Cause: "a pipeline file may be at most 1 MiB"}}
 	}
-	text, err := source.Decode(file, data)
-	if err != nil {
-		return nil, err
-	}
-	doc, err := source.ParseYAML(file, text)
+	doc, err := source.DecodeYAML(file, data)
 	if err != nil {
 		return nil, err
 	}
