@@ -143,7 +143,7 @@ func (f *demoFlags) run(cmd *cobra.Command, name string) error {
 	if err != nil {
 		return err
 	}
-	record, err := fly(ctx, rehearsal.Session(), rehearsal.Run)
+	record, err := fly(ctx, crew.Run, rehearsal.Session(), rehearsal.Run)
 	if err != nil {
 		return err
 	}
@@ -168,8 +168,11 @@ func withPerson(plan *timelines.Plan) *timelines.Plan {
 	return &own
 }
 
+// crewScreen is crew.Run or crew.Watch.
+type crewScreen func(context.Context, assistant.Session) error
+
 // fly runs a flight, under the crew screen if there is a session to show.
-func fly(ctx context.Context, session assistant.Session, run func(context.Context) (mission.Record, error)) (mission.Record, error) {
+func fly(ctx context.Context, show crewScreen, session assistant.Session, run func(context.Context) (mission.Record, error)) (mission.Record, error) {
 	if session == nil {
 		return run(ctx)
 	}
@@ -177,7 +180,7 @@ func fly(ctx context.Context, session assistant.Session, run func(context.Contex
 	defer stop()
 	screen := make(chan error, 1)
 	go func() {
-		screen <- crew.Run(ctx, session)
+		screen <- show(ctx, session)
 		stop()
 	}()
 	record, err := run(flightCtx)

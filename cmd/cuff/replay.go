@@ -15,6 +15,7 @@ import (
 	"github.com/cuff/cuff/assistant/sol"
 	"github.com/cuff/cuff/dispatch"
 	"github.com/cuff/cuff/timelines"
+	"github.com/cuff/cuff/tui/crew"
 )
 
 type replayFlags struct {
@@ -138,7 +139,7 @@ func (f *replayFlags) replay(ctx context.Context, out io.Writer, j *journal.Read
 	if screen {
 		session = replay
 	}
-	_, err = fly(ctx, session, func(ctx context.Context) (_ mission.Record, err error) {
+	_, err = fly(ctx, crew.Run, session, func(ctx context.Context) (_ mission.Record, err error) {
 		result.Replayed, err = replay.Run(ctx, func(e journal.Entry) {
 			if !screen && !f.asJSON {
 				printEntry(out, j, e)

@@ -20,6 +20,7 @@ import (
 	"github.com/cuff/cuff/dispatch/flex"
 	"github.com/cuff/cuff/timelines"
 	"github.com/cuff/cuff/timelines/requestfile"
+	"github.com/cuff/cuff/tui/crew"
 )
 
 // flexFlagNames lists the flags that only a request file takes.
@@ -159,7 +160,7 @@ func flySol(cmd *cobra.Command, agent *sol.Agent, screen bool) (outcome sol.Outc
 	if screen {
 		session = agent
 	}
-	_, err = fly(ctx, session, func(ctx context.Context) (_ mission.Record, err error) {
+	_, err = fly(ctx, crew.Watch, session, func(ctx context.Context) (_ mission.Record, err error) {
 		outcome, err = agent.Fly(ctx)
 		return mission.Record{}, err
 	})

@@ -3,9 +3,12 @@
 package main
 
 import (
+	"context"
 	"io"
 	"os"
 	"os/exec"
+	"regexp"
+	"slices"
 	"strings"
 	"sync"
 	"testing"
@@ -98,4 +101,63 @@ func TestTheDemoCutsTheRadioAndQuitsInATerminal(t *testing.T) {
 	term.await("q", "Stop the run?")
 	term.await("y", "Stopped before")
 	term.exit(exitNo)
+}
+
+// A program that asks its terminal a question waits seconds for one that does not answer.
+// Looking for the questions finds that with no stopwatch.
+func TestNoCommandWaitsForATerminalToAnswer(t *testing.T) {
+	t.Parallel()
+	dir := t.TempDir()
+	if _, stderr, status := cuff("examples", "-o", dir); status != exitOK {
+		t.Fatal(stderr)
+	}
+	// Each line is a command, and what its screen, if it has one, shows before it is stopped.
+	lines := [][2]string{
+		{"run handoff.yaml --agent rover --headless --speed 1000 --journal runs"},
+		{"--help"}, {"version"}, {"completion bash"}, {"examples"}, {"schema"}, {"check late-report.yaml"}, {"show handoff.yaml"},
+		{"simulate handoff.yaml"}, {"split handoff.yaml"}, {"convert airlock.rmpl"}, {"generate lanes --events 20"}, {"schedule sol.yaml"},
+		{"keygen -o keys"}, {"report runs"}, {"cpu plan vr.yaml --cores 2"}, {"bench --help"}, {"observe --help"},
+		{"demo", "GET READY"}, {"run airlock.rmpl --journal person", " you "}, {"replay runs --speed 1", "REPLAY"}, {"explain sol.yaml", "quit"},
+		{"demo sol", "no key is needed"}, {"demo --console", "Lanes"}, {"console --help"},
+	}
+	for _, cmd := range newRoot().Commands() {
+		if !slices.ContainsFunc(lines, func(line [2]string) bool { return strings.Fields(line[0])[0] == cmd.Name() }) {
+			t.Errorf("%s is not tried", cmd.Name())
+		}
+	}
+	query := regexp.MustCompile(`\x1b(\][0-9;]+\?|\[\??[56]n|\[[>=]?0?c|\[\?[0-9]+\$p|\[\?u|\[>0?q)`)
+	for _, line := range lines {
+		if asked := query.FindString(onMuteTerminal(t, dir, line[0], line[1])); asked != "" {
+			t.Errorf("cuff %s asks the terminal %q", line[0], asked)
+		}
+	}
+}
+
+// onMuteTerminal returns what a command writes until it ends, or shows the text if there is one.
+func onMuteTerminal(t *testing.T, dir, line, text string) string {
+	t.Helper()
+	ctx, stop := context.WithTimeout(t.Context(), time.Minute)
+	defer stop()
+	cmd := exec.CommandContext(ctx, "cuff", strings.Fields(line)...)
+	cmd.Dir, cmd.Env = dir, append(os.Environ(), "TERM=xterm-256color", "CI=")
+	tty, err := pty.StartWithSize(cmd, &pty.Winsize{Cols: 100, Rows: 24})
+	if err != nil {
+		t.Skipf("no pseudo-terminal: %v", err)
+	}
+	defer tty.Close()
+	var out string
+	shown := func() bool { return text != "" && strings.Contains(out, text) }
+	for chunk := make([]byte, 1<<16); err == nil && !shown(); {
+		var n int
+		n, err = tty.Read(chunk)
+		out += string(chunk[:n])
+	}
+	if shown() {
+		stop()
+	}
+	_ = cmd.Wait() // its status is judged below
+	if status := cmd.ProcessState.ExitCode(); !shown() && (text != "" || status != exitOK && status != exitNo) {
+		t.Errorf("cuff %s: %v, and it wrote:\n%q", line, cmd.ProcessState, out)
+	}
+	return out
 }

@@ -1,12 +1,16 @@
 package main
 
 import (
+	"errors"
+	"fmt"
+	"io/fs"
 	"os"
 	"regexp"
 
 	"github.com/spf13/cobra"
 
 	"github.com/cuff/cuff/timelines"
+	"github.com/cuff/cuff/timelines/examples"
 	"github.com/cuff/cuff/timelines/planfile"
 	"github.com/cuff/cuff/timelines/requestfile"
 	"github.com/cuff/cuff/timelines/source"
@@ -22,8 +26,11 @@ func redirect(cmd *cobra.Command, problems timelines.Problems) timelines.Problem
 	path, text := problems[0].File, []byte(nil)
 	if info, err := os.Stat(path); err == nil && info.Mode().IsRegular() { // a pipe cannot be read again
 		text, _ = source.Read(path)
-	} else if cmd.Name() == "demo" || wantsPipeline(cmd) {
-		_, text = demoFile(path)
+	} else if example, unknown := examples.Find(path); unknown == nil && errors.Is(err, fs.ErrNotExist) {
+		if text = example.Text; cmd.Name() != "demo" && cmd.CommandPath() != "cuff cpu run" {
+			return timelines.Problems{{File: path, Cause: fmt.Sprintf(
+				"cannot read the file: no such file or directory; 'cuff examples %s -o .' writes the example %s", example.Name, example.File)}}
+		}
 	}
 	if cause := otherKind(cmd, path, text); cause != "" {
 		return timelines.Problems{{File: path, Cause: cause}}

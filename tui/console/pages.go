@@ -3,6 +3,7 @@ package console
 import (
 	"cmp"
 	"slices"
+	"strings"
 
 	"github.com/cuff/cuff/assistant"
 	"github.com/cuff/cuff/tui/internal/keys"
@@ -101,6 +102,9 @@ func (m *model) alarmText(width int) []string {
 func (m *model) log() []assistant.Entry {
 	var entries []assistant.Entry
 	for _, e := range m.snap.Log {
+		if m.hasRobots() && m.snap.Rehearsal && strings.HasPrefix(e.Text, "INJECTED: ") {
+			e.Agent = "simulator" // it has no link of its own, so an agent carries its notes
+		}
 		if m.passes(e.Agent, e.Text) {
 			e.Text = cmp.Or(e.Agent, "console") + ": " + e.Text
 			entries = append(entries, e.Entry)
@@ -149,6 +153,7 @@ func (m *model) helpText(width int) []string {
 		"",
 		"● 2s ago   how old the news of an agent is, in real time",
 		"! ?        it has an alarm; it has something to decide",
+		"○ unheard  no word from it yet; give each agent's --peer",
 		"STALE      news is overdue, so the lane may be wrong",
 		"margin     time to spare if the rest takes its longest",
 	})

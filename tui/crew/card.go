@@ -3,6 +3,7 @@ package crew
 import (
 	"cmp"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/charmbracelet/lipgloss"
@@ -37,22 +38,32 @@ func (m *model) share(of timelines.Bounds) *float64 {
 // past reports whether t lies far enough back to show as a second or more.
 func (m *model) past(t timelines.Time) bool { return m.now() >= t.Add(timelines.Second) }
 
+// operatorsGo is what a snapshot lists as missing once the whole team has joined.
+const operatorsGo = "the operator's go"
+
 func (m *model) standbyCard() card {
 	c := card{tone: m.theme.Info, state: "STAND BY"}
 	switch {
 	case !m.joined:
 		c.headline = "Starting up"
+	case slices.Equal(m.snap.Missing, []string{operatorsGo}):
+		c.headline, c.detail = "Waiting for "+operatorsGo, "Everyone has joined. The go is given at a console."
 	case len(m.snap.Missing) > 0:
 		c.headline = "Waiting for " + look.Clean(strings.Join(m.snap.Missing, ", ")) + " to join"
 		c.detail = "The run starts when everyone has joined."
 	case !m.started():
 		c.state, c.headline = "GET READY", "The run starts in "+m.until(0).Clock()
 		c.clock, c.caption = m.until(0).Clock(), "to the start"
-		if !m.replay {
+		if m.acts() {
 			c.detail = "At the bell, do what this box says and press Enter."
+		} else if !m.replay {
+			c.detail = "Each activity starts by itself; no key is needed."
 		}
 	default:
 		c.tone, c.state, c.headline = m.theme.Good, "✓ ALL DONE", "Your part is done"
+		if !m.acts() {
+			c.headline = "Nothing is left for " + look.Clean(m.snap.Agent) + " to do"
+		}
 		c.detail = "The summary comes when the rest of the plan has finished."
 	}
 	return c
@@ -93,7 +104,7 @@ func (m *model) promptTiming(p *assistant.Prompt) string {
 	case p.Due:
 		return fmt.Sprintf("Window open for %s, until %s", m.until(w.Max).Clock(), w.Max.Clock())
 	case p.Waiting != nil:
-		return waitingFor(p)
+		return m.waitingFor(p)
 	}
 	opens := "Go in " + m.until(w.Min).Clock()
 	switch {
@@ -105,8 +116,12 @@ func (m *model) promptTiming(p *assistant.Prompt) string {
 	return opens + "; the window stays open for " + w.Width().Clock()
 }
 
-func waitingFor(p *assistant.Prompt) string {
-	text := "Waiting for " + look.Clean(cmp.Or(p.Waiting.Agent, "you")) + ": " + look.Clean(p.Waiting.What)
+func (m *model) waitingFor(p *assistant.Prompt) string {
+	self := m.snap.Agent
+	if m.acts() {
+		self = "you"
+	}
+	text := "Waiting for " + look.Clean(cmp.Or(p.Waiting.Agent, self)) + ": " + look.Clean(p.Waiting.What)
 	switch opens := p.Window.Min; {
 	case !opens.Finite():
 		return text
@@ -122,6 +137,9 @@ func (m *model) activityCard(r *assistant.Running) card {
 		tone: m.theme.Info, state: "IN PROGRESS", headline: look.Clean(r.Label), button: "Report done",
 		clock: max(m.now()-r.Since, 0).Clock(), caption: "so far",
 		gauge: m.share(timelines.Bounds{Min: r.Since, Max: r.End.Max}),
+	}
+	if m.machine {
+		c.button = "Report done by hand"
 	}
 	switch {
 	case m.past(r.End.Max):

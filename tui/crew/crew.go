@@ -7,6 +7,7 @@ import (
 	"context"
 	"errors"
 	"os"
+	"slices"
 	"time"
 
 	tea "github.com/charmbracelet/bubbletea"
@@ -24,11 +25,16 @@ import (
 // summary, or has quit in mid-run, which sends Abort. If ctx ends it returns
 // ctx's error, and after a signal to stop one that wraps context.Canceled;
 // neither sends Abort. The terminal is restored in every case.
-func Run(ctx context.Context, s assistant.Session) error {
+func Run(ctx context.Context, s assistant.Session) error { return run(ctx, s, false) }
+
+// Watch is Run for an agent that is a machine, whose actions the user does not confirm.
+func Watch(ctx context.Context, s assistant.Session) error { return run(ctx, s, true) }
+
+func run(ctx context.Context, s assistant.Session, machine bool) error {
 	done := make(chan struct{})
 	defer close(done)
 	m := newModel(s, look.For(os.Stdout), time.Now)
-	m.done = done
+	m.done, m.machine = done, machine
 	_, m.replay = s.(*assistant.Replay)
 	if err := screen.Run(ctx, m); err != nil {
 		return err
@@ -43,6 +49,8 @@ type model struct {
 	done    <-chan struct{}
 	// replay says that the run is a recording, which no key can change.
 	replay bool
+	// machine says that the agent acts by itself, and the user looks on.
+	machine bool
 
 	width, height int
 	// wall is the real time of the message in hand.
@@ -120,6 +128,9 @@ func (m *model) Update(msg tea.Msg) (tea.Model, tea.Cmd) {
 // take puts a new snapshot on the screen.
 func (m *model) take(snap assistant.Snapshot) {
 	old, before := m.snap, m.target()
+	if m.acts() {
+		snap = addressed(snap)
+	}
 	m.snap, m.chart, m.asRun, m.joined = snap, timeline.New(snap.Lanes), asRun{}, true
 
 	fellDue := due(snap) && (!due(old) || old.Prompt.Event != snap.Prompt.Event)
@@ -138,6 +149,18 @@ func (m *model) take(snap assistant.Snapshot) {
 		m.notice = notice{}
 		m.changed(before, after)
 	}
+}
+
+// acts reports whether the user is the agent.
+func (m *model) acts() bool { return !m.machine && !m.replay }
+
+// addressed calls the agent "you" where the plan gives it no name.
+func addressed(s assistant.Snapshot) assistant.Snapshot {
+	if nameless := new(timelines.Plan).Agent(0).Name; len(s.Lanes) == 1 && s.Lanes[0].Agent == nameless {
+		s.Lanes = slices.Clone(s.Lanes)
+		s.Agent, s.Lanes[0].Agent = "you", "you"
+	}
+	return s
 }
 
 func due(s assistant.Snapshot) bool { return s.Prompt != nil && s.Prompt.Due }

@@ -49,7 +49,11 @@ func Spread(left, right string, width int) string {
 func Wrap(s string, width, limit int) []string {
 	lines := strings.Split(ansi.Wrap(s, max(width, 2), ""), "\n")
 	if limit = max(limit, 1); len(lines) > limit {
-		lines[limit-1] = Cut(lines[limit-1]+" "+lines[limit], width-1)
+		joined := lines[limit-1] + lines[limit]
+		if !strings.Contains(s, joined) { // the break took the place of a space
+			joined = lines[limit-1] + " " + lines[limit]
+		}
+		lines[limit-1] = Cut(joined, width-1)
 		lines[limit-1] = strings.TrimSuffix(lines[limit-1], "…") + "…"
 		lines = lines[:limit]
 	}
