@@ -25,6 +25,10 @@ func redirect(cmd *cobra.Command, problems timelines.Problems) timelines.Problem
 	}
 	path, text := problems[0].File, []byte(nil)
 	if info, err := os.Stat(path); err == nil && info.Mode().IsRegular() { // a pipe cannot be read again
+		const worthRereading = 4 << 20 // past this, a second look would double the cost of a refusal
+		if info.Size() > worthRereading && !holdsJournals(path) {
+			return problems
+		}
 		text, _ = source.Read(path)
 	} else if example, unknown := examples.Find(path); unknown == nil && errors.Is(err, fs.ErrNotExist) {
 		if text = example.Text; cmd.Name() != "demo" && cmd.CommandPath() != "cuff cpu run" {

@@ -10,6 +10,7 @@ import (
 	"io"
 	"io/fs"
 	"os"
+	"runtime"
 	"strings"
 	"unicode"
 	"unicode/utf16"
@@ -76,6 +77,9 @@ func Decode(file string, data []byte) (string, error) {
 	}
 	if bytes.HasPrefix(data, []byte("\xff\xfe\x00\x00")) || bytes.HasPrefix(data, []byte("\x00\x00\xfe\xff")) {
 		return "", refuse(file, timelines.Pos{}, "the file is in UTF-32; save it as UTF-8")
+	}
+	if len(data) > maxTree {
+		runtime.GC() // telling a file's kind leaves copies of it, which need not pile up
 	}
 	text, whole := toUTF8(data)
 	text = strings.TrimLeft(text, "\uFEFF")
