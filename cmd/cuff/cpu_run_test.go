@@ -24,7 +24,7 @@ func TestCPURunRefuses(t *testing.T) {
 		"cpu run face-tracking --rover":   "--rover needs the nodes",
 		"cpu run face-tracking --cores 0": "--cores must be from 1",
 		"cpu run absent.yaml":             "absent.yaml",
-		"bench cpu --duration 1":           "--duration must be from 10",
+		"bench cpu --duration 1":          "--duration must be from 10",
 	} {
 		var out, log bytes.Buffer
 		if status := execute(strings.Fields(args), &out, &log); status != exitBad || !strings.Contains(log.String(), want) {
