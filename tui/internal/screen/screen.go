@@ -1,5 +1,5 @@
 // Package screen lends the terminal to a full-screen program, and gives it
-// back as it was however the program ends.
+// back as it was when it quits, is signalled or its model panics.
 package screen
 
 import (

@@ -95,7 +95,7 @@ func (p *Planner) Step(now timelines.Time) []task.Envelope {
 	p.muster()
 	if !p.active && p.acknowledged() {
 		p.active, p.stale, p.worked = true, true, p.now
-		p.log.Addf(p.now, "%s plans for the team", p.name(p.self))
+		p.log.Addf(p.now, "planning for the team")
 	}
 	if p.active && !p.done {
 		p.supervise()
