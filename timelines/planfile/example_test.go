@@ -33,11 +33,11 @@ activities:
 func ExampleParse_mistakes() {
 	_, _, err := planfile.Parse("core.yaml", []byte(`
 activities:
-  - {name: drill, duration: 40s, contigent: true}
+  - {name: drill, duration: 40s, contingnt: true}
   - {name: stow, duration: 10s, after: dril}
 `))
 	fmt.Println(err)
 	// Output:
-	// core.yaml:3:34: unknown key "contigent" in an activity; did you mean "contingent"?
+	// core.yaml:3:34: unknown key "contingnt" in an activity; did you mean "contingent"?
 	// core.yaml:4:40: unknown activity "dril"; did you mean "drill"?
 }
