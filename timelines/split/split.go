@@ -67,11 +67,12 @@ func Split(p *timelines.Plan) ([]Share, error) {
 		n := newNegotiation(whole, tactic)
 		if !n.settle() {
 			failure = cmp.Or(failure, n.failure)
-		} else if !settled || 10*eager.finish() > 11*n.finish() { // going sooner is worth a tenth in the worst case
-			return n.shares(), nil
-		} else {
+			continue
+		}
+		if settled && 10*eager.finish() <= 11*n.finish() { // going sooner is worth a tenth in the worst case
 			break
 		}
+		return n.shares(), nil
 	}
 	if settled {
 		return eager.shares(), nil
