@@ -62,6 +62,9 @@ func splitSymbol(symbol string) (pkg, name string) {
 	return strings.TrimRight(symbol[:i+1], ":"), symbol[i+1:]
 }
 
+// maxText limits a file, which stays in memory beside its forms.
+const maxText = 32 << 20
+
 // maxScanned limits the lists and atoms of a file, which are all held at once.
 const maxScanned = 2_000_000
 

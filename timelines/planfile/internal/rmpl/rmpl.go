@@ -60,6 +60,10 @@ func Detect(text string) bool {
 // an error Read may return the part of the plan that was sound.
 func Read(file, text, pkg string) (*timelines.Plan, timelines.Problems, error) {
 	r := &report{file: file}
+	if len(text) > maxText {
+		r.errorf(timelines.Pos{}, "the file is past the limit of %d MiB for RMPL", maxText>>20)
+		return nil, nil, r.problems.Err()
+	}
 	forms, ok := scan(r, text)
 	if !ok {
 		return nil, nil, r.problems.Err()
