@@ -7,7 +7,6 @@ import (
 	"slices"
 	"strings"
 	"sync"
-	"time"
 
 	"github.com/spf13/cobra"
 
@@ -116,7 +115,7 @@ func (f *driverFlags) build(agent string, c *clock.Clock, hasPort bool) (d drive
 		return nil, nil
 	}
 	log := func(line string) { f.log(line) } // which may be set later
-	timeout := time.Duration(f.timeout) * time.Microsecond
+	timeout := realTime(f.timeout)
 	switch chosen[0] {
 	case "driver-command":
 		f.command.ExitEnds, f.command.Log = f.ends == endsExit || f.ends == endsAuto && !hasPort, log
@@ -127,7 +126,7 @@ func (f *driverFlags) build(agent string, c *clock.Clock, hasPort bool) (d drive
 		d, err = webhook.New(f.webhook)
 	default:
 		f.ros.Agent, f.ros.Clock, f.ros.Timeout, f.ros.Log = agent, c, timeout, log
-		f.ros.Settle = time.Duration(f.settle) * time.Microsecond
+		f.ros.Settle = realTime(f.settle)
 		d, err = rosbridge.New(f.ros)
 	}
 	if err != nil {
