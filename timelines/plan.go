@@ -48,6 +48,8 @@ type Plan struct {
 	Events      []Event
 	Activities  []Activity
 	Constraints []Constraint
+	// Capacities are the resources that activities claim.
+	Capacities []Capacity `json:",omitempty"`
 }
 
 // AgentKind says what carries out an agent's commands.
@@ -102,6 +104,8 @@ type Activity struct {
 	// Duration is the constraint from Start to End.
 	Duration ConstraintID
 	Steps    []Step
+	// Claims are what it holds while it is under way.
+	Claims []Claim `json:",omitempty"`
 	// Motion is what a simulated robot does for this activity, or nil.
 	Motion *Motion
 	Pos    Pos

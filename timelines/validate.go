@@ -5,6 +5,8 @@ const (
 	MaxEvents      = 1_000_000
 	MaxConstraints = 4_000_000
 	MaxAgents      = 1000
+	// MaxAmount caps a capacity's limit, and a claim on one.
+	MaxAmount = 1e12
 )
 
 // maxSpan caps the sum of all the waiting that a plan can force, so that the
@@ -26,6 +28,7 @@ func (p *Plan) Validate() error {
 	v.agents()
 	v.bounds()
 	v.causes()
+	v.claims()
 	return v.problems.Err()
 }
 

@@ -32,6 +32,9 @@ var ErrNotControllable = errors.New("the plan is not controllable")
 func Decide(p *timelines.Plan) Verdict {
 	c := New(p)
 	if c.Holds(0) {
+		if p.HasClaims() {
+			return Unproven
+		}
 		return Controllable
 	}
 	chains := Chains(p)
@@ -68,7 +71,7 @@ func Chains(p *timelines.Plan) []timelines.ConstraintID {
 // Compile returns the network for flying a valid plan from its start, or
 // ErrNotControllable.
 func Compile(p *timelines.Plan) (*Network, error) {
-	if n := New(p).Compile(0); n != nil {
+	if n := New(p).Compile(0); n != nil && !p.HasClaims() {
 		return n, nil
 	}
 	return nil, ErrNotControllable

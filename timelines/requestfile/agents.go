@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/cuff/cuff/timelines"
+	"github.com/cuff/cuff/timelines/internal/claimfile"
 	"github.com/cuff/cuff/timelines/resource"
 	"github.com/cuff/cuff/timelines/source"
 )
@@ -45,7 +46,7 @@ func (r *reader) readAgent(name, prefix string, f source.Fields) {
 		store = r.addLevel(n, readStore(prefix+"data", n))
 	}
 	if n := f.Get("peak_power"); n.Present() {
-		a.Power = r.addCapacity(n, resource.Capacity{Name: prefix + "peak power", Kind: resource.PeakPower, Limit: amount(n, 0)})
+		a.Power = r.capacities.Add(n, prefix+"peak power", amount(n, 0), claimfile.Power)
 	}
 	if n := f.Get("sleep"); n.Present() {
 		a.Sleep = r.readSleep(n)

@@ -22,7 +22,7 @@ func (r *reader) constraints(f source.Fields, agent resource.AgentID) resource.R
 	q := resource.Request{Agent: agent, Duration: positive(f.Need("duration"), "a duration", timelines.Second)}
 	q.Title, _ = f.Get("title").Text()
 	q.Asleep, _ = f.Get("asleep").Bool()
-	q.Windows, q.Claims = r.windows(f.Get("windows")), r.claims(f.Get("claims"))
+	q.Windows, q.Claims = r.windows(f.Get("windows")), r.capacities.Claims(f.Get("claims"))
 	q.Watts, q.PeakWatts = amount(f.Get("watts"), 0), amount(f.Get("peak_watts"), 0)
 	if q.PeakWatts > 0 && q.PeakWatts < q.Watts {
 		f.Get("peak_watts").Errorf("the peak of %g W is below the mean of %g W", q.PeakWatts, q.Watts)
@@ -70,43 +70,6 @@ func windowParts(n source.Node) (from, preferred, to source.Node) {
 	}
 	from, to = n.Pair("[from, to] or [from, preferred, to]")
 	return from, preferred, to
-}
-
-// claims reads names, which claim 1 each, and mappings of names to amounts.
-func (r *reader) claims(n source.Node) (list []resource.Claim) {
-	add := func(name string, at source.Node, share float64) {
-		id, known := r.capacities.lookup(name)
-		switch {
-		case !known && share != 1:
-			r.capacities.find(name, at)
-			return
-		case !known && len(r.problem.Capacities) >= maxRequests:
-			at.Errorf("the file is past the limit of %d claimed resources", maxRequests)
-			return
-		case !known:
-			id = int(r.addCapacity(at, resource.Capacity{Name: name, Kind: resource.Unit, Limit: 1}))
-		}
-		switch c := r.problem.Capacities[id]; {
-		case c.Kind == resource.PeakPower:
-			at.Errorf(`peak power is not claimed; give "peak_watts"`)
-		case c.Kind == resource.Unit && share != 1:
-			at.Errorf(`%s is claimed whole, unless "capacities" gives its limit`, source.Quote(name))
-		case slices.ContainsFunc(list, func(c resource.Claim) bool { return int(c.Capacity) == id }):
-			at.Errorf("%s is claimed twice", source.Quote(name))
-		case share > 0:
-			list = append(list, resource.Claim{Capacity: resource.CapacityID(id), Amount: share})
-		}
-	}
-	for _, item := range items(n) {
-		if item.IsMapping() {
-			for _, e := range entries(item) {
-				add(e.Key, e.Value, amount(e.Value, 1))
-			}
-		} else if name, ok := item.Name(); ok {
-			add(name, item, 1)
-		}
-	}
-	return short(n, list)
 }
 
 // level finds the level that a key names. An agent's own need not bear its name.

@@ -100,5 +100,6 @@ func read(doc *source.Document) (*resource.Problem, timelines.Problems) {
 	r := newReader(doc, top)
 	r.problem.Name, _ = top.Get("name").Text()
 	r.requests(top.Need("requests"))
+	r.listCapacities()
 	return r.problem, r.warnings
 }

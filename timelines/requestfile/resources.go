@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/cuff/cuff/timelines"
+	"github.com/cuff/cuff/timelines/internal/claimfile"
 	"github.com/cuff/cuff/timelines/resource"
 	"github.com/cuff/cuff/timelines/source"
 )
@@ -12,14 +13,14 @@ import (
 // reader holds the resources that a document declares, and reads constraints that
 // name them. It adds mistakes to the document, and its results are sound only if that has none.
 type reader struct {
-	// problem grows a unit resource for each new name that is claimed.
 	problem  *resource.Problem
 	warnings timelines.Problems
 
-	doc                                                 *source.Document
-	agents, capacities, levels, states, heaters, passes names
-	stores                                              []resource.LevelID // each agent's data, or None
-	values                                              []stateValues
+	doc                                     *source.Document
+	capacities                              claimfile.Table
+	agents, levels, states, heaters, passes names
+	stores                                  []resource.LevelID // each agent's data, or None
+	values                                  []stateValues
 }
 
 // stateValues are those that a state may have. Unless the file lists them, any will do.
@@ -35,7 +36,7 @@ var fileKeys = slices.Concat([]string{"format", "name", "requests", "horizon", "
 func newReader(doc *source.Document, top source.Fields) *reader {
 	r := &reader{
 		problem: &resource.Problem{File: doc.File}, doc: doc,
-		agents: names{kind: "agent", key: "agents"}, capacities: names{kind: "capacity", key: "capacities"},
+		agents: names{kind: "agent", key: "agents"},
 		levels: names{kind: "level", key: "levels"}, states: names{kind: "state", key: "states"},
 		heaters: names{kind: "heater", key: "heaters"},
 	}
@@ -43,9 +44,7 @@ func newReader(doc *source.Document, top source.Fields) *reader {
 	r.problem.Day = positive(top.Get("day"), "a day", 24*timelines.Hour)
 	r.problem.Clock = r.timeOfDay(top.Get("clock"))
 	r.readAgents(top)
-	for _, e := range r.capacities.declared(top) {
-		r.addCapacity(e.Value, resource.Capacity{Name: e.Key, Kind: resource.Shared, Limit: amount(e.Value, 1)})
-	}
+	r.capacities.Declare(top)
 	for _, e := range r.levels.declared(top) {
 		r.readLevel(e)
 	}
@@ -71,14 +70,12 @@ func (r *reader) timeOfDay(n source.Node) timelines.Time {
 	return t
 }
 
-func (r *reader) addCapacity(at source.Node, c resource.Capacity) resource.CapacityID {
-	id := r.capacities.add(c.Name)
-	if id < len(r.problem.Capacities) {
-		at.Errorf("the name %s is taken by an agent's peak power", source.Quote(c.Name))
-	} else {
-		r.problem.Capacities = append(r.problem.Capacities, c)
+// listCapacities comes last, since each new name that is claimed adds a unit resource.
+func (r *reader) listCapacities() {
+	kinds := map[claimfile.Origin]resource.CapacityKind{claimfile.Claimed: resource.Unit, claimfile.Declared: resource.Shared, claimfile.Power: resource.PeakPower}
+	for id, c := range r.capacities.Capacities {
+		r.problem.Capacities = append(r.problem.Capacities, resource.Capacity{Name: c.Name, Kind: kinds[r.capacities.Origins[id]], Limit: c.Limit})
 	}
-	return resource.CapacityID(id)
 }
 
 func (r *reader) addLevel(at source.Node, l resource.Level) resource.LevelID {

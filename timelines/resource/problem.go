@@ -19,7 +19,7 @@ type (
 	// AgentID indexes Problem.Agents.
 	AgentID int
 	// CapacityID indexes Problem.Capacities.
-	CapacityID int
+	CapacityID = timelines.CapacityID
 	// LevelID indexes Problem.Levels.
 	LevelID int
 	// StateID indexes Problem.States.
@@ -178,10 +178,7 @@ type Window struct {
 }
 
 // Claim holds some of a capacity from start to end.
-type Claim struct {
-	Capacity CapacityID
-	Amount   float64
-}
+type Claim = timelines.Claim
 
 // Rate changes a level by so much each second from start to end.
 type Rate struct {

@@ -60,6 +60,7 @@ func (r *reader) readActivity(f source.Fields) (a timelines.Activity) {
 	for _, n := range f.Get("steps").OneOrMore() {
 		a.Steps = append(a.Steps, n.Step())
 	}
+	a.Claims = r.capacities.Claims(f.Get("claims"))
 	a.Motion = readMotion(f.Get("drive"), f.Get("drill"), f.Get("move"))
 	return a
 }

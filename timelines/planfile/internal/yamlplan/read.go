@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/cuff/cuff/timelines"
+	"github.com/cuff/cuff/timelines/internal/claimfile"
 	"github.com/cuff/cuff/timelines/source"
 )
 
@@ -20,10 +21,10 @@ var Schema string
 
 // The keys of each kind of mapping. Schema must list the same.
 var (
-	planKeys       = []string{"format", "name", "self", "agents", "links", "activities", "events", "constraints"}
+	planKeys       = []string{"format", "name", "self", "agents", "links", "capacities", "activities", "events", "constraints"}
 	agentKeys      = []string{"kind", "reaction"}
 	linkKeys       = []string{"between", "from", "to", "delay"}
-	activityKeys   = []string{"name", "title", "agent", "duration", "contingent", "delay", "observable", "after", "start", "end", "contract", "steps", "drive", "drill", "move"}
+	activityKeys   = []string{"name", "title", "agent", "duration", "contingent", "delay", "observable", "after", "claims", "start", "end", "contract", "steps", "drive", "drill", "move"}
 	eventKeys      = []string{"name", "agent", "hidden", "aliases"}
 	constraintKeys = []string{"from", "to", "min", "max", "contingent", "delay", "observable", "contract", "role"}
 )
@@ -32,11 +33,12 @@ var (
 const maxHints = 5
 
 type reader struct {
-	doc      *source.Document
-	plan     *timelines.Plan
-	warnings timelines.Problems
-	agents   map[string]timelines.AgentID // by lower-case name
-	index    *timelines.Index
+	doc        *source.Document
+	plan       *timelines.Plan
+	warnings   timelines.Problems
+	agents     map[string]timelines.AgentID // by lower-case name
+	index      *timelines.Index
+	capacities claimfile.Table
 	// When a declaration is unreadable, an unknown name is no news.
 	lostAgents, lostEvents bool
 	misses                 map[miss]string // the messages that have a near match
@@ -73,7 +75,9 @@ func (r *reader) read(top source.Fields) {
 	for n := range top.Get("links").Items() {
 		r.readLink(n)
 	}
+	r.capacities.Declare(top)
 	activities := r.declare(top.Get("activities"), top.Get("events"))
+	r.plan.Capacities = r.capacities.Capacities
 	for id, f := range activities {
 		r.addTiming(&r.plan.Activities[id], f)
 	}

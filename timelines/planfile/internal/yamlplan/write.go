@@ -44,6 +44,7 @@ func Write(out io.Writer, p *timelines.Plan, teammates ...*timelines.Plan) error
 	}
 	w.agents()
 	w.links()
+	w.capacities()
 	w.activities()
 	w.events()
 	w.constraints()
@@ -120,6 +121,21 @@ func (w *writer) links() {
 	}
 }
 
+func (w *writer) capacities() {
+	w.section("capacities")
+	for _, c := range w.Capacities {
+		w.line("  %s: %s", quote(c.Name), number(c.Limit))
+	}
+}
+
+func (w *writer) claim(c timelines.Claim) string {
+	name := quote(w.Capacities[c.Capacity].Name)
+	if c.Amount == 1 {
+		return name
+	}
+	return "{" + name + ": " + number(c.Amount) + "}"
+}
+
 func (w *writer) activities() {
 	w.section("activities")
 	for i, a := range w.Activities {
@@ -130,6 +146,7 @@ func (w *writer) activities() {
 		m.add("duration", bounds(c.Bounds))
 		m.addOutcome(c)
 		m.addIf(len(w.after[i]) > 0, "after", list(w.after[i], quote))
+		m.addIf(len(a.Claims) > 0, "claims", list(a.Claims, w.claim))
 		for _, s := range sides(a) {
 			m.addIf(!w.implied[s.event] || w.Events[s.event].Name != s.name, s.key, w.event(s.event))
 		}
