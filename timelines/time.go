@@ -1,12 +1,10 @@
 package timelines
 
 import (
-	"errors"
 	"fmt"
 	"math"
 	"strconv"
 	"strings"
-	"time"
 )
 
 // Time is an instant, counted from the start of the plan, or a length of time.
@@ -129,83 +127,6 @@ func (t *Time) UnmarshalJSON(data []byte) error {
 	v, err := ParseTime(strings.Trim(string(data), `"`))
 	*t = v
 	return err
-}
-
-// ParseTime reads a number of seconds, a length with units ("90s", "1h30m"),
-// a clock reading ("01:30:00"), "inf" or "-inf".
-func ParseTime(text string) (Time, error) {
-	s := strings.ToLower(strings.TrimSpace(text))
-	sign := Time(1)
-	if rest, ok := strings.CutPrefix(s, "-"); ok {
-		s, sign = rest, -1
-	} else {
-		s = strings.TrimPrefix(s, "+")
-	}
-	if s == "inf" || s == ".inf" || s == "infinity" || s == "∞" {
-		return sign * Inf, nil
-	}
-	t, err := parseMagnitude(s)
-	if err != nil {
-		return 0, fmt.Errorf("%q %w", text, err)
-	}
-	if t > MaxTime {
-		return 0, fmt.Errorf("%q is past the limit of %s seconds; write inf for no bound", text, MaxTime.Number())
-	}
-	return sign * t, nil
-}
-
-var errNotTime = errors.New("is not a time; write seconds (90), units (1h30m), hh:mm:ss or inf")
-
-// unitWords lists longer spellings first, so that "mins" does not become "ms".
-var unitWords = strings.NewReplacer(
-	"hours", "h", "hour", "h", "hrs", "h", "hr", "h",
-	"minutes", "m", "minute", "m", "mins", "m", "min", "m",
-	"seconds", "s", "second", "s", "secs", "s", "sec", "s",
-)
-
-func parseMagnitude(s string) (Time, error) {
-	if s == "" || s[0] != '.' && (s[0] < '0' || s[0] > '9') {
-		return 0, errNotTime
-	}
-	if strings.Contains(s, ":") {
-		return parseClock(strings.Split(s, ":"))
-	}
-	if f, err := strconv.ParseFloat(s, 64); err == nil || errors.Is(err, strconv.ErrRange) {
-		return Seconds(f), nil
-	}
-	if strings.Contains(s, ",") {
-		return 0, errors.New("has a comma, which is ambiguous; write decimals with a point and no thousands separator")
-	}
-	// "1 5s" is a slip, not 15 s: a space may only stand next to a unit.
-	words := strings.Fields(s)
-	for i := 1; i < len(words); i++ {
-		if words[i-1][len(words[i-1])-1] <= '9' && words[i][0] <= '9' {
-			return 0, errNotTime
-		}
-	}
-	d, err := time.ParseDuration(unitWords.Replace(strings.Join(words, "")))
-	if err != nil {
-		return 0, errNotTime
-	}
-	return Time(d.Round(time.Microsecond) / time.Microsecond), nil
-}
-
-func parseClock(parts []string) (Time, error) {
-	var seconds float64
-	for i, part := range parts {
-		f, err := strconv.ParseFloat(part, 64)
-		if err != nil || strings.Trim(part, "0123456789.") != "" || i > 0 && f >= 60 {
-			return 0, errNotTime
-		}
-		seconds = seconds*60 + f
-	}
-	switch len(parts) {
-	case 2:
-		return 0, fmt.Errorf("is ambiguous; write %[1]s:%[2]s:00 for hours and minutes, or 00:%[1]s:%[2]s for minutes and seconds", parts[0], parts[1])
-	case 3:
-		return Seconds(seconds), nil
-	}
-	return 0, errNotTime
 }
 
 // Bounds is the closed range of times from Min to Max.

@@ -70,28 +70,16 @@ func (f *generateFlags) run(cmd *cobra.Command, name string) error {
 		return errors.New("a plan needs at least one event, lane and round")
 	}
 	if cmd.Flags().Changed("delay") {
-		if f.Radio, err = parseDelay(f.radio); err != nil {
+		radio, err := parseDelay(cmd, f.radio)
+		if err != nil {
 			return fmt.Errorf("--delay: %w", err)
 		}
+		f.Radio = &radio
 	}
 	if err := scenario.Validate(f.Options); err != nil {
 		return err
 	}
 	return deliver(cmd, f.output, func(w io.Writer) error { return planfile.WriteYAML(w, scenario.Make(f.Options)) })
-}
-
-// parseDelay reads "MIN,MAX", or one time for a fixed delay.
-func parseDelay(text string) (*timelines.Bounds, error) {
-	first, second, both := strings.Cut(text, ",")
-	if !both {
-		second = first
-	}
-	least, err := timelines.ParseTime(first)
-	if err != nil {
-		return nil, err
-	}
-	most, err := timelines.ParseTime(second)
-	return &timelines.Bounds{Min: least, Max: most}, err
 }
 
 // deliver writes to standard output if path is empty or "-", and otherwise to

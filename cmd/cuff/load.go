@@ -17,12 +17,14 @@ import (
 
 // planFlags are the flags of every command that reads a plan.
 type planFlags struct {
+	cmd *cobra.Command
 	pkg string
 	// timing holds what --spread and --delay ask for.
 	timing []planfile.Option
 }
 
 func (f *planFlags) register(cmd *cobra.Command) {
+	f.cmd = cmd
 	cmd.Flags().StringVarP(&f.pkg, "package", "P", "", "the RMPL `PACKAGE` whose main program is the plan")
 	cmd.Flags().Func("spread", "let a Maestro procedure's durations run short or long by `PERCENT`, such as 20%", f.setSpread)
 	cmd.Flags().Func("delay", "the radio's delay in a Maestro procedure: `MIN,MAX` or one time; MAX may be inf", f.setDelay)
@@ -43,26 +45,26 @@ func (f *planFlags) setSpread(text string) error {
 }
 
 func (f *planFlags) setDelay(text string) error {
-	text = strings.Trim(text, "[] ")
-	first, second, isRange := strings.Cut(strings.Replace(text, "..", ",", 1), ",")
-	if !isRange {
-		second = first
+	delay, err := parseDelay(f.cmd, text)
+	if err == nil {
+		f.timing = append(f.timing, planfile.WithDelay(delay))
 	}
-	least, err := timelines.ParseTime(first)
-	if err != nil {
-		return err
+	return err
+}
+
+// parseDelay reads the range that --delay gives, in which a comma always parts two times.
+func parseDelay(cmd *cobra.Command, text string) (timelines.Bounds, error) {
+	if !strings.Contains(text, ", ") {
+		text = strings.Replace(text, ",", ", ", 1)
 	}
-	most, err := timelines.ParseTime(second)
-	switch {
-	case err != nil:
-		return err
-	case least < 0:
-		return errors.New("a delay cannot be negative")
-	case least > most:
-		return fmt.Errorf("min %s is above max %s", least, most)
+	delay, doubt, err := timelines.ParseBounds(text)
+	if doubt != "" {
+		fmt.Fprintln(cmd.ErrOrStderr(), timelines.Printable("cuff: warning: --delay: "+doubt))
 	}
-	f.timing = append(f.timing, planfile.WithDelay(timelines.Bounds{Min: least, Max: most}))
-	return nil
+	if err == nil && delay.Min < 0 {
+		err = errors.New("a delay cannot be negative")
+	}
+	return delay, err
 }
 
 // reading returns the flags as options for package planfile.

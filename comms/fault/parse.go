@@ -131,15 +131,9 @@ func (s *Spec) set(field string) (err error) {
 	return nil
 }
 
-func parseRange(text string) (b timelines.Bounds, err error) {
-	lo, hi, ranged := strings.Cut(text, "..")
-	if !ranged {
-		hi = lo
-	}
-	if b.Min, err = timelines.ParseTime(lo); err != nil {
-		return b, err
-	}
-	if b.Max, err = timelines.ParseTime(hi); err == nil && (b.Min < 0 || b.Min > b.Max) {
+func parseRange(text string) (timelines.Bounds, error) {
+	b, _, err := timelines.ParseBounds(text)
+	if err == nil && b.Min < 0 {
 		err = errors.New("a range runs upward from 0 or more, such as 1..3")
 	}
 	return b, err

@@ -24,7 +24,7 @@ func TestParse(t *testing.T) {
 	}
 	for text, want := range map[string]string{
 		"": "give a link", "a-b:loss=1%": "agents among", "a-a-a:loss=1%": "two ways", "a>a:loss=1": "different agents",
-		"*:loss=10": "chance", "*:loss=NaN": "chance", "*:delay=3..1": "upward", "*:blackout=3": "start and end", "*:lose=1": "not one of",
+		"*:loss=10": "chance", "*:loss=NaN": "chance", "*:delay=3..1": "above max", "*:delay=-1..1": "upward", "*:blackout=3": "start and end", "*:lose=1": "not one of",
 	} {
 		if _, err := Parse(text, agents); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q: got %v, want %s", text, err, want)

@@ -61,11 +61,12 @@ func Parse(file string, data []byte, opts ...Option) (*timelines.Plan, timelines
 	if isFraction := o.timing.Spread >= 0 && o.timing.Spread <= 1; !isFraction {
 		return nil, nil, timelines.Problems{{File: file, Cause: "a spread must be from 0 to 1"}}
 	}
-	text, err := source.Decode(file, data)
+	text, assumed, err := source.DecodeText(file, data)
 	if err != nil {
 		return nil, nil, err
 	}
 	plan, warnings, err := read(file, text, o)
+	warnings = append(warnings, assumed...)
 	var problems timelines.Problems
 	if err != nil && !errors.As(err, &problems) {
 		return nil, nil, err
@@ -84,10 +85,9 @@ func Parse(file string, data []byte, opts ...Option) (*timelines.Plan, timelines
 // read picks the format. Beside an error, a reader returns as much of the plan
 // as it could make sense of, so that Validate may add what it finds.
 func read(file, text string, o options) (*timelines.Plan, timelines.Problems, error) {
-	untimed := timelines.Problems{{File: file, Cause: "--spread and --delay are only for Maestro procedures; this plan states its own durations and delays"}}
 	switch {
 	case o.timed && (stnufile.IsGraphML(text) || stnufile.IsPlain(text) || rmpl.Detect(text)):
-		return nil, nil, untimed
+		return nil, nil, untimed(file)
 	case stnufile.IsGraphML(text):
 		return stnufile.ReadGraphML(file, text)
 	case stnufile.IsPlain(text):
@@ -96,9 +96,20 @@ func read(file, text string, o options) (*timelines.Plan, timelines.Problems, er
 		return rmpl.Read(file, text, o.rmplPackage)
 	}
 	doc, err := source.ParseYAML(file, text)
-	switch {
-	case err != nil:
+	if err != nil {
 		return nil, nil, err
+	}
+	plan, warnings, err := readDocument(doc, text, o)
+	return plan, append(warnings, doc.Warnings...), err
+}
+
+func untimed(file string) error {
+	return timelines.Problems{{File: file, Cause: "--spread and --delay are only for Maestro procedures; this plan states its own durations and delays"}}
+}
+
+// readDocument picks among the formats that are YAML or JSON.
+func readDocument(doc *source.Document, text string, o options) (*timelines.Plan, timelines.Problems, error) {
+	switch file := doc.File; {
 	case doc.Root().Has("requests"):
 		return nil, nil, timelines.Problems{{File: file, Cause: "this is a request file, not a plan; 'cuff schedule' places its requests, and with -o writes the plan"}}
 	case doc.Root().Has("tasks") && tasknet.Is([]byte(text)):
@@ -106,7 +117,7 @@ func read(file, text string, o options) (*timelines.Plan, timelines.Problems, er
 	case maestro.Detect(doc):
 		return maestro.Read(doc, o.timing)
 	case o.timed:
-		return nil, nil, untimed
+		return nil, nil, untimed(file)
 	case stnufile.IsHEATlab(doc):
 		return stnufile.ReadHEATlab(doc)
 	}

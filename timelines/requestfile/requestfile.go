@@ -67,7 +67,7 @@ func Parse(file string, data []byte) (*resource.Problem, timelines.Problems, err
 		return nil, nil, err
 	}
 	problem, warnings := read(doc)
-	warnings, _ = errors.AsType[timelines.Problems](warnings.Err())
+	warnings, _ = errors.AsType[timelines.Problems](append(warnings, doc.Warnings...).Err())
 	if err := doc.Problems.Err(); err != nil {
 		return nil, warnings, err
 	}

@@ -27,18 +27,25 @@ const (
 type Document struct {
 	File     string
 	Problems timelines.Problems
+	// Warnings are about what was read, but perhaps not as it was meant.
+	Warnings timelines.Problems
 	root     *yaml.Node
 	// batches holds the items of the long lists, whose nodes have no content.
 	batches map[*yaml.Node][]batch
 }
 
-// DecodeYAML is Decode and then ParseYAML, for a file that has no other form.
+// DecodeYAML is DecodeText and then ParseYAML, for a file that has no other form.
 func DecodeYAML(file string, data []byte) (*Document, error) {
-	text, err := Decode(file, data)
+	text, warnings, err := DecodeText(file, data)
 	if err != nil {
 		return nil, err
 	}
-	return ParseYAML(file, text)
+	d, err := ParseYAML(file, text)
+	if err != nil {
+		return nil, err
+	}
+	d.Warnings = append(d.Warnings, warnings...)
+	return d, nil
 }
 
 // ParseYAML reads decoded text as YAML or JSON. It fails on bad syntax, on an

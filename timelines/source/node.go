@@ -52,6 +52,19 @@ func (n Node) Errorf(format string, args ...any) {
 	}
 }
 
+// Warnf adds a warning at the value, unless it is absent.
+func (n Node) Warnf(format string, args ...any) {
+	if n.Present() {
+		n.doc.warnf(n.pos, format, args...)
+	}
+}
+
+func (d *Document) warnf(pos timelines.Pos, format string, args ...any) {
+	if len(d.Warnings) < MaxProblems {
+		d.Warnings.Addf(d.File, pos, format, args...)
+	}
+}
+
 func (n Node) expected(want string) {
 	var found string
 	switch {
@@ -168,11 +181,20 @@ func (n Node) Time() (timelines.Time, bool) {
 	return t, err == nil
 }
 
-// Bounds reads [min, max], or one time that stands for both.
+// Bounds reads [min, max], a range such as 10s-20s, or one time that stands for both.
 func (n Node) Bounds() (timelines.Bounds, bool) {
 	if !n.Present() || n.n.Kind == yaml.ScalarNode {
-		t, ok := n.Time()
-		return timelines.Exactly(t), ok
+		text, ok := n.scalar("a time")
+		if !ok {
+			return timelines.Bounds{}, false
+		}
+		b, doubt, err := timelines.ParseBounds(text)
+		if err != nil {
+			n.Errorf("%v", err)
+		} else if doubt != "" {
+			n.Warnf("%s", doubt)
+		}
+		return b, err == nil
 	}
 	first, second := n.Pair("one time or [min, max]")
 	least, okMin := first.Time()
@@ -184,7 +206,24 @@ func (n Node) Bounds() (timelines.Bounds, bool) {
 		n.Errorf("min %s is above max %s in %s", least, most, n.label)
 		return timelines.Bounds{}, false
 	}
+	WarnOfUnits(first, second)
 	return timelines.Bounds{Min: least, Max: most}, true
+}
+
+// WarnOfUnits warns if, of times that belong together, one is a bare number and
+// another has a unit other than seconds. Any of them may be absent.
+func WarnOfUnits(times ...Node) {
+	for _, n := range times {
+		for _, other := range times {
+			if !n.Present() || !other.Present() {
+				continue
+			}
+			if doubt := timelines.MixedUnits(n.n.Value, other.n.Value); doubt != "" {
+				n.Warnf("%s", doubt)
+				break
+			}
+		}
+	}
 }
 
 // Pair reads a list of two; want describes it for a message. If the value is

@@ -33,7 +33,7 @@ func TestDecode(t *testing.T) {
 		}
 	}
 	for data, want := range map[string]string{
-		"a: 1\r\nb: caf\xe9":             "f:2:7: byte 0xE9 is not UTF-8",
+		"a: é\r\nb: caf\xe9":             "f:2:7: byte 0xE9 is not UTF-8",
 		"\x89PNG\r\n\x1a\n\x00\x00\x00a": "binary file",
 		"a: \x1b[31m":                    "f:1:4: control character U+001B",
 		"\xff\xfea\x00b":                 "f:1:2: the file's UTF-16 is damaged",

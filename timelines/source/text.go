@@ -68,15 +68,21 @@ func readChunks(path string, r io.Reader, room int) ([]byte, error) {
 	}
 }
 
-// Decode returns UTF-8 or UTF-16 data as UTF-8 text with no byte-order mark and
-// with "\n" ending each line. It refuses binary data, and a legacy code page
-// too, since nothing in the file says which one it is.
+// Decode is DecodeText for a caller that has nobody to warn.
 func Decode(file string, data []byte) (string, error) {
+	text, _, err := DecodeText(file, data)
+	return text, err
+}
+
+// DecodeText returns data as UTF-8 text with no byte-order mark and with "\n"
+// ending each line. What is neither UTF-8 nor UTF-16 is in the code page that it
+// declares, or else in Windows-1252, with a warning. It refuses binary data.
+func DecodeText(file string, data []byte) (text string, warnings timelines.Problems, err error) {
 	if len(data) > maxSize {
-		return "", tooBig(file)
+		return "", nil, tooBig(file)
 	}
 	if bytes.HasPrefix(data, []byte("\xff\xfe\x00\x00")) || bytes.HasPrefix(data, []byte("\x00\x00\xfe\xff")) {
-		return "", refuse(file, timelines.Pos{}, "the file is in UTF-32; save it as UTF-8")
+		return "", nil, refuse(file, timelines.Pos{}, "the file is in UTF-32; save it as UTF-8")
 	}
 	if len(data) > maxTree {
 		runtime.GC() // telling a file's kind leaves copies of it, which need not pile up
@@ -86,24 +92,27 @@ func Decode(file string, data []byte) (string, error) {
 	text = strings.TrimSuffix(text, "\x1a") // the end-of-file mark of DOS tools
 	text = strings.ReplaceAll(strings.ReplaceAll(text, "\r\n", "\n"), "\r", "\n")
 	if i := strings.IndexByte(text, 0); i >= 0 {
-		return "", refuse(file, after(text[:i]), "this is a binary file, not text: it holds a zero byte")
+		return "", nil, refuse(file, after(text[:i]), "this is a binary file, not text: it holds a zero byte")
 	}
 	if strings.Count(text, "\n") > maxLines {
-		return "", refuse(file, timelines.Pos{}, "the file is past the limit of %d lines", maxLines)
+		return "", nil, refuse(file, timelines.Pos{}, "the file is past the limit of %d lines", maxLines)
+	}
+	if !utf8.ValidString(text) {
+		if text, warnings, err = fromCodePage(file, text, bytes.HasPrefix(data, []byte("\uFEFF"))); err != nil {
+			return "", nil, err
+		}
 	}
 	for i, r := range text {
 		switch {
 		case r >= ' ' && r <= '~' || r == '\n' || r == '\t' || r == '\f':
-		case r == utf8.RuneError && !strings.HasPrefix(text[i:], "\uFFFD"):
-			return "", refuse(file, after(text[:i]), "byte 0x%02X is not UTF-8: the file may be in a legacy code page such as Windows-1252; save it as UTF-8", text[i])
 		case unicode.IsControl(r) || r == 0xFFFE || r == 0xFFFF:
-			return "", refuse(file, after(text[:i]), "control character %U has no place in a text file; is this binary data or pasted terminal output?", r)
+			return "", nil, refuse(file, after(text[:i]), "control character %U has no place in a text file; is this binary data or pasted terminal output?", r)
 		}
 	}
 	if !whole {
-		return "", refuse(file, after(text), "the file's UTF-16 is damaged or cut short here; save it again as UTF-8")
+		return "", nil, refuse(file, after(text), "the file's UTF-16 is damaged or cut short here; save it again as UTF-8")
 	}
-	return text, nil
+	return text, warnings, nil
 }
 
 // toUTF8 converts UTF-16 as far as it is sound, and passes all else through.

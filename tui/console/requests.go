@@ -125,12 +125,6 @@ func (m *model) askDelay(l console.Link) {
 }
 
 func parseDelay(text string) (delay timelines.Bounds, ok bool) {
-	low, high, ranged := strings.Cut(strings.NewReplacer("–", "-", ",", "-", "..", "-").Replace(text), "-")
-	if !ranged {
-		high = low
-	}
-	var errLow, errHigh error
-	delay.Min, errLow = timelines.ParseTime(strings.TrimSpace(low))
-	delay.Max, errHigh = timelines.ParseTime(strings.TrimSpace(high))
-	return delay, errLow == nil && errHigh == nil && 0 <= delay.Min && delay.Min <= delay.Max && delay.Max.Finite()
+	delay, _, err := timelines.ParseBounds(strings.Replace(text, ",", ", ", 1)) // here a comma always parts two times
+	return delay, err == nil && delay.Min >= 0 && delay.Max.Finite()
 }
