@@ -5,9 +5,7 @@ package teamlive
 import (
 	"cmp"
 	"context"
-	"crypto/sha256"
 	"errors"
-	"fmt"
 	"path/filepath"
 	"strings"
 	"sync"
@@ -17,6 +15,7 @@ import (
 	"github.com/cuff/cuff/assistant/clock"
 	"github.com/cuff/cuff/assistant/console"
 	"github.com/cuff/cuff/assistant/driver"
+	"github.com/cuff/cuff/assistant/internal/digest"
 	"github.com/cuff/cuff/assistant/journal"
 	"github.com/cuff/cuff/assistant/mission"
 	"github.com/cuff/cuff/assistant/team/task"
@@ -75,31 +74,11 @@ func names(n *tasknet.Network) []string {
 	return all
 }
 
-// digest stands for what the network means and the ground that the seed draws, however the file is laid out.
-func (f Flight) digest() string {
-	n := *f.Network
-	n.File, n.Name, n.Agents, n.Tasks = "", "", nil, unplaced(n.Tasks)
-	for _, a := range f.Network.Agents {
-		n.Agents = append(n.Agents, tasknet.Agent{Name: a.Name, Kind: a.Kind})
-	}
-	return fmt.Sprintf("%.16x", sha256.Sum256(fmt.Appendf(nil, "%#v %d", n, f.Seed)))
-}
-
-func unplaced(tasks []tasknet.Task) (bare []tasknet.Task) {
-	for _, t := range tasks {
-		t.Pos, t.Subtasks = timelines.Pos{}, unplaced(t.Subtasks)
-		bare = append(bare, t)
-	}
-	return bare
-}
-
 // openJournal opens the member's journal. That wants a plan, which a team makes
 // only as it goes; one that is named for the network has it refuse any other.
 func (f Flight) openJournal() (*journal.Journal, error) {
-	seedless := f
-	seedless.Seed = 0 // the journal has its own words for another seed
 	plan := timelines.New(f.Network.File)
-	plan.Name = "task network " + seedless.digest()
+	plan.Name = "task network " + digest.Network(f.Network, 0) // the journal has its own words for another seed
 	program, err := dispatch.Compile(plan)
 	if err != nil {
 		return nil, err
@@ -125,7 +104,7 @@ func (f Flight) Run(ctx context.Context) (met bool, err error) {
 		start = f.StartAt
 	}
 	meeting, err := comms.OpenMeeting(comms.MeetConfig{
-		Server: f.Server, Mission: f.Mission, Hello: comms.Hello{Agent: p.name, Digest: f.digest(), Speed: f.Speed}, Team: names(f.Network),
+		Server: f.Server, Mission: f.Mission, Hello: comms.Hello{Agent: p.name, Digest: digest.Network(f.Network, f.Seed), Speed: f.Speed}, Team: names(f.Network),
 		Allowance: f.Allowance, Countdown: countdown, Start: start, WaitForGo: f.WaitForGo,
 		OnChange: func(missing []string) {
 			if len(missing) > 0 {
