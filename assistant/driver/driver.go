@@ -32,7 +32,7 @@ type Action string
 const (
 	// Begin starts an activity.
 	Begin Action = "start"
-	// Stop ends an activity whose duration the agent controls.
+	// Stop ends an activity whose duration the agent controls, or with Cancel any activity.
 	Stop Action = "stop"
 	// Mark carries out an event that belongs to no activity.
 	Mark Action = "mark"
@@ -55,8 +55,23 @@ type Command struct {
 	Contingent bool
 	// Delay bounds how late the plan expects that report.
 	Delay timelines.Bounds
+	// Cancel marks a Stop that calls the activity off, as on an abort. Its end is
+	// no longer awaited. A driver that cannot stop the work reports a failure, and
+	// does not call Left. One that ignores Cancel sees a plain Stop.
+	Cancel bool
+	// Withdrawn, if set, is closed once the agent no longer wants the command sent.
+	// A driver that still holds it then drops it, with no report.
+	Withdrawn <-chan struct{}
 	// OnLeft, if set, is for Left to call.
 	OnLeft func()
+}
+
+// Cancellation returns the command that calls off, at the time due, the activity that c began.
+func (c Command) Cancellation(due timelines.Time) Command {
+	c.Action, c.Cancel = Stop, true
+	c.Event, c.Due = c.Activity.EndName(), due
+	c.Withdrawn, c.OnLeft = nil, nil
+	return c
 }
 
 // Left tells the agent that the command is now in the machine's hands. A

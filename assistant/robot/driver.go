@@ -36,7 +36,7 @@ type outcome struct {
 
 // NewDriver returns a driver that takes over body. Unless ended is nil, Run
 // calls it as each activity ends, before any report of that end, with the exact
-// plan time. An activity that fails, or outlasts Run, does not end.
+// plan time. An activity that fails, is cancelled or outlasts Run, does not end.
 func NewDriver(body *Body, c *clock.Clock, ended func(a timelines.Activity, at timelines.Time)) *Driver {
 	return &Driver{body: body, clock: c, ended: ended, failed: map[string]bool{}}
 }
@@ -99,10 +99,20 @@ func (d *Driver) obey(c driver.Command) {
 			d.schedule(outcome{at: c.Due.Add(took).Add(d.delay(c)), activity: c.Activity, report: true})
 		}
 	case driver.Stop:
-		if !d.failed[c.Activity.Name] {
+		if c.Cancel {
+			d.cancel(c)
+		} else if !d.failed[c.Activity.Name] {
 			d.schedule(outcome{at: c.Due, activity: c.Activity})
 		}
 	case driver.Mark: // an instant, with no work to do
+	}
+}
+
+// cancel forgets the end of an activity that is called off before it. An end that came first stands, with its report.
+func (d *Driver) cancel(c driver.Command) {
+	ours := func(o outcome) bool { return o.activity.Name == c.Activity.Name }
+	if slices.ContainsFunc(d.agenda, func(o outcome) bool { return ours(o) && !o.report && o.at > c.Due }) {
+		d.agenda = slices.DeleteFunc(d.agenda, ours)
 	}
 }
 

@@ -141,3 +141,13 @@ func TestDriverReturnsWhenCommandsClose(t *testing.T) {
 		r.finish("last 1s")
 	})
 }
+
+func TestACancelledActivityNeverEnds(t *testing.T) {
+	withRig(t, func(r *rig) {
+		r.begin("drill", 0, 30*s, nil, true)
+		r.begin("scan", 0, 40*s, nil, true)
+		r.commands <- driver.Command{Activity: timelines.Activity{Name: "drill"}}.Cancellation(5 * s)
+		r.expect(driver.Report{Event: "scan:end"}, 40*s)
+		r.finish("scan 40s")
+	})
+}

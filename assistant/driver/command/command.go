@@ -60,30 +60,106 @@ func New(c Config) (driver.Driver, error) {
 
 // Run implements driver.Driver. It returns once every program has ended.
 func (r *runner) Run(ctx context.Context, commands <-chan driver.Command, reports chan<- driver.Report) error {
-	var children sync.WaitGroup
-	defer children.Wait()
-	slots := make(chan struct{}, maxRunning)
+	s := &session{runner: r, reports: reports, slots: make(chan struct{}, maxRunning), begun: map[activity]*program{}}
+	defer s.children.Wait()
 	for {
 		c, ok := wire.Next(ctx, commands)
 		if !ok {
 			return nil
 		}
-		if c.Action != driver.Begin && !r.All {
+		switch {
+		case c.Cancel:
+			s.cancel(ctx, c)
+		case c.Action == driver.Begin || r.All:
+			s.launch(ctx, c)
+		default:
 			c.Left() // there is nothing to send, so nothing can be in doubt
-			continue
 		}
-		slots <- struct{}{} // the end of ctx frees every slot
-		cmd, output, err := r.start(ctx, c)
-		if err != nil {
-			<-slots
-			wire.Tell(ctx, reports, driver.Report{Event: wire.End(c), Failure: "the driver command did not start: " + err.Error()})
-			continue
-		}
-		c.Left()
-		children.Go(func() {
-			r.attend(ctx, c, cmd, output, reports)
-			<-slots
+	}
+}
+
+// session is one call of Run.
+type session struct {
+	*runner
+	reports  chan<- driver.Report
+	children sync.WaitGroup
+	slots    chan struct{}
+	begun    map[activity]*program // the latest to start each
+}
+
+type activity struct{ agent, name string }
+
+// program is one run of the line.
+type program struct {
+	// stop asks it to end, after which its exit is not reported.
+	stop context.CancelFunc
+	// gone is closed once it has exited and all that it started has let go of its output.
+	gone chan struct{}
+}
+
+func (s *session) fail(ctx context.Context, c driver.Command, why string) {
+	wire.Tell(ctx, s.reports, driver.Report{Event: wire.End(c), Failure: why})
+}
+
+// launch runs the program for a command.
+func (s *session) launch(ctx context.Context, c driver.Command) {
+	select {
+	case s.slots <- struct{}{}: // the end of ctx frees every slot
+	case <-c.Withdrawn:
+		return
+	}
+	cmd, output, err := s.start(ctx, c)
+	if err != nil {
+		<-s.slots
+		s.fail(ctx, c, "the driver command did not start: "+err.Error())
+		return
+	}
+	c.Left()
+	ctx, stop := context.WithCancel(ctx)
+	p := &program{stop: stop, gone: make(chan struct{})}
+	if c.Action == driver.Begin {
+		s.begun[activity{c.Agent, c.Activity.Name}] = p
+	}
+	s.children.Go(func() {
+		defer stop()
+		s.attend(ctx, c, cmd, output, p.gone)
+		<-s.slots
+	})
+}
+
+// cancel ends the program that began an activity. The line is run for the cancel
+// only with All: any other program would take it for a start.
+func (s *session) cancel(ctx context.Context, c driver.Command) {
+	p := s.begun[activity{c.Agent, c.Activity.Name}]
+	running := p != nil && !closed(p.gone)
+	if running {
+		p.stop()
+	}
+	switch {
+	case s.All:
+		s.launch(ctx, c)
+	case running:
+		s.children.Go(func() {
+			select {
+			case <-p.gone:
+				c.Left()
+			case <-time.After(2 * killGrace):
+				s.fail(ctx, c, "the driver command, or something that it started, would not end")
+			}
 		})
+	case p != nil && s.ExitEnds && c.Contingent:
+		c.Left() // the program was the work, and is over
+	default:
+		s.fail(ctx, c, "its program is not running here, and without --driver-all none is run for a stop")
+	}
+}
+
+func closed(c <-chan struct{}) bool {
+	select {
+	case <-c:
+		return true
+	default:
+		return false
 	}
 }
 
@@ -114,17 +190,16 @@ func (r *runner) start(ctx context.Context, c driver.Command) (*exec.Cmd, *os.Fi
 
 // attend reports a program's exit, and stays until whatever it has put in the
 // background has let go of the output too, or has been ended.
-func (r *runner) attend(ctx context.Context, c driver.Command, cmd *exec.Cmd, output *os.File, reports chan<- driver.Report) {
+func (s *session) attend(ctx context.Context, c driver.Command, cmd *exec.Cmd, output *os.File, gone chan struct{}) {
 	defer output.Close()
-	gone := make(chan struct{})
 	go func() {
 		defer close(gone)
 		var relaying sync.WaitGroup
-		relaying.Go(func() { r.relay(c.Event, output) })
+		relaying.Go(func() { s.relay(c.Event, output) })
 		if err := cmd.Wait(); err != nil {
-			wire.Tell(ctx, reports, driver.Report{Event: wire.End(c), Failure: "the driver command failed: " + err.Error()})
-		} else if r.ExitEnds && c.Action == driver.Begin && c.Contingent {
-			wire.Tell(ctx, reports, driver.Report{Event: wire.End(c)})
+			s.fail(ctx, c, "the driver command failed: "+err.Error())
+		} else if s.ExitEnds && c.Action == driver.Begin && c.Contingent {
+			wire.Tell(ctx, s.reports, driver.Report{Event: wire.End(c)})
 		}
 		relaying.Wait()
 	}()

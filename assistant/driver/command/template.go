@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"regexp"
+	"strconv"
 	"strings"
 
 	"github.com/cuff/cuff/assistant/driver"
@@ -49,9 +50,9 @@ func split(line string) ([]string, error) {
 
 var placeholder = regexp.MustCompile(`~[aA]|\{(action|activity|agent|event|start|end|due)\}`)
 
-// fields returns what each named placeholder stands for.
+// fields returns what each named placeholder and variable stands for.
 func fields(c driver.Command) map[string]string {
-	f := map[string]string{"action": string(c.Action), "agent": c.Agent, "activity": c.Activity.Name, "event": c.Event, "start": c.Event, "end": c.Event, "due": c.Due.Number()}
+	f := map[string]string{"action": string(c.Action), "agent": c.Agent, "activity": c.Activity.Name, "event": c.Event, "start": c.Event, "end": c.Event, "due": c.Due.Number(), "cancel": strconv.FormatBool(c.Cancel)}
 	if c.Action != driver.Mark {
 		f["start"], f["end"] = c.Activity.StartName(), c.Activity.EndName()
 	}

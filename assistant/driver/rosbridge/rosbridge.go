@@ -78,18 +78,27 @@ func (b *bridge) Run(ctx context.Context, commands <-chan driver.Command, report
 		if !ok {
 			return nil
 		}
-		for sent := false; !sent; {
-			select {
-			case s := <-live:
-				// A write to a dead link succeeds, so ask first: a held command is better than one in doubt.
-				if sent = s.ping(ctx) == nil; sent {
-					b.publish(ctx, s, c)
-				}
-			case <-ctx.Done():
-				return nil
-			}
+		if s := await(ctx, live, c); s != nil {
+			b.publish(ctx, s, c)
 		}
 	}
+}
+
+// await holds a command until there is a working session. It returns nil if the command is no longer to be sent.
+func await(ctx context.Context, live <-chan *session, c driver.Command) *session {
+	for !wire.Withdrawn(c) {
+		select {
+		case s := <-live:
+			// A write to a dead link succeeds, so ask first: a held command is better than one in doubt.
+			if s.ping(ctx) == nil && !wire.Withdrawn(c) {
+				return s
+			}
+		case <-c.Withdrawn:
+		case <-ctx.Done():
+			return nil
+		}
+	}
+	return nil
 }
 
 // publish sends a command once, whatever comes of it.

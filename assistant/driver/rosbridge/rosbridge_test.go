@@ -15,11 +15,15 @@ import (
 	"github.com/coder/websocket/wsjson"
 
 	"github.com/cuff/cuff/assistant"
+	"github.com/cuff/cuff/assistant/driver"
 	"github.com/cuff/cuff/assistant/driver/rosbridge"
 	at "github.com/cuff/cuff/assistant/internal/agenttest"
 )
 
-type command struct{ ID, Event string }
+type command struct {
+	ID, Action, Event string
+	Cancel            bool
+}
 
 // bridge keeps to the rosbridge v2 specification: a topic must be advertised
 // with a type before a publish, and only subscribers of this connection hear one.
@@ -74,12 +78,16 @@ func (b *bridge) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 }
 
 func (b *bridge) fly(t *testing.T, plan string) *at.Flight {
+	return at.Fly(t, plan, assistant.Config{Driver: b.driver(t)})
+}
+
+func (b *bridge) driver(t *testing.T) driver.Driver {
 	server := httptest.NewServer(b)
 	t.Cleanup(server.Close)
-	return at.Fly(t, plan, assistant.Config{Driver: at.Must(rosbridge.New(rosbridge.Config{
+	return at.Must(rosbridge.New(rosbridge.Config{
 		URL: "ws" + strings.TrimPrefix(server.URL, "http"), Commands: "/go", Done: "/done", Failed: "/failed",
 		Timeout: 10 * time.Second, Clock: at.Clock(), Log: b.log.Add,
-	}))})
+	}))
 }
 
 func TestEverySpellingOfACompletionEndsTheActivity(t *testing.T) {

@@ -90,6 +90,8 @@ func (h *hook) deliver(ctx context.Context, c driver.Command) string {
 		}
 		select {
 		case <-ctx.Done():
+		case <-c.Withdrawn:
+			return ""
 		case <-time.After(redial):
 		}
 	}

@@ -25,6 +25,7 @@ type Message struct {
 	End        string            `json:"end,omitempty"`
 	Duration   *timelines.Bounds `json:"duration,omitempty"`
 	Contingent bool              `json:"contingent"`
+	Cancel     bool              `json:"cancel,omitempty"`
 }
 
 // Writer makes messages of commands. It is for one goroutine.
@@ -37,7 +38,11 @@ type Writer struct {
 // Message gives a command an id of its own, unless it retries one that is in doubt.
 func (w *Writer) Message(c driver.Command) Message {
 	m := Message{Version: 1, ID: rand.Text(), Agent: cmp.Or(c.Agent, w.Agent), Action: c.Action, Event: c.Event, Due: c.Due, Now: w.Clock.Now()}
-	if id, ok := w.doubted[c.Event]; ok {
+	if c.Cancel {
+		m.Cancel = true
+		// A start that follows is new work, which the machine must not drop as a repeat.
+		delete(w.doubted, c.Activity.StartName())
+	} else if id, ok := w.doubted[c.Event]; ok {
 		m.ID = id
 		delete(w.doubted, c.Event)
 	}
@@ -53,7 +58,9 @@ func (w *Writer) Doubt(m Message, cause string) string {
 	if w.doubted == nil {
 		w.doubted = map[string]string{}
 	}
-	w.doubted[m.Event] = m.ID
+	if !m.Cancel {
+		w.doubted[m.Event] = m.ID
+	}
 	return "the command may or may not have arrived: " + cause
 }
 
@@ -76,12 +83,26 @@ func Tell(ctx context.Context, reports chan<- driver.Report, r driver.Report) {
 	}
 }
 
-// Next waits for a command, and reports false once no more may be sent.
+// Next waits for a command that is still wanted, and reports false once no more may be sent.
 func Next(ctx context.Context, commands <-chan driver.Command) (driver.Command, bool) {
+	for {
+		select {
+		case c, ok := <-commands:
+			if !Withdrawn(c) {
+				return c, ok && ctx.Err() == nil
+			}
+		case <-ctx.Done():
+			return driver.Command{}, false
+		}
+	}
+}
+
+// Withdrawn reports whether the agent has taken a command back.
+func Withdrawn(c driver.Command) bool {
 	select {
-	case c, ok := <-commands:
-		return c, ok && ctx.Err() == nil
-	case <-ctx.Done():
-		return driver.Command{}, false
+	case <-c.Withdrawn:
+		return true
+	default:
+		return false
 	}
 }
