@@ -20,6 +20,7 @@ type Identity struct {
 	Mission *mission.Mission
 	Part    int
 	// Requests, if set, is flown in place of a Mission. Only Agent, Speed and Seed then count.
+	// Open gives it the journal's Rules, and on a resume the recorded Problem.
 	Requests *Requests
 	// Team marks the journal of a robot team's member. Its Mission only stands for the task network.
 	Team bool
@@ -62,7 +63,7 @@ type Header struct {
 
 func (id Identity) header() Header {
 	if id.Requests != nil {
-		return Header{Agent: id.Agent, Speed: id.Speed, Seed: id.Seed, Requests: id.Requests}
+		return Header{Agent: id.Agent, Speed: id.Speed, Seed: id.Seed, Requests: id.Requests.stamped()}
 	}
 	part := id.Mission.Parts[id.Part]
 	return Header{

@@ -57,6 +57,12 @@ func Open(dir string, id Identity) (*Journal, error) {
 		_ = held.Close() // nothing was written
 		return nil, explain(path, err)
 	}
+	if id.Requests != nil { // a run that is resumed keeps the rules that it began with
+		id.Requests.Rules = j.Requests.Rules
+		if j.resumed {
+			id.Requests.Problem = j.Requests.Problem
+		}
+	}
 	return j, nil
 }
 

@@ -96,7 +96,7 @@ func TestARefusedJournalIsLeftAsItWas(t *testing.T) {
 		"text":       {edit(func([]byte) []byte { return []byte(strings.Repeat("notes\n", 200)) }), ErrForeign},
 		"empty":      {edit(func([]byte) []byte { return nil }), ErrForeign},
 		"database":   {exec("PRAGMA application_id = 7"), ErrForeign},
-		"later":      {exec("PRAGMA user_version = 3"), ErrNewer},
+		"later":      {exec("PRAGMA user_version = 99"), ErrNewer},
 		"cut short":  {edit(func(b []byte) []byte { return b[:len(b)/2] }), ErrDamaged},
 		"one letter": {edit(func(b []byte) []byte { return bytes.ReplaceAll(b, []byte("needle"), []byte("noodle")) }), ErrDamaged},
 		"header":     {edit(func(b []byte) []byte { return bytes.ReplaceAll(b, []byte(`"seed":0`), []byte(`"seed":1`)) }), ErrDamaged},

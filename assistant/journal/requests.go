@@ -26,6 +26,8 @@ type Requests struct {
 	Options flex.Options `json:"options"`
 	// Simulated says that no real machine carries the commands out.
 	Simulated bool `json:"simulated"`
+	// Rules numbers the rules by which the run is scheduled. Open sets it. It is 0 for those of the first release.
+	Rules int `json:"rules,omitempty"`
 	// Problem is what Text means.
 	Problem *resource.Problem `json:"-"`
 }
@@ -50,7 +52,21 @@ func (q *Requests) parse() (err error) {
 	if q.Problem, _, err = requestfile.Parse(q.File, q.Text); err != nil {
 		return errors.New("its requests cannot be read")
 	}
+	q.Problem.Legacy = q.Rules == 0
 	return nil
+}
+
+// latestRules is the Rules of a new run.
+const latestRules = 2
+
+// stamped returns a copy that states the rules of its problem.
+func (q *Requests) stamped() *Requests {
+	stamped := *q
+	stamped.Rules = latestRules
+	if q.Problem.Legacy {
+		stamped.Rules = 0
+	}
+	return &stamped
 }
 
 func (q *Requests) holds(e Entry) bool {
@@ -73,7 +89,7 @@ func (q *Requests) describe(e Entry) string {
 // same reports whether two files mean the same, however they were laid out.
 func (q *Requests) same(other *Requests) bool {
 	meaning := func(p resource.Problem) resource.Problem {
-		p.File, p.Name, p.Requests = "", "", slices.Clone(p.Requests)
+		p.File, p.Name, p.Legacy, p.Requests = "", "", false, slices.Clone(p.Requests)
 		for i := range p.Requests {
 			p.Requests[i].Pos = timelines.Pos{}
 		}

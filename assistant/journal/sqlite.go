@@ -15,8 +15,9 @@ import (
 
 const (
 	applicationID = 0x43554646 // "CUFF"
-	// version is the latest format. It adds request files, so a plan's journal keeps to planVersion.
-	version, planVersion = 2, 1
+	// version is the latest format. Format 2 added request files and 3 their
+	// Rules, so a plan's journal keeps to planVersion.
+	version, planVersion = 3, 1
 )
 
 const schema = `

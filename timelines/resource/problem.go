@@ -47,6 +47,9 @@ type Problem struct {
 	States     []State
 	Heaters    []Heater
 	Requests   []Request
+	// Legacy asks for the decisions of the first release, with their faults, so
+	// that a run which it recorded can be replayed and resumed.
+	Legacy bool
 }
 
 // Agent is a machine that carries requests out.
