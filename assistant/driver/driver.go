@@ -62,6 +62,8 @@ type Command struct {
 	// Withdrawn, if set, is closed once the agent no longer wants the command sent.
 	// A driver that still holds it then drops it, with no report.
 	Withdrawn <-chan struct{}
+	// Task is set for a task of a robot team's, which is always Contingent.
+	Task *Task
 	// OnLeft, if set, is for Left to call.
 	OnLeft func()
 }
@@ -92,4 +94,8 @@ type Report struct {
 	// At is when the report was made, if the driver shares the agent's clock, and
 	// otherwise 0. It keeps the lateness of timers from adding up over a run.
 	At timelines.Time
+	// Task, if set, is the ID of the robot team's task that it is about.
+	Task string
+	// Feedback is for a robot team. With no Event it ends nothing.
+	Feedback *Feedback
 }

@@ -3,11 +3,10 @@
 package command
 
 import (
-	"bufio"
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"os"
 	"os/exec"
 	"strings"
@@ -16,7 +15,6 @@ import (
 
 	"github.com/cuff/cuff/assistant/driver"
 	"github.com/cuff/cuff/assistant/driver/internal/wire"
-	"github.com/cuff/cuff/timelines"
 )
 
 const (
@@ -98,7 +96,7 @@ type program struct {
 }
 
 func (s *session) fail(ctx context.Context, c driver.Command, why string) {
-	wire.Tell(ctx, s.reports, driver.Report{Event: wire.End(c), Failure: why})
+	wire.Tell(ctx, s.reports, driver.Report{Event: wire.End(c), Failure: why, Task: taskID(c)})
 }
 
 // launch runs the program for a command.
@@ -164,7 +162,7 @@ func closed(c <-chan struct{}) bool {
 }
 
 // start runs the program, with both its outputs on the pipe that it returns.
-func (r *runner) start(ctx context.Context, c driver.Command) (*exec.Cmd, *os.File, error) {
+func (r *runner) start(ctx context.Context, c driver.Command) (*exec.Cmd, *output, error) {
 	if err := ctx.Err(); err != nil {
 		return nil, nil, err
 	}
@@ -174,12 +172,11 @@ func (r *runner) start(ctx context.Context, c driver.Command) (*exec.Cmd, *os.Fi
 	for name, value := range values {
 		cmd.Env = append(cmd.Env, "CUFF_"+strings.ToUpper(name)+"="+value)
 	}
-	output, input, err := os.Pipe()
+	output, err := newOutput()
 	if err != nil {
 		return nil, nil, err
 	}
-	defer input.Close()
-	cmd.Stdout, cmd.Stderr = input, input
+	cmd.Stdout, cmd.Stderr = output.writer, output.writer
 	isolate(cmd)
 	if err := cmd.Start(); err != nil {
 		output.Close()
@@ -190,16 +187,17 @@ func (r *runner) start(ctx context.Context, c driver.Command) (*exec.Cmd, *os.Fi
 
 // attend reports a program's exit, and stays until whatever it has put in the
 // background has let go of the output too, or has been ended.
-func (s *session) attend(ctx context.Context, c driver.Command, cmd *exec.Cmd, output *os.File, gone chan struct{}) {
+func (s *session) attend(ctx context.Context, c driver.Command, cmd *exec.Cmd, output *output, gone chan struct{}) {
 	defer output.Close()
 	go func() {
 		defer close(gone)
 		var relaying sync.WaitGroup
-		relaying.Go(func() { s.relay(c.Event, output) })
-		if err := cmd.Wait(); err != nil {
+		relaying.Go(func() { s.relay(ctx, c, output) })
+		exit := cmd.Wait()
+		if err := cmp.Or(exit, output.catchUp(c)); err != nil {
 			s.fail(ctx, c, "the driver command failed: "+err.Error())
 		} else if s.ExitEnds && c.Action == driver.Begin && c.Contingent {
-			wire.Tell(ctx, s.reports, driver.Report{Event: wire.End(c)})
+			wire.Tell(ctx, s.reports, driver.Report{Event: wire.End(c), Task: taskID(c)})
 		}
 		relaying.Wait()
 	}()
@@ -216,16 +214,5 @@ func (s *session) attend(ctx context.Context, c driver.Command, cmd *exec.Cmd, o
 			return
 		case <-time.After(killGrace):
 		}
-	}
-}
-
-// relay logs a program's output by the line. A long line comes in pieces.
-func (r *runner) relay(event string, output io.Reader) {
-	for lines := bufio.NewReader(output); ; {
-		line, _, err := lines.ReadLine()
-		if err != nil {
-			return
-		}
-		r.Log(timelines.Printable(event + ": " + strings.ReplaceAll(string(line), "\t", "  ")))
 	}
 }

@@ -1,6 +1,7 @@
 package command
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"regexp"
@@ -48,13 +49,18 @@ func split(line string) ([]string, error) {
 	return words, nil
 }
 
-var placeholder = regexp.MustCompile(`~[aA]|\{(action|activity|agent|event|start|end|due)\}`)
+var placeholder = regexp.MustCompile(`~[aA]|\{(action|activity|agent|event|start|end|due|command|task|inputs|share|crew|until)\}`)
 
 // fields returns what each named placeholder and variable stands for.
 func fields(c driver.Command) map[string]string {
 	f := map[string]string{"action": string(c.Action), "agent": c.Agent, "activity": c.Activity.Name, "event": c.Event, "start": c.Event, "end": c.Event, "due": c.Due.Number(), "cancel": strconv.FormatBool(c.Cancel)}
 	if c.Action != driver.Mark {
 		f["start"], f["end"] = c.Activity.StartName(), c.Activity.EndName()
+	}
+	if t := c.Task; t != nil {
+		f["command"], f["task"], f["cleanup"] = t.Command, t.ID, strconv.FormatBool(t.Cleanup)
+		f["scheduled"], f["until"], f["crew"] = t.Scheduled.Number(), t.Until.Number(), strings.Join(t.Crew, ",")
+		f["inputs"], f["share"] = cmp.Or(string(t.Inputs), "{}"), cmp.Or(string(t.Share), "null")
 	}
 	return f
 }
@@ -67,7 +73,9 @@ func fill(words []string, fields map[string]string) []string {
 		filled[i] = placeholder.ReplaceAllStringFunc(word, func(found string) string {
 			switch {
 			case found[0] == '{':
-				return fields[found[1:len(found)-1]]
+				if value, ok := fields[found[1:len(found)-1]]; ok { // only a team's task has them all
+					return value
+				}
 			case len(kirk) > 0:
 				found, kirk = timelines.KirkName(kirk[0]), kirk[1:]
 			}

@@ -173,10 +173,13 @@ func (b *bridge) report(o operation) (driver.Report, bool) {
 	}
 	end, _ := b.end(said.Event)
 	r := driver.Report{Event: cmp.Or(end, said.Event)}
+	if err := wire.AddFeedback(&r, []byte(msg.Data)); err != nil {
+		b.log("ignored feedback that cannot be read: " + err.Error())
+	}
 	if o.Topic == b.Failed {
 		r.Failure = cmp.Or(said.Reason, "the robot reported a failure")
 	}
-	return r, r.Event != ""
+	return r, r.Event != "" || r.Feedback != nil && r.Failure == ""
 }
 
 func (b *bridge) end(name string) (string, bool) {

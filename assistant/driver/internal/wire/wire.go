@@ -26,6 +26,7 @@ type Message struct {
 	Duration   *timelines.Bounds `json:"duration,omitempty"`
 	Contingent bool              `json:"contingent"`
 	Cancel     bool              `json:"cancel,omitempty"`
+	*driver.Task
 }
 
 // Writer makes messages of commands. It is for one goroutine.
@@ -37,7 +38,7 @@ type Writer struct {
 
 // Message gives a command an id of its own, unless it retries one that is in doubt.
 func (w *Writer) Message(c driver.Command) Message {
-	m := Message{Version: 1, ID: rand.Text(), Agent: cmp.Or(c.Agent, w.Agent), Action: c.Action, Event: c.Event, Due: c.Due, Now: w.Clock.Now()}
+	m := Message{Version: 1, ID: rand.Text(), Agent: cmp.Or(c.Agent, w.Agent), Action: c.Action, Event: c.Event, Due: c.Due, Now: w.Clock.Now(), Task: c.Task}
 	if c.Cancel {
 		m.Cancel = true
 		// A start that follows is new work, which the machine must not drop as a repeat.
