@@ -56,6 +56,9 @@ func New(c Config) (driver.Driver, error) {
 	return &runner{c, words}, nil
 }
 
+// CallsLeft tells the agent that a command with no call of Left has not left.
+func (*runner) CallsLeft() {}
+
 // Run implements driver.Driver. It returns once every program has ended.
 func (r *runner) Run(ctx context.Context, commands <-chan driver.Command, reports chan<- driver.Report) error {
 	s := &session{runner: r, reports: reports, slots: make(chan struct{}, maxRunning), begun: map[activity]*program{}}

@@ -64,6 +64,9 @@ func New(c Config) (driver.Driver, error) {
 	return &bridge{Config: c, writer: wire.Writer{Agent: c.Agent, Clock: c.Clock}, ends: map[string]string{}}, nil
 }
 
+// CallsLeft tells the agent that a command with no call of Left has not left.
+func (*bridge) CallsLeft() {}
+
 // Run implements driver.Driver.
 func (b *bridge) Run(ctx context.Context, commands <-chan driver.Command, reports chan<- driver.Report) error {
 	b.reports = reports

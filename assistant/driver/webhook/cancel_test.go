@@ -35,3 +35,19 @@ func TestACancelIsAStopAndAStartAfterItIsNewWork(t *testing.T) {
 		t.Errorf("got %+v, %+v and %+v", start, cancel, again)
 	}
 }
+
+func TestACommandHasLeftOnceItIsWrittenAndNotBefore(t *testing.T) {
+	release := make(chan struct{})
+	server := httptest.NewServer(http.HandlerFunc(func(http.ResponseWriter, *http.Request) { <-release }))
+	r := dt.Run(t, at.Must(webhook.New(webhook.Config{URL: server.URL, Timeout: time.Minute, Clock: at.Clock()})))
+	r.Send(dt.Begin("heat", false))
+	r.AwaitLeft("heat:start")
+	close(release)
+	server.Close()
+
+	r = dt.Run(t, at.Must(webhook.New(webhook.Config{URL: server.URL, Timeout: time.Second / 20, Clock: at.Clock()})))
+	r.Send(dt.Begin("heat", false))
+	if got := dt.Next(t, r.Reports); got.Failure == "" || len(r.Left) > 0 {
+		t.Errorf("with no server: %+v, and %d left", got, len(r.Left))
+	}
+}

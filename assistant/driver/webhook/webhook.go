@@ -12,6 +12,7 @@ import (
 	"net/http/httptrace"
 	"net/url"
 	"strings"
+	"sync"
 	"sync/atomic"
 	"time"
 
@@ -55,6 +56,9 @@ func New(c Config) (driver.Driver, error) {
 	}}, nil
 }
 
+// CallsLeft tells the agent that a command with no call of Left has not left.
+func (*hook) CallsLeft() {}
+
 // Run implements driver.Driver. Commands go one at a time, which keeps their order.
 func (h *hook) Run(ctx context.Context, commands <-chan driver.Command, reports chan<- driver.Report) error {
 	for {
@@ -74,14 +78,23 @@ func (h *hook) deliver(ctx context.Context, c driver.Command) string {
 	ctx, cancel := context.WithTimeout(ctx, h.Timeout)
 	defer cancel()
 	var connected atomic.Bool
-	ctx = httptrace.WithClientTrace(ctx, &httptrace.ClientTrace{GotConn: func(httptrace.GotConnInfo) { connected.Store(true) }})
+	left := sync.OnceFunc(c.Left)
+	ctx = httptrace.WithClientTrace(ctx, &httptrace.ClientTrace{
+		GotConn: func(httptrace.GotConnInfo) { connected.Store(true) },
+		// The machine may act long before it answers, so this is the command's time.
+		WroteRequest: func(wrote httptrace.WroteRequestInfo) {
+			if wrote.Err == nil {
+				left()
+			}
+		},
+	})
 	m, unreached := h.writer.Message(c), ""
 	for ctx.Err() == nil {
 		m.Now = h.Clock.Now()
 		response, err := h.post(ctx, m)
 		switch {
 		case err == nil:
-			c.Left()
+			left() // an answer may overtake the trace
 			return refusal(response)
 		case connected.Load():
 			return h.writer.Doubt(m, "the webhook: "+h.cause(err))
