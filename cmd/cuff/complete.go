@@ -1,6 +1,7 @@
 package main
 
 import (
+	"os"
 	"slices"
 	"strings"
 
@@ -47,7 +48,12 @@ func completeFlags(cmd *cobra.Command) {
 
 // completeAgent offers the agents of the plan that the command line names.
 func completeAgent(_ *cobra.Command, args []string, _ string) (names []string, _ cobra.ShellCompDirective) {
-	if plan, _, err := planfile.Parse(demoFile(append(args, defaultDemo)[0])); err == nil {
+	name := append(args, defaultDemo)[0]
+	if info, err := os.Stat(name); err == nil && !info.Mode().IsRegular() { // a pipe would hang the shell
+		return nil, cobra.ShellCompDirectiveNoFileComp
+	}
+	file, _ := readExampleOrFile(name) // there is then nothing to offer
+	if plan, _, err := planfile.Parse(file.Path, file.Text); err == nil {
 		for _, a := range plan.Agents {
 			names = append(names, timelines.Printable(a.Name))
 		}

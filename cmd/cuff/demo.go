@@ -3,7 +3,6 @@ package main
 import (
 	"context"
 	"errors"
-	"os"
 	"slices"
 	"time"
 
@@ -11,11 +10,10 @@ import (
 
 	"github.com/cuff/cuff/assistant"
 	"github.com/cuff/cuff/assistant/mission"
+	"github.com/cuff/cuff/internal/filekind"
 	"github.com/cuff/cuff/timelines"
 	"github.com/cuff/cuff/timelines/examples"
 	"github.com/cuff/cuff/timelines/planfile"
-	"github.com/cuff/cuff/timelines/requestfile"
-	"github.com/cuff/cuff/timelines/tasknet"
 	"github.com/cuff/cuff/tui/crew"
 )
 
@@ -71,19 +69,6 @@ console, in about two minutes.`,
 	return cmd
 }
 
-func (f *demoFlags) plan(cmd *cobra.Command, name string) (*timelines.Plan, error) {
-	example, err := examples.Find(name)
-	if err == nil {
-		plan, warnings, err := planfile.Parse(example.File, example.Text, f.reading()...)
-		warn(cmd, warnings)
-		return plan, err
-	}
-	if _, missing := os.Stat(name); missing != nil {
-		return nil, err
-	}
-	return f.load(cmd, name)
-}
-
 func (f *demoFlags) seat(cmd *cobra.Command, plan *timelines.Plan) (timelines.AgentID, error) {
 	seat := timelines.AgentID(max(0, slices.IndexFunc(plan.Agents, func(a timelines.Agent) bool { return a.Kind == timelines.Human })))
 	var err error
@@ -97,24 +82,16 @@ func (f *demoFlags) seat(cmd *cobra.Command, plan *timelines.Plan) (timelines.Ag
 }
 
 func (f *demoFlags) run(cmd *cobra.Command, name string) error {
-	path, text := demoFile(name)
-	if tasknet.Is(text) {
-		return f.runTeam(cmd, path, text)
-	}
-	if err := refuseFlags(cmd, "a plan or a request file", "fault"); err != nil {
-		return err
-	}
-	if requestfile.Is(text) {
-		return f.runRequests(cmd, path, text)
-	}
-	if err := refuseFlags(cmd, "a plan", flexFlagNames()...); err != nil {
-		return err
-	}
+	only := map[filekind.Kind][]string{filekind.Requests: flexFlagNames(), filekind.Network: {"fault"}}
+	return byKind{f.runPlan, f.runRequests, f.runTeam, only}.openExample(cmd, name)
+}
+
+func (f *demoFlags) runPlan(cmd *cobra.Command, path string, text []byte) error {
 	if f.blackout.Max < f.blackout.Min {
 		return errors.New("--restore-at needs an earlier --cut-at")
 	}
-	plan, err := f.plan(cmd, name)
-	if err != nil {
+	plan, warnings, err := planfile.Parse(path, text, f.reading()...)
+	if warn(cmd, warnings); err != nil {
 		return err
 	}
 	config := assistant.RehearsalConfig{Options: f.options(), Speed: float64(f.speed), Seed: f.seed, Blackout: f.blackout}

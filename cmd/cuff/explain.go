@@ -13,6 +13,7 @@ import (
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
 
+	"github.com/cuff/cuff/internal/filekind"
 	"github.com/cuff/cuff/timelines"
 	"github.com/cuff/cuff/timelines/explain"
 	"github.com/cuff/cuff/timelines/requestfile"
@@ -61,7 +62,7 @@ func (f *explainFlags) run(cmd *cobra.Command, args []string) error {
 		return errors.New("give --json or an HTML page, not both")
 	case sameFile(args[0], f.output):
 		return fmt.Errorf("%s is what is to be explained; give -o another name", f.output)
-	case holdsJournals(args[0]):
+	case filekind.HoldsJournals(args[0]):
 		return f.journals(cmd, args[0], args[1:])
 	}
 	problem, warnings, err := requestfile.Load(args[0])

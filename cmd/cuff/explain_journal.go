@@ -3,11 +3,7 @@ package main
 import (
 	"cmp"
 	"fmt"
-	"io"
-	"os"
-	"path/filepath"
 	"slices"
-	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -15,22 +11,6 @@ import (
 	"github.com/cuff/cuff/cmd/cuff/internal/unrun"
 	"github.com/cuff/cuff/tui/why"
 )
-
-// holdsJournals reports whether a path is a directory, or is named or begins as a journal does.
-func holdsJournals(path string) bool {
-	const magic = "SQLite format 3\x00"
-	info, err := os.Stat(path)
-	if err != nil || !info.Mode().IsRegular() { // a pipe can be read only once
-		return err == nil && info.IsDir()
-	}
-	file, err := os.Open(path)
-	if err != nil {
-		return false
-	}
-	defer func() { _ = file.Close() }() // it was only read
-	head, _ := io.ReadAll(io.LimitReader(file, int64(len(magic))))
-	return string(head) == magic || strings.EqualFold(filepath.Ext(path), ".journal")
-}
 
 // journals explains the named activities of a run, or else all that did not run.
 func (f *explainFlags) journals(cmd *cobra.Command, path string, names []string) error {

@@ -14,11 +14,9 @@ import (
 	"github.com/cuff/cuff/assistant"
 	"github.com/cuff/cuff/assistant/field"
 	"github.com/cuff/cuff/assistant/mission"
+	"github.com/cuff/cuff/internal/filekind"
 	"github.com/cuff/cuff/timelines"
 	"github.com/cuff/cuff/timelines/planfile"
-	"github.com/cuff/cuff/timelines/requestfile"
-	"github.com/cuff/cuff/timelines/source"
-	"github.com/cuff/cuff/timelines/tasknet"
 	"github.com/cuff/cuff/tui/crew"
 )
 
@@ -130,19 +128,12 @@ func (f *runFlags) run(cmd *cobra.Command, path string) error {
 	if err := f.drivers.validate(); err != nil {
 		return err
 	}
-	var err error
-	if f.text, err = source.Read(path); err != nil { // once, for it may be a pipe
-		return err
-	}
-	if tasknet.Is(f.text) {
-		return f.runTeam(cmd, path)
-	}
-	if requestfile.Is(f.text) {
-		return f.runRequests(cmd, path, f.text)
-	}
-	if err := refuseFlags(cmd, "a plan", flexFlagNames()...); err != nil {
-		return err
-	}
+	only := map[filekind.Kind][]string{filekind.Requests: flexFlagNames()}
+	return byKind{f.runPlan, f.runRequests, f.runTeam, only}.open(cmd, path)
+}
+
+func (f *runFlags) runPlan(cmd *cobra.Command, path string, text []byte) error {
+	f.text = text
 	if f.manual && !f.takesReports() {
 		return errors.New("--manual needs -p PORT or --remote, where the confirmations come from")
 	}

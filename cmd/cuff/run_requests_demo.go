@@ -1,31 +1,16 @@
 package main
 
 import (
-	"os"
-
 	"github.com/spf13/cobra"
 
 	"github.com/cuff/cuff/assistant/clock"
 	"github.com/cuff/cuff/assistant/mission"
 	"github.com/cuff/cuff/assistant/sol"
 	"github.com/cuff/cuff/timelines"
-	"github.com/cuff/cuff/timelines/examples"
-	"github.com/cuff/cuff/timelines/source"
 )
 
 // demoLength is the real time in which a demo of requests reaches its horizon, unless --speed is given.
 const demoLength = 3 * timelines.Minute
-
-// demoFile returns the file that a demo's name stands for, or no text if there is none that can be read twice.
-func demoFile(name string) (path string, text []byte) {
-	if example, err := examples.Find(name); err == nil {
-		path, text = example.File, example.Text
-	} else if info, err := os.Stat(name); err == nil && info.Mode().IsRegular() { // a pipe could not be read again as a plan
-		path = name
-		text, _ = source.Read(name) // the plan's reader will say what is wrong
-	}
-	return path, text
-}
 
 func (f *demoFlags) runRequests(cmd *cobra.Command, path string, text []byte) error {
 	requests, err := readRequests(cmd, path, text, &f.flex, "headless", "speed", "seed", "json")

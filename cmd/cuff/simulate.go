@@ -9,10 +9,8 @@ import (
 
 	"github.com/cuff/cuff/assistant/mission"
 	"github.com/cuff/cuff/assistant/sim"
+	"github.com/cuff/cuff/internal/filekind"
 	"github.com/cuff/cuff/timelines/planfile"
-	"github.com/cuff/cuff/timelines/requestfile"
-	"github.com/cuff/cuff/timelines/source"
-	"github.com/cuff/cuff/timelines/tasknet"
 )
 
 // drawRule is a word of --draw.
@@ -67,20 +65,8 @@ func (f *simulateFlags) run(cmd *cobra.Command, path string) error {
 	if isRate := f.overrun >= 0 && f.overrun <= 1; !isRate {
 		return errors.New("--overrun must be from 0 to 1")
 	}
-	data, err := source.Read(path) // once, for it may be a pipe
-	if err != nil {
-		return err
-	}
-	if tasknet.Is(data) {
-		return f.runTeam(cmd, path, data)
-	}
-	if err := refuseFlags(cmd, "a plan or a request file", "fault"); err != nil {
-		return err
-	}
-	if requestfile.Is(data) {
-		return f.runRequests(cmd, path, data)
-	}
-	return f.runPlan(cmd, path, data)
+	only := map[filekind.Kind][]string{filekind.Network: {"fault"}}
+	return byKind{f.runPlan, f.runRequests, f.runTeam, only}.open(cmd, path)
 }
 
 func (f *simulateFlags) runPlan(cmd *cobra.Command, path string, data []byte) error {

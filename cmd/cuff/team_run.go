@@ -20,7 +20,7 @@ import (
 )
 
 // runTeam flies one member of a robot team.
-func (f *runFlags) runTeam(cmd *cobra.Command, path string) error {
+func (f *runFlags) runTeam(cmd *cobra.Command, path string, text []byte) error {
 	takes := []string{
 		"agent", "headless", "journal", "start-at", "speed", "seed", "listen", "peer", "listen-clients", "server", "keys", "mission",
 		"route-timeout", "clock-allowance", "linger", "wait-for-go",
@@ -28,7 +28,7 @@ func (f *runFlags) runTeam(cmd *cobra.Command, path string) error {
 	for name, options := range driverOptions {
 		takes = append(append(takes, name), options...)
 	}
-	n, err := readNetwork(cmd, path, f.text, takes...)
+	n, err := readNetwork(cmd, path, text, takes...)
 	if err != nil {
 		return err
 	}

@@ -5,16 +5,14 @@ import (
 	"fmt"
 	"io/fs"
 	"os"
-	"regexp"
 
 	"github.com/spf13/cobra"
 
+	"github.com/cuff/cuff/internal/filekind"
 	"github.com/cuff/cuff/timelines"
 	"github.com/cuff/cuff/timelines/examples"
 	"github.com/cuff/cuff/timelines/planfile"
-	"github.com/cuff/cuff/timelines/requestfile"
 	"github.com/cuff/cuff/timelines/source"
-	"github.com/cuff/cuff/timelines/tasknet"
 )
 
 // redirect replaces the problems of a file that was meant for another command with that command's name.
@@ -26,7 +24,7 @@ func redirect(cmd *cobra.Command, problems timelines.Problems) timelines.Problem
 	path, text := problems[0].File, []byte(nil)
 	if info, err := os.Stat(path); err == nil && info.Mode().IsRegular() { // a pipe cannot be read again
 		const worthRereading = 4 << 20 // past this, a second look would double the cost of a refusal
-		if info.Size() > worthRereading && !holdsJournals(path) {
+		if info.Size() > worthRereading && !filekind.HoldsJournals(path) {
 			return problems
 		}
 		text, _ = source.Read(path)
@@ -45,33 +43,22 @@ func redirect(cmd *cobra.Command, problems timelines.Problems) timelines.Problem
 func wantsPipeline(cmd *cobra.Command) bool { return cmd.HasParent() && cmd.Parent().Name() == "cpu" }
 
 func otherKind(cmd *cobra.Command, path string, text []byte) string {
-	switch pipeline := isPipeline(text); {
-	case len(text) == 0 || pipeline && wantsPipeline(cmd):
+	switch kind := filekind.Of(text); {
+	case len(text) == 0 || kind == filekind.Pipeline && wantsPipeline(cmd):
 		return ""
-	case pipeline:
+	case kind == filekind.Pipeline:
 		return "this is a CPU pipeline; 'cuff cpu plan' shares out its cores, and 'cuff cpu run' runs it"
-	case holdsJournals(path) && cmd.Name() != "replay" && cmd.Name() != "report" && cmd.Name() != "explain":
+	case filekind.HoldsJournals(path) && cmd.Name() != "replay" && cmd.Name() != "report" && cmd.Name() != "explain":
 		return "this is a journal; 'cuff replay' plays it again, and 'cuff report' gives its timeline"
 	case !wantsPipeline(cmd):
 		return ""
-	case tasknet.Is(text):
+	case kind == filekind.Network:
 		return "this is a task network, not a pipeline; 'cuff demo' flies it with a simulated team"
-	case requestfile.Is(text):
+	case kind == filekind.Requests:
 		return "this is a request file, not a pipeline; 'cuff schedule' places its requests"
 	}
 	if plan, _, err := planfile.Parse(path, text); err == nil && len(plan.Constraints) > 0 {
 		return "this is a plan, not a pipeline; 'cuff check' proves it, and 'cuff run' flies it"
 	}
 	return ""
-}
-
-var chainsKey = regexp.MustCompile(`(?i)chains["']?\s*:`)
-
-func isPipeline(data []byte) bool {
-	text, err := source.Decode("", data)
-	if err != nil || !chainsKey.MatchString(text) { // spares a large plan a second parsing
-		return false
-	}
-	doc, err := source.ParseYAML("", text)
-	return err == nil && doc.Root().Has("nodes") && (doc.Root().Has("subchains") || doc.Root().Has("chains"))
 }
