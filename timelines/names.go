@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"iter"
 	"strings"
+
+	"github.com/cuff/cuff/internal/spelling"
 )
 
 // Index finds a plan's events by name.
@@ -121,43 +123,13 @@ func fromKirk(name string) string {
 	return name
 }
 
-// Suggest returns `; did you mean "x"?` for the candidate nearest to word, to
-// end an error message, or "" if there are no candidates.
+// Suggest returns `; did you mean "x"?` to end an error message, if word is near
+// one of the candidates or a known synonym of it. Otherwise it returns "".
 func Suggest(word string, candidates []string) string {
-	const longest = 64 // beyond this many characters, spelling tells no more
-	clip := func(s string) []rune {
-		r := []rune(strings.ToLower(s[:min(len(s), 4*longest)]))
-		return r[:min(len(r), longest)]
+	if best := spelling.Nearest(word, candidates); best != "" {
+		return fmt.Sprintf("; did you mean %q?", best)
 	}
-	target := clip(word)
-	best, least := "", 2*longest
-	for _, c := range candidates {
-		if d := editDistance(target, clip(c)); d < least {
-			best, least = c, d
-		}
-	}
-	if best == "" {
-		return ""
-	}
-	return fmt.Sprintf("; did you mean %q?", best)
-}
-
-func editDistance(a, b []rune) int {
-	row := make([]int, len(b)+1)
-	for j := range row {
-		row[j] = j
-	}
-	for i := range a {
-		diagonal := row[0]
-		row[0] = i + 1
-		for j := range b {
-			if a[i] != b[j] {
-				diagonal++
-			}
-			diagonal, row[j+1] = row[j+1], min(diagonal, row[j]+1, row[j+1]+1)
-		}
-	}
-	return row[len(b)]
+	return ""
 }
 
 // Phrase names an event as a sentence would: "the end of drill". A hidden

@@ -19,6 +19,9 @@ func outline(text string, size int) string {
 	var walk func(n Node)
 	walk = func(n Node) {
 		fmt.Fprintf(&b, "(%v %d %q %t %t", n.pos, n.n.Kind, n.n.Value, isNull(n.n), n.n.Tag == "!!merge")
+		if n.isScalar() {
+			fmt.Fprint(&b, d.typed[posOf(n.n)])
+		}
 		for child := range n.children {
 			walk(child)
 		}

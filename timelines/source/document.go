@@ -32,6 +32,7 @@ type Document struct {
 	root     *yaml.Node
 	// batches holds the items of the long lists, whose nodes have no content.
 	batches map[*yaml.Node][]batch
+	typed   map[timelines.Pos]typed
 }
 
 // DecodeYAML is DecodeText and then ParseYAML, for a file that has no other form.
@@ -55,7 +56,8 @@ func ParseYAML(file, text string) (*Document, error) { return parseYAML(file, te
 func parseYAML(file, text string, size int) (*Document, error) {
 	d := &Document{File: file, batches: map[*yaml.Node][]batch{}}
 	parse := d.parseAny
-	if json.Valid([]byte(text)) {
+	isJSON := json.Valid([]byte(text))
+	if isJSON {
 		parse = d.parseJSON
 	}
 	if err := parse(text, size); err != nil {
@@ -67,6 +69,16 @@ func parseYAML(file, text string, size int) (*Document, error) {
 	m := measurer{file: file, anchors: map[*yaml.Node]extent{}}
 	if _, err := m.measure(d.root, 1); err != nil {
 		return nil, err
+	}
+	if !isJSON && mayHideText(text) {
+		d.findTyped([]*yaml.Node{d.root}, text, 1)
+		for _, batches := range d.batches {
+			for _, b := range batches {
+				if mayHideText(b.text) {
+					d.findTyped(b.items(), b.text, b.line)
+				}
+			}
+		}
 	}
 	return d, nil
 }
@@ -118,6 +130,7 @@ var (
 	syntaxMessage = regexp.MustCompile(`(?s)^(?:yaml: )?(?:line (\d+): )?(.*)`)
 	noBreakSpace  = regexp.MustCompile(`(?m)(^ *-?|:)\x{A0}`)
 	slashComment  = regexp.MustCompile(`(?m)(^|[,{\[]) *//`)
+	markedText    = regexp.MustCompile("(?:^ *-|:) +([!&*@%`]|[>|] *[^\\s+-])")
 	unknownAnchor = regexp.MustCompile(`^unknown anchor '(.*)' referenced`)
 	// The library counts lines from 0 in its parser's messages, and from 1 in its scanner's.
 	parserMessage = regexp.MustCompile(`^did not find expected (key|node content|'-' indicator|',' or|<)|^found (undefined tag|duplicate %|incompatible YAML)`)
@@ -133,7 +146,7 @@ func syntaxError(file, text string, err error) error {
 	}
 	if m := unknownAnchor.FindStringSubmatch(cause); m != nil {
 		before, _, _ := strings.Cut(text, "*"+m[1])
-		return refuse(file, after(before), "no anchor &%s comes before this alias", m[1])
+		return refuse(file, after(before), "no anchor &%s comes before this alias; if it is text, put it in quotes", m[1])
 	}
 	start, content := lineAt(text, line)
 	indent := len(content) - len(strings.TrimLeft(content, " "))
@@ -154,6 +167,9 @@ func syntaxError(file, text string, err error) error {
 		cause += "; check the indentation and quotes from here on"
 	case strings.HasPrefix(cause, "mapping values are not allowed"):
 		cause += `; check the indentation, and quote any text that holds ": "`
+	}
+	if m := markedText.FindStringSubmatch(content); m != nil {
+		cause += "; text that begins with " + m[1][:1] + " needs quotes"
 	}
 	if at := noBreakSpace.FindStringIndex(text); at != nil {
 		cause += "; line " + strconv.Itoa(int(after(text[:at[1]]).Line)) + " has a no-break space where YAML needs a plain one"

@@ -91,6 +91,10 @@ func (n Node) Fields(what string, keys ...string) Fields {
 			hint = "; put a space after the colon"
 		} else if isNull(e.Value.n) && e.Key[0] >= '0' && e.Key[0] <= '9' {
 			hint = "; a comma ends a value here, so write decimals with a point and no thousands separator"
+		} else if isNull(e.Value.n) && n.n.Style&yaml.FlowStyle != 0 && i > 0 && hint == "" {
+			hint = "; a comma ends a value within braces, so put quotes around text, or brackets around a list"
+		} else if hint == "" {
+			hint = "; its keys are " + strings.Join(keys, ", ")
 		}
 		f.hints = append(f.hints, hint)
 		n.doc.Problems.Addf(n.doc.File, e.Pos, "unknown key %s in %s%s", Quote(e.Key), what, hint)

@@ -3,6 +3,7 @@ package source
 import (
 	"iter"
 	"math"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -92,20 +93,25 @@ func Quote(text string) string {
 }
 
 func (n Node) scalar(want string) (string, bool) {
-	if !n.Present() || n.n.Kind != yaml.ScalarNode || isNull(n.n) {
+	if !n.isScalar() || isNull(n.n) {
 		n.expected(want)
 		return "", false
 	}
+	n.warnOfMarks()
 	// Names that look alike must match, however an editor encoded their accents.
 	return norm.NFC.String(n.n.Value), true
 }
 
-// Text reads a single value as text. A key with no value is empty text.
+func (n Node) isScalar() bool { return n.Present() && n.n.Kind == yaml.ScalarNode }
+
+// Text reads a single value as it was typed, with a first word that YAML takes
+// for a tag or an anchor. A key with no value is empty text.
 func (n Node) Text() (string, bool) {
-	if n.Present() && isNull(n.n) && n.n.Value == "" {
-		return "", true
+	if !n.isScalar() || isNull(n.n) && (n.n.Value == "null" || n.n.Value == "~") {
+		n.expected("text")
+		return "", false
 	}
-	return n.scalar("text")
+	return norm.NFC.String(n.asTyped(n.n.Value)), true
 }
 
 // Name reads text that is not blank, without the space around it.
@@ -178,7 +184,20 @@ func (n Node) Time() (timelines.Time, bool) {
 	if err != nil {
 		n.Errorf("%v", err)
 	}
+	n.warnOfClock(text)
 	return t, err == nil
+}
+
+var likeClock = regexp.MustCompile(`^(0\d)([0-5]\d)$`)
+
+// warnOfClock warns of seconds that are written as a time of day is.
+func (n Node) warnOfClock(text string) {
+	if len(text) != len("0600") {
+		return
+	}
+	if m := likeClock.FindStringSubmatch(text); m != nil && text != "0000" {
+		n.Warnf("%s is read as %s seconds; for hours and minutes, write \"%s:%s:00\"", text, strings.TrimLeft(text, "0"), m[1], m[2])
+	}
 }
 
 // Bounds reads [min, max], a range such as 10s-20s, or one time that stands for both.
@@ -194,6 +213,7 @@ func (n Node) Bounds() (timelines.Bounds, bool) {
 		} else if doubt != "" {
 			n.Warnf("%s", doubt)
 		}
+		n.warnOfClock(text)
 		return b, err == nil
 	}
 	first, second := n.Pair("one time or [min, max]")
@@ -284,6 +304,40 @@ func (n Node) OneOrMore() []Node {
 	}
 	items, _ := n.List()
 	return items
+}
+
+// Names is OneOrMore for names, which may also stand in one value with commas or
+// semicolons between them. A value stays whole if whole, unless nil, says that it is a name.
+func (n Node) Names(whole func(name string) bool) []Node {
+	var names []Node
+	for _, item := range n.OneOrMore() {
+		names = append(names, item.Split(whole)...)
+	}
+	return names
+}
+
+// Split is Names for one value. One that is not text stays as it is.
+func (n Node) Split(whole func(name string) bool) []Node {
+	const most = 10_000
+	if !n.isScalar() || !strings.ContainsAny(n.n.Value, ",;") || whole != nil && whole(norm.NFC.String(strings.TrimSpace(n.n.Value))) {
+		return []Node{n}
+	}
+	var names []Node
+	for name := range strings.FieldsFuncSeq(n.n.Value, func(r rune) bool { return r == ',' || r == ';' }) {
+		if len(names) == most {
+			n.Errorf("the list is past the limit of %d items", most)
+			return nil
+		}
+		if name = strings.TrimSpace(name); name != "" {
+			part := *n.n
+			part.Value = name
+			names = append(names, Node{n.doc, &part, n.pos, n.label})
+		}
+	}
+	if len(names) == 0 {
+		return []Node{n}
+	}
+	return names
 }
 
 func fold(word string) string { return strings.ToLower(strings.TrimSpace(word)) }

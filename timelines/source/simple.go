@@ -115,6 +115,7 @@ func (s *simpleScanner) value(depth int) *yaml.Node {
 		return s.scalar()
 	}
 	n := s.node(kind)
+	n.Style = yaml.FlowStyle
 	for {
 		s.at++
 		s.spaces()
@@ -154,7 +155,7 @@ func (s *simpleScanner) quoted(quote byte) *yaml.Node {
 			return nil
 		}
 	}
-	n.Value = s.text[from:s.at]
+	n.Value, n.Style = s.text[from:s.at], yaml.DoubleQuotedStyle // which quote it was makes no difference
 	s.at++
 	return n
 }

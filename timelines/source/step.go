@@ -6,9 +6,10 @@ import "github.com/cuff/cuff/timelines"
 func (n Node) Step() timelines.Step {
 	kind := timelines.Instruction
 	if n.IsMapping() {
+		before := len(n.doc.Problems)
 		f := n.Fields(`a step (quote one that holds ": ")`, "caution", "warning")
 		caution, warning := f.Get("caution"), f.Get("warning")
-		if caution.Present() == warning.Present() && !f.Excused("caution") && !f.Excused("warning") {
+		if caution.Present() == warning.Present() && len(n.doc.Problems) == before {
 			n.Errorf("a step is text, one caution or one warning")
 		}
 		if n, kind = caution, timelines.Caution; warning.Present() {

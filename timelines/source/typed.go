@@ -1,0 +1,216 @@
+package source
+
+import (
+	"regexp"
+	"slices"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"go.yaml.in/yaml/v3"
+
+	"github.com/cuff/cuff/timelines"
+)
+
+// YAML takes some of what people type in text for its own marks, and the library
+// drops them. So the text is looked at again, around each value.
+
+// typed is what stands around a single value in the file, and is not in its node.
+type typed struct {
+	// prefix is a tag that YAML does not define, or an anchor that no alias uses.
+	prefix string
+	// comment follows an unquoted value, and is not set apart as comments are.
+	comment string
+	// runsOn says that the comment reads as more of the value.
+	runsOn bool
+	// cutNumber says that a comma between two digits ended the value.
+	cutNumber bool
+}
+
+var standardTag = regexp.MustCompile(`^(!!|!<tag:yaml\.org,2002:)(str|int|float|bool|null|map|seq|merge|timestamp|binary|set|omap|pairs)>?$`)
+
+// mayHideText reports whether text has anything that findTyped looks for.
+func mayHideText(text string) bool {
+	if strings.ContainsAny(text, "!&#") {
+		return true
+	}
+	for i := 1; i+1 < len(text); i++ {
+		if text[i] == ',' && isDigit(text[i-1]) && isDigit(text[i+1]) {
+			return true
+		}
+	}
+	return false
+}
+
+func isDigit(c byte) bool { return c >= '0' && c <= '9' }
+
+// findTyped notes what the nodes lack of their text, which begins on some line.
+func (d *Document) findTyped(nodes []*yaml.Node, text string, line int) {
+	f := finder{doc: d, rest: text, line: line, column: 1, used: map[*yaml.Node]bool{}}
+	walk(nodes, func(n *yaml.Node) {
+		if n.Kind == yaml.AliasNode {
+			f.used[n.Alias] = true
+		}
+	})
+	walk(nodes, f.visit)
+}
+
+func walk(nodes []*yaml.Node, visit func(*yaml.Node)) {
+	for _, n := range nodes {
+		visit(n)
+		walk(n.Content, visit)
+	}
+}
+
+// finder goes through a text once, in step with its nodes.
+type finder struct {
+	doc          *Document
+	rest         string
+	line, column int
+	used         map[*yaml.Node]bool
+}
+
+// seek moves to a node, and reports false if that is behind or not in the text.
+func (f *finder) seek(n *yaml.Node) bool {
+	for f.rest != "" && (f.line < n.Line || f.line == n.Line && f.column < n.Column) {
+		r, size := utf8.DecodeRuneInString(f.rest)
+		f.rest = f.rest[size:]
+		f.column++
+		if r == '\n' || r == '\u2028' || r == '\u2029' {
+			f.line, f.column = f.line+1, 1
+		}
+	}
+	return f.line == n.Line && f.column == n.Column
+}
+
+func (f *finder) visit(n *yaml.Node) {
+	if n.Kind == yaml.AliasNode || !f.seek(n) {
+		return
+	}
+	if n.Kind != yaml.ScalarNode {
+		if tag := firstWord(f.rest); n.Style&yaml.TaggedStyle != 0 && strings.HasPrefix(tag, "!") && !standardTag.MatchString(tag) {
+			f.doc.warnf(posOf(n), "%s is a YAML tag, and is ignored; if it is text, put the text in quotes", Quote(tag))
+		}
+		return
+	}
+	var t typed
+	rest := f.rest
+	if n.Value != "" || n.Anchor != "" || n.Style != 0 || strings.HasPrefix(rest, "!") {
+		t.prefix, rest = f.properties(n)
+	}
+	if n.Style&^yaml.TaggedStyle == 0 {
+		t.readTail(n.Value, rest)
+	}
+	if t != (typed{}) {
+		if f.doc.typed == nil {
+			f.doc.typed = map[timelines.Pos]typed{}
+		}
+		f.doc.typed[posOf(n)] = t
+	}
+}
+
+// properties passes a value's tag and anchor, and returns those that serve no purpose.
+func (f *finder) properties(n *yaml.Node) (prefix, rest string) {
+	var idle []string
+	rest = f.rest
+	for _, mark := range []string{"!", "&", "!"} {
+		next := strings.TrimLeft(rest, " \t\n")
+		word := firstWord(next)
+		if mark == "&" {
+			word = mark + n.Anchor
+		}
+		if word == "&" || !strings.HasPrefix(word, mark) || !strings.HasPrefix(next, word) {
+			continue
+		}
+		if rest = next[len(word):]; mark == "&" && !f.used[n] || mark == "!" && !standardTag.MatchString(word) {
+			idle = append(idle, word)
+		}
+	}
+	return strings.Join(idle, " "), rest
+}
+
+func firstWord(text string) string {
+	const longest = 1024
+	text = text[:min(len(text), longest)]
+	if end := strings.IndexAny(text, " \t\n"); end >= 0 {
+		return text[:end]
+	}
+	return text
+}
+
+// readTail looks at what follows an unquoted value, with which text begins.
+func (t *typed) readTail(value, text string) {
+	last := ""
+	for word := range strings.FieldsSeq(value) {
+		var ok bool
+		if text, ok = strings.CutPrefix(strings.TrimLeftFunc(text, unicode.IsSpace), word); !ok {
+			return
+		}
+		last = word
+	}
+	if len(text) > 1 && text[0] == ',' && isDigit(text[1]) && last != value && last != "" && isDigit(last[len(last)-1]) {
+		t.cutNumber = true
+	}
+	next := strings.TrimLeft(text, " \t")
+	gap := len(text) - len(next)
+	if below, ok := strings.CutPrefix(next, "\n "); ok && value != "" { // text that is wrapped just before a number sign
+		if next = strings.TrimLeft(below, " "); len(next) < 2 || !isDigit(next[1]) {
+			return
+		}
+	}
+	if !strings.HasPrefix(next, "#") {
+		return
+	}
+	comment := strings.TrimSpace(firstLine(next))
+	words := strings.Fields(comment[1:])
+	switch glued := len(comment) > 1 && comment[1] != ' ' && comment[1] != '#'; {
+	case glued:
+		t.comment, t.runsOn = comment, true
+	case gap == 1:
+		t.comment = comment
+		t.runsOn = len(words) == 0 || strings.ContainsAny(words[0], "0123456789") ||
+			slices.Contains(afterNumberSign, words[0]) || slices.Contains(beforeNumberSign, strings.ToLower(last))
+	}
+}
+
+// These words show that a # with a space on each side means "number", or a key.
+var (
+	beforeNumberSign = strings.Fields("the a of press dial type enter record report note read serial part item lot step")
+	afterNumberSign  = strings.Fields("of on and or to then key sign button twice")
+)
+
+// asTyped returns the text of a single value with what YAML took from its front.
+func (n Node) asTyped(text string) string {
+	t := n.doc.typed[posOf(n.n)]
+	if strings.Contains(" "+t.prefix, " &") {
+		n.Warnf("%s is kept as text, since no alias uses it as an anchor; put the text in quotes", Quote(t.prefix))
+	}
+	if t.cutNumber {
+		n.Warnf("a comma within brackets ends the text at %s, in the middle of a number; put the text in quotes", Quote(text))
+	}
+	// No word of a notice may be lost, so there any close comment counts.
+	if label := fold(n.label); t.runsOn || strings.HasPrefix(label, "warning") || strings.HasPrefix(label, "caution") {
+		n.warnOfComment(t)
+	}
+	if t.prefix == "" {
+		return text
+	}
+	return strings.TrimSpace(t.prefix + " " + text)
+}
+
+// warnOfMarks is for a value that is not text, and so keeps to YAML's reading.
+func (n Node) warnOfMarks() {
+	t := n.doc.typed[posOf(n.n)]
+	if t.prefix != "" {
+		n.Warnf("YAML takes %s for a tag or an anchor, so it is left out; delete it, or put the whole value in quotes", Quote(t.prefix))
+	}
+	if t.runsOn && len(t.comment) > 1 && isDigit(t.comment[1]) {
+		n.warnOfComment(t)
+	}
+}
+
+func (n Node) warnOfComment(t typed) {
+	if t.comment != "" {
+		n.Warnf("%s is left out, since YAML takes a # after a space for a comment; put the text in quotes", Quote(t.comment))
+	}
+}
