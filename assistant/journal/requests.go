@@ -49,10 +49,14 @@ func (q *Requests) Row(e Entry) mission.Row {
 }
 
 func (q *Requests) parse() (err error) {
-	if q.Problem, _, err = requestfile.Parse(q.File, q.Text); err != nil {
+	if q.Rules == 0 {
+		q.Problem, err = requestfile.ParseLegacy(q.File, q.Text)
+	} else {
+		q.Problem, _, err = requestfile.Parse(q.File, q.Text)
+	}
+	if err != nil {
 		return errors.New("its requests cannot be read")
 	}
-	q.Problem.Legacy = q.Rules == 0
 	return nil
 }
 

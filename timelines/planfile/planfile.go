@@ -6,6 +6,7 @@ import (
 	"errors"
 	"io"
 
+	"github.com/cuff/cuff/internal/hollow"
 	"github.com/cuff/cuff/timelines"
 	"github.com/cuff/cuff/timelines/planfile/internal/maestro"
 	"github.com/cuff/cuff/timelines/planfile/internal/rmpl"
@@ -74,6 +75,9 @@ func Parse(file string, data []byte, opts ...Option) (*timelines.Plan, timelines
 	if plan != nil {
 		invalid, _ := errors.AsType[timelines.Problems](plan.Validate())
 		problems = append(problems, invalid...)
+	}
+	if len(problems) == 0 {
+		warnings = append(warnings, hollow.Overlaps(plan)...)
 	}
 	warnings, _ = errors.AsType[timelines.Problems](warnings.Err())
 	if len(problems) > 0 {

@@ -97,7 +97,7 @@ func (r *reader) readSleep(n source.Node) *resource.Sleep {
 		}
 	}
 	for _, item := range ranges(f.Get("forced")) {
-		b, ok := r.span(item.Pair("[from, to]"))
+		b, ok := r.span(item.Ends("[from, to]"))
 		if ok && s.StartsAwake && b.Min < max(s.MinAwake, s.Shutdown, timelines.Second) {
 			item.Errorf("the agent starts awake, and cannot be asleep by %s", b.Min)
 		}
@@ -127,5 +127,7 @@ func (r *reader) span(from, to source.Node) (resource.Bounds, bool) {
 	if !from.Present() && !to.Present() || len(r.doc.Problems) > before {
 		return resource.Bounds{}, false
 	}
+	source.WarnOfUnits(from, to)
+	r.warnOfElapsed(from, to)
 	return b, true
 }

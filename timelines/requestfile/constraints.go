@@ -30,7 +30,7 @@ func (r *reader) constraints(f source.Fields, agent resource.AgentID) resource.R
 	r.readLevels(f, &q)
 	r.readStates(f, &q)
 	r.readUHF(f, &q)
-	for _, n := range items(f.Get("heaters")) {
+	for _, n := range nameList(f.Get("heaters"), r.heaters.has) {
 		if id, ok := r.heaters.read(n); ok && !slices.Contains(q.Heaters, resource.HeaterID(id)) {
 			q.Heaters = append(q.Heaters, resource.HeaterID(id))
 		}
@@ -45,6 +45,7 @@ func (r *reader) windows(n source.Node) (list []resource.Window) {
 	for _, item := range ranges(n) {
 		from, preferred, to := windowParts(item)
 		b, ok := r.span(from, to)
+		source.WarnOfUnits(from, preferred, to)
 		if item.IsMapping() && !from.Present() && !to.Present() {
 			b, ok = resource.Bounds{Max: r.problem.Horizon}, true
 		}
@@ -65,10 +66,10 @@ func windowParts(n source.Node) (from, preferred, to source.Node) {
 		f := n.Fields("a window", "from", "preferred", "to")
 		return f.Get("from"), f.Get("preferred"), f.Get("to")
 	}
-	if times, _ := n.List(); len(times) == 3 {
+	if times := n.OneOrMore(); len(times) == 3 {
 		return times[0], times[1], times[2]
 	}
-	from, to = n.Pair("[from, to] or [from, preferred, to]")
+	from, to = n.Ends("[from, to] or [from, preferred, to]")
 	return from, preferred, to
 }
 
@@ -144,7 +145,7 @@ func (r *reader) readUHF(f source.Fields, q *resource.Request) {
 	}
 	uhf := f.Get("uhf").Fields("uhf", "avoid", "within")
 	q.UHF.Within = r.passKind(uhf.Get("within"))
-	for _, n := range items(uhf.Get("avoid")) {
+	for _, n := range nameList(uhf.Get("avoid"), func(kind string) bool { return r.problem.Legacy || r.passes.has(kind) }) {
 		kind := r.passKind(n)
 		if kind != "" && q.UHF.Within != "" && (kind == q.UHF.Within || kind == resource.AnyPass) {
 			n.Errorf("the request cannot both avoid a pass and lie within it")

@@ -56,6 +56,17 @@ func Load(path string) (*resource.Problem, timelines.Problems, error) {
 // Parse returns a problem that the scheduler can trust, and any warnings about
 // it. An error is a timelines.Problems that lists all that is wrong with the file.
 func Parse(file string, data []byte) (*resource.Problem, timelines.Problems, error) {
+	return parse(file, data, false)
+}
+
+// ParseLegacy reads a file as the first release did, for a run that it recorded:
+// a claim with commas is one name, and 0600 is 600 seconds.
+func ParseLegacy(file string, data []byte) (*resource.Problem, error) {
+	problem, _, err := parse(file, data, true)
+	return problem, err
+}
+
+func parse(file string, data []byte, legacy bool) (*resource.Problem, timelines.Problems, error) {
 	doc, err := source.DecodeYAML(file, data)
 	if err == nil && doc.Root().Has("tasks") && tasknet.Is(data) {
 		return nil, nil, timelines.Problems{{File: file, Cause: "this is a task network, not a request file; 'cuff demo' flies it with a simulated team, and 'cuff run' runs one of its agents"}}
@@ -66,7 +77,7 @@ func Parse(file string, data []byte) (*resource.Problem, timelines.Problems, err
 	if err != nil {
 		return nil, nil, err
 	}
-	problem, warnings := read(doc)
+	problem, warnings := read(doc, legacy)
 	warnings, _ = errors.AsType[timelines.Problems](append(warnings, doc.Warnings...).Err())
 	if err := doc.Problems.Err(); err != nil {
 		return nil, warnings, err
@@ -86,7 +97,7 @@ func isPlan(file string, data []byte, doc *source.Document) bool {
 	return err == nil && len(plan.Events) > 1
 }
 
-func read(doc *source.Document) (*resource.Problem, timelines.Problems) {
+func read(doc *source.Document, legacy bool) (*resource.Problem, timelines.Problems) {
 	if !doc.Root().IsMapping() {
 		doc.Root().Errorf("this is not a request file: expected YAML or JSON with the keys horizon and requests")
 		return nil, nil
@@ -97,9 +108,10 @@ func read(doc *source.Document) (*resource.Problem, timelines.Problems) {
 		top.Get("format").Errorf("the file is in format %d, and this version of cuff reads only format %d", format, version)
 		return nil, nil
 	}
-	r := newReader(doc, top)
+	r := newReader(doc, top, legacy)
 	r.problem.Name, _ = top.Get("name").Text()
 	r.requests(top.Need("requests"))
+	r.capacities.WarnOfSlips()
 	r.listCapacities()
 	return r.problem, r.warnings
 }

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/cuff/cuff/timelines"
 	"github.com/cuff/cuff/timelines/resource"
 	"github.com/cuff/cuff/timelines/source"
 )
@@ -60,7 +61,7 @@ func (r *reader) priorities(fields []source.Fields) {
 }
 
 func (r *reader) dependencies(q *resource.Request, list source.Node, declared *names) (ids []resource.RequestID) {
-	for _, n := range items(list) {
+	for _, n := range nameList(list, declared.has) {
 		id, ok := declared.read(n)
 		if !ok || slices.Contains(ids, resource.RequestID(id)) {
 			continue
@@ -113,7 +114,11 @@ func (r *reader) refuseCycles() {
 func (r *reader) warnOfUnmet(fields []source.Fields) {
 	p := r.problem
 	passes, values := map[string]bool{"": true, resource.AnyPass: true}, map[resource.Effect]bool{}
+	var kinds []string
 	for _, q := range p.Requests {
+		if !passes[q.Pass] && len(kinds) < maxHints {
+			kinds = append(kinds, q.Pass)
+		}
 		passes[q.Pass] = true
 		for _, e := range q.Sets {
 			values[e] = true
@@ -122,7 +127,7 @@ func (r *reader) warnOfUnmet(fields []source.Fields) {
 	for id, q := range p.Requests {
 		for _, kind := range append(slices.Clip(q.UHF.Avoid), q.UHF.Within) {
 			if !passes[kind] {
-				r.warnf(fields[id].Get("uhf").Pos(), "no request is a pass of the kind %s", source.Quote(kind))
+				r.warnf(fields[id].Get("uhf").Pos(), "no request is a pass of the kind %s%s", source.Quote(kind), timelines.Suggest(kind, kinds))
 			}
 		}
 		for _, n := range q.Needs {

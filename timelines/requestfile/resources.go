@@ -3,6 +3,7 @@ package requestfile
 import (
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/cuff/cuff/timelines"
 	"github.com/cuff/cuff/timelines/internal/claimfile"
@@ -15,6 +16,8 @@ import (
 type reader struct {
 	problem  *resource.Problem
 	warnings timelines.Problems
+	// inSeconds says that the horizon is a bare number, so that other times may well be.
+	inSeconds bool
 
 	doc                                     *source.Document
 	capacities                              claimfile.Table
@@ -33,16 +36,17 @@ type stateValues struct {
 var fileKeys = slices.Concat([]string{"format", "name", "requests", "horizon", "day", "clock", "agents", "capacities", "levels", "states", "heaters"}, agentKeys)
 
 // newReader reads the horizon, agents and resources from the top level.
-func newReader(doc *source.Document, top source.Fields) *reader {
+func newReader(doc *source.Document, top source.Fields, legacy bool) *reader {
 	r := &reader{
-		problem: &resource.Problem{File: doc.File}, doc: doc,
+		problem: &resource.Problem{File: doc.File, Legacy: legacy}, doc: doc, capacities: claimfile.Table{Whole: legacy},
 		agents: names{kind: "agent", key: "agents"},
 		levels: names{kind: "level", key: "levels"}, states: names{kind: "state", key: "states"},
 		heaters: names{kind: "heater", key: "heaters"},
 	}
 	r.problem.Horizon = positive(top.Need("horizon"), "the horizon", timelines.MaxTime)
 	r.problem.Day = positive(top.Get("day"), "a day", 24*timelines.Hour)
-	r.problem.Clock = r.timeOfDay(top.Get("clock"))
+	r.inSeconds = digits.MatchString(top.Get("horizon").Spelt())
+	r.problem.Clock = r.timesOfDay(top.Get("clock"))[0]
 	r.readAgents(top)
 	r.capacities.Declare(top)
 	for _, e := range r.levels.declared(top) {
@@ -59,15 +63,6 @@ func newReader(doc *source.Document, top source.Fields) *reader {
 
 func (r *reader) warnf(pos timelines.Pos, format string, args ...any) {
 	r.warnings.Addf(r.doc.File, pos, format, args...)
-}
-
-func (r *reader) timeOfDay(n source.Node) timelines.Time {
-	t, _ := length(n)
-	if t > r.problem.Day {
-		n.Errorf("%s is not a time of day, as a day lasts %s", t, r.problem.Day)
-		return 0
-	}
-	return t
 }
 
 // listCapacities comes last, since each new name that is claimed adds a unit resource.
@@ -117,7 +112,7 @@ func (r *reader) readState(e source.Entry) {
 	if e.Value.IsMapping() {
 		f := e.Value.Fields("a state", "initial", "values")
 		initial = f.Need("initial")
-		for _, n := range items(f.Get("values")) {
+		for _, n := range nameList(f.Get("values"), func(string) bool { return f.Get("values").IsList() || strings.ContainsAny(initial.Spelt(), ",;") }) {
 			if value, ok := n.Name(); ok {
 				values.add(value)
 				values.listed = true
@@ -145,7 +140,7 @@ func (r *reader) readHeater(e source.Entry) {
 	f := e.Value.Fields("a heater", "agent", "preheat", "preheat_watts", "maintenance_watts", "operable")
 	h := resource.Heater{Name: e.Key, Agent: r.agent(f)}
 	h.PreheatWatts, h.SteadyWatts = amount(f.Get("preheat_watts"), 0), amount(f.Get("maintenance_watts"), 0)
-	table(f.Get("preheat"), "[time of day, length]", func(from timelines.Time, at, value source.Node) {
+	table(f.Get("preheat"), "[time of day, length]", r.timesOfDay, func(from timelines.Time, at, value source.Node) {
 		if from >= r.problem.Day {
 			at.Errorf("%s is not a time of day, as a day lasts %s", from, r.problem.Day)
 		}
@@ -153,9 +148,8 @@ func (r *reader) readHeater(e source.Entry) {
 		h.Preheats = append(h.Preheats, resource.Preheat{From: from, Length: t})
 	})
 	for _, n := range ranges(f.Get("operable")) {
-		first, second := n.Pair("[from, to]")
-		from := r.timeOfDay(first)
-		to := r.timeOfDay(second)
+		ends := r.timesOfDay(n.Ends("[from, to]"))
+		from, to := ends[0], ends[1]
 		if from > to { // through midnight
 			h.Operable = append(h.Operable, resource.Bounds{Max: to})
 			to = r.problem.Day

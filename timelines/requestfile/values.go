@@ -32,6 +32,11 @@ func (s *names) lookup(name string) (int, bool) {
 	return id, ok
 }
 
+func (s *names) has(name string) bool {
+	_, ok := s.lookup(name)
+	return ok
+}
+
 // add returns a name's number, which is new if the name is.
 func (s *names) add(name string) int {
 	if id, ok := s.lookup(name); ok {
@@ -99,6 +104,9 @@ func short[T any](n source.Node, list []T) []T {
 
 func items(n source.Node) []source.Node { return short(n, n.OneOrMore()) }
 
+// nameList is items for names, which may also have commas between them.
+func nameList(n source.Node, whole func(string) bool) []source.Node { return short(n, n.Names(whole)) }
+
 func entries(n source.Node) []source.Entry {
 	list, _ := n.Entries()
 	return short(n, list)
@@ -149,41 +157,59 @@ func positive(n source.Node, what string, fallback timelines.Time) timelines.Tim
 	return t
 }
 
-// ranges returns the items of a list of ranges, and refuses a bare range in its place.
+// ranges returns the items of a list of ranges, and refuses a bare pair in its place.
 func ranges(n source.Node) []source.Node {
 	list := items(n)
-	if slices.ContainsFunc(list, func(item source.Node) bool { return !item.IsList() && !item.IsMapping() }) {
-		n.Errorf("expected a list of ranges, such as [[1h, 2h]]; one range needs both pairs of brackets too")
+	if slices.ContainsFunc(list, func(item source.Node) bool { return !item.IsList() && !item.IsMapping() && !item.IsRange() }) {
+		n.Errorf("expected a list of ranges, such as [[1h, 2h]] or [1h-2h]; one range needs both pairs of brackets too")
 		return nil
 	}
 	return list
 }
 
+// lengths reads times that belong together. One that is wrong is -1.
+func lengths(nodes ...source.Node) []timelines.Time {
+	times := make([]timelines.Time, len(nodes))
+	for i, n := range nodes {
+		var ok bool
+		if times[i], ok = length(n); !ok {
+			times[i] = -1
+		}
+		source.WarnOfUnits(nodes[max(i-1, 0) : i+1]...)
+	}
+	return times
+}
+
 // table reads one value, or a list of [from, value] in order of time, and calls add for each.
-func table(n source.Node, want string, add func(from timelines.Time, at, value source.Node)) {
+func table(n source.Node, want string, times func(...source.Node) []timelines.Time, add func(from timelines.Time, at, value source.Node)) {
 	if !n.IsList() {
 		if n.Present() {
 			add(0, n, n)
 		}
 		return
 	}
-	last := -timelines.Inf
+	var firsts, values []source.Node
 	for _, item := range items(n) {
-		first, value := item.Pair(want)
-		switch from, ok := length(first); {
-		case !ok:
+		if first, value := item.Pair(want); first.Present() {
+			firsts, values = append(firsts, first), append(values, value)
+		}
+	}
+	last := -timelines.Inf
+	for i, from := range times(firsts...) {
+		switch {
+		case from < 0:
 		case from <= last:
-			first.Errorf("the times must be in order, but %s follows %s", from, last)
+			firsts[i].Errorf("the times must be in order, but %s follows %s", from, last)
 		default:
 			last = from
-			add(from, first, value)
+			add(from, firsts[i], values[i])
 		}
 	}
 }
 
 // drift reads a rate for each hour, which may vary with time.
 func drift(n source.Node, want string) (list []resource.Drift) {
-	table(n, want, func(from timelines.Time, _, value source.Node) {
+	table(n, want, lengths, func(from timelines.Time, _, value source.Node) {
 		list = append(list, resource.Drift{From: from, Rate: number(value, 0) * perHour})
 	})
 	return list

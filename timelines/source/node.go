@@ -3,7 +3,6 @@ package source
 import (
 	"iter"
 	"math"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -114,6 +113,14 @@ func (n Node) Text() (string, bool) {
 	return norm.NFC.String(n.asTyped(n.n.Value)), true
 }
 
+// Spelt returns a single value as it is written, or "". It adds no problem.
+func (n Node) Spelt() string {
+	if !n.isScalar() {
+		return ""
+	}
+	return strings.TrimSpace(n.n.Value)
+}
+
 // Name reads text that is not blank, without the space around it.
 func (n Node) Name() (string, bool) {
 	text, ok := n.scalar("a name")
@@ -174,78 +181,6 @@ func (n Node) Float() (float64, bool) {
 	return f, true
 }
 
-// Time reads a time in any spelling that timelines.ParseTime accepts.
-func (n Node) Time() (timelines.Time, bool) {
-	text, ok := n.scalar("a time")
-	if !ok {
-		return 0, false
-	}
-	t, err := timelines.ParseTime(text)
-	if err != nil {
-		n.Errorf("%v", err)
-	}
-	n.warnOfClock(text)
-	return t, err == nil
-}
-
-var likeClock = regexp.MustCompile(`^(0\d)([0-5]\d)$`)
-
-// warnOfClock warns of seconds that are written as a time of day is.
-func (n Node) warnOfClock(text string) {
-	if len(text) != len("0600") {
-		return
-	}
-	if m := likeClock.FindStringSubmatch(text); m != nil && text != "0000" {
-		n.Warnf("%s is read as %s seconds; for hours and minutes, write \"%s:%s:00\"", text, strings.TrimLeft(text, "0"), m[1], m[2])
-	}
-}
-
-// Bounds reads [min, max], a range such as 10s-20s, or one time that stands for both.
-func (n Node) Bounds() (timelines.Bounds, bool) {
-	if !n.Present() || n.n.Kind == yaml.ScalarNode {
-		text, ok := n.scalar("a time")
-		if !ok {
-			return timelines.Bounds{}, false
-		}
-		b, doubt, err := timelines.ParseBounds(text)
-		if err != nil {
-			n.Errorf("%v", err)
-		} else if doubt != "" {
-			n.Warnf("%s", doubt)
-		}
-		n.warnOfClock(text)
-		return b, err == nil
-	}
-	first, second := n.Pair("one time or [min, max]")
-	least, okMin := first.Time()
-	most, okMax := second.Time()
-	if !okMin || !okMax {
-		return timelines.Bounds{}, false
-	}
-	if least > most {
-		n.Errorf("min %s is above max %s in %s", least, most, n.label)
-		return timelines.Bounds{}, false
-	}
-	WarnOfUnits(first, second)
-	return timelines.Bounds{Min: least, Max: most}, true
-}
-
-// WarnOfUnits warns if, of times that belong together, one is a bare number and
-// another has a unit other than seconds. Any of them may be absent.
-func WarnOfUnits(times ...Node) {
-	for _, n := range times {
-		for _, other := range times {
-			if !n.Present() || !other.Present() {
-				continue
-			}
-			if doubt := timelines.MixedUnits(n.n.Value, other.n.Value); doubt != "" {
-				n.Warnf("%s", doubt)
-				break
-			}
-		}
-	}
-}
-
 // Pair reads a list of two; want describes it for a message. If the value is
 // anything else, both nodes are absent.
 func (n Node) Pair(want string) (first, second Node) {
@@ -262,6 +197,13 @@ func (n Node) Pair(want string) (first, second Node) {
 		return Node{}, Node{}
 	}
 	return first, second
+}
+
+// part returns a piece of a single value, as a value in the same place.
+func (n Node) part(text string) Node {
+	piece := *n.n
+	piece.Value = text
+	return Node{n.doc, &piece, n.pos, n.label}
 }
 
 func (n Node) children(yield func(Node) bool) {
@@ -329,9 +271,7 @@ func (n Node) Split(whole func(name string) bool) []Node {
 			return nil
 		}
 		if name = strings.TrimSpace(name); name != "" {
-			part := *n.n
-			part.Value = name
-			names = append(names, Node{n.doc, &part, n.pos, n.label})
+			names = append(names, n.part(name))
 		}
 	}
 	if len(names) == 0 {

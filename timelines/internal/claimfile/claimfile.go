@@ -39,10 +39,15 @@ type Table struct {
 	// Origins has an entry for each of Capacities.
 	Origins []Origin
 
+	// Whole keeps a claim with commas in it as one name, as the first release did.
+	Whole bool
+
 	ids map[string]timelines.CapacityID
 	// lost says that the declarations were unreadable, so an unknown name is no news.
 	lost   bool
 	misses int
+	// places has the value that first names each of Capacities.
+	places []source.Node
 }
 
 // Add returns the number of a new resource, and reports at a value if its name is taken.
@@ -58,6 +63,7 @@ func (t *Table) Add(at source.Node, name string, limit float64, origin Origin) t
 	t.ids[key] = timelines.CapacityID(len(t.Capacities))
 	t.Capacities = append(t.Capacities, timelines.Capacity{Name: name, Limit: limit, Pos: at.Pos()})
 	t.Origins = append(t.Origins, origin)
+	t.places = append(t.places, at)
 	return t.ids[key]
 }
 
@@ -79,13 +85,15 @@ func (t *Table) Declare(top source.Fields) {
 // Claims reads names, which claim 1 each, and mappings of names to amounts.
 func (t *Table) Claims(n source.Node) []timelines.Claim {
 	var list []timelines.Claim
-	for _, item := range short(n, n.OneOrMore()) {
+	items := n.Names(t.isWhole)
+	parted := len(items) > len(n.OneOrMore())
+	for _, item := range short(n, items) {
 		if item.IsMapping() {
 			entries, _ := item.Entries()
 			for _, e := range short(item, entries) {
 				list = t.Claim(list, e.Value, e.Key, amount(e.Value))
 			}
-		} else if name, ok := item.Name(); ok {
+		} else if name, ok := item.Name(); ok && !(parted && t.isAmong(list, name)) {
 			list = t.Claim(list, item, name, 1)
 		}
 		if len(list) > maxClaims {
@@ -93,6 +101,16 @@ func (t *Table) Claims(n source.Node) []timelines.Claim {
 		}
 	}
 	return short(n, list)
+}
+
+func (t *Table) isWhole(name string) bool {
+	_, known := t.ids[strings.ToLower(name)]
+	return known || t.Whole
+}
+
+func (t *Table) isAmong(list []timelines.Claim, name string) bool {
+	id, known := t.ids[strings.ToLower(name)]
+	return known && slices.ContainsFunc(list, func(c timelines.Claim) bool { return c.Capacity == id })
 }
 
 // Claim appends one claim to an activity's list, or reports at a value why it cannot be made.

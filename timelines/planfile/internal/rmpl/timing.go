@@ -63,6 +63,13 @@ func (lib *library) readBounds(p *program, f form, keys []string) timing {
 	if len(lib.problems) > before {
 		return timing{}
 	}
+	for pair := range slices.Chunk(keys, 2) {
+		for i, key := range pair {
+			if doubt := timelines.MixedUnits(values[key].text, values[pair[1-i]].text); doubt != "" {
+				lib.warnf(values[key].pos, "%s", doubt)
+			}
+		}
+	}
 	return timing{values: values}
 }
 

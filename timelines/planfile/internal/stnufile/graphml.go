@@ -49,7 +49,7 @@ func ReadGraphML(file, text string) (*timelines.Plan, timelines.Problems, error)
 		g.errorf(timelines.Pos{}, "this XML is not GraphML: it has no <graph>")
 		return g.result()
 	}
-	g.declare(g.nodes, "Z", "0")
+	g.declare(g.nodes, "Z")
 	g.connect(g.edges)
 	return g.result()
 }

@@ -71,12 +71,8 @@ func (n *network) full(nodes, edges int, pos timelines.Pos) bool {
 // tidy spells a name as the YAML reader would, so that it survives conversion.
 func tidy(name string) string { return norm.NFC.String(strings.TrimSpace(name)) }
 
-// declare makes an event of each node. The first of origins that is among the
-// nodes is time zero; failing that the first of all is, and needs no declaring.
-func (n *network) declare(nodes []word, origins ...string) {
-	origin := origins[max(0, slices.IndexFunc(origins, func(name string) bool {
-		return slices.ContainsFunc(nodes, func(w word) bool { return tidy(w.text) == name })
-	}))]
+// declare makes an event of each node. The origin is time zero, and needs no declaring.
+func (n *network) declare(nodes []word, origin string) {
 	n.ids = make(map[string]timelines.EventID, len(nodes)+1)
 	n.plan.Events = slices.Grow(n.plan.Events, len(nodes))
 	for _, node := range nodes {

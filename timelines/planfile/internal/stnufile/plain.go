@@ -97,7 +97,7 @@ func ReadPlain(file, text string) (*timelines.Plan, timelines.Problems, error) {
 		n.errorf(timelines.Pos{}, `the network lists no nodes under "# Time-Point Names"`)
 		return n.result()
 	}
-	n.declare(nodes, "Z", "0")
+	n.declare(nodes, "Z")
 	found := [sections]int{nameCount: len(nodes)}
 	var stated [sections]word
 	for r := range rows(text) {

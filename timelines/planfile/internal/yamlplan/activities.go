@@ -9,6 +9,8 @@ import (
 type pending struct {
 	duration timelines.Constraint
 	after    []source.Node
+	// unsaid is the duration, if the activity does not say whether it is contingent.
+	unsaid source.Node
 	// shared holds the keys "start" and "end", if there are any.
 	shared *[2]source.Node
 }
@@ -56,7 +58,11 @@ func (r *reader) readActivity(f source.Fields) (a timelines.Activity) {
 	if len(r.plan.Agents) > 1 {
 		f.Need("agent")
 	}
-	a.Agent = max(r.agent(f.Get("agent")), 0)
+	if agent := f.Get("agent"); len(agent.Names(r.isAgent)) > 1 {
+		agent.Errorf(`an activity has one agent; give each agent its own, and a constraint between their starts`)
+	} else {
+		a.Agent = max(r.agent(agent), 0)
+	}
 	for _, n := range f.Get("steps").OneOrMore() {
 		a.Steps = append(a.Steps, n.Step())
 	}

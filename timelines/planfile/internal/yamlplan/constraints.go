@@ -31,6 +31,9 @@ func readTiming(f source.Fields, pos timelines.Pos, sound bool) pending {
 		c.Bounds, c.Pos = bounds, duration.Pos()
 	}
 	p := pending{duration: c, after: f.Get("after").OneOrMore()}
+	if sound && !f.Get("contingent").Present() && !f.Get("end").Present() && !f.Get("contract").Present() {
+		p.unsaid = duration
+	}
 	if start, end := f.Get("start"), f.Get("end"); start.Present() || end.Present() {
 		p.shared = &[2]source.Node{start, end}
 	}
@@ -41,11 +44,24 @@ func readTiming(f source.Fields, pos timelines.Pos, sound bool) pending {
 func (r *reader) addTiming(a *timelines.Activity, p pending) {
 	p.duration.From, p.duration.To = a.Start, a.End
 	a.Duration = r.plan.AddConstraint(p.duration)
-	for _, n := range p.after {
-		if from := r.predecessor(n); from != timelines.NoEvent {
-			r.plan.AddConstraint(timelines.Constraint{From: from, To: a.Start, Bounds: unbounded, Role: timelines.Order, Pos: n.Pos()})
+	for _, item := range p.after {
+		for _, n := range item.Split(r.isPredecessor) {
+			if from := r.predecessor(n); from != timelines.NoEvent {
+				r.plan.AddConstraint(timelines.Constraint{From: from, To: a.Start, Bounds: unbounded, Role: timelines.Order, Pos: n.Pos()})
+			}
 		}
 	}
+	// A share repeats what its team's plan says, and that has had the warning.
+	if who, b := r.plan.Agent(a.Agent), p.duration.Bounds; who.Kind == timelines.Human && b.Min < b.Max && b.Max.Finite() && !r.isShare {
+		p.unsaid.Warnf(`%s is not contingent, so the proof may have %s end it at any time from %s to %s; add "contingent: true" if the work takes what it takes, or "contingent: false" if it can stop on cue`,
+			source.Quote(a.Name), who.Name, b.Min, b.Max)
+	}
+}
+
+func (r *reader) isPredecessor(name string) bool {
+	_, isActivity := r.index.Lookup(name + ":end")
+	_, isEvent := r.index.Lookup(name)
+	return isActivity || isEvent
 }
 
 // predecessor returns the end of the activity that n names, or else the event.
@@ -81,6 +97,7 @@ func (r *reader) readConstraint(n source.Node) {
 	if most, ok := f.Get("max").Time(); ok {
 		c.Max = most
 	}
+	source.WarnOfUnits(f.Get("min"), f.Get("max"))
 	if word, ok := f.Get("role").Choice(slices.Sorted(maps.Values(roleWords))...); ok {
 		for role, name := range roleWords {
 			if word == name {

@@ -113,6 +113,9 @@ func (r *reader) readEvent(n source.Node) timelines.Event {
 			e.Aliases = append(e.Aliases, alias)
 		}
 	}
+	if aliases := f.Get("aliases"); !aliases.IsList() && len(aliases.Names(nil)) > 1 {
+		aliases.Warnf("this is one alias with a comma in it; put brackets around a list")
+	}
 	return e
 }
 

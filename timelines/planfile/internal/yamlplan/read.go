@@ -4,6 +4,7 @@ package yamlplan
 
 import (
 	_ "embed"
+	"slices"
 	"strings"
 
 	"github.com/cuff/cuff/timelines"
@@ -21,7 +22,7 @@ var Schema string
 
 // The keys of each kind of mapping. Schema must list the same.
 var (
-	planKeys       = []string{"format", "name", "self", "agents", "links", "capacities", "activities", "events", "constraints"}
+	planKeys       = []string{"format", "name", "deadline", "self", "agents", "links", "capacities", "activities", "events", "constraints"}
 	agentKeys      = []string{"kind", "reaction"}
 	linkKeys       = []string{"between", "from", "to", "delay"}
 	activityKeys   = []string{"name", "title", "agent", "duration", "contingent", "delay", "observable", "after", "claims", "start", "end", "contract", "steps", "drive", "drill", "move"}
@@ -41,6 +42,7 @@ type reader struct {
 	capacities claimfile.Table
 	// When a declaration is unreadable, an unknown name is no news.
 	lostAgents, lostEvents bool
+	isShare                bool
 	misses                 map[miss]string // the messages that have a near match
 }
 
@@ -72,6 +74,7 @@ func (r *reader) read(top source.Fields) {
 	r.plan.Name, _ = top.Get("name").Text()
 	r.readAgents(top.Get("agents"))
 	self := r.agent(top.Get("self"))
+	r.isShare = self != timelines.NoAgent
 	for n := range top.Get("links").Items() {
 		r.readLink(n)
 	}
@@ -87,6 +90,8 @@ func (r *reader) read(top source.Fields) {
 		}
 	}
 	r.assignAgents()
+	r.addDeadline(top.Get("deadline"), self)
+	r.capacities.WarnOfSlips()
 	// Whether each peer's event has its cause can be judged only of the whole plan.
 	if len(r.doc.Problems) == 0 {
 		r.plan.Self = self
@@ -105,33 +110,6 @@ func (r *reader) readAgents(n source.Node) {
 		a.Reaction, _ = f.Get("reaction").Time()
 		r.agents[strings.ToLower(a.Name)] = timelines.AgentID(len(r.plan.Agents))
 		r.plan.Agents = append(r.plan.Agents, a)
-	}
-}
-
-func (r *reader) readLink(n source.Node) {
-	before := len(r.doc.Problems)
-	f := n.Fields("a link", linkKeys...)
-	from, to := f.Get("from"), f.Get("to")
-	between := f.Get("between")
-	switch {
-	case between.Present() && !from.Present() && !to.Present():
-		from, to = between.Pair("two agents")
-	case !between.Present() && from.Present() && to.Present():
-	case len(r.doc.Problems) == before:
-		n.Errorf(`a link needs either "between", or "from" and "to"`)
-	}
-	link := timelines.Link{From: r.agent(from), To: r.agent(to), Pos: n.Pos()}
-	link.Delay, _ = f.Get("delay").Bounds()
-	if len(r.doc.Problems) > before || link.From == timelines.NoAgent || link.To == timelines.NoAgent {
-		return
-	}
-	if !f.Get("delay").Present() {
-		r.warnings.Addf(r.doc.File, n.Pos(), "the link has no delay, so it is taken to be instant")
-	}
-	r.plan.Links = append(r.plan.Links, link)
-	if between.Present() {
-		link.From, link.To = link.To, link.From
-		r.plan.Links = append(r.plan.Links, link)
 	}
 }
 
@@ -166,6 +144,9 @@ func (r *reader) event(n source.Node) timelines.EventID {
 	id, ok := r.index.Lookup(name)
 	if !ok && !r.lostEvents {
 		r.unknown(n, miss{"event", name}, func() string {
+			if slices.Contains([]string{"end", "finish", "done", "deadline"}, strings.ToLower(name)) {
+				return "unknown event " + source.Quote(name) + `; to bound the whole plan, write "deadline: TIME" at its top`
+			}
 			_, err := r.index.Find(name)
 			return err.Error()
 		})
