@@ -7,12 +7,14 @@ import (
 
 	"github.com/cuff/cuff/dispatch"
 	"github.com/cuff/cuff/timelines"
+	"github.com/cuff/cuff/timelines/check"
 	"github.com/cuff/cuff/timelines/split"
 )
 
 // Mission is a plan with a program for each agent that flies it. Nothing
 // changes it, so many runs may share one.
 type Mission struct {
+	// Plan has the orders that its claims called for.
 	Plan *timelines.Plan
 	// Parts has one part for each agent of a team, in order, and otherwise one.
 	Parts []Part
@@ -32,6 +34,10 @@ func New(p *timelines.Plan) (*Mission, error) {
 	if !p.IsTeam() {
 		return Central(p)
 	}
+	p, err := ordered(p)
+	if err != nil {
+		return nil, err
+	}
 	shares, err := split.Split(p)
 	if err != nil {
 		return nil, err
@@ -47,6 +53,10 @@ func New(p *timelines.Plan) (*Mission, error) {
 // Central prepares a valid plan for one dispatcher, which hears every report
 // with no radio in between.
 func Central(p *timelines.Plan) (*Mission, error) {
+	p, err := ordered(p)
+	if err != nil {
+		return nil, err
+	}
 	program, err := dispatch.Compile(p)
 	if err != nil {
 		return nil, err
@@ -56,6 +66,18 @@ func Central(p *timelines.Plan) (*Mission, error) {
 		whole[e] = timelines.EventID(e)
 	}
 	return &Mission{Plan: p, Parts: []Part{{max(p.Self, 0), program, whole}}}, nil
+}
+
+// ordered returns a plan with its claims in order.
+func ordered(p *timelines.Plan) (*timelines.Plan, error) {
+	if !p.HasClaims() {
+		return p, nil
+	}
+	p, verdict := split.Order(p)
+	if verdict != check.Controllable {
+		return nil, check.ErrNotControllable
+	}
+	return p, nil
 }
 
 // Owns reports whether the part's row for an event of its program is the mission's row.

@@ -89,8 +89,8 @@ func (f *checkFlags) run(cmd *cobra.Command, path string, act planAction) error 
 func (f *checkFlags) judge(cmd *cobra.Command, plan *timelines.Plan, readTime time.Duration, busy *progress) error {
 	busy.set("Checking")
 	began := time.Now()
-	plan = f.assume.Apply(plan)
-	result := checkResult{Verdict: split.Decide(plan), Assume: f.assume}
+	plan, verdict := split.Order(f.assume.Apply(plan))
+	result := checkResult{Verdict: verdict, Assume: f.assume}
 	result.Timing = checkTiming{readTime.Seconds() * 1000, time.Since(began).Seconds() * 1000}
 
 	full, err := f.explain(plan, result, busy)

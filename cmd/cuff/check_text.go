@@ -72,6 +72,16 @@ func (p *checkPage) notes(heading string, notes []diagnose.Note) {
 	p.more(len(notes), shownNotes)
 }
 
+func (p *checkPage) turns(turns []diagnose.Turns) {
+	if len(turns) > 0 {
+		p.heading("Resources are used in this order:")
+	}
+	for _, t := range turns[:min(len(turns), shownConstraints)] {
+		p.say("  ", t.Text)
+	}
+	p.more(len(turns), shownConstraints)
+}
+
 func (p *checkPage) cutShort(notes []string) {
 	if len(notes) > 0 {
 		p.heading("The plan is large, so some work was cut short. " + strings.Join(notes, " "))
@@ -95,10 +105,14 @@ func (r checkResult) print(p *checkPage) {
 func (r checkRefusal) print(p *checkPage) {
 	r.checkResult.print(p)
 	p.heading(strings.Join(r.Story, " "))
-	if len(r.Conflict)+len(r.Links)+len(r.Repairs) == 0 {
+	if len(r.Conflict)+len(r.Links)+len(r.Repairs)+len(r.Shortages) == 0 {
 		return
 	}
 	p.heading("These clash:")
+	for _, s := range r.Shortages[:min(len(r.Shortages), shownConstraints)] {
+		p.at("  ", s.Line, s.Text)
+	}
+	p.more(len(r.Shortages), shownConstraints)
 	for _, item := range telling(r.Conflict) {
 		p.at("  ", item.Line, item.Text)
 	}
@@ -146,6 +160,7 @@ func telling(conflict []diagnose.Item) []diagnose.Item {
 func (r checkPass) print(p *checkPage) {
 	r.checkResult.print(p)
 	p.heading(fmt.Sprintf("It finishes at %s at the earliest, and by %s at worst.", r.Finish.Earliest, r.Finish.Worst))
+	p.turns(r.Turns)
 	if m := r.Tightest; m != nil {
 		p.heading(fmt.Sprintf("The tightest margin is %s:", m.Margin))
 		p.at("  ", m.Line, m.Text)

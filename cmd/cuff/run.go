@@ -17,6 +17,7 @@ import (
 	"github.com/cuff/cuff/internal/filekind"
 	"github.com/cuff/cuff/timelines"
 	"github.com/cuff/cuff/timelines/planfile"
+	"github.com/cuff/cuff/timelines/split"
 	"github.com/cuff/cuff/tui/crew"
 )
 
@@ -112,6 +113,9 @@ func (f *runFlags) mission(cmd *cobra.Command, path string, screen bool) (*missi
 	plan, warnings, err := planfile.Parse(path, f.text, f.plans.reading()...)
 	if warn(cmd, warnings); err != nil {
 		return nil, err
+	}
+	if len(f.owns) > 0 && plan.HasClaims() { // before the agents' plans differ, so that all get the same orders
+		plan, _ = split.Order(plan)
 	}
 	if f.manual || screen && !f.drivers.given() {
 		plan = withPerson(plan)

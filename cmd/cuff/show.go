@@ -64,7 +64,7 @@ func (f *showFlags) run(cmd *cobra.Command, path string) error {
 		return err
 	}
 	line := startProgress(cmd.ErrOrStderr(), "Laying out "+path)
-	verdict := split.Decide(plan)
+	plan, verdict := split.Order(plan)
 	write := func(w io.Writer) error { return dot.Write(w, plan, timeline.Title(plan, verdict)) }
 	switch f.format {
 	case svgDrawing:

@@ -26,6 +26,9 @@ const (
 	// Contingent is a contingent duration outside its bounds: Nature left the
 	// model, which is no failure of the agents.
 	Contingent Kind = "contingent"
+	// Overuse is an activity that started, at To, when too little of a resource
+	// was left. From is the end of the holder that next let go of it.
+	Overuse Kind = "overuse"
 )
 
 // Violation says that To came Actual after From, which is By outside [Min, Max].
@@ -40,13 +43,15 @@ type Violation struct {
 	Max    timelines.Time `json:"max"`
 	Actual timelines.Time `json:"actual"`
 	By     timelines.Time `json:"by"`
+	// Resource is set for an Overuse.
+	Resource string `json:"resource,omitempty"`
 }
 
 // Check returns the events that came before the start, then the constraints
-// broken, each in the plan's order. A constraint on an event that never
-// happened is not judged, so a run that did nothing breaks nothing: whether it
-// finished is the caller's question. With nothing broken, Check returns nil
-// and allocates nothing.
+// broken, each in the plan's order, and then the resources overused. A
+// constraint on an event that never happened is not judged, so a run that did
+// nothing breaks nothing: whether it finished is the caller's question. With
+// nothing broken Check returns nil, and for a plan without claims allocates nothing.
 func Check(p *timelines.Plan, actual []timelines.Time) []Violation {
 	var found []Violation
 	for i := range p.Events {
@@ -64,6 +69,10 @@ func Check(p *timelines.Plan, actual []timelines.Time) []Violation {
 			continue
 		}
 		found = append(found, violation(p, c, gap))
+	}
+	if len(p.Capacities) > 0 {
+		at := func(e timelines.EventID) timelines.Time { return when(actual, e) }
+		found = append(found, overuses(p, at, at, 0)...)
 	}
 	return found
 }
@@ -137,6 +146,11 @@ func (v Violation) String() string {
 	switch v.Kind {
 	case BeforeStart:
 		s = fmt.Sprintf("%s came %s before the plan started", v.To, v.By)
+	case Overuse:
+		s = fmt.Sprintf("%s was overused: %s came %s before %s", v.Resource, v.To, v.By, v.From)
+		if !v.By.Finite() {
+			s = fmt.Sprintf("%s was overused: %s came while it was still taken", v.Resource, v.To)
+		}
 	case Contingent:
 		s = fmt.Sprintf("%s came %s %s, outside the agents' control: %s %s, where the plan expects %s", v.To, v.By, way, offset(v.Actual), v.From, bound)
 	default:

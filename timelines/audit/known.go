@@ -4,7 +4,8 @@ import "github.com/cuff/cuff/timelines"
 
 // CheckKnown is Check for an agent that knows each true time only within
 // bounds, both Inf for an event that never happened. It returns the constraints
-// that are broken, by more than the tolerance, wherever the times lie within them.
+// that are broken and the resources that are overused, by more than the
+// tolerance, wherever the times lie within them.
 func CheckKnown(p *timelines.Plan, known []timelines.Bounds, tolerance timelines.Time) []Violation {
 	var found []Violation
 	for i := range p.Constraints {
@@ -18,5 +19,7 @@ func CheckKnown(p *timelines.Plan, known []timelines.Bounds, tolerance timelines
 			found = append(found, v)
 		}
 	}
-	return found
+	latest := func(e timelines.EventID) timelines.Time { return known[e].Max }
+	earliest := func(e timelines.EventID) timelines.Time { return known[e].Min }
+	return append(found, overuses(p, latest, earliest, tolerance)...)
 }

@@ -11,6 +11,7 @@ import (
 	"errors"
 
 	"github.com/cuff/cuff/timelines"
+	"github.com/cuff/cuff/timelines/internal/contention"
 )
 
 // Verdict is the answer to whether a plan is controllable.
@@ -28,11 +29,12 @@ const (
 var ErrNotControllable = errors.New("the plan is not controllable")
 
 // Decide gives the verdict on a valid plan. It is exact unless the plan has
-// Chains; then it may be Unproven, but is never wrong.
+// Chains; then it may be Unproven, but is never wrong. So is a plan whose claims
+// are not yet in order: split.Order sees to that.
 func Decide(p *timelines.Plan) Verdict {
 	c := New(p)
 	if c.Holds(0) {
-		if p.HasClaims() {
+		if !contention.Settled(p) {
 			return Unproven
 		}
 		return Controllable
@@ -69,9 +71,9 @@ func Chains(p *timelines.Plan) []timelines.ConstraintID {
 }
 
 // Compile returns the network for flying a valid plan from its start, or
-// ErrNotControllable.
+// ErrNotControllable. Its claims must be in order.
 func Compile(p *timelines.Plan) (*Network, error) {
-	if n := New(p).Compile(0); n != nil && !p.HasClaims() {
+	if n := New(p).Compile(0); n != nil && contention.Settled(p) {
 		return n, nil
 	}
 	return nil, ErrNotControllable

@@ -22,6 +22,8 @@ type Refusal struct {
 	// Links are the path of the news that comes too late, when only the split fails.
 	// Conflict is then what the agent who awaits that news could not keep.
 	Links []Link `json:"links,omitempty"`
+	// Shortages are the resources that activities cannot share. Conflict then fails only with those claims.
+	Shortages []Shortage `json:"resources,omitempty"`
 	// Shortfall is how much time the conflict lacks.
 	Shortfall timelines.Time `json:"shortfall,omitempty"`
 	// Repairs each make the whole plan controllable, the most welcome first.
@@ -77,6 +79,9 @@ const searchStopped = "The search for repairs stopped early: there may be others
 
 // Explain diagnoses a valid plan that split.Decide refuses.
 func Explain(p *timelines.Plan) Refusal {
+	if len(p.Capacities) > 0 {
+		return explainClaims(p)
+	}
 	r := Refusal{Story: []string{}, Conflict: []Item{}, Repairs: []Repair{}}
 	w := newWords(p)
 	core := findCore(p)

@@ -12,6 +12,8 @@ import (
 // Report is how much room a controllable plan has. Its texts hold the user's names as written.
 type Report struct {
 	Finish Finish `json:"finish"`
+	// Turns has the order of each resource that could run short. All else is measured with those orders fixed.
+	Turns []Turns `json:"resources,omitempty"`
 	// Tightest is nil if no requirement limits the plan.
 	Tightest *Margin `json:"tightest,omitempty"`
 	// ExtraDelay is how much may be added to the max delay of every report and
@@ -44,6 +46,9 @@ type Note struct {
 // Assess reports on a valid plan. If split.Decide refuses it, the error is
 // check.ErrNotControllable or split.ErrUnproven.
 func Assess(p *timelines.Plan) (Report, error) {
+	if len(p.Capacities) > 0 {
+		return assessClaims(p)
+	}
 	r := Report{Vague: []Note{}, Narrow: []Note{}}
 	shares := []split.Share{{Plan: p}}
 	if p.IsTeam() {

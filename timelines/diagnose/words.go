@@ -165,13 +165,15 @@ func (w words) change(c check.Change, was timelines.Time) string {
 const named = 3
 
 // list joins the names of the first few items, and counts the rest.
-func list[T any](items []T, name func(T) string) string {
+func list[T any](items []T, name func(T) string) string { return listUpTo(named, items, name) }
+
+func listUpTo[T any](most int, items []T, name func(T) string) string {
 	var names []string
-	for _, item := range items[:min(len(items), named)] {
+	for _, item := range items[:min(len(items), most)] {
 		names = append(names, name(item))
 	}
-	if len(items) > named {
-		names = append(names, fmt.Sprintf("%d more", len(items)-named))
+	if len(items) > most {
+		names = append(names, fmt.Sprintf("%d more", len(items)-most))
 	}
 	if last := len(names) - 1; last > 0 {
 		return strings.Join(names[:last], ", ") + " and " + names[last]

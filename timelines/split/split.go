@@ -25,6 +25,10 @@ type Share struct {
 // Decide gives the verdict on a valid plan. For a team, controllable means safe
 // with each agent knowing only what reaches it.
 func Decide(p *timelines.Plan) check.Verdict {
+	if len(p.Capacities) > 0 {
+		_, verdict := Order(p)
+		return verdict
+	}
 	verdict := check.Decide(p)
 	if verdict == check.Controllable && p.IsTeam() {
 		if _, err := Split(p); err != nil {
@@ -52,6 +56,9 @@ var cautious = []tactic{{}, {patient: true}, {flipped: true}, {flipped: true, pa
 // controllable. The same plan always gives the same shares. The error is
 // check.ErrNotControllable or a *Failure.
 func Split(p *timelines.Plan) ([]Share, error) {
+	if len(p.Capacities) > 0 {
+		return splitClaims(p)
+	}
 	spans, err := check.Spans(p)
 	if err != nil {
 		return nil, err

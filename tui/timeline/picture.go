@@ -9,6 +9,7 @@ import (
 	"github.com/cuff/cuff/assistant/mission"
 	"github.com/cuff/cuff/timelines"
 	"github.com/cuff/cuff/timelines/check"
+	"github.com/cuff/cuff/timelines/diagnose"
 	"github.com/cuff/cuff/tui/internal/look"
 )
 
@@ -36,7 +37,7 @@ func Title(p *timelines.Plan, verdict check.Verdict) string {
 	return look.Cut(look.Clean(name), 80) + ": " + word
 }
 
-// NewPicture lays out a valid plan, whatever its verdict.
+// NewPicture lays out a valid plan, whatever its verdict. Both come from split.Order.
 func NewPicture(p *timelines.Plan, verdict check.Verdict) *Picture {
 	board := mission.NewBoard(p, timelines.NoAgent)
 	lanes, bare := board.Lanes(0), bareLanes(p, board)
@@ -72,6 +73,10 @@ func (pic *Picture) summarise(p *timelines.Plan, board *mission.Board) {
 	}
 	if pic.summary = []string{line}; !pic.passes {
 		pic.summary = append(pic.summary, "This is a sketch, not a safe schedule; 'cuff check' says why.")
+		return
+	}
+	for _, turns := range diagnose.ListTurns(p) {
+		pic.summary = append(pic.summary, look.Clean(turns.Text))
 	}
 }
 

@@ -1,0 +1,90 @@
+package turns
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/cuff/cuff/timelines"
+	"github.com/cuff/cuff/timelines/internal/contention"
+)
+
+// fewUsers is how many users a plan may have for an order to be added only once
+// it is shown to be needed. Showing that takes time in proportion to their square.
+const fewUsers = 300
+
+// schedule is a time for every event, at which no resource is overused.
+type schedule interface {
+	time(timelines.EventID) timelines.Time
+	// allows reports whether an order may be written on the strength of the schedule.
+	allows(pair) bool
+}
+
+// arbiter settles each shortage with an order that a schedule keeps.
+type arbiter struct {
+	*problem
+	schedule
+	sofar  *contention.Precedence
+	orders []pair
+}
+
+// orders returns a few orders that a schedule keeps, under which no resource
+// can be overused. If it allows none for some crowd, that is returned instead.
+func (p *problem) orders(s schedule) (orders []pair, crowd []contention.User) {
+	a := &arbiter{problem: p, schedule: s, sofar: p.precedence.Clone()}
+	for _, r := range p.Resources {
+		if crowd := a.sofar.Supply(r, a); crowd != nil {
+			return nil, crowd
+		}
+	}
+	if len(p.Resources) > 1 {
+		a.orders = slices.DeleteFunc(a.orders, a.implied)
+	}
+	return a.orders, nil
+}
+
+// implied reports whether an order follows from two others.
+func (a *arbiter) implied(o pair) bool {
+	for u := range contention.User(len(a.Activities)) {
+		if a.sofar.Before(u, o.second) && a.sofar.Before(o.first, u) {
+			return true
+		}
+	}
+	return false
+}
+
+// Compare implements contention.Arbiter.
+func (a *arbiter) Compare(u, v contention.User) int {
+	return cmp.Compare(a.time(a.activity(u).Start), a.time(a.activity(v).Start))
+}
+
+// Follow implements contention.Arbiter.
+func (a *arbiter) Follow(holders []contention.User, next contention.User) bool {
+	return len(a.Activities) > fewUsers && a.addBest(holders, []contention.User{next})
+}
+
+// Part implements contention.Arbiter.
+func (a *arbiter) Part(crowd []contention.User) bool { return a.addBest(crowd, crowd) }
+
+// addBest adds the order that the schedule keeps with the most room, since that
+// is the least likely to hold anyone up. Of equals it takes one that needs no radio.
+func (a *arbiter) addBest(firsts, seconds []contention.User) bool {
+	var best pair
+	most := -timelines.Inf
+	for _, u := range firsts {
+		for _, v := range seconds {
+			room := 2 * (a.time(a.activity(v).Start) - a.time(a.activity(u).End))
+			if a.activity(u).Agent == a.activity(v).Agent {
+				room++
+			}
+			if room >= 0 && room > most && u != v && !a.sofar.Before(u, v) && !a.sofar.Before(v, u) && a.allows(pair{u, v}) {
+				best, most = pair{u, v}, room
+			}
+		}
+	}
+	if most < 0 {
+		return false
+	}
+	a.sofar.Add(best.first, best.second)
+	a.orders = append(a.orders, best)
+	return true
+}
