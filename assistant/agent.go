@@ -1,21 +1,17 @@
 package assistant
 
 import (
-	"cmp"
 	"context"
-	"slices"
-	"sync"
-	"time"
 
 	"github.com/cuff/cuff/assistant/clock"
 	"github.com/cuff/cuff/assistant/driver"
-	"github.com/cuff/cuff/assistant/internal/live"
+	"github.com/cuff/cuff/assistant/internal/plan"
+	"github.com/cuff/cuff/assistant/internal/runner"
 	"github.com/cuff/cuff/assistant/journal"
 	"github.com/cuff/cuff/assistant/mission"
 	"github.com/cuff/cuff/comms"
 	"github.com/cuff/cuff/dispatch"
 	"github.com/cuff/cuff/timelines"
-	"github.com/cuff/cuff/timelines/queue"
 )
 
 // FailurePolicy is what an agent does about an activity that has failed.
@@ -65,202 +61,134 @@ type Config struct {
 	Injected bool
 }
 
+// answers has what each policy tells the dispatcher.
+var answers = map[FailurePolicy]dispatch.InputKind{RetryOnFailure: dispatch.Retry, SkipOnFailure: dispatch.Skip, AbortOnFailure: dispatch.Abort}
+
 // Agent flies one part of a mission on the real clock. It is a Session.
 type Agent struct {
-	config     Config
-	part       *mission.Part
-	plan       *timelines.Plan // the part's
-	names      *timelines.Index
-	wholeNames *timelines.Index // of the mission's plan
-	dispatcher *dispatch.Dispatcher
-
-	desk       *live.Desk
-	later      queue.Queue[dispatch.Input]                  // what the stand-in will do
-	natural    map[timelines.EventID][]timelines.Constraint // what Config.Nature plays, by its first event
-	checking   sync.WaitGroup
-	checked    chan struct{} // yields when a check is ready to be taken up
-	rechecking bool
-	failures   failures
-	heard      []bool         // by event of the mission's plan
-	now        timelines.Time // of the last input
-
-	past                   *past // set while a journal is replayed
-	doubts                 []doubt
-	commandCount, rowCount int
+	config Config
+	core   *plan.Core
+	loop   *runner.Loop[plan.Message]
 	// unfit is why the journal's own share cannot be flown.
 	unfit error
-
-	settled   []mission.Settlement
-	view      *view // nil without a screen
-	snapshots chan Snapshot
-	finished  chan struct{} // closed when its own part is over, done or aborted
-	finish    func()
-	aborted   bool
-
-	onlookers
 }
 
 // New returns an agent that does nothing until Fly.
 func New(c Config) *Agent {
-	var unfit error
+	a := &Agent{}
 	if j := c.Journal; j != nil && j.Resumed() { // its inputs mean something only for the very share that it holds
 		var recorded *mission.Mission
-		if recorded, unfit = j.Mission(); unfit == nil {
+		if recorded, a.unfit = j.Mission(); a.unfit == nil {
 			c.Mission, c.Part = recorded, j.Part
 		}
 	}
-	part := &c.Mission.Parts[c.Part]
-	a := &Agent{
-		wholeNames: c.Mission.Plan.Index(), heard: make([]bool, len(c.Mission.Plan.Events)), checked: make(chan struct{}, 1), unfit: unfit,
-		config: c, part: part, plan: part.Program.Plan(), names: part.Program.Plan().Index(),
-		dispatcher: dispatch.New(part.Program, c.Options),
-		desk:       live.New(c.Clock, c.Driver, c.Journal),
-		snapshots:  make(chan Snapshot, 1), finished: make(chan struct{}), failures: failures{},
-	}
-	a.onlookers = onlookers{witnessed: make([]bool, len(a.plan.Events)), glances: make(chan chan Glance), stopped: make(chan struct{})}
-	a.finish = sync.OnceFunc(func() {
-		a.aborted = a.dispatcher.Aborted()
-		close(a.finished)
+	a.config = c
+	a.core = plan.New(plan.Config{
+		Mission: c.Mission, Part: c.Part, Options: c.Options, OnFailure: answers[c.OnFailure],
+		StandIn: c.StandIn, Nature: c.Nature, Screen: c.Screen, Injected: c.Injected,
 	})
-	if c.Nature != nil {
-		a.natural = undriven(a.plan)
+	loop := runner.LoopConfig[plan.Message]{
+		Core: a.core, Agent: a.core.Agent(), Clock: c.Clock, Driver: c.Driver, Journal: c.Journal, Tolerance: c.Options.Tolerance,
+		Screen: c.Screen, ToggleRadio: c.ToggleRadio, OnNote: c.OnNote, Linger: c.Linger,
 	}
-	if c.Screen {
-		a.view = newView(a)
+	if c.Radio != nil {
+		loop.Transport = transport{a}
 	}
+	if c.OnRow != nil {
+		loop.OnRow = func(row journal.Entry) {
+			for _, r := range row.Rows(a.core.Share()) {
+				c.OnRow(r)
+			}
+		}
+	}
+	a.loop = runner.NewLoop(loop)
 	return a
 }
 
-// run flies until ctx ends, which is no error, or the driver gives up. It goes
-// on listening once finished, so the caller decides how long to stay.
-func (a *Agent) run(ctx context.Context) error {
-	defer a.leaveGlance()
-	defer a.checking.Wait()
-	return a.desk.Run(ctx, live.Decider{
-		Resume: func() error { return cmp.Or(a.unfit, a.resume()) }, Serve: a.serve, TakeReport: a.takeReport,
-		Completed: func() bool { return a.dispatcher.Done() && !a.dispatcher.Aborted() },
-	})
+// Fly runs the agent until its own part is over and Linger has returned, or ctx
+// ends, and concludes. A run that ctx cuts short stays open in its journal.
+// Then, as on an abort, the driver is told to stop what is under way.
+func (a *Agent) Fly(ctx context.Context) (mission.Record, error) {
+	err := a.unfit
+	if err == nil {
+		err = a.loop.Run(ctx)
+	}
+	record := a.core.Record(a.loop.Runner)
+	a.conclude(record)
+	return record, err
 }
 
-// serve sleeps until the next decision or fact, and never polls.
-func (a *Agent) serve(ctx context.Context) error {
-	var heard <-chan comms.Heard
-	var linksChanged <-chan struct{}
-	if a.config.Radio != nil {
-		heard, linksChanged = a.config.Radio.Heard(), a.config.Radio.Changed()
+// conclude shows how the run went, and ends the Snapshots.
+func (a *Agent) conclude(record mission.Record) {
+	summary := Summary{Finish: record.Finish(), Aborted: len(record.Unfinished) > 0}
+	for _, v := range record.Violations {
+		summary.Broken = append(summary.Broken, v.String())
 	}
-	timer, remind := time.NewTimer(0), time.NewTicker(live.Reminder)
-	defer timer.Stop()
-	defer remind.Stop()
-	for shown := int64(-1); ; {
-		wake := a.catchUp()
-		if a.joinCheck(wake) {
-			wake = a.catchUp()
-		}
-		if err := a.desk.Flush(); err != nil {
+	a.loop.Conclude(summary)
+}
+
+// Snapshots implements Session.
+func (a *Agent) Snapshots() <-chan Snapshot { return a.loop.Snapshots() }
+
+// Do implements Session.
+func (a *Agent) Do(intent Intent) { a.loop.Do(intent) }
+
+// Revision changes whenever a Glance might, but for the passing of time.
+func (a *Agent) Revision() int64 { return a.loop.Revision() }
+
+// Radio returns the agent's radio, or nil.
+func (a *Agent) Radio() *comms.Radio { return a.config.Radio }
+
+// Plan returns the mission's plan, whose events a Glance names.
+func (a *Agent) Plan() *timelines.Plan { return a.config.Mission.Plan }
+
+// Now returns the plan time, and its speed.
+func (a *Agent) Now() (timelines.Time, float64) { return a.config.Clock.Now(), a.config.Clock.Speed() }
+
+// Glance waits for a pause between decisions. It takes time in proportion to
+// the agent's share of the plan, and copies nothing of the past.
+func (a *Agent) Glance(ctx context.Context) (Glance, error) { return a.loop.Glance(ctx) }
+
+// State returns how the run stands.
+func (a *Agent) State(ctx context.Context) (State, error) { return a.loop.State(ctx) }
+
+// Remark adds a line to the agent's log. It waits for that, briefly, so that a
+// talkative caller cannot pile up work for the deciding goroutine.
+func (a *Agent) Remark(text string) { a.loop.Remark(text) }
+
+// Log adds a line to the agent's log, and says if it could not.
+func (a *Agent) Log(ctx context.Context, text string) error { return a.loop.Say(ctx, text) }
+
+// Owns returns an event's first name, and whether it is the agent's own and not a peer's.
+func (a *Agent) Owns(name string) (event string, own bool, err error) {
+	e, err := a.core.Find(name)
+	if err != nil {
+		return "", false, err
+	}
+	return a.core.Share().Events[e].Name, !a.core.Share().Foreign(e), nil
+}
+
+// Observe takes word that events have happened: all of them, or none and a
+// Refusal. One that a person is being prompted for is thereby confirmed.
+func (a *Agent) Observe(ctx context.Context, names []string) error {
+	for _, name := range names {
+		if _, err := a.core.Find(name); err != nil {
 			return err
 		}
-		if a.dispatcher.Done() {
-			a.finish()
-		}
-		timer.Reset(a.config.Clock.Until(wake))
-		if shown != a.Revision() {
-			a.publish(nil)
-		}
-		shown = -1
-		select {
-		case reply := <-a.glances:
-			shown = a.Revision() // a look changes nothing on the screen
-			reply <- a.glance()
-		case <-ctx.Done():
-			a.desk.TakeRequests() // a person who quits aborts and ends ctx at once
-			return a.desk.Flush()
-		case <-a.checked:
-			a.tell(dispatch.Switch, timelines.NoEvent)
-		case err := <-a.desk.Failed():
-			return live.DriverStopped(err)
-		case <-timer.C:
-		case <-linksChanged:
-		case <-remind.C:
-			a.remind()
-		case r := <-a.desk.Reports():
-			a.takeReport(r)
-		case h, ok := <-heard:
-			if !ok {
-				heard = nil
-				continue
-			}
-			a.hear(h)
-		case <-a.desk.Requests():
-			a.desk.TakeRequests()
-		}
 	}
+	return a.loop.Observe(ctx, names)
 }
 
-// catchUp does all that is due, and returns when the next thing will be.
-func (a *Agent) catchUp() timelines.Time {
-	for {
-		now := a.config.Clock.Now()
-		switch wake := a.dispatcher.Wake(); {
-		case a.later.Due() <= min(now, wake):
-			a.step(a.later.Pop().Value)
-		case wake <= now:
-			a.step(dispatch.Input{Kind: dispatch.Tick, At: now})
-		default:
-			return min(wake, a.later.Due())
-		}
+// Fail takes word that the running activity that should end with an event has failed.
+func (a *Agent) Fail(ctx context.Context, name, reason string) error {
+	if _, err := a.core.Find(name); err != nil {
+		return err
 	}
+	return a.loop.Fail(ctx, name, reason)
 }
 
-// tell gives the dispatcher an input at the present time.
-func (a *Agent) tell(kind dispatch.InputKind, e timelines.EventID) {
-	a.step(dispatch.Input{Kind: kind, At: a.config.Clock.Now(), Event: e})
-}
-
-// step gives the dispatcher an input.
-func (a *Agent) step(in dispatch.Input) { a.stepFor(in, "") }
-
-// stepFor is the one way in to the dispatcher. reason says why an activity failed.
-func (a *Agent) stepFor(in dispatch.Input, reason string) {
-	if in.At < 0 && in.Kind != dispatch.Abort { // nothing can have happened before the start
-		in.At = 0
-		if !slices.ContainsFunc(a.later, func(item queue.Item[dispatch.Input]) bool { return item.Value == in }) {
-			a.later.Push(0, int64(len(a.later)), in)
-		}
-		return
-	}
-	if a.dispatcher.Aborted() {
-		return
-	}
-	// An input that is left out of the journal has still moved the time on.
-	a.now = max(a.now, in.At)
-	in.At = a.now
-	wake, before := a.dispatcher.Wake(), a.status(in.Event)
-	effects := a.dispatcher.Step(in)
-	a.revision.Add(1)
-	a.writeInput(in, reason, effects, wake)
-	if !before.Reported && a.status(in.Event).Reported {
-		a.witness(in.Event)
-	}
-	switch is := a.status(in.Event); {
-	case in.Kind == dispatch.Switch:
-		a.rechecking = false
-	case in.Kind == dispatch.Confirm:
-		a.standDown(in.Event)
-	case in.Kind == dispatch.Fail && is.Failed:
-		a.failures[in.Event] = failure{a.failures[in.Event].count + 1, reason}
-	case before.How != "" && is.Reported && !before.Reported:
-		a.write(journal.Entry{Kind: journal.Learnt, At: in.At, Event: in.Event, Known: is.Known})
-	}
-	for _, effect := range effects {
-		a.act(effect)
-	}
-}
-
-// status is the dispatcher's Status, and the zero value for what is no event.
-func (a *Agent) status(e timelines.EventID) dispatch.Status {
-	if e < 0 || int(e) >= len(a.plan.Events) {
-		return dispatch.Status{}
-	}
-	return a.dispatcher.Status(e)
+// Choose answers the open question with one of its choices. With an id, only
+// that question is answered. With none, "abort" needs no question.
+func (a *Agent) Choose(ctx context.Context, id *int, choice string) error {
+	return a.loop.Choose(ctx, id, choice)
 }

@@ -1,4 +1,4 @@
-// Package assistant is one running agent. It owns the clock and the
-// goroutines, feeds facts to the pure core in package dispatch, and carries
-// the core's decisions to a driver, a screen and the radio.
+// Package assistant is one running agent of a plan. It is a thin front to the
+// runner, which feeds facts to the pure core in package dispatch, and carries
+// the core's decisions to a journal, a driver, a screen and the radio.
 package assistant

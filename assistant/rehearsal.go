@@ -49,6 +49,9 @@ type Rehearsal struct {
 	agents []*Agent
 	seat   *Agent
 	leave  []func()
+	names  *timelines.Index
+	// endings yields how each agent's own part ended.
+	endings chan Phase
 
 	mu     sync.Mutex
 	cut    bool
@@ -67,6 +70,7 @@ func NewRehearsal(c RehearsalConfig) (*Rehearsal, error) {
 	const setUp = 50 * time.Millisecond // for the agents to connect
 	plan := c.Mission.Plan
 	r := &Rehearsal{config: c, server: server, clock: clock.New(time.Now().Add(c.Countdown+setUp), c.Speed)}
+	r.names, r.endings = plan.Index(), make(chan Phase, len(c.Mission.Parts))
 	r.actual = slices.Repeat([]timelines.Time{timelines.Inf}, len(plan.Events))
 	for i, part := range c.Mission.Parts {
 		radio, err := comms.Join(comms.Config{
@@ -98,6 +102,11 @@ func (r *Rehearsal) configure(i int, radio *comms.Radio) Config {
 	part, seed := &r.config.Mission.Parts[i], r.config.Seed
 	who := r.config.Mission.Plan.Agent(part.Agent)
 	c := Config{Mission: r.config.Mission, Part: i, Options: r.config.Options, Clock: r.clock, Radio: radio, OnFailure: AbortOnFailure, Injected: true}
+	c.Linger = func(ctx context.Context) {
+		glance, _ := r.agents[i].Glance(ctx) // it fails only once the rehearsal is over
+		r.endings <- glance.Phase
+		<-ctx.Done()
+	}
 	c.OnRow = func(row mission.Row) {
 		if row.Agent == who.Name && (row.Event != "start" || i == 0) {
 			r.locked(func() { r.witness(r.agents[i], row) })
@@ -132,11 +141,10 @@ func (r *Rehearsal) witness(agent *Agent, row mission.Row) {
 	if !r.cut || r.seat == nil || r.seat == agent {
 		return
 	}
-	r.seat.desk.Post(func() {
-		if e, ok := r.seat.wholeNames.Lookup(row.Event); ok {
-			r.seat.view.append(Entry{row.Time, Noted, "unheard, seen by the simulator: " + r.seat.view.news(e)})
-		}
-	})
+	if e, ok := r.names.Lookup(row.Event); ok {
+		line := Entry{At: row.Time, Kind: Noted, Text: "unheard, seen by the simulator: " + r.seat.core.News(e)}
+		r.seat.loop.Post(func() { r.seat.loop.Log(line) })
+	}
 }
 
 func (r *Rehearsal) locked(do func()) {
@@ -177,32 +185,31 @@ func (r *Rehearsal) Run(ctx context.Context) (mission.Record, error) {
 	defer r.close()
 	ctx, stop := context.WithCancel(ctx)
 	defer stop()
-	for cut, at := range map[bool]timelines.Time{true: r.config.Blackout.Min, false: r.config.Blackout.Max} {
-		defer time.AfterFunc(r.clock.Until(at), func() { r.locked(func() { r.setCut(cut) }) }).Stop()
-	}
-	var running, working sync.WaitGroup
+	defer time.AfterFunc(r.clock.Until(r.config.Blackout.Min), func() { r.locked(func() { r.setCut(true) }) }).Stop()
+	defer time.AfterFunc(r.clock.Until(r.config.Blackout.Max), func() { r.locked(func() { r.setCut(false) }) }).Stop()
+	var running sync.WaitGroup
 	errs := make([]error, len(r.agents))
 	for i, a := range r.agents {
 		running.Go(func() {
-			errs[i] = a.run(ctx)
+			errs[i] = a.loop.Run(ctx)
 			stop()
 		})
-		working.Go(func() {
-			select {
-			case <-a.finished:
-				if a.aborted {
-					stop()
-				}
-			case <-ctx.Done():
-			}
-		})
 	}
-	working.Wait()
+	for range r.agents {
+		select {
+		case phase := <-r.endings:
+			if phase == Aborted {
+				stop()
+			}
+		case <-ctx.Done():
+		}
+	}
 	stop()
 	running.Wait()
 	record := r.record()
 	if r.seat != nil {
-		r.seat.conclude(record, r.actual)
+		r.seat.core.Reveal(r.actual)
+		r.seat.conclude(record)
 	}
 	return record, errors.Join(errs...)
 }
@@ -213,7 +220,8 @@ func (r *Rehearsal) record() mission.Record {
 	var settled []mission.Settlement
 	var notes []mission.Note
 	for _, a := range r.agents {
-		settled, notes = append(settled, a.settled...), append(notes, a.desk.Notes()...)
+		settled = append(settled, a.core.Settled()...)
+		notes = append(notes, a.loop.Notes()...)
 	}
 	for _, s := range settled {
 		if s.How == dispatch.Executed || s.How == dispatch.Observed && !r.actual[s.Event].Finite() {

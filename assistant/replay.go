@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"github.com/cuff/cuff/assistant/clock"
-	"github.com/cuff/cuff/assistant/internal/live"
+	"github.com/cuff/cuff/assistant/internal/runner"
 	"github.com/cuff/cuff/assistant/journal"
 	"github.com/cuff/cuff/assistant/mission"
 )
@@ -22,6 +22,9 @@ type Replay struct {
 	stopped chan struct{}
 	stop    func()
 }
+
+// Difference is the first place where a replay decides otherwise than the run did.
+type Difference = runner.Difference
 
 // Replayed is what a replay found.
 type Replayed struct {
@@ -44,10 +47,9 @@ func NewReplay(r *journal.Reader, speed float64, screen bool) (*Replay, error) {
 	}
 	return ReplayOf(r, speed, func(c *clock.Clock) Reliving {
 		a := New(Config{Mission: m, Part: r.Part, Options: r.Options, Clock: c, Screen: screen})
-		a.past = &past{Past: live.Past{Take: a.relive}}
-		return Reliving{Past: &a.past.Past, Snapshots: a.snapshots, Publish: func() { a.publish(nil) }, Conclude: func() mission.Record {
-			record := a.record()
-			a.conclude(record, nil)
+		return Reliving{Past: a.loop.Past(), Snapshots: a.Snapshots(), Publish: a.loop.Publish, Conclude: func() mission.Record {
+			record := a.core.Record(a.loop.Runner)
+			a.conclude(record)
 			return record
 		}}
 	}), nil
@@ -55,7 +57,7 @@ func NewReplay(r *journal.Reader, speed float64, screen bool) (*Replay, error) {
 
 // Reliving is what a Replay needs of an agent. Only packages below this one can make one.
 type Reliving struct {
-	Past      *live.Past
+	Past      *runner.Past
 	Snapshots <-chan Snapshot
 	// Publish offers a snapshot, and Conclude the last.
 	Publish  func()
@@ -82,13 +84,13 @@ func (r *Replay) Do(intent Intent) {
 
 // Run replays the journal, and passes each entry to see as its time comes.
 func (r *Replay) Run(ctx context.Context, see func(journal.Entry)) (result Replayed, err error) {
-	result.Difference, err = r.agent.Past.GoThrough(r.journal, func(e journal.Entry) bool {
+	result.Difference, err = r.agent.Past.Replay(r.journal, func(e journal.Entry) bool {
 		if result.Stopped = !r.await(ctx, e); result.Stopped {
 			return false
 		}
 		if e.Kind == journal.Input {
 			result.Inputs++
-		} else if live.IsDecision(e) {
+		} else if runner.IsDecision(e) {
 			result.Decisions++
 		}
 		see(e)

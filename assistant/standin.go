@@ -24,18 +24,3 @@ func Nature(seed uint64) func(timelines.Constraint) timelines.Time {
 		return (c.Min + timelines.Time(share(seed, c.To)*float64(c.Width()))).Add(c.Delay.Min)
 	}
 }
-
-// undriven returns the agent's own contingent constraints that are no activity's duration, by their first events.
-func undriven(p *timelines.Plan) map[timelines.EventID][]timelines.Constraint {
-	driven := map[timelines.EventID]bool{}
-	for _, a := range p.Activities {
-		driven[a.End] = true
-	}
-	found := map[timelines.EventID][]timelines.Constraint{}
-	for _, c := range p.Constraints {
-		if c.Contingent && !driven[c.To] && !p.Foreign(c.To) {
-			found[c.From] = append(found[c.From], c)
-		}
-	}
-	return found
-}

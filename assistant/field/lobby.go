@@ -9,7 +9,7 @@ import (
 
 	"github.com/cuff/cuff/assistant"
 	"github.com/cuff/cuff/assistant/console"
-	"github.com/cuff/cuff/assistant/internal/live"
+	"github.com/cuff/cuff/assistant/internal/runner"
 	"github.com/cuff/cuff/assistant/mission"
 )
 
@@ -141,7 +141,7 @@ func (l *lobby) leave() {
 }
 
 // show replaces any snapshot that has not been read. The caller holds the lock.
-func (l *lobby) show(s assistant.Snapshot) { live.Offer(l.snapshots, s) }
+func (l *lobby) show(s assistant.Snapshot) { runner.Offer(l.snapshots, s) }
 
 // shut ends the snapshots. The caller holds the lock.
 func (l *lobby) shut() {

@@ -21,8 +21,14 @@ const (
 	// Command is for the driver: Word is the driver.Action, Text the name of the
 	// event, and Number its place among the commands, from 0.
 	Command Kind = "command"
-	// Left says that the command of that Number is in the machine's hands.
+	// Left says that the command of that Number is in the machine's hands. Word
+	// is Late if it was, and At is then its event's true time.
 	Left Kind = "left"
+	// Cancel is a command of the runner's own, which calls off the activity whose
+	// end is Text. It takes a Number among the commands, but is no decision.
+	Cancel Kind = "cancel"
+	// Fault is a command that was late or never sent, or work that could not be stopped. Text says what.
+	Fault Kind = "fault"
 	// Prompt asked a person for Event.
 	Prompt Kind = "prompt"
 	// Row settles Event: Word is the dispatch.How, and Known holds its true time.
@@ -41,6 +47,9 @@ const (
 	// End closes the run: Word is the Ending.
 	End Kind = "end"
 )
+
+// Late is the Word of a Left entry whose command was late.
+const Late = "late"
 
 // Ending is how a run ended. It is empty for one that can be resumed.
 type Ending string

@@ -54,7 +54,9 @@ type Record struct {
 	OffModel []audit.Violation `json:"off_model,omitempty"`
 	// Unfinished names the events that never came, because the run was held or aborted.
 	Unfinished []string `json:"unfinished,omitempty"`
-	Notes      []Note   `json:"notes,omitempty"`
+	// Faults words each command that was late or never sent, and all work that could not be stopped.
+	Faults []string `json:"faults,omitempty"`
+	Notes  []Note   `json:"notes,omitempty"`
 }
 
 // Settlement is an event's place in its owner's schedule.
@@ -103,5 +105,5 @@ func (r Record) Finish() timelines.Time {
 	return r.Schedule[len(r.Schedule)-1].Time
 }
 
-// OK reports whether the run came to its end and broke no requirement.
-func (r Record) OK() bool { return len(r.Violations) == 0 && len(r.Unfinished) == 0 }
+// OK reports whether the run came to its end with no requirement broken and no fault.
+func (r Record) OK() bool { return len(r.Violations)+len(r.Unfinished)+len(r.Faults) == 0 }

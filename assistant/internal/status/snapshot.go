@@ -1,19 +1,10 @@
-package assistant
+package status
 
 import (
 	"time"
 
 	"github.com/cuff/cuff/timelines"
 )
-
-// Session is what a screen holds of a running agent.
-type Session interface {
-	// Snapshots yields the newest state after each change, skipping states
-	// that nobody read. It is closed after the snapshot that has a Summary.
-	Snapshots() <-chan Snapshot
-	// Do passes on what the user asked for. It does not block.
-	Do(Intent)
-}
 
 // Snapshot is all that an agent has to show at one moment. Its strings hold
 // users' text as written, and its reader may keep it.

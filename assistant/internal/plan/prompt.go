@@ -1,0 +1,104 @@
+package plan
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+
+	"github.com/cuff/cuff/assistant/internal/status"
+	"github.com/cuff/cuff/dispatch"
+	"github.com/cuff/cuff/timelines"
+)
+
+// prompt returns the agent's next action: of those that are due, the one whose
+// window closes first, and otherwise the one that can come soonest.
+func (c *Core) prompt(outlooks []dispatch.Outlook, now timelines.Time) *status.Prompt {
+	if due := c.dispatcher.Prompts(); len(due) > 0 {
+		first := slices.MinFunc(due, func(a, b dispatch.Pending) int { return cmp.Compare(a.Window.Max, b.Window.Max) })
+		p := c.action(first.Event)
+		p.Due, p.Window = true, first.Window
+		return p
+	}
+	outlooks = slices.DeleteFunc(outlooks, func(o dispatch.Outlook) bool {
+		return c.part.Program.Contingent(o.Event) || c.plan.Events[o.Event].Hidden
+	})
+	if len(outlooks) == 0 {
+		return nil
+	}
+	next := slices.MinFunc(outlooks, func(a, b dispatch.Outlook) int {
+		return cmp.Or(cmp.Compare(c.board.Span(c.part.Whole[a.Event]).Min, c.board.Span(c.part.Whole[b.Event]).Min), cmp.Compare(a.By, b.By))
+	})
+	p := c.action(next.Event)
+	p.Window = timelines.Bounds{Min: next.By, Max: max(next.By, c.dispatcher.Latest(next.Event))}
+	if e := c.awaited(next.Event, now); e != timelines.NoEvent {
+		p.Waiting = &status.Wait{What: subject(c.whole, c.part.Whole[e]), GoesAnyway: !c.dispatcher.Awaits(e)}
+		if c.plan.Foreign(e) {
+			p.Waiting.Agent = c.plan.Agent(c.plan.Events[e].Agent).Name
+		}
+		if s := c.dispatcher.Status(e); s.Overdue || s.Failed {
+			p.Window.Min = timelines.Inf
+		}
+	}
+	return p
+}
+
+// action words what carrying out an event means.
+func (c *Core) action(e timelines.EventID) *status.Prompt {
+	p := &status.Prompt{Event: e}
+	var parts []string
+	for _, x := range c.plan.Activities {
+		switch {
+		case x.Start == e:
+			parts, p.Steps = append(parts, "Start: "+x.Label()), x.Steps
+		case x.End == e:
+			parts = slices.Insert(parts, 0, "Finish: "+x.Label())
+			if p.Steps == nil {
+				p.Steps = x.Steps
+			}
+		}
+	}
+	p.Action = cmp.Or(strings.Join(parts, ". "), "Do: "+c.plan.Events[e].Name)
+	return p
+}
+
+// awaited returns the unreported event that can hold e up the longest, or NoEvent.
+func (c *Core) awaited(e timelines.EventID, now timelines.Time) timelines.EventID {
+	found, until := timelines.NoEvent, -timelines.Inf
+	seen := map[timelines.EventID]bool{e: true}
+	for todo := []timelines.EventID{e}; len(todo) > 0; todo = todo[1:] {
+		for _, lead := range c.leads[todo[0]] {
+			s := c.dispatcher.Status(lead.Event)
+			switch {
+			case seen[lead.Event] || s.Reported:
+			case !c.part.Program.Contingent(lead.Event):
+				if s.How == "" {
+					todo = append(todo, lead.Event)
+				}
+			case (s.How == "" || s.Overdue || s.Failed || s.Known.Max > now) && s.Known.Max > until:
+				found, until = lead.Event, s.Known.Max
+			}
+			seen[lead.Event] = true
+		}
+	}
+	return found
+}
+
+// running lists the agent's own contingent events that have begun and are not yet reported.
+func (c *Core) running() []status.Running {
+	var running []status.Running
+	for _, k := range c.plan.Constraints {
+		if !k.Contingent || c.plan.Foreign(k.To) || !k.Delay.Min.Finite() {
+			continue
+		}
+		from, to := c.dispatcher.Status(k.From), c.dispatcher.Status(k.To)
+		if from.How == "" || to.Reported || to.Failed || to.How == dispatch.Assumed {
+			continue
+		}
+		r := status.Running{Event: k.To, Label: subject(c.plan, k.To), Since: from.At, End: to.Known.Add(k.Delay)}
+		if i := slices.IndexFunc(c.plan.Activities, func(x timelines.Activity) bool { return x.End == k.To }); i >= 0 {
+			r.Steps = c.plan.Activities[i].Steps
+		}
+		running = append(running, r)
+	}
+	return running
+}

@@ -1,0 +1,82 @@
+package plan
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/cuff/cuff/assistant/internal/status"
+	"github.com/cuff/cuff/dispatch"
+	"github.com/cuff/cuff/timelines"
+)
+
+// forScreen adds what only a screen shows.
+func (c *Core) forScreen(s *status.Status) {
+	outlooks := c.dispatcher.Forecast(c.now)
+	c.updateBoard(outlooks)
+	s.Lanes = c.board.Lanes(c.now)
+	s.Deadline, s.Margin = c.board.Deadline()
+	s.Prompt, s.Running = c.prompt(outlooks, c.now), c.running()
+}
+
+// Reveal gives the screen the true time of each event of the whole plan, or Inf.
+func (c *Core) Reveal(actual []timelines.Time) { c.actual = actual }
+
+// updateBoard writes down what the dispatcher knows at first hand.
+func (c *Core) updateBoard(outlooks []dispatch.Outlook) {
+	for _, o := range outlooks {
+		if !c.part.Program.Contingent(o.Event) {
+			c.board.Expect(c.part.Whole[o.Event], o.By)
+		}
+	}
+	for i, e := range c.part.Whole {
+		local := timelines.EventID(i)
+		switch s := c.dispatcher.Status(local); {
+		case c.plan.Foreign(local):
+		case s.Overdue || s.Failed:
+			c.board.Overrun(e)
+		case s.Reported || s.How == dispatch.Executed:
+			c.board.Happened(e, s.Known)
+		}
+	}
+	for e, at := range c.actual {
+		if at.Finite() {
+			c.board.Happened(timelines.EventID(e), timelines.Exactly(at))
+		}
+	}
+}
+
+func (c *Core) logSettled(effect dispatch.Effect) {
+	e := c.part.Whole[effect.Event]
+	switch {
+	case c.board == nil || c.whole.Events[e].Hidden:
+	case effect.How == dispatch.Imagined || effect.How == dispatch.Assumed:
+		c.log(effect.At, status.Assumed, e)
+	case !c.plan.Foreign(effect.Event):
+		c.log(effect.At, status.Confirmed, e)
+	}
+}
+
+func (c *Core) log(at timelines.Time, kind status.EntryKind, e timelines.EventID) {
+	c.ready.Lines = append(c.ready.Lines, status.Entry{At: at, Kind: kind, Text: c.News(e)})
+}
+
+// News words an event of the whole plan for the log.
+func (c *Core) News(e timelines.EventID) string {
+	var parts []string
+	for _, a := range c.whole.Activities {
+		if a.End == e {
+			parts = slices.Insert(parts, 0, "finished: "+a.Label())
+		} else if a.Start == e {
+			parts = append(parts, "started: "+a.Label())
+		}
+	}
+	switch owner := c.whole.Events[e].Agent; {
+	case len(parts) == 0 && e == timelines.Start:
+		return "the run has started"
+	case len(parts) == 0:
+		return c.whole.Events[e].Name
+	case owner != c.part.Agent && e != timelines.Start:
+		return c.whole.Agent(owner).Name + " " + strings.Join(parts, ", ")
+	}
+	return strings.Join(parts, ", ")
+}

@@ -1,0 +1,261 @@
+package runner
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/cuff/cuff/assistant/driver"
+	"github.com/cuff/cuff/assistant/journal"
+	"github.com/cuff/cuff/timelines"
+)
+
+// keptStops is how many of the latest stops a refusal is looked for among.
+const keptStops = 256
+
+// commands is what a runner knows of its machine.
+type commands struct {
+	commandCount int
+	// unsent are the commands that are yet to leave, in order.
+	unsent []*command
+	// stopped are the stops that have left. The machine may yet refuse one.
+	stopped []*command
+	// underway are the activities that were begun, and are not known to be over.
+	underway []*work
+	// trueTimes has when each late command left, or Inf if it never did.
+	trueTimes map[scheduled]timelines.Time
+	faults    []string
+	// cancelled has a failure for each activity that an earlier process called off.
+	cancelled []driver.Report
+	// doubts are about the commands that an earlier process may not have sent.
+	doubts []doubt
+
+	// withdrawn is closed once nothing more is to begin.
+	withdrawn             chan struct{}
+	stopping, interrupted bool
+}
+
+// scheduled is an event, as journal entries number it, and its time in the schedule.
+type scheduled struct {
+	event timelines.EventID
+	at    timelines.Time
+}
+
+type command struct {
+	driver.Command
+	entry journal.Entry
+	// by is the last time at which it leaves on time.
+	by timelines.Time
+	// driven says that the machine, or that of an earlier process, was given it.
+	driven bool
+	// heldUp says that it has had its alarm. It has failed if the driver gave it
+	// up, and was dropped if the runner did.
+	heldUp, failed, dropped bool
+}
+
+// awaited reports whether an unsent command may yet leave.
+func (c *command) awaited() bool { return !c.failed && !c.dropped }
+
+type work struct {
+	begin *command
+	// end names its last event.
+	end string
+	// stop is the latest command to end it, or nil.
+	stop *command
+}
+
+// Faults words each command that was late or never sent, and each activity that could not be stopped.
+func (c *commands) Faults() []string { return c.faults }
+
+// TrueTime says whether the command for an event that was due at a time was
+// late, and if so when it left, or Inf.
+func (c *commands) TrueTime(event timelines.EventID, due timelines.Time) (at timelines.Time, late bool) {
+	at, late = c.trueTimes[scheduled{event, due}]
+	return at, late
+}
+
+func (c *commands) setTrueTime(e journal.Entry, at timelines.Time) {
+	if c.trueTimes == nil {
+		c.trueTimes = map[scheduled]timelines.Time{}
+	}
+	c.trueTimes[scheduled{e.Event, e.At}] = at
+}
+
+func (c *commands) find(end string) *work {
+	for _, w := range c.underway {
+		if w.end == end {
+			return w
+		}
+	}
+	return nil
+}
+
+func (c *commands) forget(end string) {
+	c.underway = slices.DeleteFunc(c.underway, func(w *work) bool { return w.end == end })
+	c.cancelled = slices.DeleteFunc(c.cancelled, func(r driver.Report) bool { return r.Event == end })
+}
+
+// command numbers a command, and has it sent once its entry is in the log.
+func (r *Runner[M]) command(order driver.Command, e journal.Entry) {
+	e.Number = r.commandCount
+	r.commandCount++
+	r.write(e)
+	c := &command{Command: order, entry: e, by: max(order.Due, r.config.Clock.Now()).Add(r.config.Patience)}
+	r.unsent = append(r.unsent, c)
+	switch end := c.Activity.EndName(); c.Action {
+	case driver.Begin:
+		r.forget(end) // this is another try
+		r.stopped = slices.DeleteFunc(r.stopped, func(s *command) bool { return s.Event == end })
+		r.underway = append(r.underway, &work{begin: c, end: end})
+	case driver.Stop:
+		if w := r.find(end); w != nil {
+			w.stop = c
+		}
+	}
+	switch {
+	case r.past != nil:
+		c.driven = true
+		r.past.commands = append(r.past.commands, order)
+	case r.config.Machine == nil:
+		r.write(journal.Entry{Kind: journal.Left, At: c.Due, Number: e.Number})
+		r.remove(e.Number)
+	default:
+		r.mustSync, r.hasCommand = true, true
+		r.After(func() { r.drive(c) })
+	}
+}
+
+func (r *Runner[M]) drive(c *command) {
+	c.driven = true
+	order, simulated := c.Command, r.config.Simulated != nil
+	if order.Action != driver.Stop {
+		order.Withdrawn = r.withdrawn
+	}
+	order.OnLeft = func() {
+		left := journal.Entry{Kind: journal.Left, At: r.config.Clock.Now(), Number: c.entry.Number}
+		if left.At > c.by && !simulated && c.entry.Kind == journal.Command {
+			left.Word = journal.Late
+		}
+		r.jot(left)
+		r.config.Post(func() {
+			r.config.CallsLeft = true
+			r.left(left)
+		})
+	}
+	if simulated {
+		r.remove(c.entry.Number)
+	}
+	r.config.Machine(order)
+}
+
+// taken says that the driver has taken a command. That must serve for Left
+// while the driver is not known to call it.
+func (r *Runner[M]) taken(order driver.Command) {
+	i := slices.IndexFunc(r.unsent, func(c *command) bool { return c.Event == order.Event && c.Due == order.Due })
+	if i >= 0 && !r.config.CallsLeft {
+		r.remove(r.unsent[i].entry.Number)
+	}
+}
+
+// remove takes a command off the unsent ones, and returns it, or nil if it is not there.
+func (c *commands) remove(number int) *command {
+	i := slices.IndexFunc(c.unsent, func(u *command) bool { return u.entry.Number == number })
+	if i < 0 {
+		return nil
+	}
+	sent := c.unsent[i]
+	sent.failed = false
+	c.unsent = slices.Delete(c.unsent, i, i+1)
+	if sent.Action == driver.Stop {
+		c.stopped = append(c.stopped[max(0, len(c.stopped)-keptStops):], sent)
+		c.underway = slices.DeleteFunc(c.underway, func(w *work) bool { return w.stop == sent })
+	}
+	return sent
+}
+
+// left takes a Left entry.
+func (r *Runner[M]) left(e journal.Entry) {
+	c := r.remove(e.Number)
+	r.revision.Add(1)
+	switch {
+	case c == nil:
+	case e.Word == journal.Late:
+		r.setTrueTime(c.entry, e.At)
+		r.fault(fmt.Sprintf("the command for %s left %s late, at %s", c.Event, rounded(e.At-c.Due), rounded(e.At)))
+	case c.entry.Kind == journal.Cancel:
+		r.Note(false, "told the machine to stop "+c.Activity.Label())
+	}
+}
+
+func rounded(t timelines.Time) timelines.Time { return t.Round(timelines.Millisecond) }
+
+// fault raises an alarm, and keeps the run from ending well.
+func (r *Runner[M]) fault(text string) {
+	if r.past != nil { // the journal has the faults as they were
+		return
+	}
+	text = Shorten(text)
+	r.faults = append(r.faults, text)
+	r.write(journal.Entry{Kind: journal.Fault, At: r.config.Clock.Now(), Text: text})
+	r.Note(true, text)
+}
+
+// sentUpTo returns how many of the run's first commands are out of the way. A
+// stop that the driver has given up is so for rows, but peers must never hear
+// that its activity has ended.
+func (c *commands) sentUpTo() (forRows, forFacts int) {
+	forRows, forFacts = c.commandCount, c.commandCount
+	for _, u := range c.unsent {
+		if u.awaited() {
+			return u.entry.Number, min(forFacts, u.entry.Number)
+		}
+		if u.Action == driver.Stop {
+			forFacts = min(forFacts, u.entry.Number)
+		}
+	}
+	return forRows, forFacts
+}
+
+// busy reports whether a command may yet leave.
+func (c *commands) busy() bool {
+	sent, _ := c.sentUpTo()
+	return sent < c.commandCount
+}
+
+// nextHoldUp returns when a command will next be held up, unless it leaves.
+func (c *commands) nextHoldUp() timelines.Time {
+	next := timelines.Inf
+	for _, u := range c.unsent {
+		if !u.heldUp && u.awaited() {
+			next = min(next, u.by.Add(1))
+		}
+	}
+	return next
+}
+
+func (r *Runner[M]) watchCommands() {
+	for _, c := range r.unsent {
+		if !c.heldUp && c.awaited() && r.config.Clock.Now() > c.by {
+			c.heldUp = true
+			r.Note(true, c.holdUp())
+		}
+	}
+}
+
+func (c *command) holdUp() string {
+	return fmt.Sprintf("held up: the command for %s, due at %s, has not left", c.Event, rounded(c.Due))
+}
+
+// commandAlarms lists what is wrong now between the agent and its machine.
+func (r *Runner[M]) commandAlarms() (alarms []string) {
+	for _, c := range r.unsent {
+		if c.heldUp && c.awaited() {
+			alarms = append(alarms, c.holdUp())
+		}
+	}
+	for _, d := range r.doubts {
+		if r.config.Core.Ending() == "" && (d.work == nil || slices.Contains(r.underway, d.work)) {
+			alarms = append(alarms, d.text)
+		}
+	}
+	return alarms
+}

@@ -1,0 +1,79 @@
+package runner
+
+import (
+	"slices"
+
+	"github.com/cuff/cuff/assistant/driver"
+	"github.com/cuff/cuff/assistant/mission"
+)
+
+// doubt is a command that was recorded, but is not known to have left.
+type doubt struct {
+	text string
+	// work is what the command began, whose end makes it moot, or nil.
+	work *work
+}
+
+// Resume brings a new runner to where its journal ends. It begins nothing again,
+// and stops what should no longer be running.
+func (r *Runner[M]) Resume(h History, name string) error {
+	past := r.Past()
+	err := past.Restore(h, name, "resumed")
+	r.past = nil
+	if err != nil || r.rowCount+r.commandCount == 0 { // the run had not started
+		return err
+	}
+	r.Note(false, "resumed from the journal, which ends at "+rounded(past.at).String())
+	resumed := Resumed{Simulated: r.config.Simulated != nil, Cancelled: slices.Clone(r.cancelled)}
+	if resumed.Simulated {
+		resumed.Missed = r.config.Simulated.Resume(past.commands)
+	}
+	r.settleDoubts()
+	_ = r.Step(r.config.Clock.Now(), resumed) // only requests are refused
+	r.cancelLapsed()
+	return nil
+}
+
+// settleDoubts raises an alarm for each command in doubt that has not had one.
+// A stop is safe to repeat, and unsafe to lose, so it alone is sent again.
+func (r *Runner[M]) settleDoubts() {
+	inDoubt := r.unsent
+	r.unsent = nil
+	for _, c := range inDoubt {
+		w := r.find(c.Activity.EndName())
+		if w != nil && w.stop == c && r.canStop() && r.config.CallsLeft {
+			r.Note(true, c.entry.Doubt()+"; it is a stop, so it is sent again")
+			r.cancel(w)
+			continue
+		}
+		if w != nil && w.stop == c {
+			r.forget(w.end)
+		}
+		text := c.entry.Doubt() + "; it is not sent again"
+		fresh := !slices.ContainsFunc(r.notes, func(n mission.Note) bool { return n.Text == text })
+		if fresh {
+			r.Note(true, text)
+		}
+		switch {
+		case w != nil && w.begin == c:
+			r.doubts = append(r.doubts, doubt{c.entry.Doubt(), w})
+		case fresh && c.Action != driver.Begin:
+			r.doubts = append(r.doubts, doubt{text: c.entry.Doubt()})
+		}
+	}
+}
+
+func (r *Runner[M]) canStop() bool { return r.config.Machine != nil && r.config.Simulated == nil }
+
+// cancelLapsed calls off the contingent work whose longest time ran out while
+// the agent was down. The core stops the other kind itself.
+func (r *Runner[M]) cancelLapsed() {
+	for _, w := range r.underway {
+		c := w.begin
+		lapsed := r.config.Clock.Now() > c.Due.Add(c.Duration.Max).Add(c.Delay.Max).Add(r.config.Patience)
+		if lapsed && c.Contingent && w.stop == nil && r.canStop() {
+			r.Note(true, c.Activity.Label()+" should have ended while this agent was down, so it is called off")
+			r.cancel(w)
+		}
+	}
+}

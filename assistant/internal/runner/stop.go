@@ -1,0 +1,99 @@
+package runner
+
+import (
+	"slices"
+
+	"github.com/cuff/cuff/assistant/driver"
+	"github.com/cuff/cuff/assistant/journal"
+	"github.com/cuff/cuff/timelines"
+)
+
+// takeFailure sees which command a driver's failure is about. It reports whether
+// that is one of the runner's own, of which the core knows nothing.
+func (r *Runner[M]) takeFailure(report driver.Report) (own bool) {
+	about := func(c *command) bool {
+		return !c.failed && (c.Event == report.Event || c.Action == driver.Begin && c.Activity.EndName() == report.Event)
+	}
+	var c *command
+	if i := slices.IndexFunc(r.unsent, about); i >= 0 {
+		c = r.unsent[i]
+	} else if i := slices.IndexFunc(r.stopped, about); i >= 0 {
+		c = r.stopped[i]
+	} else {
+		return false
+	}
+	c.failed = true
+	switch {
+	case c.Action == driver.Stop:
+		r.fault(c.Activity.Label() + " could not be stopped: " + report.Failure)
+	case c.Action == driver.Mark:
+		r.fault("the command for " + c.Event + " was never sent: " + report.Failure)
+	}
+	return c.entry.Kind == journal.Cancel
+}
+
+// cancel calls an activity off.
+func (r *Runner[M]) cancel(w *work) {
+	c := w.begin.Cancellation(max(r.config.Clock.Now(), 0))
+	r.command(c, journal.Entry{Kind: journal.Cancel, At: c.Due, Event: w.begin.entry.Event, Text: c.Event})
+}
+
+// stopAll lets nothing more begin, and calls off all that is under way, the latest first.
+func (r *Runner[M]) stopAll() {
+	if r.stopping || r.config.Simulated != nil {
+		return
+	}
+	r.stopping = true
+	close(r.withdrawn)
+	for _, c := range r.unsent {
+		c.dropped = c.Action != driver.Stop
+	}
+	for _, w := range slices.Backward(slices.Clone(r.underway)) {
+		switch {
+		case r.config.Machine == nil:
+			r.Note(true, w.begin.Activity.Label()+" is still under way, and there is no driver to stop it")
+		case w.stop == nil || w.stop.failed:
+			r.cancel(w)
+		}
+	}
+}
+
+// Interrupt ends a run before its core has. The journal stays open, and a resume
+// takes the work that was called off to have failed. Stops go out even if the
+// log cannot be written, since they are safe to repeat.
+func (r *Runner[M]) Interrupt() {
+	if r.logFailure != nil { // what was held back for the log never reached the machine
+		r.underway = slices.DeleteFunc(r.underway, func(w *work) bool { return !w.begin.driven })
+	}
+	r.interrupted = true
+	if r.config.Machine != nil {
+		r.stopAll()
+	}
+	if r.Flush() != nil && r.canStop() {
+		for _, c := range r.unsent {
+			if c.Action == driver.Stop && !c.driven {
+				r.drive(c)
+			}
+		}
+	}
+}
+
+// GiveUp names what has not left the agent once the driver has stopped, and lets out the last rows.
+func (r *Runner[M]) GiveUp() error {
+	for _, c := range r.unsent {
+		if c.entry.Kind == journal.Command && !c.failed && r.config.Simulated == nil {
+			r.setTrueTime(c.entry, timelines.Inf)
+			r.fault("the command for " + c.Event + " was never sent")
+		}
+	}
+	for _, w := range r.underway {
+		neverBegun := slices.Contains(r.unsent, w.begin) && !w.begin.failed
+		if w.stop != nil && !w.stop.failed && !neverBegun {
+			r.fault(w.begin.Activity.Label() + " could not be stopped: the machine was not reached")
+		}
+	}
+	for _, c := range r.unsent {
+		c.dropped = true
+	}
+	return r.Flush()
+}

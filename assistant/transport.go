@@ -1,0 +1,45 @@
+package assistant
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/cuff/cuff/assistant/internal/plan"
+	"github.com/cuff/cuff/assistant/internal/runner"
+)
+
+// transport carries the plan core's messages over an agent's radio.
+type transport struct{ *Agent }
+
+func (t transport) Send(m plan.Message) error {
+	if err := t.config.Radio.Announce(m.Event); err != nil {
+		return fmt.Errorf("could not tell peers of %s: %w", m.Event, err)
+	}
+	return nil
+}
+
+func (t transport) Listen(ctx context.Context) {
+	for {
+		select {
+		case <-ctx.Done():
+			return
+		case <-t.config.Radio.Changed():
+			t.loop.Post(func() {}) // the screen shows the links
+		case h, open := <-t.config.Radio.Heard():
+			if !open {
+				return
+			}
+			t.loop.Deliver(h.At, runner.Received[plan.Message]{Message: plan.Message{Event: h.Event}})
+		}
+	}
+}
+
+func (t transport) Links() (links []LinkState) {
+	for _, l := range t.config.Radio.Links() {
+		links = append(links, LinkState{
+			Peer: t.Plan().Agent(l.Peer).Name, Up: !l.Lost && !l.Cut, Cut: l.Cut,
+			Delay: l.Delay, Injected: l.Injected || t.config.Injected,
+		})
+	}
+	return links
+}
