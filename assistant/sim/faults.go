@@ -2,8 +2,9 @@ package sim
 
 import (
 	"math/rand/v2"
+	"slices"
 
-	"github.com/cuff/cuff/dispatch"
+	"github.com/cuff/cuff/assistant/internal/runner"
 	"github.com/cuff/cuff/timelines"
 	"github.com/cuff/cuff/timelines/queue"
 )
@@ -15,12 +16,15 @@ const (
 	mostInputs = 1000
 )
 
-// faults is the mode of a World in which facts go by relay and agents crash.
-// It also keeps the counts by which the agents are judged, out of their reach.
+// faults is one run in which the agents are real runners, facts go by relay, and
+// agents crash. It also keeps the counts by which they are judged, out of their
+// reach. Of its World it uses Nature, the places of events and the judge.
 type faults struct {
 	*World
-	random    *rand.Rand
+	random *rand.Rand
+	// script holds the faults, and inputs what the machines and people will say.
 	script    queue.Queue[func()]
+	inputs    queue.Queue[input]
 	processes []process
 	wires     []*wire
 	// brief ends each outage before its agent is next needed.
@@ -28,80 +32,117 @@ type faults struct {
 	// tamper lets a test spoil a restart, to show that the checks can fail.
 	tamper func(f *faults, agent int32)
 
-	commands  map[command]int  // how often each was received
 	announced []timelines.Time // by event, when it first was
 	reported  []place          // the reports that Nature has made
-	inputs    int
+	steps     int
 	outside   bool // of the model
-	doubted   bool // a command shown as in doubt had not left
-	diverged  bool
-	count     FaultCounts
+	// doubted says that a restart voiced a doubt, and alarmed that there was any other alarm.
+	doubted, alarmed   bool
+	diverged, repeated bool
+	count              FaultCounts
 }
 
-// command is one order to one agent's driver.
-type command struct {
-	place
-	kind     dispatch.EffectKind
-	activity timelines.ActivityID
+// input is something that a machine or a person tells an agent.
+type input struct {
+	agent int32
+	what  runner.Input
+	// last is the last time at which the model lets the agent learn of it.
+	last timelines.Time
+	// reports is the event of the agent's share that Nature reports, or NoEvent.
+	reports timelines.EventID
 }
 
-func isCommand(e dispatch.Effect) bool {
-	return e.Kind == dispatch.Begin || e.Kind == dispatch.Stop || e.Kind == dispatch.Mark
-}
+// Now implements runner.Clock.
+func (f *faults) Now() timelines.Time { return f.now }
 
 // playFaults flies a seed with faults, heals them, and goes on until all is delivered.
 func (w *World) playFaults(seed uint64, tamper func(*faults, int32)) *faults {
-	w.faults = nil
 	w.Play(seed) // to learn over what time to spread the faults
 	span := max(w.judge().finish, timelines.Second)
+	w.now, w.settled, w.notices = 0, w.settled[:0], w.notices[:0]
+	w.nature.reset(seed)
 	f := &faults{
-		World: w, random: rand.New(rand.NewPCG(seed, 0)), tamper: tamper, commands: map[command]int{},
-		processes: make([]process, len(w.agents)), announced: make([]timelines.Time, len(w.homes)),
+		World: w, random: rand.New(rand.NewPCG(seed, 0)), tamper: tamper,
+		processes: make([]process, len(w.agents)), announced: slices.Repeat([]timelines.Time{timelines.Inf}, len(w.homes)),
 	}
-	for e := range f.announced {
-		f.announced[e] = timelines.Inf
-	}
-	w.faults, f.brief = f, f.random.IntN(4) > 0
-	w.begin(seed)
+	f.brief = f.random.IntN(4) > 0
 	limit := grace.Add(f.connect(seed, span))
 	for i := range w.agents {
-		f.boot(int32(i))
+		f.processes[i] = newProcess(f, int32(i))
+		f.processes[i].boot()
 		f.planKills(int32(i), span)
 	}
+	f.occur(timelines.Start, 0)
 	f.at(span+span/2, f.heal)
 	f.run(limit)
 	return f
 }
 
+// run plays until nothing more can happen. At one instant facts come before decisions.
 func (f *faults) run(limit timelines.Time) {
-	for busy := f.now; f.inputs < mostInputs*len(f.homes); {
-		scripted, radio, due := f.script.Due(), f.nextRadio(), f.pending.Due()
-		if !min(scripted, due).Finite() && (radio > busy.Add(limit) || f.missing() == timelines.NoEvent) {
+	for busy := f.now; f.steps < mostInputs*len(f.homes); {
+		first, wake := f.firstToWake()
+		scripted, radio, due := f.script.Due(), f.nextRadio(), f.inputs.Due()
+		if !min(scripted, due, wake).Finite() && (radio > busy.Add(limit) || f.missing() == timelines.NoEvent) {
 			return
 		}
-		switch f.now = max(f.now, min(scripted, radio, due)); {
+		f.now = max(f.now, min(scripted, radio, due, wake))
+		switch {
 		case scripted <= f.now:
-			busy = f.now
 			f.script.Pop().Value()
 		case radio <= f.now:
 			f.carry()
+			continue
+		case due <= f.now:
+			f.offer(f.inputs.Pop().Value)
 		default:
-			busy = f.now
-			f.offer(f.pending.Pop().Value)
+			first.catchUp()
 		}
+		busy = f.now
+	}
+}
+
+func (f *faults) firstToWake() (first *process, wake timelines.Time) {
+	wake = timelines.Inf
+	for i := range f.processes {
+		if p := &f.processes[i]; !p.down && p.wake < wake {
+			first, wake = p, p.wake
+		}
+	}
+	return first, wake
+}
+
+// tell has a person say something to an agent at a time.
+func (f *faults) tell(at timelines.Time, agent int32, what runner.Input) {
+	f.serial++
+	f.inputs.Push(at, f.serial, input{agent: agent, what: what, last: at, reports: timelines.NoEvent})
+}
+
+// occur fixes an event's true time, and has the machines report the contingent events that follow.
+func (f *faults) occur(e timelines.EventID, at timelines.Time) {
+	for _, outcome := range f.nature.unfold(e, at) {
+		if !outcome.report.Finite() {
+			continue
+		}
+		home, whole := f.homes[outcome.event], f.mission.Plan
+		delay := f.agents[home.agent].Program.Delay(home.event)
+		f.serial++
+		f.inputs.Push(max(outcome.report, f.now), f.serial, input{
+			agent: home.agent, what: runner.Report{Event: whole.Events[outcome.event].Name},
+			last: f.nature.actual[outcome.event].Add(delay.Max), reports: home.event,
+		})
 	}
 }
 
 // offer delivers an input, or keeps it for an agent that is down: drivers and people try again.
-func (f *faults) offer(d delivery) {
-	if d.kind == dispatch.Report {
-		f.reported = append(f.reported, d.place)
+func (f *faults) offer(in input) {
+	if in.reports != timelines.NoEvent {
+		f.reported = append(f.reported, place{in.agent, in.reports})
 	}
-	switch p := &f.processes[d.agent]; {
-	case !p.down:
-		f.deliver(d)
-	case d.kind != dispatch.Tick:
-		p.waiting = append(p.waiting, waiting{d, f.now})
+	if p := &f.processes[in.agent]; p.down {
+		p.waiting = append(p.waiting, in)
+	} else {
+		p.step(in.what)
 	}
 }
 
@@ -124,7 +165,7 @@ func (f *faults) heal() {
 
 // missing returns an event that was reported or announced, and that a dispatcher which needs it lacks.
 func (f *faults) missing() timelines.EventID {
-	lacks := func(p place) bool { return !f.agents[p.agent].dispatcher.Status(p.event).Reported }
+	lacks := func(p place) bool { return !f.processes[p.agent].core.Dispatcher().Status(p.event).Reported }
 	for e, at := range f.announced {
 		for _, to := range f.heeders[e] {
 			if at.Finite() && f.path(timelines.EventID(e), to).Min.Finite() && lacks(to) {

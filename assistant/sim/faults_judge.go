@@ -7,7 +7,6 @@ import (
 	"sync"
 
 	"github.com/cuff/cuff/assistant/mission"
-	"github.com/cuff/cuff/dispatch"
 	"github.com/cuff/cuff/timelines"
 	"github.com/cuff/cuff/timelines/generate"
 )
@@ -118,35 +117,34 @@ func (f *faults) verdict() (row FaultRow, cause string) {
 	row = FaultRow{Runs: 1, FaultCounts: f.count}
 	fail := func(count *int, text string) { *count, cause = 1, text }
 	v := f.judge()
-	// Most restarts raise this one, so it would make the test for silence too easy to pass unseen.
-	unwatched := func(n notice) bool { return n.effect.Notice == dispatch.Unwatched }
-	if slices.ContainsFunc(f.notices, func(n notice) bool { return n.effect.Notice.Alarm() && !unwatched(n) }) {
+	if f.alarmed {
 		row.Alarmed = 1
 	}
 	if v.violated {
-		switch row.Broken = 1; {
-		case row.Alarmed == 0 && !f.doubted && !slices.ContainsFunc(f.notices, unwatched):
+		row.Broken = 1
+		switch {
+		case !f.alarmed && !f.doubted:
 			fail(&row.Silent, "with no alarm, "+f.complaint())
-		case row.Alarmed == 0:
+		case !f.alarmed:
 			row.DoubtOnly = 1
 		}
 		if !f.outside {
 			cause = "within the model, " + f.complaint()
 		}
 	}
-	if v.held || slices.ContainsFunc(f.agents, func(a agent) bool { return !a.dispatcher.Done() }) {
+	if v.held || slices.ContainsFunc(f.processes, func(p process) bool { return p.core.Ending() == "" }) {
 		fail(&row.Unfinished, "the run did not finish")
+	} else if slices.ContainsFunc(f.processes, func(p process) bool { return p.leftRunning() }) {
+		fail(&row.Unfinished, "a machine was left running")
 	}
 	if e := f.missing(); e != timelines.NoEvent {
 		fail(&row.Lost, fmt.Sprintf("word of %s was lost", f.mission.Plan.Events[e].Name))
 	}
 	if f.diverged {
-		fail(&row.Diverged, "a replay gave other effects than the run")
+		fail(&row.Diverged, "a replay decided otherwise than the run")
 	}
-	for _, times := range f.commands {
-		if times > 1 {
-			fail(&row.Repeated, "a command was sent twice")
-		}
+	if f.repeated {
+		fail(&row.Repeated, "a command was sent twice")
 	}
 	return row, cause
 }

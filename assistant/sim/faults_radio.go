@@ -1,9 +1,12 @@
 package sim
 
 import (
+	"slices"
+
+	"github.com/cuff/cuff/assistant/internal/plan"
+	"github.com/cuff/cuff/assistant/internal/runner"
 	"github.com/cuff/cuff/comms/fault"
 	"github.com/cuff/cuff/comms/relay"
-	"github.com/cuff/cuff/dispatch"
 	"github.com/cuff/cuff/timelines"
 )
 
@@ -88,19 +91,25 @@ func (f *faults) wire(from, to timelines.AgentID) *wire {
 	return nil
 }
 
-// boot gives an agent a relay that knows nothing.
-func (f *faults) boot(i int32) {
-	config := relay.Config{Self: timelines.AgentID(i), Agents: len(f.agents)}
-	if len(f.agents) > 1 {
-		config.Links = f.mission.Plan.Links
+// send is the runner's transport.
+func (p *process) send(m plan.Message) error {
+	if p.dying {
+		return nil
 	}
-	f.processes[i].node = relay.New(config, f.now)
+	if e, ok := p.eventNamed(m.Event); ok {
+		p.announced[e] = min(p.announced[e], p.now)
+	}
+	p.node.Announce(m.Event)
+	return nil
 }
 
-func (f *faults) announce(i int32, effect dispatch.Effect) {
-	e := f.agents[i].Whole[effect.Event]
-	f.announced[e] = min(f.announced[e], effect.At)
-	f.processes[i].node.Announce(f.mission.Plan.Events[e].Name)
+// eventNamed returns the event of the agent's share, but the start, that has a first name, as the whole plan numbers it.
+func (p *process) eventNamed(name string) (timelines.EventID, bool) {
+	i := slices.IndexFunc(p.part.Whole, func(e timelines.EventID) bool { return p.mission.Plan.Events[e].Name == name })
+	if i <= 0 {
+		return timelines.NoEvent, false
+	}
+	return p.part.Whole[i], true
 }
 
 func (f *faults) transmit(i int32) {
@@ -145,23 +154,23 @@ func (f *faults) land(m relay.Message) {
 		f.count.Missed += len(m.Items)
 		return
 	}
-	for _, fact := range p.node.Receive(f.now, m) {
-		f.hear(int32(m.To), fact)
+	facts := p.node.Receive(f.now, m)
+	for _, fact := range facts {
+		f.hear(p.index, fact)
 	}
-	f.transmit(int32(m.To))
+	f.transmit(p.index)
+	if len(facts) > 0 {
+		p.flush()
+	}
 }
 
-// hear tells a dispatcher of a fact that it heeds, even one that it had before a restart.
+// hear passes a fact to an agent, even one that it had before a restart.
 func (f *faults) hear(i int32, fact relay.Fact) {
-	a := &f.agents[i]
-	for local, e := range a.Whole {
-		to := place{i, timelines.EventID(local)}
-		if e == timelines.Start || f.mission.Plan.Events[e].Name != fact.Event {
-			continue
-		}
-		if !a.dispatcher.Status(to.event).Reported && f.now > f.announced[e].Add(f.path(e, to).Max) {
-			f.outside = true
-		}
-		f.post(f.now, to, dispatch.Hear)
+	p := &f.processes[i]
+	if e, ok := p.eventNamed(fact.Event); ok {
+		to := place{i, timelines.EventID(slices.Index(p.part.Whole, e))}
+		late := f.now > f.announced[e].Add(f.path(e, to).Max)
+		f.outside = f.outside || late && !p.core.Dispatcher().Status(to.event).Reported
 	}
+	_ = p.runner.Step(f.now, runner.Received[plan.Message]{Message: plan.Message{Event: fact.Event}}) // only requests are refused
 }

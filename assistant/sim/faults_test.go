@@ -5,6 +5,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/cuff/cuff/assistant/journal"
 	"github.com/cuff/cuff/assistant/mission"
 	"github.com/cuff/cuff/timelines"
 )
@@ -30,7 +31,7 @@ func TestFaultsRepeatWithTheirSeed(t *testing.T) {
 }
 
 func TestSpoiltRestartsAreCaught(t *testing.T) {
-	forget := func(f *faults, i int32) { f.processes[i].journal = nil }
+	forget := func(f *faults, i int32) { f.processes[i].log = nil }
 	deafen := func(f *faults, i int32) {
 		for _, w := range f.wires {
 			if w.to == timelines.AgentID(i) {
@@ -38,10 +39,20 @@ func TestSpoiltRestartsAreCaught(t *testing.T) {
 			}
 		}
 	}
-	// The journal's clock was behind, so the agent thinks that it acted sooner than it did.
+	// The journal says that each command was for another time than it was.
 	backdate := func(f *faults, i int32) {
-		for n := range f.processes[i].journal {
-			f.processes[i].journal[n].At /= 2
+		for n, e := range f.processes[i].log {
+			if e.Kind == journal.Command {
+				f.processes[i].log[n].At--
+			}
+		}
+	}
+	// The machines take twice as long as they say.
+	dawdle := func(f *faults, _ int32) {
+		for e, at := range f.nature.actual {
+			if at.Finite() {
+				f.nature.actual[e] = 2 * at
+			}
 		}
 	}
 	w := New(example(t, "handoff.yaml"), Config{})
@@ -50,10 +61,10 @@ func TestSpoiltRestartsAreCaught(t *testing.T) {
 		count  func(FaultRow) int
 	}{
 		"repeated":   {forget, func(r FaultRow) int { return r.Repeated }},
-		"diverged":   {forget, func(r FaultRow) int { return r.Diverged }},
-		"unfinished": {forget, func(r FaultRow) int { return r.Unfinished }},
+		"diverged":   {backdate, func(r FaultRow) int { return r.Diverged }},
+		"unfinished": {backdate, func(r FaultRow) int { return r.Unfinished }},
 		"lost":       {deafen, func(r FaultRow) int { return r.Lost }},
-		"broken":     {backdate, func(r FaultRow) int { return r.Broken }},
+		"broken":     {dawdle, func(r FaultRow) int { return r.Broken }},
 	} {
 		caught := false
 		for seed := uint64(0); seed < 40 && !caught; seed++ {

@@ -42,7 +42,6 @@ type World struct {
 	serial  int64
 	settled []mission.Settlement
 	notices []notice
-	faults  *faults // nil unless agents crash and facts go by relay
 }
 
 type agent struct {
@@ -175,10 +174,6 @@ func (w *World) deliver(d delivery) {
 }
 
 func (w *World) step(i int32, in dispatch.Input) {
-	if w.faults != nil {
-		w.faults.step(i, in)
-		return
-	}
 	a := &w.agents[i]
 	for again := true; again; in.Kind = dispatch.Switch {
 		again = false
@@ -207,9 +202,6 @@ func (w *World) settle(a *agent, effect dispatch.Effect) {
 	w.settled = append(w.settled, mission.Settlement{Event: e, At: effect.At, How: effect.How})
 	if effect.How == dispatch.Executed && e != timelines.Start {
 		at := w.nature.draw(e, forReaction, a.dispatcher.Status(effect.Event).Known)
-		if w.faults != nil { // a crash may have held the command back
-			at = max(at, w.now)
-		}
 		w.happen(e, at)
 	}
 }

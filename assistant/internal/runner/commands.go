@@ -100,6 +100,9 @@ func (r *Runner[M]) command(order driver.Command, e journal.Entry) {
 	r.commandCount++
 	r.write(e)
 	c := &command{Command: order, entry: e, by: max(order.Due, r.config.Clock.Now()).Add(r.config.Patience)}
+	if c.Action != driver.Stop && !r.stopping {
+		c.Withdrawn = r.withdrawn
+	}
 	r.unsent = append(r.unsent, c)
 	switch end := c.Activity.EndName(); c.Action {
 	case driver.Begin:
@@ -127,9 +130,6 @@ func (r *Runner[M]) command(order driver.Command, e journal.Entry) {
 func (r *Runner[M]) drive(c *command) {
 	c.driven = true
 	order, simulated := c.Command, r.config.Simulated != nil
-	if order.Action != driver.Stop {
-		order.Withdrawn = r.withdrawn
-	}
 	order.OnLeft = func() {
 		left := journal.Entry{Kind: journal.Left, At: r.config.Clock.Now(), Number: c.entry.Number}
 		if left.At > c.by && !simulated && c.entry.Kind == journal.Command {

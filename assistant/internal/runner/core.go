@@ -47,6 +47,9 @@ type (
 		Question *int
 		Choice   string
 	}
+	// Stopping follows an abort or an interruption, once the runner has called
+	// off all that was under way. The core may answer with commands that clean up.
+	Stopping struct{}
 	// Recorded is an entry that the core once wrote. It must answer its inputs
 	// with the decisions that followed them. If it records no inputs, it answers
 	// each decision with that same decision.
@@ -70,6 +73,7 @@ func (Intent) IsInput()      {}
 func (Observe) IsInput()     {}
 func (Fail) IsInput()        {}
 func (Choose) IsInput()      {}
+func (Stopping) IsInput()    {}
 func (Recorded) IsInput()    {}
 func (Resumed) IsInput()     {}
 

@@ -106,10 +106,11 @@ func (r *Runner[M]) Step(at timelines.Time, in Input) error {
 	ready := r.config.Core.Step(at, in)
 	r.revision.Add(1)
 	r.take(ready)
+	refusal := ready.Refusal
 	if r.past == nil && r.config.Core.Ending() == journal.Aborted {
 		r.stopAll()
 	}
-	return ready.Refusal
+	return refusal
 }
 
 func (r *Runner[M]) take(ready *Ready[M]) {

@@ -56,6 +56,7 @@ func (r *Runner[M]) stopAll() {
 			r.cancel(w)
 		}
 	}
+	r.take(r.config.Core.Step(r.config.Clock.Now(), Stopping{}))
 }
 
 // Interrupt ends a run before its core has. The journal stays open, and a resume
