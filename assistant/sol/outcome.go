@@ -19,47 +19,47 @@ type Outcome struct {
 	Requests []flex.Status
 	// Stopped says that the run was aborted, or is not over.
 	Stopped bool
+	// Faults words each command that was late or never sent, and all work that could not be stopped.
+	Faults []string
 	// End is the time of the last row, or of the last input of a run that was stopped.
 	End timelines.Time
 }
 
 // OK reports whether the run came to its end with nothing broken and nothing
 // failed. A request may have found no room.
-func (o Outcome) OK() bool { return !o.Stopped && o.Record.OK() }
+func (o Outcome) OK() bool { return !o.Stopped && o.Record.OK() && len(o.Faults) == 0 }
 
 func (a *Agent) outcome() Outcome {
-	o := Outcome{flexsim.NewRecord(a.problem, a.core, a.desk.Notes()), a.statuses(), a.core.Aborted() || !a.core.Done(), max(a.now, 0)}
-	if !o.Stopped {
-		o.End = mission.Record{Schedule: a.rows}.Finish()
+	c := a.core
+	o := Outcome{
+		Record: flexsim.NewRecord(c.problem, c.executive, a.loop.Notes()), Requests: c.statuses(),
+		Stopped: c.Ending() != journal.Completed, Faults: a.loop.Faults(), End: max(c.last, 0),
 	}
-	o.Violations = slices.DeleteFunc(o.Violations, func(v validate.Violation) bool { return o.Stopped && v.At > a.now })
+	if !o.Stopped {
+		o.End = mission.Record{Schedule: c.rows}.Finish()
+	}
+	o.Violations = slices.DeleteFunc(o.Violations, func(v validate.Violation) bool { return o.Stopped && v.At > c.last })
 	return o
 }
 
 // conclude shows how the run went, and ends the Snapshots.
 func (a *Agent) conclude() Outcome {
 	o := a.outcome()
-	summary := &assistant.Summary{Finish: o.End, Aborted: o.Stopped}
+	summary := assistant.Summary{Finish: o.End, Aborted: o.Stopped}
 	for _, v := range o.Violations {
 		summary.Broken = append(summary.Broken, v.String())
 	}
-	for _, id := range a.in(flex.Failed) {
-		summary.Broken = append(summary.Broken, a.label(a.names.activity(id))+" failed")
+	for _, id := range a.core.in(flex.Failed) {
+		summary.Broken = append(summary.Broken, a.core.label(a.core.names.activity(id))+" failed")
 	}
-	a.publish(summary)
-	close(a.snapshots)
+	a.loop.Conclude(summary)
 	return o
 }
 
-// closeJournal records the verdict on a run that is over.
-func (a *Agent) closeJournal(o Outcome) error {
-	var entries []journal.Entry
-	for _, v := range o.Violations {
+// findings is the verdict on a run that is over, for its journal.
+func (a *Agent) findings() (entries []journal.Entry) {
+	for _, v := range a.outcome().Violations {
 		entries = append(entries, journal.Entry{Kind: journal.Broken, At: v.At, Text: v.String()})
 	}
-	ending := journal.Completed
-	if a.core.Aborted() {
-		ending = journal.Aborted
-	}
-	return a.config.Journal.Commit(append(entries, journal.Entry{Kind: journal.End, At: a.now, Word: string(ending)})...)
+	return entries
 }

@@ -113,13 +113,19 @@ func TestACommandIsOnDiskFirstAndNeverSentAgain(t *testing.T) {
 			c.Driver = deaf{func(command driver.Command) {
 				r := must(journal.Read(c.Journal.Path))
 				defer r.Close()
-				if sent = append(sent, command.Event); must(sol.Recall(r)).Requests[0].State != flex.Running {
+				sent = append(sent, command.Event)
+				recorded := false
+				for e, err := range r.Entries() {
+					recorded = recorded || must(e, err).Text == command.Event
+				}
+				if !recorded {
 					t.Errorf("%s came before its entry", command.Event)
 				}
 			}}
 			flyFor(c, sol.New(c), time.Minute)
 		}
-		if !slices.Equal(sent, []string{"image:start"}) || !strings.Contains(strings.Join(alarms, "\n"), "in doubt: the command for image:start") {
+		// Each interruption calls off what is running, and the image that was called off leaves room for extra.
+		if !slices.Equal(sent, []string{"image:start", "image:end", "extra:start", "extra:end"}) || !strings.Contains(strings.Join(alarms, "\n"), "in doubt: the command for image:start") {
 			t.Errorf("sent %q, and said %q", sent, alarms)
 		}
 		changed := requests(strings.Replace(chain, "600", "601", 1))

@@ -104,6 +104,7 @@ func printOutcome(w io.Writer, r mission.Record) {
 	for _, v := range r.Violations {
 		fmt.Fprintln(w, "Broken:", v)
 	}
+	printCommandFaults(w, r.Faults)
 	const named = 5
 	switch n := len(r.Unfinished); {
 	case n > named:
@@ -112,6 +113,12 @@ func printOutcome(w io.Writer, r mission.Record) {
 		fmt.Fprintf(w, "Stopped before %s.\n", timelines.Printable(strings.Join(r.Unfinished, ", ")))
 	case r.OK():
 		fmt.Fprintf(w, "Finished at %s with every constraint kept.\n", r.Finish().Round(timelines.Millisecond))
+	}
+}
+
+func printCommandFaults(w io.Writer, faults []string) {
+	for _, text := range faults {
+		fmt.Fprintln(w, "Fault:", timelines.Printable(text))
 	}
 }
 

@@ -171,6 +171,7 @@ func printSolOutcome(w io.Writer, o sol.Outcome) {
 	for _, v := range o.Violations {
 		fmt.Fprintln(w, "Broken:", v)
 	}
+	printCommandFaults(w, o.Faults)
 	counts := map[flex.State]int{}
 	for _, s := range o.Requests {
 		counts[s.State]++

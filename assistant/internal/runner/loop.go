@@ -218,6 +218,7 @@ func (l *Loop[M]) serve(ctx context.Context) (grace time.Duration, err error) {
 	defer timer.Stop()
 	defer remind.Stop()
 	var outOfPatience <-chan time.Time
+	l.takeRequests()
 	for changed := true; ; {
 		l.CatchUp()
 		l.joinJob()

@@ -21,6 +21,7 @@ type Past struct {
 	commands []driver.Command
 	// expected holds the decisions of the last input that the journal has yet to bear out.
 	expected []journal.Entry
+	inputs   int
 	at       timelines.Time // of the last input
 }
 
@@ -91,6 +92,7 @@ func (p *Past) replay(e journal.Entry) *Difference {
 			return d
 		}
 		p.at = e.At
+		p.inputs++
 	}
 	if !IsDecision(e) || len(p.expected) == 0 {
 		p.take(e)

@@ -20,7 +20,7 @@ func (r *Runner[M]) Resume(h History, name string) error {
 	past := r.Past()
 	err := past.Restore(h, name, "resumed")
 	r.past = nil
-	if err != nil || r.rowCount+r.commandCount == 0 { // the run had not started
+	if err != nil || past.inputs+r.commandCount == 0 { // the run had not started
 		return err
 	}
 	r.Note(false, "resumed from the journal, which ends at "+rounded(past.at).String())
