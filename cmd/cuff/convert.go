@@ -10,12 +10,16 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
+	"time"
 
 	"github.com/spf13/cobra"
 
+	"github.com/cuff/cuff/internal/openmct"
 	"github.com/cuff/cuff/timelines"
 	"github.com/cuff/cuff/timelines/check"
 	"github.com/cuff/cuff/timelines/planfile"
+	"github.com/cuff/cuff/timelines/split"
+	"github.com/cuff/cuff/tui/timeline"
 )
 
 // outputFormat is a word of --format.
@@ -24,39 +28,59 @@ type outputFormat string
 const (
 	asYAML    outputFormat = "yaml"
 	asGraphML outputFormat = "graphml"
+	asCSV     outputFormat = "csv"
+	asOpenMCT outputFormat = "openmct"
 )
 
 var formatOfExtension = map[string]outputFormat{
-	"": asYAML, ".yaml": asYAML, ".yml": asYAML, ".graphml": asGraphML, ".stnu": asGraphML, ".xml": asGraphML,
+	"": asYAML, ".yaml": asYAML, ".yml": asYAML, ".graphml": asGraphML, ".stnu": asGraphML, ".xml": asGraphML, ".csv": asCSV,
 }
 
 type convertFlags struct {
 	planFlags
 	output string
 	to     outputFormat
+	// start is when a timeline for Open MCT begins; zero means now.
+	start time.Time
 }
 
 func newConvert() *cobra.Command {
 	var f convertFlags
 	cmd := &cobra.Command{
 		Use:   "convert FILE",
-		Short: "Write a plan as YAML, or its reduced network as GraphML",
-		Long: `Write any plan that cuff reads in the YAML form. Or write GraphML of the network
+		Short: "Write a plan as YAML or CSV, or for Open MCT or the CSTNU Tool",
+		Long: `Write any plan that cuff reads in the YAML form, or as CSV for a spreadsheet.
+Or write its timeline as Open MCT's plan JSON. Or write GraphML of the network
 that the check runs on, with the delays worked in, for the CSTNU Tool to confirm.`,
-		Example: "  cuff convert airlock.rmpl -o airlock.yaml\n  cuff convert late-report.yaml -o late-report.stnu",
-		Args:    needs("one plan file"),
-		RunE:    func(cmd *cobra.Command, args []string) error { return f.run(cmd, args[0]) },
+		Example: "  cuff convert airlock.rmpl -o airlock.yaml\n  cuff convert handoff.yaml -o handoff.csv\n" +
+			"  cuff convert handoff.yaml --format openmct --start 2030-01-31T14:00:00Z -o handoff.json\n  cuff convert late-report.yaml -o late-report.stnu",
+		Args: needs("one plan file"),
+		RunE: func(cmd *cobra.Command, args []string) error { return f.run(cmd, args[0]) },
 	}
 	f.register(cmd)
 	cmd.Flags().StringVarP(&f.output, "output", "o", "", "write to `FILE` instead of standard output")
-	addChoice(cmd, &f.to, "format", "what to write (default: by the extension of -o, or else yaml)", asYAML, asGraphML)
+	addChoice(cmd, &f.to, "format", "what to write (default: by the extension of -o, or else yaml)", asYAML, asCSV, asOpenMCT, asGraphML)
+	cmd.Flags().Func("start", "when the plan starts in Open MCT: a `TIME` such as 2030-01-31T14:00:00Z (default: now)", f.setStart)
 	return cmd
+}
+
+func (f *convertFlags) setStart(text string) (err error) {
+	text = strings.Replace(strings.ToUpper(strings.TrimSpace(text)), " ", "T", 1)
+	for _, layout := range []string{time.RFC3339, "2006-01-02T15:04Z07:00", "2006-01-02T15:04:05", "2006-01-02T15:04", time.DateOnly} {
+		if f.start, err = time.Parse(layout, text); err == nil {
+			return nil
+		}
+	}
+	return errors.New("write a date and time such as 2030-01-31T14:00:00Z; with no zone, it is UTC")
 }
 
 func (f *convertFlags) run(cmd *cobra.Command, path string) error {
 	format := cmp.Or(f.to, formatOfExtension[strings.ToLower(filepath.Ext(f.output))])
 	if format == "" {
-		return fmt.Errorf("cannot tell the format from the name %q; end it in .yaml, .graphml or .stnu, or give --format", f.output)
+		return fmt.Errorf("cannot tell the format from the name %q; end it in .yaml, .csv, .graphml or .stnu, or give --format, such as --format openmct", f.output)
+	}
+	if !f.start.IsZero() && format != asOpenMCT {
+		return errors.New("--start is only for --format openmct; the other formats count time from the plan's start")
 	}
 	if sameFile(path, f.output) {
 		return fmt.Errorf("%s is the file being converted; give -o another name", f.output)
@@ -66,10 +90,17 @@ func (f *convertFlags) run(cmd *cobra.Command, path string) error {
 		return err
 	}
 	var out bytes.Buffer
-	if format == asGraphML {
+	switch format {
+	case asGraphML:
 		warn(cmd, lostInGraphML(plan))
 		err = planfile.WriteGraphML(&out, check.Reduced(plan))
-	} else {
+	case asCSV:
+		err = planfile.WriteCSV(&out, plan)
+	case asOpenMCT:
+		lanes, warnings := forecast(plan)
+		warn(cmd, warnings)
+		err = openmct.Write(&out, lanes, cmp.Or(f.start, time.Now().Truncate(time.Second)))
+	default:
 		err = planfile.WriteYAML(&out, plan)
 	}
 	if err != nil {
@@ -80,6 +111,20 @@ func (f *convertFlags) run(cmd *cobra.Command, path string) error {
 		return err
 	}
 	return replaceFile(f.output, out.Bytes())
+}
+
+// forecast returns the lanes that 'cuff show' draws, and says if they are not to be relied on.
+func forecast(plan *timelines.Plan) (lanes []timelines.Lane, warnings timelines.Problems) {
+	verdict := split.Decide(plan)
+	lanes = timeline.Lanes(plan)
+	if verdict == check.Controllable {
+		return lanes, nil
+	}
+	for i := range lanes {
+		lanes[i].Agent += fmt.Sprintf(" (%s plan)", verdict)
+	}
+	warnings.Addf(plan.File, timelines.Pos{}, "the plan is %s, so this timeline is a sketch and not a safe schedule; 'cuff check' says why", verdict)
+	return lanes, warnings
 }
 
 // lostInGraphML says where the verdict on the reduced network may not be the plan's.

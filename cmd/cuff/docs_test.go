@@ -27,7 +27,7 @@ var (
 	docHeading = regexp.MustCompile(`(?m)^#+ (.*)$`)
 	docQuoted  = regexp.MustCompile(`'[^']*'|"[^"]*"`)
 	docCommand = regexp.MustCompile(`(?m)(?:^|^\$ |\| |/|systemd-inhibit \S+ )cuff ((?:[^\s#|>&;]\S* ?| )+)`)
-	docFile    = regexp.MustCompile("`(\\w+\\.yaml)`")
+	docFile    = regexp.MustCompile("`(\\w+\\.(?:yaml|csv))`")
 	notInSlug  = regexp.MustCompile(`[^\pL\pN _-]`)
 )
 
@@ -45,7 +45,7 @@ func manualPages() []string {
 	return append(pages, "../../README.md")
 }
 
-// TestDocsTutorial follows the tutorial. A yaml block is saved as, and a diff
+// TestDocsTutorial follows the tutorial. A yaml or csv block is saved as, and a diff
 // block applied to, the file that the text last named; a console block is run.
 func TestDocsTutorial(t *testing.T) {
 	page, dir, ran := readPage(t, "../../docs/tutorial.md"), t.TempDir(), 0
@@ -58,7 +58,7 @@ func TestDocsTutorial(t *testing.T) {
 			continue
 		}
 		named := docFile.FindAllStringSubmatch(page[:at[0]], -1)
-		if len(named) == 0 || kind != "yaml" && kind != "diff" {
+		if len(named) == 0 || kind != "yaml" && kind != "csv" && kind != "diff" {
 			t.Fatalf("no way to follow this %q block:\n%s", kind, body)
 		}
 		path := filepath.Join(dir, named[len(named)-1][1])

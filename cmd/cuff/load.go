@@ -17,8 +17,9 @@ import (
 
 // planFlags are the flags of every command that reads a plan.
 type planFlags struct {
-	cmd *cobra.Command
-	pkg string
+	cmd   *cobra.Command
+	pkg   string
+	sheet string
 	// timing holds what --spread and --delay ask for.
 	timing []planfile.Option
 }
@@ -28,7 +29,8 @@ func (f *planFlags) register(cmd *cobra.Command) {
 	cmd.Flags().StringVarP(&f.pkg, "package", "P", "", "the RMPL `PACKAGE` whose main program is the plan")
 	cmd.Flags().Func("spread", "let a Maestro procedure's durations run short or long by `PERCENT`, such as 20%", f.setSpread)
 	cmd.Flags().Func("delay", "the radio's delay in a Maestro procedure: `MIN,MAX` or one time; MAX may be inf", f.setDelay)
-	groupFlags(cmd, readingFlags, "package", "spread", "delay")
+	cmd.Flags().StringVar(&f.sheet, "sheet", "", "the `NAME` of the workbook's sheet that holds the plan")
+	groupFlags(cmd, readingFlags, "package", "sheet", "spread", "delay")
 }
 
 func (f *planFlags) setSpread(text string) error {
@@ -69,7 +71,7 @@ func parseDelay(cmd *cobra.Command, text string) (timelines.Bounds, error) {
 
 // reading returns the flags as options for package planfile.
 func (f *planFlags) reading() []planfile.Option {
-	return append([]planfile.Option{planfile.WithPackage(f.pkg)}, f.timing...)
+	return append([]planfile.Option{planfile.WithPackage(f.pkg), planfile.WithSheet(f.sheet)}, f.timing...)
 }
 
 // load reads a plan, and prints any warnings about it.

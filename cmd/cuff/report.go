@@ -23,6 +23,7 @@ const (
 	csvReport   reportFormat = "csv"
 	htmlReport  reportFormat = "html"
 	jsonReport  reportFormat = "json"
+	mctReport   reportFormat = "openmct"
 )
 
 var reportByExtension = map[string]reportFormat{
@@ -43,7 +44,7 @@ func newReport() *cobra.Command {
 		Example: "  cuff report run1\n  cuff report from-rover from-arm -o run1.html",
 		RunE:    f.run,
 	}
-	addChoice(cmd, &f.format, "format", "what to write (default: by the extension of -o, or text)", tableReport, csvReport, htmlReport)
+	addChoice(cmd, &f.format, "format", "what to write (default: by the extension of -o, or text)", tableReport, csvReport, htmlReport, mctReport)
 	cmd.Flags().StringVarP(&f.output, "output", "o", "", "write to `FILE` (.txt, .csv, .html or .json)")
 	cmd.Flags().BoolVar(&f.asJSON, "json", false, "print one JSON object")
 	return cmd
@@ -76,11 +77,12 @@ func (f *reportFlags) run(cmd *cobra.Command, paths []string) error {
 	}
 	write := map[reportFormat]func(io.Writer, *asrun.Report) error{
 		tableReport: report.WriteTable, csvReport: report.WriteCSV, htmlReport: report.WriteHTML, jsonReport: writeJSON[*asrun.Report],
+		mctReport: report.WriteOpenMCT,
 	}[f.format]
 	if err := deliver(cmd, f.output, func(w io.Writer) error { return write(w, run) }); err != nil {
 		return err
 	}
-	if f.output != "" && f.output != "-" { // the file's reader may not be the one who should know
+	if f.output != "" && f.output != "-" || f.format == mctReport { // the file's reader may not be the one who should know
 		report.WriteVerdict(cmd.ErrOrStderr(), run)
 	}
 	return answer(run.Broken == 0)

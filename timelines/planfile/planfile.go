@@ -1,5 +1,5 @@
 // Package planfile reads plans from files, telling the format from the content,
-// and writes them as YAML or GraphML. The formats are packages under internal.
+// and writes them as YAML, CSV or GraphML. The formats are packages under internal.
 package planfile
 
 import (
@@ -8,8 +8,10 @@ import (
 
 	"github.com/cuff/cuff/internal/hollow"
 	"github.com/cuff/cuff/timelines"
+	"github.com/cuff/cuff/timelines/planfile/internal/grid"
 	"github.com/cuff/cuff/timelines/planfile/internal/maestro"
 	"github.com/cuff/cuff/timelines/planfile/internal/rmpl"
+	"github.com/cuff/cuff/timelines/planfile/internal/sheetplan"
 	"github.com/cuff/cuff/timelines/planfile/internal/stnufile"
 	"github.com/cuff/cuff/timelines/planfile/internal/yamlplan"
 	"github.com/cuff/cuff/timelines/source"
@@ -21,6 +23,7 @@ type Option func(*options)
 
 type options struct {
 	rmplPackage string
+	sheet       string
 	timing      maestro.Timing
 	timed       bool // whether timing was asked for
 }
@@ -62,12 +65,7 @@ func Parse(file string, data []byte, opts ...Option) (*timelines.Plan, timelines
 	if isFraction := o.timing.Spread >= 0 && o.timing.Spread <= 1; !isFraction {
 		return nil, nil, timelines.Problems{{File: file, Cause: "a spread must be from 0 to 1"}}
 	}
-	text, assumed, err := source.DecodeText(file, data)
-	if err != nil {
-		return nil, nil, err
-	}
-	plan, warnings, err := read(file, text, o)
-	warnings = append(warnings, assumed...)
+	plan, warnings, err := readData(file, data, o)
 	var problems timelines.Problems
 	if err != nil && !errors.As(err, &problems) {
 		return nil, nil, err
@@ -86,12 +84,32 @@ func Parse(file string, data []byte, opts ...Option) (*timelines.Plan, timelines
 	return plan, warnings, nil
 }
 
+// readData tells a workbook from text.
+func readData(file string, data []byte, o options) (*timelines.Plan, timelines.Problems, error) {
+	switch workbook := grid.IsWorkbook(data); {
+	case workbook && o.timed:
+		return nil, nil, untimed(file)
+	case workbook:
+		return sheetplan.ReadWorkbook(file, data, o.sheet)
+	case o.sheet != "":
+		return nil, nil, timelines.Problems{{File: file, Cause: "--sheet is only for .xlsx workbooks, and this file is not one"}}
+	}
+	text, assumed, err := source.DecodeText(file, data)
+	if err != nil {
+		return nil, nil, err
+	}
+	plan, warnings, err := read(file, text, o)
+	return plan, append(warnings, assumed...), err
+}
+
 // read picks the format. Beside an error, a reader returns as much of the plan
 // as it could make sense of, so that Validate may add what it finds.
 func read(file, text string, o options) (*timelines.Plan, timelines.Problems, error) {
-	switch {
-	case o.timed && (stnufile.IsGraphML(text) || stnufile.IsPlain(text) || rmpl.Detect(text)):
+	switch table := isTable(file, text); {
+	case o.timed && (table || stnufile.IsGraphML(text) || stnufile.IsPlain(text) || rmpl.Detect(text)):
 		return nil, nil, untimed(file)
+	case table:
+		return sheetplan.ReadText(file, text)
 	case stnufile.IsGraphML(text):
 		return stnufile.ReadGraphML(file, text)
 	case stnufile.IsPlain(text):

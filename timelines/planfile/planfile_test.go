@@ -87,6 +87,7 @@ func roundTrip(t *testing.T, p *timelines.Plan) string {
 	if want, got := facts(p), facts(mustParse(t, out.String())); !slices.Equal(want, got) {
 		t.Fatalf("wrote:\n%s\nread:\n%s\nwant:\n%s", &out, strings.Join(got, "\n"), strings.Join(want, "\n"))
 	}
+	sheetRoundTrip(t, p)
 	return out.String()
 }
 

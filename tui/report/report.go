@@ -11,6 +11,7 @@ import (
 	"text/tabwriter"
 
 	"github.com/cuff/cuff/assistant/journal/asrun"
+	"github.com/cuff/cuff/internal/formula"
 	"github.com/cuff/cuff/timelines"
 	"github.com/cuff/cuff/tui/internal/look"
 )
@@ -172,17 +173,8 @@ func WriteCSV(w io.Writer, r *asrun.Report) error {
 	return csv.NewWriter(w).WriteAll(rows)
 }
 
-// cell keeps users' text from being taken as a formula. Some spreadsheets split
-// at semicolons, so what follows one is guarded too.
-func cell(text string) string {
-	parts := strings.Split(timelines.Printable(text), ";")
-	for i, part := range parts {
-		if lead := strings.TrimLeft(part, ` "`); strings.IndexAny(lead, "=+-@＝＋－＠") == 0 {
-			parts[i] = "'" + part
-		}
-	}
-	return strings.Join(parts, ";")
-}
+// cell keeps users' text from being taken as a formula.
+func cell(text string) string { return formula.Guard(timelines.Printable(text)) }
 
 // number leaves an infinity blank, since a spreadsheet takes -inf for a formula.
 func number(t *timelines.Time) string {

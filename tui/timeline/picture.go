@@ -40,10 +40,7 @@ func Title(p *timelines.Plan, verdict check.Verdict) string {
 // NewPicture lays out a valid plan, whatever its verdict. Both come from split.Order.
 func NewPicture(p *timelines.Plan, verdict check.Verdict) *Picture {
 	board := mission.NewBoard(p, timelines.NoAgent)
-	lanes, bare := board.Lanes(0), bareLanes(p, board)
-	if len(p.Activities) == 0 && len(bare) > 0 {
-		lanes = nil
-	}
+	lanes, bare := planLanes(p, board)
 	pic := &Picture{chart: New(append(lanes, bare...)), title: Title(p, verdict), passes: verdict == check.Controllable}
 	end := pic.chart.end
 	if len(bare) > 0 {
@@ -59,6 +56,20 @@ func NewPicture(p *timelines.Plan, verdict check.Verdict) *Picture {
 	pic.view.Range = timelines.Bounds{Max: end}
 	pic.summarise(p, board)
 	return pic
+}
+
+// Lanes returns what a picture of a valid plan shows.
+func Lanes(p *timelines.Plan) []timelines.Lane {
+	lanes, bare := planLanes(p, mission.NewBoard(p, timelines.NoAgent))
+	return append(lanes, bare...)
+}
+
+// planLanes returns the lanes of the activities, and those of the other events.
+func planLanes(p *timelines.Plan, board *mission.Board) (lanes, bare []timelines.Lane) {
+	if bare = bareLanes(p, board); len(p.Activities) == 0 && len(bare) > 0 {
+		return nil, bare
+	}
+	return board.Lanes(0), bare
 }
 
 func (pic *Picture) summarise(p *timelines.Plan, board *mission.Board) {
