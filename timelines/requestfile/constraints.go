@@ -83,21 +83,22 @@ func (r *reader) level(e source.Entry, agent resource.AgentID) (resource.LevelID
 }
 
 func (r *reader) readLevels(f source.Fields, q *resource.Request) {
-	add := func(at source.Node, level resource.LevelID, rate float64) {
+	add := func(at source.Node, level resource.LevelID, rate, total float64) {
 		if slices.ContainsFunc(q.Rates, func(other resource.Rate) bool { return other.Level == level }) {
 			at.Errorf("the request changes %s twice", source.Quote(r.problem.Levels[level].Name))
 		} else if rate != 0 {
-			q.Rates = append(q.Rates, resource.Rate{Level: level, Rate: rate})
+			q.Rates = append(q.Rates, resource.Rate{Level: level, Rate: rate, Total: total})
 		}
 	}
 	if n, store := f.Get("data"), r.stores[q.Agent]; store == resource.None {
 		n.Errorf(`the agent has nowhere to store data; give it "data: {capacity: ...}"`)
 	} else {
-		add(n, store, number(n, 0)/q.Duration.Seconds())
+		total := number(n, 0)
+		add(n, store, total/q.Duration.Seconds(), total)
 	}
 	for _, e := range entries(f.Get("rates")) {
 		if level, ok := r.level(e, q.Agent); ok {
-			add(e.Value, level, number(e.Value, 0)*perHour)
+			add(e.Value, level, number(e.Value, 0)*perHour, 0)
 		}
 	}
 	for _, e := range entries(f.Get("limits")) {

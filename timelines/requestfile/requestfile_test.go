@@ -98,7 +98,7 @@ func TestEveryKeyReachesTheProblem(t *testing.T) {
 				},
 				After: []resource.RequestID{0}, During: []resource.RequestID{0},
 				Claims: []resource.Claim{{Capacity: 2, Amount: 1}, {Capacity: 1, Amount: 2}}, Watts: 1, PeakWatts: 2,
-				Rates: []resource.Rate{{Level: 1, Rate: 2}, {Level: 2, Rate: 1}}, Limits: []resource.Limit{{Min: 50, Max: inf}},
+				Rates: []resource.Rate{{Level: 1, Rate: 2, Total: 20}, {Level: 2, Rate: 1}}, Limits: []resource.Limit{{Min: 50, Max: inf}},
 				Needs: []resource.Need{{Value: "Shut", AtStart: true}}, Sets: []resource.Effect{{Value: "open"}},
 				UHF: resource.UHF{Within: "Relay"}, Asleep: true, Heaters: []resource.HeaterID{0},
 				Steps: []timelines.Step{{Text: "Go"}, {Kind: timelines.Warning, Text: "Hot"}}, Pos: timelines.Pos{Line: 17, Column: 5},

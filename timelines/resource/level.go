@@ -1,40 +1,51 @@
 package resource
 
-import (
-	"math"
-	"slices"
-)
+import "math"
 
 // gauge is the course of one level. Beside its value at each change of rate it
 // keeps the range from which all that follows stays within the limits, so that
-// trying a load costs only the load's own stretch of time.
+// trying a load costs only the load's own stretch of time. Both are worked out
+// when they are asked for, and pass over a whole block of steps at once.
 type gauge struct {
 	*Level
 	rates    steps
-	readings []reading // one for each step of rates
-	stale    bool
-	// The level is known to be measured at the time since.
-	since, horizon Time
-	measured       float64
+	horizon  Time
+	measured float64 // at the first step
+	reserve  *Reserve
 }
 
-type reading struct{ value, least, most float64 }
+// tolerance is a range of a level's values.
+type tolerance struct{ least, most float64 }
 
-func newGauge(l *Level, horizon Time) gauge {
-	g := gauge{Level: l, rates: steps{{}, {at: horizon}}, stale: true, horizon: horizon, measured: l.Initial}
+type reading struct {
+	value float64
+	tolerance
+}
+
+// effect is what a block of steps does to a level: it adds a change, and
+// leaves the sum between low and high. The level must enter it within needs.
+type effect struct {
+	change, low, high float64
+	needs             tolerance
+}
+
+// newGauge starts from a value at a time. A whole gauge adds its steps up one
+// by one, which is slow, and rounds exactly as the first release did.
+func newGauge(l *Level, measured Sample, horizon Time, whole bool) gauge {
+	g := gauge{Level: l, rates: newSteps(measured.At, whole), horizon: horizon, measured: measured.Value}
+	g.rates.cut(horizon)
 	for i, d := range l.Drift {
 		until := horizon
 		if i+1 < len(l.Drift) {
-			until = min(until, l.Drift[i+1].From)
+			until = l.Drift[i+1].From
 		}
-		g.rates.add(load{Bounds{Min: max(d.From, 0), Max: until}, d.Rate})
+		g.add(load{Bounds{Min: d.From, Max: until}, d.Rate})
 	}
 	return g
 }
 
 func (g *gauge) add(l load) {
-	g.rates.add(load{Bounds{Min: l.Min, Max: min(l.Max, g.horizon)}, l.value})
-	g.stale = true
+	g.rates.add(load{Bounds{Min: max(l.Min, g.rates.blocks[0].from), Max: min(l.Max, g.horizon)}, l.value})
 }
 
 func seconds(t Time) float64 { return float64(t) * 1e-6 }
@@ -50,93 +61,171 @@ func (g *gauge) after(value, rate float64, elapsed Time) float64 {
 	return value
 }
 
-// before returns the range from which some time at a rate ends within r's.
-func (g *gauge) before(r reading, rate float64, elapsed Time) (least, most float64) {
-	change := rate * seconds(elapsed)
-	least, most = g.Min, g.Max
-	if r.least > g.Ceiling+slack {
-		least = math.Inf(1)
-	} else if r.least > g.Floor && r.least-change > least {
-		least = r.least - change
-	}
-	if r.most < g.Floor-slack {
-		most = math.Inf(-1)
-	} else if r.most < g.Ceiling && r.most-change < most {
-		most = r.most - change
-	}
-	return least, most
+// before returns the range from which a stretch of time at a rate ends within r.
+func (g *gauge) before(r tolerance, rate float64, stretch Bounds) tolerance {
+	return effect{rate * seconds(stretch.Width()), g.Floor, g.Ceiling, g.limits(stretch.Min)}.before(r)
 }
 
-func (g *gauge) refresh() {
-	if !g.stale {
-		return
+// limits returns the range that the level must be in at a time.
+func (g *gauge) limits(t Time) tolerance {
+	if r := g.reserve; r != nil && r.At == t {
+		return tolerance{max(g.Min, r.Min), min(g.Max, r.Max)}
 	}
-	g.stale = false
-	g.readings = slices.Grow(g.readings[:0], len(g.rates))[:len(g.rates)]
-	value := g.measured
-	for i, s := range g.rates {
-		if i > 0 && s.at > g.since {
-			value = g.after(value, g.rates[i-1].value, s.at-g.rates[i-1].at)
+	return tolerance{g.Min, g.Max}
+}
+
+func (e effect) before(r tolerance) tolerance {
+	needs := e.needs
+	if r.least > e.high+slack {
+		needs.least = math.Inf(1)
+	} else if r.least > e.low && r.least-e.change > needs.least {
+		needs.least = r.least - e.change
+	}
+	if r.most < e.low-slack {
+		needs.most = math.Inf(-1)
+	} else if r.most < e.high && r.most-e.change < needs.most {
+		needs.most = r.most - e.change
+	}
+	return needs
+}
+
+// stretch returns the time for which a step holds.
+func (g *gauge) stretch(i spot) Bounds {
+	if next, ok := g.rates.next(i); !ok {
+		return Bounds{Min: g.horizon, Max: g.horizon}
+	} else if next.step == 0 {
+		return Bounds{Min: g.rates.get(i).at, Max: g.rates.blocks[next.block].from}
+	}
+	list := g.rates.blocks[i.block].steps
+	return Bounds{Min: list[i.step].at, Max: list[i.step+1].at}
+}
+
+func (g *gauge) effect(n int) *effect {
+	b := &g.rates.blocks[n]
+	if b.summed {
+		return &b.effect
+	}
+	inf := math.Inf(1)
+	e := effect{low: -inf, high: inf, needs: tolerance{-inf, inf}}
+	for i := range b.steps {
+		rate, elapsed := b.steps[i].value, g.stretch(spot{n, i}).Width()
+		e.change += rate * seconds(elapsed)
+		e.low, e.high = g.after(e.low, rate, elapsed), g.after(e.high, rate, elapsed)
+	}
+	for i := len(b.steps) - 1; i >= 0; i-- {
+		e.needs = g.before(e.needs, b.steps[i].value, g.stretch(spot{n, i}))
+	}
+	b.effect, b.summed = e, true
+	return &b.effect
+}
+
+// value returns the level as a step begins.
+func (g *gauge) value(i spot) float64 {
+	s := &g.rates
+	for ; s.leading <= i.block; s.leading++ {
+		entry := g.measured
+		if s.leading > 0 {
+			e := g.effect(s.leading - 1)
+			entry = min(max(s.blocks[s.leading-1].entry+e.change, e.low), e.high)
 		}
-		g.readings[i].value = value
+		if b := &s.blocks[s.leading]; b.entry != entry {
+			b.entry, b.leading = entry, 0
+		}
 	}
-	last := len(g.rates) - 1
-	g.readings[last].least, g.readings[last].most = g.Min, g.Max
-	for i := last - 1; i >= 0; i-- {
-		g.readings[i].least, g.readings[i].most = g.before(g.readings[i+1], g.rates[i].value, g.rates[i+1].at-g.rates[i].at)
+	b := &s.blocks[i.block]
+	if b.leading == 0 {
+		b.steps[0].level.value, b.leading = b.entry, 1
 	}
+	for ; b.leading <= i.step; b.leading++ {
+		last, this := &b.steps[b.leading-1], &b.steps[b.leading]
+		this.level.value = g.after(last.level.value, last.value, this.at-last.at)
+	}
+	return b.steps[i.step].level.value
+}
+
+// tolerance returns the range from which the level stays within its limits, as a step begins.
+func (g *gauge) tolerance(i spot) tolerance {
+	s := &g.rates
+	for ; s.trailing < len(s.blocks)-i.block; s.trailing++ {
+		n, exit := len(s.blocks)-1-s.trailing, tolerance{g.Min, g.Max}
+		if s.trailing > 0 {
+			exit = g.effect(n + 1).before(s.blocks[n+1].exit)
+		}
+		if b := &s.blocks[n]; b.exit != exit {
+			b.exit, b.trailing = exit, 0
+		}
+	}
+	b := &s.blocks[i.block]
+	for ; b.trailing < len(b.steps)-i.step; b.trailing++ {
+		n, then := len(b.steps)-1-b.trailing, b.exit
+		if b.trailing > 0 {
+			then = b.steps[n+1].level.tolerance
+		}
+		b.steps[n].level.tolerance = g.before(then, b.steps[n].value, g.stretch(spot{i.block, n}))
+	}
+	return b.steps[i.step].level.tolerance
+}
+
+func (g *gauge) valueAt(t Time) float64 { return g.valueWithin(g.rates.find(t), t) }
+
+func (g *gauge) valueWithin(i spot, t Time) float64 {
+	if s := g.rates.get(i); t > s.at && s.at < g.horizon {
+		return g.after(g.value(i), s.value, t-s.at)
+	}
+	return g.value(i)
 }
 
 func (g *gauge) at(t Time) reading {
-	g.refresh()
 	i := g.rates.find(t)
-	r := g.readings[i]
-	if t > g.rates[i].at && i+1 < len(g.rates) {
-		r.value = g.after(r.value, g.rates[i].value, t-g.rates[i].at)
-		r.least, r.most = g.before(g.readings[i+1], g.rates[i].value, g.rates[i+1].at-t)
+	value, s := g.valueWithin(i, t), g.rates.get(i)
+	if next, ok := g.rates.next(i); ok && t > s.at {
+		return reading{value, g.before(g.tolerance(next), s.value, Bounds{Min: t, Max: g.rates.get(next).at})}
 	}
-	return r
+	return reading{value, g.tolerance(i)}
 }
 
-// bears reports whether more loads keep the level within its limits. A limit
-// that is passed already bars only what pushes that way.
-func (g *gauge) bears(loads []load) bool {
-	if len(loads) == 0 {
-		return true
-	}
-	least, most := math.Inf(-1), math.Inf(1)
+// bears reports whether more loads keep the level within its limits.
+func (g *gauge) bears(loads []load) bool { return len(loads) == 0 || g.excess(loads, slack) <= slack }
+
+// excess returns how far more loads would take the level past its limits, or
+// the first excess above enough. A limit that is passed already bars only what pushes that way.
+func (g *gauge) excess(loads []load, enough float64) float64 {
+	var lowers, raises bool
 	for _, l := range loads {
-		if l.value < 0 {
-			least = g.Min
-		} else {
-			most = g.Max
-		}
+		lowers, raises = lowers || l.value < 0, raises || l.value >= 0
 	}
-	value, end := math.NaN(), Time(0)
+	value, end, worst := math.NaN(), Time(0), math.Inf(-1)
 	if !g.rates.walk(loads, func(stretch Bounds, rate float64, _ bool) bool {
 		if math.IsNaN(value) {
-			value = g.at(stretch.Min).value
+			value = g.valueAt(stretch.Min)
 		}
 		value, end = g.after(value, rate, stretch.Width()), stretch.Max
-		return value >= least-slack && value <= most+slack
+		limits := g.limits(end)
+		if lowers && limits.least-value > worst {
+			worst = limits.least - value
+		}
+		if raises && value-limits.most > worst {
+			worst = value - limits.most
+		}
+		return worst <= enough
 	}) {
-		return false
+		return worst
 	}
 	r := g.at(end)
-	return value >= min(r.least, r.value)-slack && value <= max(r.most, r.value)+slack
+	return max(worst, min(r.least, r.value)-value, value-max(r.most, r.value))
 }
 
-// short appends the starts, as open ranges, from which a duration would meet a
-// time with less than some room below the level's Max.
-func (g *gauge) short(barred []Bounds, room float64, starts Bounds, duration Time) []Bounds {
-	g.refresh()
-	for i := g.rates.find(starts.Min); i+1 < len(g.rates) && g.rates[i].at < starts.Max+duration; i++ {
-		a, b := g.readings[i], g.readings[i+1]
-		if min(a.most-a.value, b.most-b.value) < room-slack {
-			barred = append(barred, Bounds{Min: g.rates[i].at - duration, Max: g.rates[i+1].at})
-		}
+// starved reports whether a battery is sure to lack some energy, wherever in a
+// span that is drawn. Until a battery is full, what it has to spare only grows.
+func (g *gauge) starved(span Bounds, energy float64) bool {
+	const margin = 1e-3
+	last := g.at(span.Max)
+	if !math.IsInf(g.Floor, -1) || last.value-last.least > energy-margin-math.Abs(last.value)*1e-9 || last.value >= g.Ceiling {
+		return false
 	}
-	return barred
+	first, full := g.at(span.Min), false
+	g.rates.between(span, func(i, _ spot) { full = full || g.value(i) >= g.Ceiling })
+	return !full && first.value >= first.least-slack
 }
 
 // Sample is a resource's value at a time.
@@ -145,19 +234,28 @@ type Sample struct {
 	Value float64 `json:"value"`
 }
 
-// course returns the corners of the level's course.
-func (g *gauge) course() []Sample {
-	g.refresh()
-	var samples []Sample
-	for i := g.rates.find(g.since); i < len(g.rates); i++ {
-		s, value := g.rates[i], g.readings[i].value
-		if samples = append(samples, Sample{s.at, value}); i+1 == len(g.rates) || s.value == 0 {
-			continue
-		}
-		next := g.readings[i+1].value
-		if at := s.at + Time((next-value)/s.value*1e6); at > s.at && at+1 < g.rates[i+1].at && (next == g.Ceiling || next == g.Floor) {
-			samples = append(samples, Sample{at, next})
-		}
+// course returns the corners of the level's course over a span, and out to
+// either side of it until the level is at its ceiling.
+func (g *gauge) course(span Bounds) []Sample {
+	i := g.rates.find(span.Min)
+	for i != (spot{}) && g.value(i) < g.Ceiling {
+		i = g.rates.previous(i)
 	}
-	return samples
+	var samples []Sample
+	for value := g.value(i); ; {
+		s := g.rates.get(i)
+		samples = append(samples, Sample{s.at, value})
+		next, ok := g.rates.next(i)
+		if !ok || s.at > span.Max && value >= g.Ceiling {
+			return samples
+		}
+		until := g.rates.get(next).at
+		then := g.after(value, s.value, until-s.at)
+		if s.value != 0 && (then == g.Ceiling || then == g.Floor) {
+			if at := s.at + Time((then-value)/s.value*1e6); at > s.at && at+1 < until {
+				samples = append(samples, Sample{at, then})
+			}
+		}
+		i, value = next, then
+	}
 }

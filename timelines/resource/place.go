@@ -13,10 +13,39 @@ type Attempt struct {
 	Valid []Valid
 	Final Intervals
 	// Reasons has one entry for each way in which starts within Final failed.
-	Reasons []Reason
-	Placed  bool
-	Start   Time
+	// ByWindow has the same for each of the request's windows, as far as the last that has any.
+	Reasons  []Reason
+	ByWindow [][]Reason
+	Placed   bool
+	Start    Time
 }
+
+// note keeps a reason, unless it has its like.
+func (a *Attempt) note(window int, r Reason) {
+	like := func(other Reason) bool { return other.Cause == r.Cause && other.Subject == r.Subject }
+	for len(a.ByWindow) <= window {
+		a.ByWindow = append(a.ByWindow, nil)
+	}
+	for _, list := range [...]*[]Reason{&a.Reasons, &a.ByWindow[window]} {
+		if !slices.ContainsFunc(*list, like) {
+			*list = append(*list, r)
+		}
+	}
+}
+
+// aim says which start a request should have. The zero value is the nearest to a preferred one.
+type aim struct {
+	how closeness
+	at  Time
+}
+
+type closeness uint8
+
+const (
+	asPreferred closeness = iota
+	near
+	exactly
+)
 
 // probes is about how many starts are tried across the valid intervals, beyond their ends.
 const probes = 48
@@ -26,50 +55,77 @@ type candidate struct {
 	start, distance Time
 	// nearer is the candidate next to it on the side of the preferred start, or itself.
 	nearer Time
+	window int
 }
 
-// attempt finds the start nearest the preferred. Within valid intervals that is
+// place puts a request on the timeline, if it fits.
+func (s *Scheduler) place(id RequestID, aim aim) bool {
+	start, ok := s.find(id, aim, 0)
+	if ok {
+		s.commit(Placement{id, start, start + s.problem.Requests[id].Duration})
+	}
+	return ok
+}
+
+// find returns a request's best start, and leaves the trial as for that start.
+func (s *Scheduler) find(id RequestID, aim aim, turn int32) (Time, bool) {
+	starts := s.hull(id)
+	if aim.how == exactly {
+		starts = Bounds{Min: max(starts.Min, aim.at), Max: min(starts.Max, aim.at)}
+	}
+	if starts.Min > starts.Max {
+		return 0, false
+	}
+	return s.nearest(id, meet(s.valid(id, starts, turn)), aim, nil)
+}
+
+// nearest finds the start nearest the aim. Within valid intervals that is
 // exact. Energy, power, sleep and heat have no intervals: where they refuse the
 // nearest start, starts are sampled outwards, and the first that works is drawn
-// back toward the last that did not, to the second.
-func (s *Scheduler) attempt(id RequestID, starts Bounds) Attempt {
-	a := Attempt{Valid: s.valid(id, starts)}
-	a.Final = a.Valid[0].Starts
-	for _, v := range a.Valid[1:] {
-		a.Final = a.Final.Intersect(v.Starts)
+// back toward the last that did not, to the second. note, if not nil, is told why each start fails.
+func (s *Scheduler) nearest(id RequestID, final Intervals, aim aim, note func(window int, r Reason)) (Time, bool) {
+	if len(final) == 0 {
+		return 0, false
 	}
-	works := func(start Time) bool {
+	works := func(c candidate, start Time) bool {
 		reason, ok := s.try(id, start)
-		if !ok && !slices.ContainsFunc(a.Reasons, func(r Reason) bool { return r.Cause == reason.Cause && r.Subject == reason.Subject }) {
-			a.Reasons = append(a.Reasons, reason)
+		if !ok && note != nil {
+			note(c.window, reason)
 		}
 		return ok
 	}
-	if len(a.Final) == 0 {
-		return a
-	}
 	r := &s.problem.Requests[id]
-	if nearest := slices.MinFunc(s.candidates(r, a.Final, false), nearer); works(nearest.start) {
-		a.Placed, a.Start = true, nearest.start
-		return a
+	if c := slices.MinFunc(s.candidates(r, final, aim, false), nearer); works(c, c.start) {
+		return c.start, true
 	}
-	candidates := s.candidates(r, a.Final, true)
+	if note == nil && s.starved(r, final) {
+		return 0, false
+	}
+	candidates := s.candidates(r, final, aim, true)
 	slices.SortFunc(candidates, nearer)
 	for _, c := range candidates {
-		if !works(c.start) {
+		if !works(c, c.start) {
 			continue
 		}
 		for bad := c.nearer; max(bad-c.start, c.start-bad) > grain; {
-			if middle := (bad + (c.start-bad)/2).Round(grain); works(middle) {
+			if middle := (bad + (c.start-bad)/2).Round(grain); works(c, middle) {
 				c.start = middle
 			} else {
 				bad = middle
 			}
 		}
-		a.Placed, a.Start = true, c.start
-		break
+		return c.start, works(c, c.start)
 	}
-	return a
+	return 0, false
+}
+
+// starved reports whether a request's own draw is too much for its battery at every one of some starts.
+func (s *Scheduler) starved(r *Request, starts Intervals) bool {
+	battery := s.problem.Agents[r.Agent].Battery
+	if battery == None || r.Watts <= 0 || slices.ContainsFunc(r.Rates, func(rate Rate) bool { return rate.Level == battery }) {
+		return false
+	}
+	return s.gauges[battery].starved(Bounds{Min: starts[0].Min, Max: starts[len(starts)-1].Max + r.Duration}, r.Watts/3600*seconds(r.Duration))
 }
 
 func nearer(a, b candidate) int {
@@ -78,7 +134,7 @@ func nearer(a, b candidate) int {
 
 // candidates lists each valid interval's nearest start to its window's
 // preferred one, and if asked, starts from there out to the interval's ends.
-func (s *Scheduler) candidates(r *Request, final Intervals, outwards bool) []candidate {
+func (s *Scheduler) candidates(r *Request, final Intervals, aim aim, outwards bool) []candidate {
 	windows := r.Windows
 	if len(windows) == 0 {
 		windows = []Window{{Bounds: Bounds{Max: s.problem.Horizon}}}
@@ -89,9 +145,12 @@ func (s *Scheduler) candidates(r *Request, final Intervals, outwards bool) []can
 	}
 	stride := max(total/probes, 10*grain).Round(grain)
 	list := s.list[:0]
-	for _, w := range windows {
+	for i, w := range windows {
+		if aim.how != asPreferred {
+			w.Preferred = aim.at
+		}
 		add := func(start, nearer Time) {
-			list = append(list, candidate{start, max(start-w.Preferred, w.Preferred-start), nearer})
+			list = append(list, candidate{start, max(start-w.Preferred, w.Preferred-start), nearer, i})
 		}
 		for _, b := range final.from(w.Min) {
 			if b.Min > w.Max {
@@ -116,7 +175,8 @@ func (s *Scheduler) candidates(r *Request, final Intervals, outwards bool) []can
 func (s *Scheduler) commit(p Placement) {
 	r, t := &s.problem.Requests[p.Request], &s.trial
 	span := Bounds{Min: p.Start, Max: p.End}
-	s.placed[p.Request], s.placements = &p, append(s.placements, p)
+	s.placements = append(s.placements, p)
+	s.placed[p.Request] = int32(len(s.placements))
 	if r.Pass != "" {
 		s.passes = append(s.passes, p)
 	}

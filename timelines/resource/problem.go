@@ -187,6 +187,8 @@ type Claim = timelines.Claim
 type Rate struct {
 	Level LevelID
 	Rate  float64
+	// Total, if not zero, is the whole change as the file gave it. It would stay the same for another duration.
+	Total float64
 }
 
 // Limit is a range that a level must be in at the start. Requests placed later do not guard it.

@@ -22,6 +22,21 @@ type Situation struct {
 	// which must not be after NotBefore.
 	Measured   []float64
 	MeasuredAt Time
+	// Planned requests are tried first, in this order, and each keeps its start if that will do.
+	Planned []Placement
+
+	// The rest confine the scheduling to part of a long timeline. Only, if not nil,
+	// are the requests to try, and NotAfter, if not zero, the latest start.
+	// Reserves, if not nil, has one for each level.
+	Only     []RequestID
+	NotAfter Time
+	Reserves []Reserve
+}
+
+// Reserve is a range that a level must be in at a time.
+type Reserve struct {
+	At       Time
+	Min, Max float64
 }
 
 // Placement is a request's place on the timeline.
@@ -63,13 +78,15 @@ type Schedule struct {
 
 // Scheduler places one request at each step, and can be asked about any request in between.
 type Scheduler struct {
-	problem   *Problem
-	notBefore Time
-	order     []RequestID
-	rank      []int // each request's place in order, or None
-	step      int
+	problem             *Problem
+	notBefore, notAfter Time
+	order               []RequestID
+	planned             []Placement // the first of order
+	rank                []int32     // each request's turn, counted from 1; 0 if it has none
+	step                int
+	tried               int // starts, so far
 
-	placed             []*Placement // by request
+	placed             []int32 // each request's place in placements, counted from 1
 	placements, passes []Placement
 	failed             []RequestID
 	heats              []Support
@@ -80,6 +97,11 @@ type Scheduler struct {
 	awake         []Intervals // by agent
 	heating, warm []Intervals // by heater: when it is on, and when its instrument is in use
 
+	*workspace
+}
+
+// workspace is memory that each attempt uses again.
+type workspace struct {
 	trial   trial
 	scratch []Bounds
 	list    []candidate
@@ -96,18 +118,22 @@ func Solve(p *Problem, situation Situation) Schedule {
 // NewScheduler returns a scheduler that has placed only what the situation fixes.
 func NewScheduler(p *Problem, situation Situation) *Scheduler {
 	s := &Scheduler{
-		problem: p, notBefore: situation.NotBefore, placed: make([]*Placement, len(p.Requests)),
+		problem: p, notBefore: situation.NotBefore, notAfter: cmp.Or(situation.NotAfter, timelines.Inf), placed: make([]int32, len(p.Requests)),
 		awake: make([]Intervals, len(p.Agents)), heating: make([]Intervals, len(p.Heaters)), warm: make([]Intervals, len(p.Heaters)),
-		scratch: make([]Bounds, 0, 64+2*len(p.Requests)),
+		workspace: &workspace{scratch: make([]Bounds, 0, 32)},
 	}
 	for range p.Capacities {
-		s.uses = append(s.uses, steps{{}})
+		s.uses = append(s.uses, newSteps(0, false))
 	}
 	for i := range p.Levels {
-		g := newGauge(&p.Levels[i], p.Horizon)
+		measured := Sample{Value: p.Levels[i].Initial}
 		if situation.Measured != nil {
-			g.since, g.measured = min(situation.MeasuredAt, p.Horizon), situation.Measured[i]
-			g.rates.cut(g.since)
+			measured = Sample{min(situation.MeasuredAt, p.Horizon), situation.Measured[i]}
+		}
+		g := newGauge(&p.Levels[i], measured, p.Horizon, p.Legacy)
+		if situation.Reserves != nil && situation.Reserves[i].At < p.Horizon {
+			g.reserve = &situation.Reserves[i]
+			g.rates.cut(g.reserve.At)
 		}
 		s.gauges = append(s.gauges, g)
 	}
@@ -115,7 +141,7 @@ func NewScheduler(p *Problem, situation Situation) *Scheduler {
 		s.states = append(s.states, history{changes: []change{{timelines.Exactly(-timelines.Inf), state.Initial}}})
 	}
 	s.assume(situation)
-	s.sort(situation.Dropped)
+	s.sort(situation)
 	return s
 }
 
@@ -146,7 +172,7 @@ func (s *Scheduler) assume(situation Situation) {
 	}
 	for _, p := range situation.Fixed {
 		r := &s.problem.Requests[p.Request]
-		s.trial = trial{draws: []draw{{Bounds{Min: p.Start, Max: p.End}, r.Agent, r.Watts, max(r.Watts, r.PeakWatts)}}}
+		s.trial.begin(r, Bounds{Min: p.Start, Max: p.End})
 		s.commit(p)
 	}
 }
@@ -164,33 +190,55 @@ func (p *Problem) Watts(s Support) float64 {
 	return 0
 }
 
-// sort puts the open requests in order of priority. Among equals the file's
-// order holds, but that a request goes after those that it depends on.
-func (s *Scheduler) sort(dropped []RequestID) {
-	requests := s.problem.Requests
-	s.rank = slices.Repeat([]int{None}, len(requests))
-	seen, byPriority := make([]bool, len(requests)), make([]RequestID, len(requests))
-	for i := range requests {
-		seen[i], byPriority[i] = s.placed[i] != nil, RequestID(i)
+// sort puts the open requests in order of priority, behind the planned ones. Among
+// equals the file's order holds, but that a request goes after those that it depends on.
+func (s *Scheduler) sort(situation Situation) {
+	const unsorted = -1
+	requests, open := s.problem.Requests, slices.Clone(situation.Only)
+	s.rank = make([]int32, len(requests))
+	if open == nil {
+		for id := range requests {
+			open = append(open, RequestID(id))
+		}
 	}
-	for _, id := range dropped {
-		seen[id] = true
+	for _, id := range open {
+		if s.placement(id) == nil {
+			s.rank[id] = unsorted
+		}
 	}
-	slices.SortStableFunc(byPriority, func(a, b RequestID) int { return cmp.Compare(requests[a].Priority, requests[b].Priority) })
+	for _, id := range situation.Dropped {
+		s.rank[id] = 0
+	}
+	s.order = slices.Grow(s.order, len(open))
+	queue := func(id RequestID) {
+		s.order = append(s.order, id)
+		s.rank[id] = int32(len(s.order))
+	}
+	for _, p := range situation.Planned {
+		if s.rank[p.Request] == unsorted {
+			s.planned = append(s.planned, p)
+			queue(p.Request)
+		}
+	}
 	var visit func(RequestID)
 	visit = func(id RequestID) {
-		if seen[id] {
+		if s.rank[id] != unsorted {
 			return
 		}
-		seen[id] = true
-		for _, other := range slices.Concat(requests[id].After, requests[id].During) {
-			if requests[other].Priority == requests[id].Priority {
-				visit(other)
+		s.rank[id] = 0
+		for _, list := range [...][]RequestID{requests[id].After, requests[id].During} {
+			for _, other := range list {
+				if requests[other].Priority == requests[id].Priority {
+					visit(other)
+				}
 			}
 		}
-		s.rank[id], s.order = len(s.order), append(s.order, id)
+		queue(id)
 	}
-	for _, id := range byPriority {
+	slices.SortFunc(open, func(a, b RequestID) int {
+		return cmp.Or(cmp.Compare(requests[a].Priority, requests[b].Priority), cmp.Compare(a, b))
+	})
+	for _, id := range open {
 		visit(id)
 	}
 }
@@ -204,56 +252,36 @@ func (s *Scheduler) Step() bool {
 		return false
 	}
 	id := s.order[s.step]
-	r, starts := &s.problem.Requests[id], s.starts(id)
-	if windows := s.windows(r); len(windows) > 0 { // nobody will look at the valid intervals beyond them
-		starts = Bounds{Min: max(starts.Min, windows[0].Min), Max: min(starts.Max, windows[len(windows)-1].Max)}
-	}
-	if a := s.attempt(id, starts); a.Placed {
-		s.try(id, a.Start)
-		s.commit(Placement{id, a.Start, a.Start + r.Duration})
-	} else {
+	asPlanned := s.step < len(s.planned) && s.place(id, aim{exactly, s.planned[s.step].Start})
+	if !asPlanned && !s.place(id, aim{}) {
 		s.failed = append(s.failed, id)
 	}
 	s.step++
 	return true
 }
 
+// placement returns where a request is placed, or nil.
+func (s *Scheduler) placement(id RequestID) *Placement {
+	if s.placed[id] == 0 {
+		return nil
+	}
+	return &s.placements[s.placed[id]-1]
+}
+
+// starts returns the range in which a request could start if it had no windows.
 func (s *Scheduler) starts(id RequestID) Bounds {
-	return Bounds{Min: s.notBefore, Max: s.problem.Horizon - s.problem.Requests[id].Duration}
+	return Bounds{Min: s.notBefore, Max: min(s.notAfter, s.problem.Horizon-s.problem.Requests[id].Duration)}
 }
 
-// Probe tries a request that is not placed as if its turn were now, and changes
-// nothing. It leaves out each dependency, state or pass that a request due
-// before it might yet provide.
-func (s *Scheduler) Probe(id RequestID) Attempt { return s.attempt(id, s.starts(id)) }
-
-// Schedule returns the result so far.
-func (s *Scheduler) Schedule() Schedule {
-	support := slices.Clone(s.heats)
-	for i, periods := range s.awake {
-		for _, period := range periods {
-			usable := s.problem.Agents[i].Sleep.Usable(period)
-			support = append(support, Support{Awake, AgentID(i), None, None, period})
-			if usable.Min > period.Min {
-				support = append(support, Support{Wakeup, AgentID(i), None, None, Bounds{Min: period.Min, Max: usable.Min}})
-			}
-			if usable.Max < period.Max {
-				support = append(support, Support{Shutdown, AgentID(i), None, None, Bounds{Min: max(usable.Max, period.Min), Max: period.Max}})
-			}
-		}
+// hull is starts, from the request's first window to its last.
+func (s *Scheduler) hull(id RequestID) Bounds {
+	starts, windows := s.starts(id), s.problem.Requests[id].Windows
+	if len(windows) == 0 {
+		return starts
 	}
-	slices.SortStableFunc(support, func(a, b Support) int { return cmp.Compare(a.Min, b.Min) })
-	return Schedule{slices.Clone(s.placements), slices.Clone(s.failed), support}
-}
-
-// Course returns a level's values so far, to be joined by straight lines.
-func (s *Scheduler) Course(id LevelID) []Sample { return s.gauges[id].course() }
-
-// Use returns a capacity's use so far. Each value holds until the next.
-func (s *Scheduler) Use(id CapacityID) []Sample {
-	samples := make([]Sample, len(s.uses[id]))
-	for i, step := range s.uses[id] {
-		samples[i] = Sample{step.at, step.value}
+	all := windows[0].Bounds
+	for _, w := range windows[1:] {
+		all = Bounds{Min: min(all.Min, w.Min), Max: max(all.Max, w.Max)}
 	}
-	return samples
+	return Bounds{Min: max(starts.Min, all.Min), Max: min(starts.Max, all.Max)}
 }

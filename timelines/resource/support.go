@@ -40,6 +40,12 @@ type trial struct {
 	loads []load
 }
 
+// begin clears the trial, but for a request's own draw.
+func (t *trial) begin(r *Request, span Bounds) {
+	t.awake, t.heats = Bounds{}, t.heats[:0]
+	t.draws = append(t.draws[:0], draw{span, r.Agent, r.Watts, max(r.Watts, r.PeakWatts)})
+}
+
 // draw is power that an agent would draw.
 type draw struct {
 	Bounds
@@ -51,8 +57,8 @@ type draw struct {
 func (s *Scheduler) try(id RequestID, start Time) (Reason, bool) {
 	r, t := &s.problem.Requests[id], &s.trial
 	span := Bounds{Min: start, Max: start + r.Duration}
-	t.awake, t.heats = Bounds{}, t.heats[:0]
-	t.draws = append(t.draws[:0], draw{span, r.Agent, r.Watts, max(r.Watts, r.PeakWatts)})
+	s.tried++
+	t.begin(r, span)
 	for _, h := range r.Heaters {
 		if cause := s.heat(id, h, span); cause != "" {
 			return Reason{cause, s.problem.Heaters[h].Name, start}, false
@@ -84,12 +90,21 @@ func (s *Scheduler) tryLevels(r *Request, span Bounds) (Reason, bool) {
 			return Reason{g.cause(), g.Name, span.Min}, false
 		}
 	}
-	for _, l := range r.Limits {
-		if g := &s.gauges[l.Level]; g.at(span.Min).value < l.Min-slack || g.at(span.Min).value > l.Max+slack {
-			return Reason{g.cause(), g.Name, span.Min}, false
-		}
+	if g := s.outsideLimits(r, span.Min); g != nil {
+		return Reason{g.cause(), g.Name, span.Min}, false
 	}
 	return Reason{}, true
+}
+
+// outsideLimits returns a level that is not where a request needs it for a start, or nil.
+func (s *Scheduler) outsideLimits(r *Request, start Time) *gauge {
+	for _, l := range r.Limits {
+		g := &s.gauges[l.Level]
+		if value := g.valueAt(start); value < l.Min-slack || value > l.Max+slack {
+			return g
+		}
+	}
+	return nil
 }
 
 func (g *gauge) cause() Cause {

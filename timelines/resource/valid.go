@@ -28,19 +28,19 @@ type Valid struct {
 }
 
 // valid lists each constraint's valid intervals within a range of starts. A
-// constraint that a request still to be tried before this one could meet is left out.
-func (s *Scheduler) valid(id RequestID, starts Bounds) []Valid {
+// constraint that a request still to be tried before a turn could meet is left out.
+func (s *Scheduler) valid(id RequestID, starts Bounds, turn int32) []Valid {
 	r := &s.problem.Requests[id]
 	all := Intervals{starts}
-	list := make([]Valid, 1, 8)
+	list := make([]Valid, 1, 2+len(r.Claims))
 	list[0] = Valid{InWindow, "", s.windows(r).Intersect(all)}
 	add := func(c Constraint, subject string, set Intervals) {
 		list = append(list, Valid{c, subject, set.Intersect(all)})
 	}
 	for i, other := range slices.Concat(r.After, r.During) {
 		var set Intervals
-		switch p := s.placed[other]; {
-		case s.pending(other, id):
+		switch p := s.placement(other); {
+		case int(s.rank[other]) > s.step && s.rank[other] < turn:
 			continue
 		case p == nil:
 		case i < len(r.After):
@@ -62,7 +62,7 @@ func (s *Scheduler) valid(id RequestID, starts Bounds) []Valid {
 		list = append(list, Valid{kind, capacity.Name, set})
 	}
 	for _, n := range r.Needs {
-		if !s.mayYetSet(n, id) {
+		if !s.mayYetSet(n, turn) {
 			add(StateNeed, s.problem.States[n.State].Name, s.states[n.State].holding(n.Value, needSpan(n, r.Duration)))
 		}
 	}
@@ -71,11 +71,15 @@ func (s *Scheduler) valid(id RequestID, starts Bounds) []Valid {
 	}
 	for _, rate := range r.Rates {
 		if g := &s.gauges[rate.Level]; g.Kind == Data && rate.Rate > 0 {
-			add(DataVolume, g.Name, outside(starts, g.short(s.scratch[:0], rate.Rate*seconds(r.Duration), starts, r.Duration)))
+			set := g.roomy(rate.Rate*seconds(r.Duration), starts, r.Duration)
+			if !s.problem.Legacy {
+				set = g.drained(set, rate.Rate, starts, r.Duration)
+			}
+			add(DataVolume, g.Name, set)
 		}
 	}
 	if r.Pass != "" || len(r.UHF.Avoid) > 0 || r.UHF.Within != "" {
-		add(UHFPass, r.UHF.Within, s.clearOfPasses(id, starts))
+		add(UHFPass, r.UHF.Within, s.clearOfPasses(id, starts, turn))
 	}
 	return list
 }
@@ -91,16 +95,20 @@ func (s *Scheduler) windows(r *Request) Intervals {
 	return union(ranges)
 }
 
-// pending reports whether a request has yet to be tried, and goes before another.
-func (s *Scheduler) pending(other, id RequestID) bool {
-	return s.rank[other] >= s.step && s.rank[other] < s.rank[id]
+// meet returns the starts that all constraints allow.
+func meet(valid []Valid) Intervals {
+	final := valid[0].Starts
+	for _, v := range valid[1:] {
+		final = final.Intersect(v.Starts)
+	}
+	return final
 }
 
-// ahead lists the requests that have yet to be tried before one.
-func (s *Scheduler) ahead(id RequestID) []RequestID { return s.order[s.step:max(s.step, s.rank[id])] }
+// ahead lists the requests that have yet to be tried before a turn.
+func (s *Scheduler) ahead(turn int32) []RequestID { return s.order[s.step:max(s.step, int(turn)-1)] }
 
-func (s *Scheduler) mayYetSet(n Need, id RequestID) bool {
-	return slices.ContainsFunc(s.ahead(id), func(other RequestID) bool {
+func (s *Scheduler) mayYetSet(n Need, turn int32) bool {
+	return slices.ContainsFunc(s.ahead(turn), func(other RequestID) bool {
 		return slices.Contains(s.problem.Requests[other].Sets, Effect{n.State, n.Value})
 	})
 }
@@ -115,7 +123,7 @@ func (r *Request) RidesOn(pass *Request) bool {
 	return pass.Pass != "" && pass.Agent == r.Agent && (r.UHF.Within == pass.Pass || r.UHF.Within == AnyPass)
 }
 
-func (s *Scheduler) clearOfPasses(id RequestID, starts Bounds) Intervals {
+func (s *Scheduler) clearOfPasses(id RequestID, starts Bounds, turn int32) Intervals {
 	r, others := &s.problem.Requests[id], s.passes
 	if r.Pass != "" {
 		others = s.placements
@@ -130,7 +138,7 @@ func (s *Scheduler) clearOfPasses(id RequestID, starts Bounds) Intervals {
 			within = append(within, Bounds{Min: p.Start, Max: p.End - r.Duration})
 		}
 	}
-	if r.UHF.Within == "" || slices.ContainsFunc(s.ahead(id), func(other RequestID) bool { return r.RidesOn(&s.problem.Requests[other]) }) {
+	if r.UHF.Within == "" || slices.ContainsFunc(s.ahead(turn), func(other RequestID) bool { return r.RidesOn(&s.problem.Requests[other]) }) {
 		return outside(starts, barred)
 	}
 	return outside(starts, barred).Intersect(union(within))

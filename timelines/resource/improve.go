@@ -1,0 +1,124 @@
+package resource
+
+import (
+	"cmp"
+	"maps"
+	"math/rand/v2"
+	"slices"
+)
+
+// The budget of a search, counted in starts tried, so that a result is the same on any machine.
+const (
+	baseWork       = 1_000_000
+	workPerRequest = 1000
+	// Improvable searches as far as Improve for a problem of up to thorough requests, and otherwise spends glanceWork.
+	thorough   = 100
+	glanceWork = 20_000
+)
+
+// Improve searches for a better schedule than Solve's, by moving placed requests
+// to let others in. It returns the situation with that schedule as Planned, or
+// unchanged if it finds none. The result never has fewer requests, and lacks one of
+// Solve's only for the sake of another whose priority is as high or higher.
+func Improve(p *Problem, situation Situation) Situation {
+	x := newSearch(p, situation)
+	if best := x.best(); best != x.plain {
+		situation.Planned = slices.Clone(x.movable(best))
+	}
+	return situation
+}
+
+// Improvable reports whether Improve would place more requests than Solve. It
+// never says so wrongly, but past 100 requests it searches only briefly.
+func Improvable(p *Problem, situation Situation) bool {
+	x := newSearch(p, situation)
+	small := len(x.empty.order) <= thorough
+	x.work = x.budget()
+	if !small {
+		x.work = glanceWork
+	}
+	for _, id := range x.plain.failed {
+		if x.admit(x.plain, id) != nil {
+			return true
+		}
+	}
+	return small && len(x.plain.failed) > 0 && len(x.byPriority().placements) > len(x.plain.placements)
+}
+
+// search improves one problem's schedule.
+type search struct {
+	// empty has placed nothing, and plain all that the single pass does.
+	empty, plain *Scheduler
+	random       *rand.Rand
+	work         int // that is left
+}
+
+func newSearch(p *Problem, situation Situation) *search {
+	x := &search{empty: NewScheduler(p, situation)}
+	x.plain = x.empty.clone()
+	for x.plain.Step() {
+	}
+	return x
+}
+
+func (x *search) budget() int { return baseWork + workPerRequest*len(x.empty.order) }
+
+// best makes two schedules: one that keeps all of the plain one, and one by strict priority.
+func (x *search) best() *Scheduler {
+	if len(x.plain.failed) == 0 {
+		return x.plain
+	}
+	x.work = x.budget()
+	kept := x.admitAll(x.plain, x.plain.failed)
+	if len(kept.placements) == len(x.plain.placements)+len(x.plain.failed) {
+		return kept
+	}
+	strict := x.byPriority()
+	enough := len(strict.placements) > len(x.plain.placements) || len(strict.placements) >= len(kept.placements)
+	if enough && x.empty.problem.Outranks(strict.placements, kept.placements) {
+		return strict
+	}
+	return kept
+}
+
+// byPriority takes each request in its turn, and moves those before it if that lets it in.
+func (x *search) byPriority() *Scheduler {
+	x.work = x.budget()
+	s := x.empty.clone()
+	var again []RequestID
+	for _, id := range s.order {
+		if s.place(id, aim{}) {
+			continue
+		}
+		if with := x.admit(s, id); with != nil {
+			s = with
+		} else if s.problem.Requests[id].leans() {
+			again = append(again, id)
+		}
+	}
+	return x.admitAll(s, again)
+}
+
+func (x *search) admitAll(s *Scheduler, ids []RequestID) *Scheduler {
+	for _, id := range ids {
+		s = cmp.Or(x.admit(s, id), s)
+	}
+	return s
+}
+
+// movable returns the placements that the situation does not fix.
+func (x *search) movable(s *Scheduler) []Placement { return s.placements[len(x.empty.placements):] }
+
+// Outranks reports whether one set of placements has more requests than
+// another, at the highest priority at which they have not as many.
+func (p *Problem) Outranks(a, b []Placement) bool {
+	lead := map[int]int{}
+	for _, placed := range a {
+		lead[p.Requests[placed.Request].Priority]++
+	}
+	for _, placed := range b {
+		lead[p.Requests[placed.Request].Priority]--
+	}
+	maps.DeleteFunc(lead, func(_, n int) bool { return n == 0 })
+	return len(lead) > 0 && lead[slices.Min(slices.Collect(maps.Keys(lead)))] > 0
+}
