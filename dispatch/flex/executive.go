@@ -1,6 +1,7 @@
 package flex
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/cuff/cuff/timelines"
@@ -12,15 +13,20 @@ import (
 // It lays out the rest of the schedule afresh after every surprise, so whatever
 // falls due is known to be safe from the state that things are really in.
 type Executive struct {
-	problem *resource.Problem
-	guards  int // the first capacity that guards a state
-	opts    Options
+	opening *opening
+	// problem has the guards, which are its capacities from the index guards on. draft is a copy for ripples to edit.
+	problem, draft *resource.Problem
+	guards         int
+	opts           Options
 	// now is the time of the last fact, and acted the last at which commands were given.
 	now, acted timelines.Time
 
-	status  []Status
+	status []Status
+	// order and support leave out what is in the past or the outlook.
 	order   []resource.RequestID // as the scheduler placed them
 	support []resource.Support
+	past    past
+	outlook *outlook           // nil if all is in view
 	active  []resource.Support // commanded and not over
 	effects []Effect
 	aborted bool
@@ -29,22 +35,41 @@ type Executive struct {
 	running *Run
 	wanted  bool // an event waits for a run
 	news    bool // something has happened that no run has seen
+	// unsettled says that the schedule has given way since the last run began,
+	// and surprised that the flight has at some time not gone to plan.
+	unsettled, surprised bool
 }
 
 // New returns an executive that has its first schedule, and waits for a Tick at time zero.
 func New(p *resource.Problem, opts Options) *Executive {
 	opts.Commit = max(opts.Commit, opts.Runtime)
-	x := &Executive{problem: guarded(p), guards: len(p.Capacities), opts: opts, acted: -1, status: make([]Status, len(p.Requests))}
-	x.runs = []*Run{{problem: x.problem}}
-	first := x.runs[0].Solve()
+	return begin(newOpening(p, opts.Improve), len(p.Capacities), opts)
+}
+
+// Again returns a new executive for the same flight, without making the first
+// schedule again. The two must stay on one goroutine.
+func (x *Executive) Again() *Executive { return begin(x.opening, x.guards, x.opts) }
+
+func begin(o *opening, guards int, opts Options) *Executive {
+	x := &Executive{
+		opening: o, problem: o.problem, guards: guards, opts: opts, acted: -1, status: make([]Status, len(o.problem.Requests)),
+		past: past{setters: map[resource.StateID]resource.RequestID{}, slept: map[resource.AgentID]timelines.Time{}},
+	}
+	first, run := o.scheduler.Schedule(), &Run{Situation: o.situation, problem: o.problem}
+	run.once.Do(func() { run.result = first })
+	x.runs = []*Run{run}
 	for i := range x.status {
 		x.status[i].State = Dropped
 	}
 	for _, placed := range first.Placed {
 		x.status[placed.Request] = Status{State: Scheduled, Start: placed.Start, End: placed.End}
-		x.order = append(x.order, placed.Request)
 	}
-	x.support = joinHeating(first.Support)
+	if opts.lookahead(o.problem) > 0 {
+		x.outlook = newOutlook(o.problem, o.scheduler, opts)
+		x.lookFurther()
+	} else {
+		x.order, x.support = requestsOf(first.Placed), joinHeating(first.Support)
+	}
 	return x
 }
 
@@ -87,9 +112,11 @@ func (x *Executive) tick(at timelines.Time) {
 		case end <= min(due, at) && at < end+x.opts.Tolerance:
 			return // its report may be on the way
 		case end <= min(due, at), at-due > x.opts.Tolerance:
-			x.now = at
+			x.now, x.unsettled = at, true
+			x.surprise()
 			x.extendOverruns(at)
-			if x.ripple(x.candidates()); x.nextCommand() <= at {
+			x.refit()
+			if x.nextCommand() <= at {
 				x.act()
 			}
 		case due <= at:
@@ -97,8 +124,11 @@ func (x *Executive) tick(at timelines.Time) {
 			x.act()
 		default:
 			x.now = at
-			x.invoke()
-			return
+			if !x.advance() {
+				x.fold()
+				x.invoke()
+				return
+			}
 		}
 	}
 }
@@ -121,9 +151,12 @@ func (x *Executive) end(in Input, at timelines.Time) {
 	} else if off != 0 && max(off, -off) >= x.opts.Threshold {
 		x.event()
 	}
+	if max(off, -off) > x.opts.Tolerance || in.Kind == Fail {
+		x.surprise()
+	}
 	if s.End != expected || in.Kind == Fail || x.nextCommand() < x.now {
 		x.news = true
-		x.ripple(x.candidates())
+		x.refit()
 	}
 }
 
@@ -159,6 +192,9 @@ func (x *Executive) act() {
 		if s := &x.status[id]; s.State == Scheduled && s.Start <= x.now {
 			s.State = Running
 			x.effects = append(x.effects, Effect{Kind: Begin, At: x.now, Request: id})
+			if !x.surprised && slices.Contains(x.opening.excused, id) {
+				x.notify(NoticeMustLast, id)
+			}
 		}
 	}
 }
@@ -166,8 +202,8 @@ func (x *Executive) act() {
 // nextCommand returns when the schedule next calls for a command.
 func (x *Executive) nextCommand() timelines.Time {
 	due := timelines.Inf
-	for _, s := range x.status {
-		if s.State == Scheduled {
+	for _, id := range x.order {
+		if s := &x.status[id]; s.State == Scheduled {
 			due = min(due, s.Start)
 		}
 	}
@@ -190,8 +226,8 @@ func (x *Executive) nextCommand() timelines.Time {
 // nextEnd returns when the next report is expected.
 func (x *Executive) nextEnd() timelines.Time {
 	end := timelines.Inf
-	for _, s := range x.status {
-		if s.State == Running {
+	for _, id := range x.order {
+		if s := &x.status[id]; s.State == Running {
 			end = min(end, s.End)
 		}
 	}
@@ -207,7 +243,7 @@ func (x *Executive) Wake() timelines.Time {
 	if x.Done() {
 		return timelines.Inf
 	}
-	wake, end := min(x.nextCommand(), x.nextRun()), x.nextEnd()
+	wake, end := min(x.nextCommand(), x.nextRun(), x.outlook.due()), x.nextEnd()
 	if end <= max(wake, x.now) {
 		wake = end.Add(x.opts.Tolerance)
 	}
@@ -220,7 +256,7 @@ func (x *Executive) Done() bool {
 	if x.aborted {
 		return true
 	}
-	if x.nextCommand().Finite() || x.nextEnd().Finite() {
+	if x.outlook.edge().Finite() || x.nextEnd().Finite() || x.nextCommand().Finite() {
 		return false
 	}
 	hope := x.running != nil || (x.news || x.wanted) && x.nextRun().Finite()
@@ -240,6 +276,11 @@ func (x *Executive) Status(id resource.RequestID) Status { return x.status[id] }
 // Failed has every request that is dropped, cancelled or has failed.
 func (x *Executive) Schedule() resource.Schedule {
 	schedule := resource.Schedule{Placed: x.placements(Done, Running, Scheduled), Support: slices.Clone(x.support)}
+	if o := x.outlook; o != nil {
+		schedule.Placed = slices.Concat(x.among(x.past.requests, Done), schedule.Placed, x.among(requestsOf(o.later), Scheduled))
+		schedule.Support = slices.Concat(x.past.support, x.support, o.support)
+		slices.SortStableFunc(schedule.Support, func(a, b resource.Support) int { return cmp.Compare(a.Min, b.Min) })
+	}
 	for i, s := range x.status {
 		if s.State == Dropped || s.State == Failed || s.State == Cancelled {
 			schedule.Failed = append(schedule.Failed, resource.RequestID(i))
@@ -248,13 +289,40 @@ func (x *Executive) Schedule() resource.Schedule {
 	return schedule
 }
 
-// placements lists the requests that are in any of some states, in the order of placing.
+// placements lists the requests in view that are in any of some states, in the order of placing.
 func (x *Executive) placements(states ...State) []resource.Placement {
-	list := make([]resource.Placement, 0, len(x.order))
-	for _, id := range x.order {
-		if s := x.status[id]; slices.Contains(states, s.State) {
-			list = append(list, resource.Placement{Request: id, Start: s.Start, End: s.End})
+	return x.among(x.order, states...)
+}
+
+func (x *Executive) among(ids []resource.RequestID, states ...State) []resource.Placement {
+	list := make([]resource.Placement, 0, len(ids))
+	for _, id := range ids {
+		if slices.Contains(states, x.status[id].State) {
+			list = append(list, x.placement(id))
 		}
 	}
 	return list
+}
+
+func (x *Executive) placement(id resource.RequestID) resource.Placement {
+	return resource.Placement{Request: id, Start: x.status[id].Start, End: x.status[id].End}
+}
+
+// count returns how many requests in view are in a state.
+func (x *Executive) count(state State) (n int) {
+	for _, id := range x.order {
+		if x.status[id].State == state {
+			n++
+		}
+	}
+	return n
+}
+
+// requestsOf never returns nil, which as a Situation's Only would mean all.
+func requestsOf(placements []resource.Placement) []resource.RequestID {
+	ids := make([]resource.RequestID, len(placements))
+	for i, p := range placements {
+		ids[i] = p.Request
+	}
+	return ids
 }

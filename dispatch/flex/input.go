@@ -74,6 +74,8 @@ const (
 	NoticeFailed    Notice = "failed"
 	NoticeCancelled Notice = "cancelled"
 	NoticeAborted   Notice = "aborted"
+	// NoticeMustLast comes as a request of Executive.MustLast begins.
+	NoticeMustLast Notice = "must_last"
 )
 
 // Describe puts a Notify effect in words, and says whether it is an alarm.
@@ -87,6 +89,8 @@ func (e Effect) Describe(p *resource.Problem) (text string, alarm bool) {
 		return name + " no longer fits, and is dropped", false
 	case NoticeLetIn:
 		return name + " now fits, and is let in", false
+	case NoticeMustLast:
+		return name + " must not end early: it changes a state that another activity relies on meanwhile", false
 	case NoticeOverrun:
 		return name + " is running late", true
 	case NoticeCancelled:
@@ -132,6 +136,19 @@ type Options struct {
 	Flexible Reach          `json:"flexible"`
 	// Tolerance is how late a timer or a report may be and still count as on time.
 	Tolerance timelines.Time `json:"tolerance"`
+	// Improve begins with the schedule that resource.Improve finds.
+	Improve bool `json:"improve,omitempty"`
+	// Lookahead, if positive, is how many of the next requests are rescheduled
+	// after a change, so that its cost does not grow with the flight. Zero is all of them.
+	Lookahead int `json:"lookahead,omitempty"`
+}
+
+// lookahead returns how many scheduled requests are kept in view, or 0 for all.
+func (o Options) lookahead(p *resource.Problem) int {
+	if p.Legacy || o.Lookahead >= len(p.Requests) {
+		return 0
+	}
+	return max(o.Lookahead, 0)
 }
 
 // State is how far a request has come.

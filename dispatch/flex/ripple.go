@@ -1,7 +1,6 @@
 package flex
 
 import (
-	"cmp"
 	"slices"
 
 	"github.com/cuff/cuff/timelines"
@@ -10,27 +9,42 @@ import (
 
 func (x *Executive) candidates() []resource.Placement { return x.placements(Scheduled) }
 
-// ripple fits the wanted placements to the facts. It chooses no new requests and
+// refit ripples all that is scheduled, with as much more as the view has room for.
+func (x *Executive) refit() {
+	x.lookFurther()
+	x.ripple(x.candidates())
+}
+
+func (x *Executive) ripple(wanted []resource.Placement) { x.adopt(wanted, x.fit(wanted)) }
+
+// fit fits the wanted placements to the facts. It chooses no new requests and
 // no other windows: that is for a run. It borrows the scheduler's timelines, so
 // that a move honours energy, heating and sleep too.
-func (x *Executive) ripple(wanted []resource.Placement) {
+func (x *Executive) fit(wanted []resource.Placement) resource.Schedule {
 	x.extendOverruns(x.now - 1)
 	situation := x.situation(x.earliest(x.now), x.acted, x.placements(Done, Running))
+	situation.Only = requestsOf(wanted)
+	situation.Fixed = x.past.recall(x, situation.Fixed, situation.Only)
+	byTime := slices.Clone(wanted)
+	slices.SortStableFunc(byTime, byStart)
 	for _, pull := range x.pulls() {
-		moved := resource.Solve(x.inOrder(wanted, pull), only(situation, wanted, len(x.status)))
+		pulled := situation
+		if pull > 0 { // what is a mere gain in time must cost those out of view nothing
+			pulled.Reserves = x.outlook.reserves()
+		}
+		moved := resource.Solve(x.inOrder(byTime, pull), pulled)
 		if len(moved.Failed) == 0 && (pull == 0 || !delays(moved, wanted)) {
-			x.adopt(wanted, moved)
-			return
+			return moved
 		}
 	}
 	// Something must give, so the scheduler's order decides what.
 	p := x.narrowed(wanted, 0)
-	held := resource.Solve(p, only(situation, wanted, len(x.status)))
+	held := resource.Solve(p, situation)
 	if len(held.Failed) > 0 { // one may lean on another that was placed after it
 		situation.Fixed, situation.Support = held.Placed, held.Support
-		held = resource.Solve(p, only(situation, wanted, len(x.status)))
+		held = resource.Solve(p, situation)
 	}
-	x.adopt(wanted, held)
+	return held
 }
 
 // pulls lists, boldest first, the times up to which starts may be brought forward. Zero only pushes.
@@ -47,14 +61,19 @@ func (x *Executive) pulls() []timelines.Time {
 // extendOverruns expects each activity that was due by a time to take a little
 // longer. The steps grow with the delay, so that a long one costs few ripples.
 func (x *Executive) extendOverruns(by timelines.Time) {
-	for i := range x.status {
-		s := &x.status[i]
-		if s.State != Running || s.End > by {
-			continue
+	var late []resource.RequestID
+	for _, id := range x.order {
+		if s := &x.status[id]; s.State == Running && s.End <= by {
+			late = append(late, id)
 		}
-		due := s.Start + x.problem.Requests[i].Duration
+	}
+	slices.Sort(late)
+	for _, id := range late {
+		x.surprise()
+		s := &x.status[id]
+		due := s.Start + x.problem.Requests[id].Duration
 		if !s.Overran {
-			x.notify(NoticeOverrun, resource.RequestID(i))
+			x.notify(NoticeOverrun, id)
 		}
 		if x.now-due >= x.opts.Threshold {
 			x.event()
@@ -63,51 +82,39 @@ func (x *Executive) extendOverruns(by timelines.Time) {
 	}
 }
 
-// only leaves every request but the wanted ones out of a situation.
-func only(s resource.Situation, wanted []resource.Placement, requests int) resource.Situation {
-	keep := make([]bool, requests)
-	for _, p := range wanted {
-		keep[p.Request] = true
-	}
-	s.Dropped = nil
-	for id, kept := range keep {
-		if !kept {
-			s.Dropped = append(s.Dropped, resource.RequestID(id))
-		}
-	}
-	return s
-}
-
 // narrowed returns a problem that tries the wanted requests in the order given,
 // each in the window that it is in. Those due before pull may go as early as
-// their preferred start, and the rest no earlier than they are.
+// their preferred start, and the rest no earlier than they are. It holds until the next call.
 func (x *Executive) narrowed(wanted []resource.Placement, pull timelines.Time) *resource.Problem {
-	p := *x.problem
-	p.Requests = slices.Clone(p.Requests)
+	if x.draft == nil {
+		draft := *x.problem
+		draft.Requests = slices.Clone(draft.Requests)
+		x.draft = &draft
+	}
+	p, windows := x.draft, make([]resource.Window, len(wanted))
 	for rank, placed := range wanted {
-		r := &p.Requests[placed.Request]
+		r, given := &p.Requests[placed.Request], &x.problem.Requests[placed.Request]
 		w := resource.Window{Bounds: timelines.Bounds{Max: p.Horizon}}
-		if i := slices.IndexFunc(r.Windows, func(w resource.Window) bool { return w.Clamp(placed.Start) == placed.Start }); i >= 0 {
-			w = r.Windows[i]
+		if i := slices.IndexFunc(given.Windows, func(w resource.Window) bool { return w.Clamp(placed.Start) == placed.Start }); i >= 0 {
+			w = given.Windows[i]
 		}
 		from := placed.Start
 		if from < pull {
 			from = min(from, w.Clamp(w.Preferred))
 		}
 		w.Min, w.Preferred = from, from
-		r.Priority, r.Windows = rank, []resource.Window{w}
+		windows[rank] = w
+		r.Priority, r.Windows, r.After = rank, windows[rank:rank+1], slices.Clip(given.After)
 	}
-	return &p
+	return p
 }
 
 // inOrder is narrowed, with each request after its predecessors on its unit resources and states.
-func (x *Executive) inOrder(wanted []resource.Placement, pull timelines.Time) *resource.Problem {
-	byTime := slices.SortedStableFunc(slices.Values(wanted), func(a, b resource.Placement) int { return cmp.Compare(a.Start, b.Start) })
+func (x *Executive) inOrder(byTime []resource.Placement, pull timelines.Time) *resource.Problem {
 	p := x.narrowed(byTime, pull)
 	users := make([][]resource.Placement, len(p.Capacities))
 	for _, placed := range byTime {
 		r := &p.Requests[placed.Request]
-		r.After = slices.Clip(r.After)
 		for _, c := range r.Claims {
 			if p.Capacities[c.Capacity].Kind != resource.Unit && int(c.Capacity) < x.guards {
 				continue
@@ -119,7 +126,7 @@ func (x *Executive) inOrder(wanted []resource.Placement, pull timelines.Time) *r
 				}
 			}
 			if whole {
-				users[c.Capacity] = nil
+				users[c.Capacity] = users[c.Capacity][:0]
 			}
 			users[c.Capacity] = append(users[c.Capacity], placed)
 		}
@@ -145,7 +152,7 @@ func delays(moved resource.Schedule, wanted []resource.Placement) bool {
 
 // adopt makes a result the schedule, and tells of what came in or fell out.
 func (x *Executive) adopt(wanted []resource.Placement, result resource.Schedule) {
-	placed := make([]bool, len(x.status))
+	placed := make(map[resource.RequestID]bool, len(wanted))
 	for _, p := range result.Placed {
 		if s := &x.status[p.Request]; s.waiting() {
 			if s.State == Dropped {
@@ -159,7 +166,11 @@ func (x *Executive) adopt(wanted []resource.Placement, result resource.Schedule)
 		s := &x.status[id]
 		if s.State == Scheduled && !placed[id] {
 			*s = Status{State: Dropped}
+			x.unsettled = true
 			x.notify(NoticeDropped, id)
+			if x.outlook != nil {
+				x.outlook.hope(id)
+			}
 		}
 		return s.waiting()
 	})
@@ -170,6 +181,9 @@ func (x *Executive) adopt(wanted []resource.Placement, result resource.Schedule)
 	}
 	if len(result.Failed) > 0 && x.news { // with no news, another run would only say the same
 		x.event()
+	}
+	if x.outlook != nil {
+		x.outlook.rippled = true
 	}
 	x.setSupport(result.Support)
 }

@@ -17,14 +17,45 @@ type Run struct {
 	Situation resource.Situation
 
 	problem *resource.Problem
-	once    sync.Once
-	result  resource.Schedule
+	// standing is what the run may rearrange. A pass by priority may do no worse than that.
+	standing []resource.Placement
+	// idle says that there is nothing for it to change.
+	idle bool
+
+	once   sync.Once
+	result resource.Schedule
+	kept   bool // the result keeps what was standing, in place of the pass by priority
 }
 
 // Solve works out the result, once, on any goroutine. A TakeUp calls it if nobody has, as in a replay.
 func (r *Run) Solve() resource.Schedule {
-	r.once.Do(func() { r.result = resource.Solve(r.problem, r.Situation) })
+	r.once.Do(func() {
+		r.result = resource.Solve(r.problem, r.Situation)
+		if r.Situation.Planned == nil && !improves(r.problem, r.result.Placed[len(r.Situation.Fixed):], r.standing) {
+			r.kept = true
+			r.result = resource.Solve(r.problem, r.basis())
+		}
+	})
 	return r.result
+}
+
+// Basis returns the situation from which the scheduler gives the run's result.
+func (r *Run) Basis() resource.Situation {
+	r.Solve()
+	return r.basis()
+}
+
+func (r *Run) basis() resource.Situation {
+	s := r.Situation
+	if r.kept {
+		s.Planned = r.standing
+	}
+	return s
+}
+
+// improves reports whether new placements lose none of the old, or do so only for requests of higher priority.
+func improves(p *resource.Problem, placed, old []resource.Placement) bool {
+	return includes(placed, old) || p.Outranks(placed, old)
 }
 
 // Runs returns every run so far, by Number. The caller must not change it.
@@ -65,8 +96,30 @@ func (x *Executive) invoke() {
 		return x.status[p.Request].State == Scheduled && p.Start >= from
 	})
 	x.running = &Run{Number: len(x.runs), At: x.now, Due: x.now + x.opts.Runtime, Situation: x.situation(from, from-1, fixed), problem: x.problem}
-	x.runs, x.wanted, x.news = append(x.runs, x.running), false, false
+	x.prepare(x.running)
+	x.runs, x.wanted, x.news, x.unsettled = append(x.runs, x.running), false, false, false
 	x.effects = append(x.effects, Effect{Kind: Schedule, At: x.now, Request: resource.None, Run: x.running})
+}
+
+// prepare says what a run is to try. With nothing new to go on, it may only add to the schedule.
+func (x *Executive) prepare(run *Run) {
+	s, quiet := &run.Situation, !x.surprised || !x.news && !x.unsettled
+	if !x.problem.Legacy {
+		run.standing = slices.DeleteFunc(x.candidates(), func(p resource.Placement) bool { return p.Start < s.NotBefore })
+		if quiet {
+			s.Planned = run.standing
+		}
+	}
+	if x.outlook != nil {
+		run.idle = quiet
+		x.confine(s, run.standing, !quiet)
+		return
+	}
+	for i, status := range x.status {
+		if status.State == Failed || status.State == Cancelled {
+			s.Dropped = append(s.Dropped, resource.RequestID(i))
+		}
+	}
 }
 
 // takeUp adopts a result. That rests on what was known when its run began, so it is rippled first.
@@ -77,18 +130,47 @@ func (x *Executive) takeUp(number int, at timelines.Time) {
 	}
 	x.reach(at)
 	x.running = nil
-	var wanted []resource.Placement
-	unchanged := true
-	for i, p := range run.Solve().Placed {
+	if run.idle {
+		return
+	}
+	standing, wanted := x.candidates(), x.proposed(run)
+	if len(wanted) == len(standing) && !slices.ContainsFunc(wanted, func(p resource.Placement) bool {
+		return x.status[p.Request].State != Scheduled || x.status[p.Request].Start != p.Start
+	}) {
+		return
+	}
+	result := x.fit(wanted)
+	placed := slices.DeleteFunc(slices.Clone(result.Placed), func(p resource.Placement) bool { return !x.status[p.Request].waiting() })
+	switch {
+	case x.problem.Legacy, includes(placed, standing), x.surprised && x.problem.Outranks(placed, standing):
+		x.adopt(wanted, result)
+	case x.surprised: // the fitting may have extended an overrun
+		x.ripple(standing)
+	}
+}
+
+// proposed returns where a run would have the requests that have not begun. Those that it left alone stay as they now are.
+func (x *Executive) proposed(run *Run) (wanted []resource.Placement) {
+	result := run.Solve()
+	for i, p := range result.Placed {
 		s := x.status[p.Request]
 		if s.State == Scheduled && i < len(run.Situation.Fixed) {
+			if !slices.Contains(x.order, p.Request) { // it is out of view
+				continue
+			}
 			p.Start, p.End = s.Start, s.End
 		}
 		if s.waiting() {
-			wanted, unchanged = append(wanted, p), unchanged && s.State == Scheduled && s.Start == p.Start
+			wanted = append(wanted, p)
 		}
 	}
-	if !unchanged || len(wanted) != len(x.candidates()) {
-		x.ripple(wanted)
+	if x.outlook == nil {
+		return wanted
 	}
+	for _, p := range x.candidates() { // some may have come into view meanwhile
+		if !slices.Contains(result.Failed, p.Request) && !slices.ContainsFunc(wanted, func(w resource.Placement) bool { return w.Request == p.Request }) {
+			wanted = append(wanted, p)
+		}
+	}
+	return wanted
 }

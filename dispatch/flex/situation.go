@@ -1,7 +1,6 @@
 package flex
 
 import (
-	"cmp"
 	"slices"
 
 	"github.com/cuff/cuff/timelines"
@@ -11,7 +10,7 @@ import (
 // situation settles some placements, and the support that has begun by a time.
 // It keeps no more of that support than they need, which is how energy comes free.
 func (x *Executive) situation(from, begun timelines.Time, fixed []resource.Placement) resource.Situation {
-	s := resource.Situation{NotBefore: from, Fixed: fixed}
+	s := resource.Situation{NotBefore: from, Fixed: fixed, Measured: x.past.levels, MeasuredAt: x.past.at}
 	for _, given := range x.support {
 		switch {
 		case given.Min > begun:
@@ -28,12 +27,7 @@ func (x *Executive) situation(from, begun timelines.Time, fixed []resource.Place
 		}
 	}
 	s.Support = append(s.Support, x.keepWarm(from, fixed)...)
-	for i, status := range x.status {
-		if status.State == Failed || status.State == Cancelled {
-			s.Dropped = append(s.Dropped, resource.RequestID(i))
-		}
-	}
-	if len(s.Dropped) > 0 {
+	if x.count(Failed) > 0 {
 		s.Measured, s.MeasuredAt = x.levels(s), x.now
 	}
 	return s
@@ -76,7 +70,7 @@ func (x *Executive) keepWarm(from timelines.Time, fixed []resource.Placement) []
 
 // levels returns each level's value now, with what failed requests used before they stopped.
 func (x *Executive) levels(s resource.Situation) []float64 {
-	s.Fixed = slices.Concat(s.Fixed, x.placements(Failed))
+	s.Fixed, s.Only = slices.Concat(s.Fixed, x.placements(Failed)), []resource.RequestID{}
 	scheduler, values := resource.NewScheduler(x.problem, s), make([]float64, len(x.problem.Levels))
 	for i := range values {
 		var last resource.Sample
@@ -101,12 +95,17 @@ func (x *Executive) earliest(from timelines.Time) timelines.Time {
 	return from
 }
 
-// joinHeating makes one of each unbroken stretch of one kind of heating, so that it is commanded once.
+// joinHeating makes one of each unbroken stretch of one kind of heating, so that
+// it is commanded once. The support must be in order of time.
 func joinHeating(support []resource.Support) []resource.Support {
-	var joined []resource.Support
+	joined := slices.Grow([]resource.Support(nil), len(support))
 	last := map[resource.HeaterID]int{}
-	for _, s := range slices.SortedStableFunc(slices.Values(support), func(a, b resource.Support) int { return cmp.Compare(a.Min, b.Min) }) {
-		if i, ok := last[s.Heater]; ok && s.Heater != resource.None && joined[i].Kind == s.Kind && joined[i].Max >= s.Min {
+	for _, s := range support {
+		if s.Heater == resource.None {
+			joined = append(joined, s)
+			continue
+		}
+		if i, ok := last[s.Heater]; ok && joined[i].Kind == s.Kind && joined[i].Max >= s.Min {
 			joined[i].Max = max(joined[i].Max, s.Max)
 			continue
 		}
@@ -117,7 +116,7 @@ func joinHeating(support []resource.Support) []resource.Support {
 
 // setSupport takes new support, and carries over what has been commanded.
 func (x *Executive) setSupport(support []resource.Support) {
-	x.support = joinHeating(support)
+	x.support = slices.DeleteFunc(joinHeating(support), x.past.covers)
 	for i, on := range x.active {
 		if j := slices.IndexFunc(x.support, func(s resource.Support) bool { return continues(s, on) }); j >= 0 {
 			x.active[i].Max = x.support[j].Max
@@ -133,37 +132,4 @@ func continues(s, on resource.Support) bool {
 
 func (x *Executive) uncommanded(s resource.Support) bool {
 	return s.Kind != resource.Awake && s.Max > x.acted && !slices.ContainsFunc(x.active, func(on resource.Support) bool { return continues(s, on) })
-}
-
-// guarded returns a problem in which a request that changes a state overlaps
-// none that needs or sets another value. A schedule may time the change to come
-// after the other's end, but in flight it could come early.
-func guarded(p *resource.Problem) *resource.Problem {
-	const sliver = 1e-6 // a claim that only a whole one excludes
-	g := *p
-	g.Capacities, g.Requests = slices.Clone(p.Capacities), slices.Clone(p.Requests)
-	seen := map[resource.Effect]bool{}
-	for _, setter := range p.Requests {
-		for _, e := range setter.Sets {
-			if seen[e] {
-				continue
-			}
-			seen[e] = true
-			guard := resource.CapacityID(len(g.Capacities))
-			g.Capacities = append(g.Capacities, resource.Capacity{Name: p.States[e.State].Name, Kind: resource.Shared, Limit: 1})
-			for i := range g.Requests {
-				if r := &g.Requests[i]; slices.Contains(r.Sets, e) {
-					r.Claims = append(slices.Clip(r.Claims), resource.Claim{Capacity: guard, Amount: 1})
-				} else if opposes(r, e) {
-					r.Claims = append(slices.Clip(r.Claims), resource.Claim{Capacity: guard, Amount: sliver})
-				}
-			}
-		}
-	}
-	return &g
-}
-
-func opposes(r *resource.Request, e resource.Effect) bool {
-	return slices.ContainsFunc(r.Needs, func(n resource.Need) bool { return n.State == e.State && n.Value != e.Value }) ||
-		slices.ContainsFunc(r.Sets, func(o resource.Effect) bool { return o.State == e.State && o.Value != e.Value })
 }

@@ -97,9 +97,10 @@ const failuresKept = 20
 
 // Many plays a run for each seed from the first on, and tells progress how many are done.
 func Many(p *resource.Problem, c Config, first uint64, runs int, progress func(done int)) Summary {
-	s := Summary{Runs: runs, Planned: len(flex.New(p, c.Options).Schedule().Placed), Dropped: map[string]int{}, Failures: []Failure{}}
+	x := flex.New(p, c.Options)
+	s := Summary{Runs: runs, Planned: len(x.Schedule().Placed), Dropped: map[string]int{}, Failures: []Failure{}}
 	for i := range runs {
-		r := Play(p, c, first+uint64(i))
+		r := play(p, x.Again(), c, first+uint64(i))
 		s.Completed += float64(len(p.Requests) - len(r.Dropped) - len(r.Failed) - len(r.Cancelled) - len(r.Unfinished))
 		s.LetIn += float64(len(r.LetIn))
 		s.SchedulerRuns += float64(r.SchedulerRuns)
