@@ -117,7 +117,7 @@ func (q *Requests) compare(now *Requests, differ func(what, was, is string)) {
 			{"the machine", machine}, {"--cadence", o.Cadence.String()}, {"--reschedule on events", fmt.Sprint(o.Events)},
 			{"--threshold", o.Threshold.String()}, {"--min-gap", o.MinGap.String()}, {"--while-scheduling", string(o.Busy)},
 			{"--scheduler-time", o.Runtime.String()}, {"--commit", o.Commit.String()}, {"--flexible", string(o.Flexible)},
-			{"--tolerance", o.Tolerance.String()},
+			{"--tolerance", o.Tolerance.String()}, {"--improve", fmt.Sprint(o.Improve)}, {"--lookahead", fmt.Sprint(o.Lookahead)},
 		}
 	}
 	is := settings(now)

@@ -113,6 +113,7 @@ func (f *explainFlags) requests(cmd *cobra.Command, p *resource.Problem, chosen 
 		return cmp.Or(explorer.Run(cmd.Context(), r, chosen...), answer(well))
 	}
 	r.Advise(chosen...)
+	improvable := !well && len(chosen) == 0 && resource.Improvable(p, resource.Situation{})
 	busy.stop()
 
 	words, result := why.Answer{Title: r.Title(), Report: r}, explainResult{[]scheduledRequest{}, []explain.Failure{}}
@@ -128,6 +129,9 @@ func (f *explainFlags) requests(cmd *cobra.Command, p *resource.Problem, chosen 
 		if told = r.Schedule.Failed; len(told) > explain.Affordable(p) {
 			words.Remarks = []string{fmt.Sprintf("Suggestions were sought for the first %d of %d failures. Name a request to get its own.", explain.Affordable(p), len(told))}
 		}
+	}
+	if improvable {
+		words.Remarks = append(words.Remarks, improveHint)
 	}
 	for _, id := range told {
 		words.Accounts = append(words.Accounts, r.Account(id))

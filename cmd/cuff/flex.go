@@ -36,7 +36,9 @@ func (f *flexFlags) register(cmd *cobra.Command) {
 	cmd.Flags().Var(timeFlag{&f.opts.Commit}, "commit", "how far ahead a run leaves the schedule alone (at least --scheduler-time)")
 	addChoice(cmd, &f.opts.Busy, "while-scheduling", "what becomes of an event during a run", flex.Ignore, flex.Queue, flex.Restart)
 	addChoice(cmd, &f.opts.Flexible, "flexible", "which activities start once their predecessors finish", flex.Off, flex.Committed, flex.All)
-	groupFlags(cmd, requestsFlags, "reschedule", "cadence", "min-gap", "threshold", "scheduler-time", "commit", "while-scheduling", "flexible")
+	cmd.Flags().BoolVar(&f.opts.Improve, "improve", false, "begin with the schedule of 'cuff schedule --improve'")
+	cmd.Flags().IntVar(&f.opts.Lookahead, "lookahead", 0, "reschedule only the next `N` requests; -1 is all (default all, or 24 in a file of over 200)")
+	groupFlags(cmd, requestsFlags, "improve", "lookahead", "reschedule", "cadence", "min-gap", "threshold", "scheduler-time", "commit", "while-scheduling", "flexible")
 }
 
 func (f *flexFlags) options() (flex.Options, error) {

@@ -17,8 +17,8 @@ import (
 )
 
 type scheduleFlags struct {
-	output string
-	asJSON bool
+	output          string
+	asJSON, improve bool
 }
 
 func newSchedule() *cobra.Command {
@@ -28,12 +28,14 @@ func newSchedule() *cobra.Command {
 		Short: "Place requests on a timeline under their resources",
 		Long: `Place the requests of a request file in order of priority, each as near its
 preferred start as its windows, dependencies and resources allow, with the waking
-and heating that they need. The status is 1 if any request is left out.`,
-		Example: "  cuff examples sol -o . && cuff schedule sol.yaml\n  cuff schedule sol.yaml -o plan.yaml",
+and heating that they need. None is moved once placed, unless --improve searches
+for a better schedule. The status is 1 if any request is left out.`,
+		Example: "  cuff examples sol -o . && cuff schedule sol.yaml\n  cuff schedule sol.yaml --improve\n  cuff schedule sol.yaml -o plan.yaml",
 		Args:    needs("one request file"),
 		RunE:    func(cmd *cobra.Command, args []string) error { return f.run(cmd, args[0]) },
 	}
 	cmd.Flags().StringVarP(&f.output, "output", "o", "", "also write what is placed as a plan to `FILE`; - prints the plan alone")
+	cmd.Flags().BoolVar(&f.improve, "improve", false, "move placed requests to let more in")
 	cmd.Flags().BoolVar(&f.asJSON, "json", false, "print one JSON object")
 	return cmd
 }
@@ -49,10 +51,8 @@ func (f *scheduleFlags) run(cmd *cobra.Command, path string) error {
 	if warn(cmd, warnings); err != nil {
 		return err
 	}
-	scheduler := resource.NewScheduler(problem, resource.Situation{})
-	for scheduler.Step() {
-	}
-	schedule, out := scheduler.Schedule(), cmd.OutOrStdout()
+	report, result := f.solve(cmd, problem)
+	schedule, out := report.Schedule, cmd.OutOrStdout()
 	switch {
 	case f.output == "-":
 		err = planfile.WriteYAML(out, problem.Plan(schedule))
@@ -66,7 +66,6 @@ func (f *scheduleFlags) run(cmd *cobra.Command, path string) error {
 			return err
 		}
 	}
-	result := newScheduleResult(problem, scheduler)
 	if f.asJSON {
 		err = writeJSON(out, result)
 	} else if err = result.print(out, problem); err == nil && f.output != "" {
@@ -75,12 +74,55 @@ func (f *scheduleFlags) run(cmd *cobra.Command, path string) error {
 	return cmp.Or(err, answer(len(schedule.Failed) == 0))
 }
 
+func (f *scheduleFlags) solve(cmd *cobra.Command, p *resource.Problem) (*explain.Report, scheduleResult) {
+	defer startProgress(cmd.ErrOrStderr(), "scheduling").stop()
+	var situation resource.Situation
+	if f.improve {
+		situation = resource.Improve(p, situation)
+	}
+	report := explain.New(p, situation)
+	result := newScheduleResult(report)
+	if f.improve {
+		result.Improved = newImprovement(p, resource.Solve(p, resource.Situation{}), report)
+	} else {
+		result.Improvable = len(report.Failed) > 0 && resource.Improvable(p, situation)
+	}
+	return report, result
+}
+
+// improvement names the requests that differ from the single pass's schedule.
+type improvement struct {
+	Admits    []string `json:"admits"`
+	Displaces []string `json:"displaces"`
+	Moves     []string `json:"moves"`
+}
+
+func newImprovement(p *resource.Problem, plain resource.Schedule, improved *explain.Report) *improvement {
+	m := &improvement{[]string{}, []string{}, []string{}}
+	for _, id := range plain.Failed {
+		if _, placed := improved.Start(id); placed {
+			m.Admits = append(m.Admits, p.Requests[id].Name)
+		}
+	}
+	for _, was := range plain.Placed {
+		if start, placed := improved.Start(was.Request); !placed {
+			m.Displaces = append(m.Displaces, p.Requests[was.Request].Name)
+		} else if start != was.Start {
+			m.Moves = append(m.Moves, p.Requests[was.Request].Name)
+		}
+	}
+	return m
+}
+
 type scheduleResult struct {
 	// Scheduled and Generated are in order of time, and Failed in the order of trying.
 	Scheduled []scheduledRequest  `json:"scheduled"`
 	Failed    []explain.Failure   `json:"failed"`
 	Generated []generatedActivity `json:"generated"`
 	Levels    []levelRange        `json:"levels"`
+	// Improvable says that --improve would place more, and Improved what it did.
+	Improvable bool         `json:"improvable"`
+	Improved   *improvement `json:"improved,omitempty"`
 }
 
 type scheduledActivity struct {
@@ -111,16 +153,13 @@ type levelRange struct {
 	Final   float64         `json:"final"`
 }
 
-func newScheduleResult(p *resource.Problem, scheduler *resource.Scheduler) scheduleResult {
-	s := scheduler.Schedule()
-	r := scheduleResult{[]scheduledRequest{}, []explain.Failure{}, []generatedActivity{}, []levelRange{}}
+func newScheduleResult(report *explain.Report) scheduleResult {
+	p, s := report.Problem, report.Schedule
+	r := scheduleResult{Scheduled: []scheduledRequest{}, Failed: report.Failed, Generated: []generatedActivity{}, Levels: []levelRange{}}
 	for _, placed := range s.Placed {
 		r.Scheduled = append(r.Scheduled, newScheduledRequest(p, placed))
 	}
 	slices.SortStableFunc(r.Scheduled, func(a, b scheduledRequest) int { return cmp.Compare(a.Start, b.Start) })
-	if len(s.Failed) > 0 {
-		r.Failed = explain.All(p, resource.Situation{})
-	}
 	for i, name := range p.SupportNames(s) {
 		support := s.Support[i]
 		g := generatedActivity{scheduledActivity: scheduledActivity{name, support.Min, support.Max, p.Agents[support.Agent].Name}, Kind: support.Kind}
@@ -131,7 +170,7 @@ func newScheduleResult(p *resource.Problem, scheduler *resource.Scheduler) sched
 	}
 	byValue := func(a, b resource.Sample) int { return cmp.Compare(a.Value, b.Value) }
 	for id, l := range p.Levels {
-		course := scheduler.Course(resource.LevelID(id))
+		course := report.Course(resource.LevelID(id))
 		r.Levels = append(r.Levels, levelRange{l.Name, l.Unit, slices.MinFunc(course, byValue), slices.MaxFunc(course, byValue), course[len(course)-1].Value})
 	}
 	return r

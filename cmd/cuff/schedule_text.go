@@ -52,7 +52,36 @@ func (r scheduleResult) print(w io.Writer, p *resource.Problem) error {
 		summary += " 'cuff explain' says more."
 	}
 	t.row(summary)
+	if r.Improvable {
+		t.row(improveHint)
+	} else if r.Improved != nil {
+		t.row(r.Improved.String())
+	}
 	return t.Flush()
+}
+
+const improveHint = "'cuff schedule --improve' would place more, by moving others."
+
+func (m *improvement) String() string {
+	if len(m.Admits) == 0 {
+		return "The search found nothing better than the single pass."
+	}
+	text := "The search let in " + someOf(m.Admits, 5)
+	if len(m.Displaces) > 0 {
+		text += ", in place of " + someOf(m.Displaces, 5)
+	}
+	if len(m.Moves) > 0 {
+		text += ", and moved " + someOf(m.Moves, 5)
+	}
+	return text + "."
+}
+
+// someOf gives the first few names, and counts the rest.
+func someOf(names []string, most int) string {
+	if len(names) <= most {
+		return strings.Join(names, ", ")
+	}
+	return fmt.Sprintf("%s and %d more", strings.Join(names[:most], ", "), len(names)-most)
 }
 
 func (r scheduleResult) printTable(w io.Writer, team bool) error {
@@ -86,13 +115,19 @@ func (r scheduleResult) lanes(p *resource.Problem) []timelines.Lane {
 	for _, q := range r.Scheduled {
 		add(q.scheduledActivity, "", q.Name)
 	}
+	type heating struct {
+		heater string
+		until  timelines.Time
+	}
+	heatBars := map[heating]int{}
 	for _, g := range r.Generated {
 		key := [2]string{g.Agent, "heat"}
 		if g.Kind == resource.Awake {
 			add(g.scheduledActivity, "awake", "")
-		} else if i := slices.IndexFunc(bars[key], func(b timelines.Bar) bool { return b.Label == g.Heater && b.End.Max == g.Start }); i >= 0 {
-			bars[key][i].End = timelines.Exactly(g.End)
+		} else if i, ok := heatBars[heating{g.Heater, g.Start}]; ok {
+			bars[key][i].End, heatBars[heating{g.Heater, g.End}] = timelines.Exactly(g.End), i
 		} else if g.Heater != "" {
+			heatBars[heating{g.Heater, g.End}] = len(bars[key])
 			add(g.scheduledActivity, "heat", g.Heater)
 		}
 	}
@@ -135,26 +170,36 @@ func (r scheduleResult) printStrips(w io.Writer, lanes []timelines.Lane) error {
 
 // briefly gives a failure in a line, in the words of its JSON.
 func briefly(f explain.Failure) string {
-	var causes []string
-	for _, kinds := range f.Conflicts {
+	causes := causeWords(f.Conflicts, f.Reasons)
+	if len(f.Windows) > 0 {
+		causes = nil
+	}
+	for _, w := range f.Windows {
+		for _, cause := range causeWords(w.Conflicts, w.Reasons) {
+			if !slices.Contains(causes, cause) {
+				causes = append(causes, cause)
+			}
+		}
+	}
+	line := strings.Join(causes, ", ")
+	if len(f.BlockedBy) > 0 {
+		line += "; blocked by " + someOf(f.BlockedBy, 3)
+	}
+	return line
+}
+
+func causeWords(conflicts [][]resource.Constraint, reasons []explain.Reason) (causes []string) {
+	for _, kinds := range conflicts {
 		var words []string
 		for _, kind := range kinds {
 			words = append(words, string(kind))
 		}
 		causes = append(causes, strings.Join(words, " + "))
 	}
-	for _, reason := range f.Reasons {
-		if len(f.Conflicts) == 0 {
+	for _, reason := range reasons {
+		if len(conflicts) == 0 {
 			causes = append(causes, fmt.Sprintf("%s (%s)", reason.Cause, reason.Subject))
 		}
 	}
-	const named = 3
-	line := strings.Join(causes, ", ")
-	if len(f.BlockedBy) > 0 {
-		line += "; blocked by " + strings.Join(f.BlockedBy[:min(named, len(f.BlockedBy))], ", ")
-	}
-	if more := len(f.BlockedBy) - named; more > 0 {
-		line += fmt.Sprintf(" and %d more", more)
-	}
-	return line
+	return causes
 }

@@ -138,15 +138,22 @@ type Options struct {
 	Tolerance timelines.Time `json:"tolerance"`
 	// Improve begins with the schedule that resource.Improve finds.
 	Improve bool `json:"improve,omitempty"`
-	// Lookahead, if positive, is how many of the next requests are rescheduled
-	// after a change, so that its cost does not grow with the flight. Zero is all of them.
+	// Lookahead is how many of the next requests are rescheduled after a change, so
+	// that its cost does not grow with the flight. A negative number means all of
+	// them. So does zero, but for a long flight, which then has a default.
 	Lookahead int `json:"lookahead,omitempty"`
 }
 
+// A flight of more than longFlight requests has the defaultLookahead.
+const longFlight, defaultLookahead = 200, 24
+
 // lookahead returns how many scheduled requests are kept in view, or 0 for all.
 func (o Options) lookahead(p *resource.Problem) int {
-	if p.Legacy || o.Lookahead >= len(p.Requests) {
+	switch {
+	case p.Legacy || o.Lookahead >= len(p.Requests):
 		return 0
+	case o.Lookahead == 0 && len(p.Requests) > longFlight:
+		return defaultLookahead
 	}
 	return max(o.Lookahead, 0)
 }

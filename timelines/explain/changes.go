@@ -13,7 +13,7 @@ func value(v float64) *float64 { return &v }
 
 // widen finds the start that is nearest to any window from outside it.
 func (a *adviser) widen() {
-	var best Suggestion
+	var best, written Suggestion
 	reach := a.Problem.Horizon
 	for range 2 { // energy and heat are sampled, and more finely over a shorter reach
 		found := a.probe(func(r *resource.Request) {
@@ -27,15 +27,20 @@ func (a *adviser) widen() {
 		if !found.Placed || len(a.request.Windows) == 0 {
 			break
 		}
-		best, reach = a.widened(found.Start)
+		best, reach = a.widened(found.Start, false)
+		written, _ = a.widened(found.Start, true)
 	}
-	if best.apply != nil {
+	if best.apply == nil {
+		return
+	}
+	// In a file, a window's preferred start moves with its opening unless it is written out.
+	if _, ok := a.upToTurn(written); ok {
 		a.confirm(best)
 	}
 }
 
 // widened stretches the nearest window to a start, and says by how much.
-func (a *adviser) widened(start resource.Time) (Suggestion, resource.Time) {
+func (a *adviser) widened(start resource.Time, keepPreferred bool) (Suggestion, resource.Time) {
 	windows, nearest, gap := slices.Clone(a.request.Windows), 0, timelines.Inf
 	for i, w := range windows {
 		if d := max(w.Min-start, start-w.Max); d < gap {
@@ -43,13 +48,16 @@ func (a *adviser) widened(start resource.Time) (Suggestion, resource.Time) {
 		}
 	}
 	w := &windows[nearest]
-	verb, was := "close", Ranges(resource.Intervals{w.Bounds})
+	verb, key, was := "close", "to", Ranges(resource.Intervals{w.Bounds})
 	if start < w.Min {
-		verb = "open"
+		verb, key = "open", "from"
+	}
+	if w.Preferred == w.Min && !keepPreferred {
+		w.Preferred = min(w.Min, start)
 	}
 	w.Bounds = resource.Bounds{Min: min(w.Min, start), Max: max(w.Max, start)}
 	text := fmt.Sprintf("widen %s's window %s by %v, to %s at %s", a.request.Name, was, gap, verb, Clock(start))
-	return a.own(Widen, value(start.Seconds()), text, func(r *resource.Request) { r.Windows = windows }), gap
+	return a.own(Widen, value(start.Seconds()), text, func(r *resource.Request) { r.Windows = windows }, key), gap
 }
 
 // promote tries the priorities that put the request before the step from which
@@ -71,11 +79,13 @@ func (a *adviser) promote() {
 		if len(ids) > 1 {
 			text += ", and with it that of " + list(names(a.Problem, ids[1:]), len(ids))
 		}
-		if a.confirm(Suggestion{Change: Promote, Subject: a.request.Name, Value: value(float64(priority)), Text: text, apply: func(p *resource.Problem) {
+		s := Suggestion{Change: Promote, Subject: a.request.Name, Value: value(float64(priority)), Keys: []string{"priority"}, With: names(a.Problem, ids[1:]), Text: text}
+		s.apply = func(p *resource.Problem) {
 			for _, id := range ids {
 				p.Requests[id].Priority = priority
 			}
-		}}) {
+		}
+		if a.confirm(s) {
 			return
 		}
 	}
@@ -98,14 +108,23 @@ func (a *adviser) below(priority int) []resource.RequestID {
 // mostCut is the share of its duration or power past which a request is no longer the same.
 const mostCut = 0.75
 
+// shorten keeps the amounts that the file gives as totals, such as the data stored.
 func (a *adviser) shorten() {
 	by := func(seconds int64) func(*resource.Request) {
-		return func(r *resource.Request) { r.Duration -= resource.Time(seconds) * timelines.Second }
+		return func(r *resource.Request) {
+			r.Duration -= resource.Time(seconds) * timelines.Second
+			r.Rates = slices.Clone(r.Rates)
+			for i, rate := range r.Rates {
+				if rate.Total != 0 {
+					r.Rates[i].Rate = rate.Total / r.Duration.Seconds()
+				}
+			}
+		}
 	}
 	if n, ok := least(int64(a.request.Duration.Seconds()*mostCut), func(n int64) bool { return a.probe(by(n)).Placed }); ok {
 		cut := resource.Time(n) * timelines.Second
 		left := a.request.Duration - cut
-		a.confirm(a.own(Shorten, value(left.Seconds()), fmt.Sprintf("shorten %s by %v, to %v", a.request.Name, cut, left), by(n)))
+		a.confirm(a.own(Shorten, value(left.Seconds()), fmt.Sprintf("shorten %s by %v, to %v", a.request.Name, cut, left), by(n), "duration"))
 	}
 }
 
@@ -115,40 +134,66 @@ func (a *adviser) short(cause resource.Cause) bool {
 
 // dim cuts the request's peak if power is short, and otherwise its mean draw if energy is.
 func (a *adviser) dim() {
-	was, what := a.request.Watts, "mean"
-	if a.short(resource.NoPower) {
-		was, what = max(was, a.request.PeakWatts), "peak"
-	} else if !a.short(resource.NoEnergy) {
+	mean, peak := a.request.Watts, a.request.PeakWatts
+	if a.short(resource.NoPower) && a.cut(max(mean, peak), peak > 0) {
 		return
 	}
-	by := func(watts int64) func(*resource.Request) {
-		return func(r *resource.Request) {
-			if r.Watts = min(r.Watts, was-float64(watts)); what == "peak" {
-				r.PeakWatts = was - float64(watts)
-			}
-		}
-	}
-	if n, ok := least(int64(min(was*mostCut, mostUnits)), func(n int64) bool { return a.probe(by(n)).Placed }); ok {
-		left := was - float64(n)
-		a.confirm(a.own(Dim, value(left), fmt.Sprintf("cut %s's %s power from %s W to %s W", a.request.Name, what, exact(was), exact(left)), by(n)))
+	if a.short(resource.NoEnergy) {
+		a.cut(mean, false)
 	}
 }
 
-// drop leaves out one request that is in the way: the last tried of those that will do.
+// cut lowers the request's peak, or its mean, from what it was. The mean is never left above the peak.
+func (a *adviser) cut(was float64, peak bool) bool {
+	to := func(left float64) func(*resource.Request) {
+		return func(r *resource.Request) {
+			r.Watts = min(r.Watts, left)
+			if peak {
+				r.PeakWatts = left
+			}
+		}
+	}
+	n, ok := least(int64(min(was*mostCut, mostUnits)), func(n int64) bool { return a.probe(to(asWritten(was - float64(n)))).Placed })
+	if !ok {
+		return false
+	}
+	left, what, keys := asWritten(was-float64(n)), "mean", []string{"watts"}
+	if peak {
+		what, keys = "peak", []string{"peak_watts"}
+	}
+	text := fmt.Sprintf("cut %s's %s power from %s W to %s W", a.request.Name, what, exact(was), exact(left))
+	if peak && left < a.request.Watts {
+		text, keys = text+", and its mean with it", append(keys, "watts")
+	}
+	return a.confirm(a.own(Dim, value(left), text, to(left), keys...))
+}
+
+// drop leaves out one request that is in the way: the last tried of those that
+// will do. A file that lacked one on which another depends could not be read.
 func (a *adviser) drop() {
 	const mostTries = 3
 	tries := 0
 	for _, id := range slices.Backward(a.order[:a.Turn-1]) {
 		name := a.Problem.Requests[id].Name
-		if a.starts[id] == unplaced || !slices.Contains(a.BlockedBy, name) || slices.Contains(slices.Concat(a.request.After, a.request.During), id) {
+		if a.starts[id] == unplaced || !slices.Contains(a.BlockedBy, name) || a.dependedOn(id) {
 			continue
 		}
 		if tries++; tries > mostTries || a.confirm(Suggestion{Change: Drop, Subject: name, Text: "leave out " + name, apply: func(p *resource.Problem) {
-			p.Requests[id].Windows = []resource.Window{{Bounds: timelines.Exactly(p.Horizon), Preferred: p.Horizon}}
+			r := &p.Requests[id]
+			r.Windows, r.After, r.During = []resource.Window{{Bounds: timelines.Exactly(p.Horizon), Preferred: p.Horizon}}, nil, nil
 		}}) {
 			return
 		}
 	}
+}
+
+func (a *adviser) dependedOn(id resource.RequestID) bool {
+	for i := range a.Problem.Requests {
+		if r := &a.Problem.Requests[i]; slices.Contains(r.After, id) || slices.Contains(r.During, id) {
+			return true
+		}
+	}
+	return false
 }
 
 // release lifts one constraint of the request, which is the last resort.
@@ -186,8 +231,11 @@ func lift(p *resource.Problem, part Part) (string, func(*resource.Request)) {
 func (a *adviser) relax() {
 	var subjects []string
 	for _, r := range a.Reasons {
-		if subjects = append(subjects, r.Subject); r.Cause == resource.ShortSleep || r.Cause == resource.ShortAwake {
-			a.relaxSleep(r.Cause)
+		subjects = append(subjects, r.Subject)
+	}
+	for _, cause := range []resource.Cause{resource.ShortSleep, resource.ShortAwake} {
+		if a.short(cause) {
+			a.relaxSleep(cause)
 		}
 	}
 	for _, clash := range a.Clashes {
@@ -199,19 +247,24 @@ func (a *adviser) relax() {
 	}
 	for i, c := range a.Problem.Capacities {
 		if c.Kind != resource.Unit && slices.Contains(subjects, c.Name) {
-			unit := map[resource.CapacityKind]string{resource.PeakPower: "W"}[c.Kind]
-			a.move(c.Name, "limit", unit, c.Limit, max(c.Limit, 1), func(p *resource.Problem, v float64) { p.Capacities[i].Limit = v })
+			l := limit{c.Name, "limit", "capacities", ""}
+			if c.Kind == resource.PeakPower {
+				l.key, l.unit = "peak_power", "W"
+			}
+			a.move(l, c.Limit, max(c.Limit, 1), func(p *resource.Problem, v float64) { p.Capacities[i].Limit = v })
 		}
 	}
 	for i, l := range a.Problem.Levels {
 		switch {
 		case !slices.Contains(subjects, l.Name):
 		case l.Kind == resource.Energy:
-			a.move(l.Name, "minimum", l.Unit, l.Min, -l.Min, func(p *resource.Problem, v float64) { p.Levels[i].Min = v })
+			a.move(limit{l.Name, "minimum", "minimum", l.Unit}, l.Min, -l.Min, func(p *resource.Problem, v float64) { p.Levels[i].Min = v })
+		case l.Kind == resource.Data:
+			a.move(limit{l.Name, "capacity", "capacity", l.Unit}, l.Max, l.Max, func(p *resource.Problem, v float64) { p.Levels[i].Max = v })
 		case falls(&a.request, resource.LevelID(i)):
-			a.move(l.Name, "minimum", l.Unit, l.Min, -math.Abs(l.Min), func(p *resource.Problem, v float64) { p.Levels[i].Min = v })
+			a.move(limit{l.Name, "minimum", "min", l.Unit}, l.Min, -math.Abs(l.Min), func(p *resource.Problem, v float64) { p.Levels[i].Min = v })
 		default:
-			a.move(l.Name, "maximum", l.Unit, l.Max, math.Abs(l.Max), func(p *resource.Problem, v float64) { p.Levels[i].Max = v })
+			a.move(limit{l.Name, "maximum", "max", l.Unit}, l.Max, math.Abs(l.Max), func(p *resource.Problem, v float64) { p.Levels[i].Max = v })
 		}
 	}
 }
@@ -219,11 +272,11 @@ func (a *adviser) relax() {
 func (a *adviser) relaxSleep(cause resource.Cause) {
 	id := a.request.Agent
 	agent := a.Problem.Agents[id]
-	was, what := agent.Sleep.MinSleep.Seconds(), "least sleep"
+	was, l := agent.Sleep.MinSleep.Seconds(), limit{agent.Name, "least sleep", "min_sleep", "s"}
 	if cause == resource.ShortAwake {
-		was, what = agent.Sleep.MinAwake.Seconds(), "least awake time"
+		was, l = agent.Sleep.MinAwake.Seconds(), limit{agent.Name, "least awake time", "min_awake", "s"}
 	}
-	a.move(agent.Name, what, "s", was, -was, func(p *resource.Problem, v float64) {
+	a.move(l, was, -was, func(p *resource.Problem, v float64) {
 		sleep := *agent.Sleep
 		if p.Agents[id].Sleep = &sleep; cause == resource.ShortAwake {
 			sleep.MinAwake = timelines.Seconds(v)
@@ -236,20 +289,23 @@ func (a *adviser) relaxSleep(cause resource.Cause) {
 // mostUnits bounds a search, however large the quantity.
 const mostUnits = 1 << 30
 
+// limit names a shared limit: whose it is, what a sentence calls it, and its key in a file.
+type limit struct{ subject, what, key, unit string }
+
 // move shifts a limit by whole units, as far as reach. Requests placed earlier
 // may take up what that frees, so each try schedules from the beginning.
-func (a *adviser) move(subject, what, unit string, was, reach float64, set func(*resource.Problem, float64)) {
+func (a *adviser) move(l limit, was, reach float64, set func(*resource.Problem, float64)) {
 	change, verb := RaiseLimit, "raise"
 	if reach < 0 {
 		change, verb = LowerLimit, "lower"
 	}
 	by := func(n int64) Suggestion {
-		to := was + math.Copysign(float64(n), reach)
-		text := fmt.Sprintf("%s the %s of %s from %s to %s", verb, what, subject, exact(was), exact(to))
-		if unit != "" {
-			text += " " + unit
+		to := asWritten(was + math.Copysign(float64(n), reach))
+		text := fmt.Sprintf("%s the %s of %s from %s to %s", verb, l.what, l.subject, exact(was), exact(to))
+		if l.unit != "" {
+			text += " " + l.unit
 		}
-		return Suggestion{Change: change, Subject: subject, Value: &to, Text: text, apply: func(p *resource.Problem) { set(p, to) }}
+		return Suggestion{Change: change, Subject: l.subject, Value: &to, Keys: []string{l.key}, Text: text, apply: func(p *resource.Problem) { set(p, to) }}
 	}
 	if math.IsInf(was, 0) {
 		return

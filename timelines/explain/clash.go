@@ -61,6 +61,16 @@ func minimalSets(valid []resource.Valid) [][]resource.Constraint {
 	return sets
 }
 
+// conflicts returns the minimal sets with their particulars, and the requests that they blame.
+func (s scene) conflicts() (sets [][]resource.Constraint, clashes []Clash, blockers []resource.RequestID) {
+	sets, clashes = [][]resource.Constraint{}, []Clash{}
+	for _, kinds := range minimalSets(s.Valid) {
+		clash, ids := s.clash(kinds)
+		sets, clashes, blockers = append(sets, kinds), append(clashes, clash), append(blockers, ids...)
+	}
+	return sets, clashes, blockers
+}
+
 // clash names the constraints of some kinds that matter: a least set of them that
 // allows no start, and any other that would do as much by itself for its kind.
 func (s scene) clash(kinds []resource.Constraint) (clash Clash, blockers []resource.RequestID) {
@@ -77,7 +87,7 @@ func (s scene) clash(kinds []resource.Constraint) (clash Clash, blockers []resou
 			}
 			room = meet(valid, func(j int) bool { return j != i && needed[j] })
 		}
-		ids := s.blockers(v, room)
+		ids := s.blockers(v, room.Intersect(s.Valid[0].Starts)) // nothing outside its windows is in its way
 		part := Part{Constraint: v.Constraint, Subject: v.Subject, Starts: append(resource.Intervals{}, v.Starts...), By: names(s.problem, ids)}
 		part.Text = s.describe(part)
 		clash.Parts, blockers = append(clash.Parts, part), append(blockers, ids...)
@@ -88,6 +98,9 @@ func (s scene) clash(kinds []resource.Constraint) (clash Clash, blockers []resou
 // blockers returns the requests through which a constraint rules out the starts of room.
 func (s scene) blockers(v resource.Valid, room resource.Intervals) []resource.RequestID {
 	p, r := s.problem, s.request
+	if slices.Equal(room.Intersect(v.Starts), room) { // it rules out none of them
+		return nil
+	}
 	overlaps := func(o resource.Placement) bool { return inside(room, o.Start-r.Duration, o.End) }
 	switch v.Constraint {
 	case resource.Dependency:
@@ -95,11 +108,7 @@ func (s scene) blockers(v resource.Valid, room resource.Intervals) []resource.Re
 		i := slices.IndexFunc(all, func(id resource.RequestID) bool { return p.Requests[id].Name == v.Subject })
 		return all[i : i+1]
 	case resource.UnitClaim, resource.SharedClaim:
-		c := s.claim(v.Subject)
-		return s.placed(func(o resource.Placement, other *resource.Request) bool {
-			return c.Amount <= p.Capacities[c.Capacity].Limit && overlaps(o) &&
-				slices.ContainsFunc(other.Claims, func(d resource.Claim) bool { return d.Capacity == c.Capacity })
-		})
+		return s.claimBlockers(s.claim(v.Subject), room)
 	case resource.StateNeed:
 		return s.stateBlockers(s.need(v.Subject), room)
 	case resource.StateEffect:
@@ -114,7 +123,27 @@ func (s scene) blockers(v resource.Valid, room resource.Intervals) []resource.Re
 	return nil
 }
 
-// dataBlockers are those whose data is in store when it is fullest from room on, the largest first.
+// claimBlockers are those that hold a capacity while there is too little of it for a start in room.
+func (s scene) claimBlockers(c resource.Claim, room resource.Intervals) []resource.RequestID {
+	spare, duration := s.problem.Capacities[c.Capacity].Limit-c.Amount, s.request.Duration
+	return s.placed(func(o resource.Placement, other *resource.Request) bool {
+		if spare < 0 || !inside(room, o.Start-duration, o.End) || !slices.ContainsFunc(other.Claims, func(d resource.Claim) bool { return d.Capacity == c.Capacity }) {
+			return false
+		}
+		use := s.scheduler.UseWithin(c.Capacity, resource.Bounds{Min: o.Start, Max: o.End})
+		for i, next := range use[1:] {
+			if use[i].Value > spare+rounding && inside(room, use[i].At-duration, next.At) {
+				return true
+			}
+		}
+		return false
+	})
+}
+
+// rounding forgives the error in a sum of floats.
+const rounding = 1e-7
+
+// dataBlockers are those whose data is in store for as long as it has no room for that of a start in room, the largest first.
 func (s scene) dataBlockers(id resource.LevelID, room resource.Intervals) (ids []resource.RequestID) {
 	level, course := &s.problem.Levels[id], s.scheduler.Course(id)
 	var own float64
@@ -132,6 +161,8 @@ func (s scene) dataBlockers(id resource.LevelID, room resource.Intervals) (ids [
 			emptied = sample.At
 		} else if sample.At > full && sample.Value+own > level.Max {
 			full = sample.At
+		} else if sample.At >= room[len(room)-1].Max+s.request.Duration && sample.Value+own <= s.scheduler.Reserves(sample.At)[id].Max {
+			break // what fills it later is not in the way
 		}
 	}
 	for _, u := range LevelUsage(s.problem, s.schedule, id, []resource.Sample{{At: emptied}}, full).Users {

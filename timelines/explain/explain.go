@@ -4,6 +4,7 @@
 package explain
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/cuff/cuff/timelines/resource"
@@ -27,8 +28,20 @@ type Failure struct {
 	Clashes   []Clash                 `json:"clashes"`
 	// Reasons are why the starts that those constraints allow would not do.
 	Reasons []Reason `json:"reasons"`
+	// Windows says what stops it in each of its windows, if it has several.
+	Windows []Window `json:"windows,omitempty"`
 	// Suggestions is nil unless they were sought.
 	Suggestions []Suggestion `json:"suggestions,omitzero"`
+}
+
+// Window is why a request cannot start within one of its windows. Its other fields are as in a Failure.
+type Window struct {
+	From      resource.Time           `json:"from"`
+	To        resource.Time           `json:"to"`
+	BlockedBy []string                `json:"blocked_by"`
+	Conflicts [][]resource.Constraint `json:"conflicts"`
+	Clashes   []Clash                 `json:"clashes"`
+	Reasons   []Reason                `json:"reasons"`
 }
 
 // All explains each request that is not placed, in the order in which they were tried.
@@ -36,45 +49,67 @@ func All(p *resource.Problem, situation resource.Situation) []Failure {
 	return New(p, situation).Failed
 }
 
-func explainFailures(p *resource.Problem, situation resource.Situation, order []resource.RequestID, result resource.Schedule) []Failure {
-	rank := make([]int, len(p.Requests)) // 0 for one that is fixed or dropped
-	for i, id := range order {
-		rank[id] = i + 1
-	}
-	failures := make([]Failure, len(result.Failed))
-	for i, id := range result.Failed {
-		failures[i] = Failure{Request: id, Name: p.Requests[id].Name, Turn: rank[id]}
-	}
-	findSteps(p, situation, failures, len(order))
+// inquiry goes through a scheduling again, to find why its failures came about.
+type inquiry struct {
+	problem   *resource.Problem
+	situation resource.Situation
+	order     []resource.RequestID
+	turn      []int // by request; 0 for one that is fixed or dropped
+	failures  []Failure
+	// outset has placed nothing. Its problem is draft, whose requests may be edited.
+	outset *resource.Scheduler
+	draft  *resource.Problem
+}
 
-	blockers := make([][]resource.RequestID, len(failures))
-	replay(p, situation, failures, func(step int, s *resource.Scheduler) {
-		for i := range failures {
-			if f := &failures[i]; step == f.Step || step == f.Turn-1 {
-				blockers[i] = append(blockers[i], newScene(p, s, f.Request).examine(f, step == 0, step == f.Turn-1)...)
-			}
-		}
+func explainFailures(p *resource.Problem, situation resource.Situation, order []resource.RequestID, result resource.Schedule) []Failure {
+	q := &inquiry{problem: p, situation: situation, order: order, turn: make([]int, len(p.Requests)), failures: make([]Failure, len(result.Failed))}
+	for i, id := range order {
+		q.turn[id] = i + 1
+	}
+	for i, id := range result.Failed {
+		q.failures[i] = Failure{Request: id, Name: p.Requests[id].Name, Turn: q.turn[id]}
+	}
+	q.findSteps()
+
+	blockers := make([][]resource.RequestID, len(q.failures))
+	q.replay(func(f *Failure) []int { return slices.Compact([]int{f.Step, f.Turn - 1}) }, func(i, step int, s *resource.Scheduler) {
+		blockers[i] = append(blockers[i], q.examine(&q.failures[i], step, s)...)
 	})
-	for i := range failures {
-		f, ids := &failures[i], blockers[i]
+	for i := range q.failures {
+		f, ids := &q.failures[i], blockers[i]
 		if f.Step > 0 {
 			f.StepRequest, ids = p.Requests[order[f.Step-1]].Name, append(ids, order[f.Step-1])
 		}
-		slices.Sort(ids)
-		slices.SortStableFunc(ids, func(a, b resource.RequestID) int { return rank[a] - rank[b] })
-		f.BlockedBy = names(p, slices.Compact(ids))
+		f.BlockedBy = q.inTurn(ids)
 	}
-	return failures
+	return q.failures
 }
 
-// replay schedules again, and calls visit with each number of steps taken before the last failure's turn.
-func replay(p *resource.Problem, situation resource.Situation, failures []Failure, visit func(step int, s *resource.Scheduler)) {
-	if len(failures) == 0 {
+// inTurn names some requests, once each, in the order in which they were tried.
+func (q *inquiry) inTurn(ids []resource.RequestID) []string {
+	slices.SortFunc(ids, func(a, b resource.RequestID) int { return cmp.Or(q.turn[a]-q.turn[b], int(a-b)) })
+	return names(q.problem, slices.Compact(ids))
+}
+
+// replay schedules again, and visits each failure after each number of steps that it asks for.
+func (q *inquiry) replay(steps func(*Failure) []int, visit func(failure, step int, s *resource.Scheduler)) {
+	var visitors [][]int // by step
+	for i := range q.failures {
+		for _, step := range steps(&q.failures[i]) {
+			for len(visitors) <= step {
+				visitors = append(visitors, nil)
+			}
+			visitors[step] = append(visitors[step], i)
+		}
+	}
+	if len(visitors) == 0 {
 		return
 	}
-	s := resource.NewScheduler(p, situation)
-	for step := range failures[len(failures)-1].Turn {
-		visit(step, s)
+	s := resource.NewScheduler(q.problem, q.situation)
+	for step, failures := range visitors {
+		for _, i := range failures {
+			visit(i, step, s)
+		}
 		s.Step()
 	}
 }
@@ -85,31 +120,29 @@ const everyStep = 200
 // findSteps sets each failure's Step. A request may fit again after it did not,
 // as when a downlink frees storage, so halving would not find the last time that
 // it fits. A large problem is sampled, and then searched between two samples.
-func findSteps(p *resource.Problem, situation resource.Situation, failures []Failure, steps int) {
-	pass := func(wanted func(i, step int) bool) {
-		replay(p, situation, failures, func(step int, s *resource.Scheduler) {
-			for i := range failures {
-				if f := &failures[i]; step < f.Turn-1 && wanted(i, step) && s.Probe(f.Request).Placed {
-					f.Step = step + 1
-				}
+func (q *inquiry) findSteps() {
+	// pass tries each failure at every so many steps, for some way on from the last at which it is known to fit.
+	pass := func(stride, reach int) {
+		var steps []int
+		q.replay(func(f *Failure) []int {
+			steps = steps[:0]
+			for step := (f.Step + stride - 1) / stride * stride; step < min(f.Step+reach, f.Turn-1); step += stride {
+				steps = append(steps, step)
+			}
+			return steps
+		}, func(i, step int, s *resource.Scheduler) {
+			if f := &q.failures[i]; s.Fits(f.Request) {
+				f.Step = step + 1
 			}
 		})
 	}
-	if steps <= everyStep {
-		pass(func(int, int) bool { return true })
-		return
-	}
 	const fan = 8
 	stride := 1
-	for stride*fan*2 < steps {
+	for len(q.order) > everyStep && stride*fan*2 < len(q.order) {
 		stride *= fan
 	}
-	pass(func(_, step int) bool { return step%stride == 0 })
-	for from := make([]int, len(failures)); stride > 1; stride /= fan {
-		for i, f := range failures {
-			from[i] = f.Step
-		}
-		pass(func(i, step int) bool { return step >= from[i] && step < from[i]+stride-1 && step%(stride/fan) == 0 })
+	for pass(stride, len(q.order)); stride > 1; stride /= fan {
+		pass(stride/fan, stride-1)
 	}
 }
 
@@ -119,34 +152,68 @@ type scene struct {
 	scheduler *resource.Scheduler
 	request   *resource.Request
 	resource.Attempt
+	// schedule has no support, and is filled in only for conflicts.
 	schedule resource.Schedule
 }
 
-func newScene(p *resource.Problem, s *resource.Scheduler, id resource.RequestID) scene {
-	return scene{p, s, &p.Requests[id], s.Probe(id), s.Schedule()}
-}
-
-// examine adds to a failure what the scene shows, and returns who is in the way.
+// examine adds to a failure what a step shows, and returns who is in the way.
 // What ran short at an earlier step stands unless the request's turn shows reasons of its own.
-func (s scene) examine(f *Failure, outset, turn bool) (blockers []resource.RequestID) {
+func (q *inquiry) examine(f *Failure, step int, scheduler *resource.Scheduler) (blockers []resource.RequestID) {
+	s := scene{problem: q.problem, scheduler: scheduler, request: &q.problem.Requests[f.Request], Attempt: scheduler.ProbeWindows(f.Request)}
 	if len(s.Reasons) > 0 || f.Reasons == nil {
-		f.Reasons = []Reason{}
+		f.Reasons, blockers = s.reasons(s.Reasons)
 	}
-	for _, r := range s.Reasons {
-		reason, ids := s.reason(r)
-		// One that fails at the outset would do so without those placed since.
-		if f.Reasons = append(f.Reasons, reason); f.Step > 0 || outset {
-			blockers = append(blockers, ids...)
-		}
+	if f.Step == 0 && step > 0 { // it would run short without those placed since
+		blockers = nil
 	}
-	if turn {
-		f.Conflicts, f.Clashes = [][]resource.Constraint{}, []Clash{}
-		for _, kinds := range minimalSets(s.Valid) {
-			clash, ids := s.clash(kinds)
-			f.Conflicts, f.Clashes, blockers = append(f.Conflicts, kinds), append(f.Clashes, clash), append(blockers, ids...)
-		}
+	if step < f.Turn-1 {
+		return blockers
+	}
+	f.Conflicts, f.Clashes = [][]resource.Constraint{}, []Clash{}
+	several := len(s.request.Windows) > 1
+	if len(s.Final) > 0 && !several {
+		return blockers
+	}
+	s.Attempt, s.schedule = scheduler.Probe(f.Request), scheduler.Requests()
+	var ids []resource.RequestID
+	f.Conflicts, f.Clashes, ids = s.conflicts()
+	if !several {
+		return append(blockers, ids...)
+	}
+	blockers = nil
+	for i := range s.request.Windows {
+		w, ids := q.window(s, f.Request, i)
+		f.Windows, blockers = append(f.Windows, w), append(blockers, ids...)
 	}
 	return blockers
+}
+
+// window explains one window of a request at its turn.
+func (q *inquiry) window(s scene, id resource.RequestID, index int) (Window, []resource.RequestID) {
+	bounds := s.request.Windows[index].Bounds
+	s.Valid = slices.Clone(s.Valid)
+	s.Valid[0].Starts = s.Valid[0].Starts.Intersect(resource.Intervals{bounds})
+	w := Window{From: bounds.Min, To: bounds.Max, Reasons: []Reason{}}
+	var blockers []resource.RequestID
+	w.Conflicts, w.Clashes, blockers = s.conflicts()
+	if index < len(s.ByWindow) && len(w.Conflicts) == 0 {
+		w.Reasons, blockers = s.reasons(s.ByWindow[index])
+		if q.turn[id] > 1 && !q.fitsAlone(id, index) {
+			blockers = nil
+		}
+	}
+	w.BlockedBy = q.inTurn(blockers)
+	return w, blockers
+}
+
+// fitsAlone reports whether a request fits in one of its windows before any other is tried.
+func (q *inquiry) fitsAlone(id resource.RequestID, window int) bool {
+	if q.outset == nil {
+		q.draft = clone(q.problem)
+		q.outset = resource.NewScheduler(q.draft, q.situation)
+	}
+	q.draft.Requests[id].Windows = q.problem.Requests[id].Windows[window : window+1]
+	return q.outset.Fits(id)
 }
 
 func names(p *resource.Problem, ids []resource.RequestID) []string {

@@ -84,7 +84,7 @@ func TestWhoIsInTheWay(t *testing.T) {
   - {name: fill, duration: 10, windows: [[0, 0]], data: 100}
   - {name: send, duration: 10, windows: [[20, 20]], data: -100}
   - {name: refill, duration: 10, windows: [[40, 40]], data: 100}
-  - {name: x, duration: 10, windows: [[100, 200]], data: 50}`, "3 [fill refill] [[data]] []"},
+  - {name: x, duration: 10, windows: [[100, 200]], data: 50}`, "3 [refill] [[data]] []"},
 	} {
 		failures := explain.All(parse(t, "horizon: 1000\ndata: {capacity: 100}\nrequests:"+c.requests), resource.Situation{})
 		if got := summary(failures[len(failures)-1]); got != c.want {

@@ -17,6 +17,7 @@ type Report struct {
 	Schedule  resource.Schedule
 	Failed    []Failure
 
+	solved *resource.Scheduler
 	order  []resource.RequestID
 	starts []resource.Time // by request
 	depth  int             // of a search through failed dependencies
@@ -29,7 +30,7 @@ func New(p *resource.Problem, situation resource.Situation) *Report {
 	s := resource.NewScheduler(p, situation)
 	for s.Step() {
 	}
-	r := &Report{Problem: p, Situation: situation, Schedule: s.Schedule(), order: s.Order()}
+	r := &Report{Problem: p, Situation: situation, Schedule: s.Schedule(), solved: s, order: s.Order()}
 	r.starts, r.Failed = starts(p, r.Schedule), explainFailures(p, situation, r.order, r.Schedule)
 	return r
 }
@@ -45,6 +46,9 @@ func starts(p *resource.Problem, schedule resource.Schedule) []resource.Time {
 // Order returns the requests in the order in which they are tried.
 func (r *Report) Order() []resource.RequestID { return r.order }
 
+// Course returns a level's values under the schedule, to be joined by straight lines.
+func (r *Report) Course(id resource.LevelID) []resource.Sample { return r.solved.Course(id) }
+
 // Start returns when a request starts, if it is placed.
 func (r *Report) Start(id resource.RequestID) (resource.Time, bool) {
 	return r.starts[id], r.starts[id] != unplaced
@@ -52,8 +56,10 @@ func (r *Report) Start(id resource.RequestID) (resource.Time, bool) {
 
 // Failure returns why a request is not placed, or nil.
 func (r *Report) Failure(id resource.RequestID) *Failure {
-	if i := slices.IndexFunc(r.Failed, func(f Failure) bool { return f.Request == id }); i >= 0 {
-		return &r.Failed[i]
+	for i := range r.Failed {
+		if r.Failed[i].Request == id {
+			return &r.Failed[i]
+		}
 	}
 	return nil
 }
@@ -129,9 +135,29 @@ func (f *Failure) lines(notBefore resource.Time) []Line {
 	if len(f.BlockedBy) > 0 {
 		lines = append(lines, Line{"Blocked", "by " + list(f.BlockedBy, 8)})
 	}
-	for i, clash := range f.Clashes {
+	if len(f.Windows) == 0 {
+		lines = appendCauses(lines, f.Conflicts, f.Clashes, f.Reasons)
+	}
+	for _, w := range f.Windows {
+		text := Ranges(resource.Intervals{{Min: w.From, Max: w.To}})
+		if len(w.BlockedBy) > 0 {
+			text += ", blocked by " + list(w.BlockedBy, 8)
+		}
+		lines = appendCauses(append(lines, Line{"Window", text}), w.Conflicts, w.Clashes, w.Reasons)
+	}
+	if f.Suggestions != nil && len(f.Suggestions) == 0 {
+		lines = append(lines, Line{"Try", "no single change that was tried lets it in"})
+	}
+	for _, s := range f.Suggestions {
+		lines = append(lines, Line{"Try", s.Text + ": " + s.outcome(f.Name)})
+	}
+	return lines
+}
+
+func appendCauses(lines []Line, conflicts [][]resource.Constraint, clashes []Clash, reasons []Reason) []Line {
+	for i, clash := range clashes {
 		var kinds []string
-		for _, kind := range f.Conflicts[i] {
+		for _, kind := range conflicts[i] {
 			kinds = append(kinds, string(kind))
 		}
 		lines = append(lines, Line{"Conflict", strings.Join(kinds, " + ")})
@@ -139,17 +165,11 @@ func (f *Failure) lines(notBefore resource.Time) []Line {
 			lines = append(lines, Line{"", part.Text})
 		}
 	}
-	for _, r := range f.Reasons {
+	for _, r := range reasons {
 		lines = append(lines, Line{"Reason", "at " + Clock(r.At) + ", " + r.Text})
 		if r.Usage != nil {
 			lines = append(lines, Line{"", "largest users " + r.Usage.Period() + ": " + r.Usage.List(mostUsers)})
 		}
-	}
-	if f.Suggestions != nil && len(f.Suggestions) == 0 {
-		lines = append(lines, Line{"Try", "no single change that was tried lets it in"})
-	}
-	for _, s := range f.Suggestions {
-		lines = append(lines, Line{"Try", s.Text + ": " + s.outcome(f.Name)})
 	}
 	return lines
 }

@@ -28,7 +28,10 @@ type Suggestion struct {
 	Subject string `json:"subject"`
 	// Value is the new window end, priority, duration, power or limit. Times are in seconds.
 	Value *float64 `json:"value,omitempty"`
-	Text  string   `json:"text"`
+	// Keys are the keys of the file that take Value, and With the other requests that take it too.
+	Keys []string `json:"keys,omitempty"`
+	With []string `json:"with,omitempty"`
+	Text string   `json:"text"`
 	// Start is when the request then starts.
 	Start resource.Time `json:"start"`
 	// Displaces names the requests that then lose their places, Admits the others
@@ -58,6 +61,9 @@ func clone(p *resource.Problem) *resource.Problem {
 // It changes nothing, so it may run beside a reader of the report.
 func (r *Report) Suggest(f Failure) []Suggestion {
 	a := adviser{Report: r, Failure: f, request: r.Problem.Requests[f.Request], draft: clone(r.Problem), found: []Suggestion{}}
+	for _, w := range f.Windows {
+		a.Clashes, a.Reasons = slices.Concat(a.Clashes, w.Clashes), slices.Concat(a.Reasons, w.Reasons)
+	}
 	a.atTurn = resource.NewScheduler(a.draft, r.Situation)
 	for range f.Turn - 1 {
 		a.atTurn.Step()
@@ -97,9 +103,9 @@ func (a *adviser) probe(edit func(*resource.Request)) resource.Attempt {
 }
 
 // own makes a suggestion of an edit to the request.
-func (a *adviser) own(change Change, value *float64, text string, edit func(*resource.Request)) Suggestion {
+func (a *adviser) own(change Change, value *float64, text string, edit func(*resource.Request), keys ...string) Suggestion {
 	id := a.Request
-	return Suggestion{Change: change, Subject: a.request.Name, Value: value, Text: text, apply: func(p *resource.Problem) { edit(&p.Requests[id]) }}
+	return Suggestion{Change: change, Subject: a.request.Name, Value: value, Keys: keys, Text: text, apply: func(p *resource.Problem) { edit(&p.Requests[id]) }}
 }
 
 // upToTurn schedules a changed problem until the request has been tried, and reports whether it is placed.
@@ -108,7 +114,7 @@ func (a *adviser) upToTurn(s Suggestion) (*resource.Scheduler, bool) {
 	for range slices.Index(scheduler.Order(), a.Request) + 1 {
 		scheduler.Step()
 	}
-	return scheduler, !slices.Contains(scheduler.Schedule().Failed, a.Request)
+	return scheduler, !slices.Contains(scheduler.Requests().Failed, a.Request)
 }
 
 // confirm schedules all again with a change, and keeps it if the request is placed.
@@ -119,7 +125,7 @@ func (a *adviser) confirm(s Suggestion) bool {
 	}
 	for scheduler.Step() {
 	}
-	after := starts(a.Problem, scheduler.Schedule())
+	after := starts(a.Problem, scheduler.Requests())
 	s.Start, s.Displaces, s.Admits, s.Moves = after[a.Request], []string{}, []string{}, []string{}
 	for id, was := range a.starts {
 		switch name, is := a.Problem.Requests[id].Name, after[id]; {

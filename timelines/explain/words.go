@@ -31,6 +31,12 @@ func Amount(v float64) string {
 // exact writes a value that is to be copied into a file.
 func exact(v float64) string { return strconv.FormatFloat(v, 'g', 12, 64) }
 
+// asWritten returns a value as a file would have it, once exact's text is copied there.
+func asWritten(v float64) float64 {
+	written, _ := strconv.ParseFloat(exact(v), 64) // it reads all that it writes
+	return written
+}
+
 func quantity(v float64, unit string) string { return strings.TrimSpace(Amount(v) + " " + unit) }
 
 // list joins some items, and counts those past the most that it shows.

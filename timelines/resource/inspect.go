@@ -38,6 +38,11 @@ func (s *Scheduler) Schedule() Schedule {
 	return schedule
 }
 
+// Requests is Schedule without the support, which takes time to put in order.
+func (s *Scheduler) Requests() Schedule {
+	return Schedule{Placed: slices.Clone(s.placements), Failed: slices.Clone(s.failed)}
+}
+
 // Within returns the requests and support so far that meet a span of time, and no failures.
 func (s *Scheduler) Within(span Bounds) Schedule {
 	var part Schedule

@@ -1,22 +1,57 @@
 package validate
 
 import (
+	"cmp"
 	"slices"
+	"sort"
 
 	"github.com/cuff/cuff/timelines"
 	"github.com/cuff/cuff/timelines/resource"
 )
 
+// use is a placement's use of a heater.
+type use struct {
+	resource.Placement
+	heater resource.HeaterID
+}
+
+// sortSupport fills in when each agent is awake, each heater on, and each instrument warm already.
+func (j *judge) sortSupport() {
+	j.periods, j.on, j.warm = make([][]timelines.Bounds, len(j.Agents)), make([][]timelines.Bounds, len(j.Heaters)), map[use]bool{}
+	for _, s := range slices.SortedStableFunc(slices.Values(j.Support), func(a, b resource.Support) int { return cmp.Compare(a.Min, b.Min) }) {
+		if s.Kind == resource.Awake {
+			j.periods[s.Agent] = append(j.periods[s.Agent], s.Bounds)
+		} else if s.Heater != resource.None {
+			j.on[s.Heater] = extend(j.on[s.Heater], s.Bounds)
+		}
+	}
+	usedUntil := slices.Repeat([]timelines.Time{-timelines.Inf}, len(j.Heaters))
+	for _, a := range slices.SortedStableFunc(slices.Values(j.Placed), func(a, b resource.Placement) int { return cmp.Compare(a.Start, b.Start) }) {
+		for _, h := range j.Requests[a.Request].Heaters {
+			j.warm[use{a, h}] = usedUntil[h] >= a.Start
+			usedUntil[h] = max(usedUntil[h], a.End)
+		}
+	}
+}
+
+// extend adds a span to earlier ones, as part of the last if the two meet.
+func extend(spans []timelines.Bounds, next timelines.Bounds) []timelines.Bounds {
+	if last := len(spans) - 1; last >= 0 && spans[last].Max >= next.Min {
+		spans[last].Max = max(spans[last].Max, next.Max)
+		return spans
+	}
+	return append(spans, next)
+}
+
+// begunBy returns the spans that have begun by a time.
+func begunBy(spans []timelines.Bounds, t timelines.Time) []timelines.Bounds {
+	return spans[:sort.Search(len(spans), func(i int) bool { return spans[i].Min > t })]
+}
+
 // heated reports whether a heater is on from one time to another.
 func (j *judge) heated(h resource.HeaterID, from, to timelines.Time) bool {
-	for from < to {
-		i := slices.IndexFunc(j.Support, func(s resource.Support) bool { return s.Heater == h && s.Min <= from && from < s.Max })
-		if i < 0 {
-			return false
-		}
-		from = j.Support[i].Max
-	}
-	return true
+	on := begunBy(j.on[h], from)
+	return from >= to || len(on) > 0 && on[len(on)-1].Max >= to
 }
 
 func (j *judge) clock(t timelines.Time) timelines.Time {
@@ -45,14 +80,10 @@ func (j *judge) heating(a resource.Placement) {
 				length = p.Length
 			}
 		}
-		inUse := slices.ContainsFunc(j.Placed, func(b resource.Placement) bool {
-			first := b.Start < a.Start || b.Start == a.Start && slices.Index(j.Placed, b) < slices.Index(j.Placed, a)
-			return first && b.End >= a.Start && slices.Contains(j.Requests[b.Request].Heaters, id)
-		})
 		begins := j.clock(a.Start - length)
 		operable := len(h.Operable) == 0 || slices.ContainsFunc(h.Operable, func(b timelines.Bounds) bool { return b.Min <= begins && begins <= b.Max })
 		switch {
-		case inUse || length == 0:
+		case j.warm[use{a, id}] || length == 0:
 		case a.Start < length || !j.heated(id, a.Start-length, a.Start):
 			fail(j, resource.Preheating, r.Name, a.Start, "starts before "+h.Name+" has warmed it")
 		case !operable:
@@ -61,34 +92,24 @@ func (j *judge) heating(a resource.Placement) {
 	}
 }
 
-func (j *judge) periods(agent resource.AgentID) []timelines.Bounds {
-	var periods []timelines.Bounds
-	for _, s := range j.Support {
-		if s.Kind == resource.Awake && s.Agent == agent {
-			periods = append(periods, s.Bounds)
-		}
-	}
-	slices.SortFunc(periods, func(a, b timelines.Bounds) int { return int(max(-1, min(1, a.Min-b.Min))) })
-	return periods
-}
-
 func (j *judge) waking(a resource.Placement) {
 	r := &j.Requests[a.Request]
 	sleep := j.Agents[r.Agent].Sleep
 	if sleep == nil || r.Asleep {
 		return
 	}
-	if !slices.ContainsFunc(j.periods(r.Agent), func(p timelines.Bounds) bool {
+	for _, p := range slices.Backward(begunBy(j.periods[r.Agent], a.Start)) {
 		up := p.Min+sleep.Wakeup <= a.Start || sleep.StartsAwake && p.Min == 0
-		return up && a.End+sleep.Shutdown <= p.Max
-	}) {
-		fail(j, resource.MustSleep, r.Name, a.Start, "runs while its agent is not awake")
+		if up && a.End+sleep.Shutdown <= p.Max {
+			return
+		}
 	}
+	fail(j, resource.MustSleep, r.Name, a.Start, "runs while its agent is not awake")
 }
 
 func (j *judge) sleeping() {
 	for id, agent := range j.Agents {
-		periods := j.periods(resource.AgentID(id))
+		periods := j.periods[id]
 		for i, p := range periods {
 			given := agent.Sleep.StartsAwake && p.Min == 0 // it may have been awake for long
 			if p.Max-p.Min < agent.Sleep.MinAwake && !given {

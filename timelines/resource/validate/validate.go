@@ -35,7 +35,14 @@ func Check(p *resource.Problem, s resource.Schedule) []Violation {
 			fail(j, resource.InWindow, p.Requests[a.Request].Name, a.Start, "is placed twice")
 		}
 		j.placed[a.Request] = a
+		if r := &p.Requests[a.Request]; r.Pass != "" {
+			j.passList = append(j.passList, a)
+		}
+		if r := &p.Requests[a.Request]; len(r.Sets) > 0 {
+			j.setters = append(j.setters, a)
+		}
 	}
+	j.sortSupport()
 	for _, a := range s.Placed {
 		j.timing(a)
 		j.states(a)
@@ -44,9 +51,10 @@ func Check(p *resource.Problem, s resource.Schedule) []Violation {
 		j.waking(a)
 	}
 	j.sleeping()
-	j.capacities()
+	moments := j.moments()
+	j.capacities(moments)
 	for id := range p.Levels {
-		j.level(resource.LevelID(id))
+		j.level(resource.LevelID(id), moments)
 	}
 	return j.found
 }
@@ -55,7 +63,13 @@ type judge struct {
 	*resource.Problem
 	resource.Schedule
 	placed map[resource.RequestID]resource.Placement
-	found  []Violation
+	// passList and setters are the placements that are passes, and those that set a state.
+	passList, setters []resource.Placement
+	// periods is by agent, and on by heater. Both are in order of time.
+	periods, on [][]timelines.Bounds
+	// warm has each use of a heater that begins while an earlier one keeps it warm.
+	warm  map[use]bool
+	found []Violation
 }
 
 func fail[K ~string](j *judge, kind K, subject string, at timelines.Time, text string) {
@@ -85,7 +99,7 @@ func (j *judge) states(a resource.Placement) {
 	for _, need := range r.Needs {
 		met, since := j.States[need.State].Initial == need.Value, -timelines.Inf
 		upset := false
-		for _, b := range j.Placed {
+		for _, b := range j.setters {
 			for _, e := range j.Requests[b.Request].Sets {
 				switch {
 				case e.State != need.State:
@@ -107,9 +121,9 @@ func (j *judge) states(a resource.Placement) {
 func (j *judge) passes(a resource.Placement) {
 	r := &j.Requests[a.Request]
 	carried := r.UHF.Within == ""
-	for _, b := range j.Placed {
+	for _, b := range j.passList {
 		pass := &j.Requests[b.Request]
-		if pass.Pass == "" || pass.Agent != r.Agent || b.Request == a.Request {
+		if pass.Agent != r.Agent || b.Request == a.Request {
 			continue
 		}
 		is := func(kind string) bool { return kind == pass.Pass || kind == resource.AnyPass }
