@@ -117,6 +117,9 @@ func (r checkRefusal) print(p *checkPage) {
 		p.at("  ", item.Line, item.Text)
 	}
 	p.more(len(r.Conflict), shownConstraints)
+	for _, note := range r.Early[:min(len(r.Early), shownConstraints)] {
+		p.at("  ", note.Line, note.Text)
+	}
 	for _, link := range r.Links {
 		p.at("  ", link.Line, link.Text)
 	}

@@ -161,15 +161,15 @@ func follow(session console.Session, say func(string)) error {
 
 // once waits until the console has caught up, makes its requests, and says how they went.
 func (f *consoleFlags) once(ctx context.Context, cmd *cobra.Command, session console.Session, intents []console.Intent) error {
+	stopped := refusal{cause: errors.New("stopped before the mission answered")}
 	var s console.Snapshot
 	for limit := time.Now().Add(realTime(f.wait)); !s.CaughtUp; {
 		var open bool
 		if s, open = <-session.Snapshots(); !open || ctx.Err() != nil {
-			return errNo
+			return stopped
 		}
 		if !s.CaughtUp && time.Now().After(limit) {
-			fmt.Fprintf(cmd.ErrOrStderr(), "Gave up after %s: %s.\n", f.wait, timelines.Printable(cmp.Or(s.Notice, "the history is still coming")))
-			return errNo
+			return refusal{cause: fmt.Errorf("gave up after %s: %s", f.wait, timelines.Printable(cmp.Or(s.Notice, "the history is still coming")))}
 		}
 	}
 	for _, intent := range intents {
@@ -179,7 +179,7 @@ func (f *consoleFlags) once(ctx context.Context, cmd *cobra.Command, session con
 	for n := len(intents); n > 0 && (len(s.Requests) == 0 || s.Requests[len(s.Requests)-1].ID < n || slices.ContainsFunc(s.Requests, pending)); {
 		var open bool
 		if s, open = <-session.Snapshots(); !open {
-			return errNo
+			return stopped
 		}
 	}
 	done := !slices.ContainsFunc(s.Requests, func(r console.Request) bool { return r.Outcome != console.Done })

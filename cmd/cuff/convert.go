@@ -14,6 +14,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/cuff/cuff/internal/filekind"
 	"github.com/cuff/cuff/internal/openmct"
 	"github.com/cuff/cuff/timelines"
 	"github.com/cuff/cuff/timelines/check"
@@ -92,14 +93,12 @@ func (f *convertFlags) run(cmd *cobra.Command, path string) error {
 	var out bytes.Buffer
 	switch format {
 	case asGraphML:
-		warn(cmd, lostInGraphML(plan))
-		err = planfile.WriteGraphML(&out, check.Reduced(plan))
+		err = heed(cmd, lostInGraphML(plan), planfile.WriteGraphML(&out, check.Reduced(plan)))
 	case asCSV:
 		err = planfile.WriteCSV(&out, plan)
 	case asOpenMCT:
 		lanes, warnings := forecast(plan)
-		warn(cmd, warnings)
-		err = openmct.Write(&out, lanes, cmp.Or(f.start, time.Now().Truncate(time.Second)))
+		err = heed(cmd, warnings, openmct.Write(&out, lanes, cmp.Or(f.start, time.Now().Truncate(time.Second))))
 	default:
 		err = planfile.WriteYAML(&out, plan)
 	}
@@ -144,8 +143,20 @@ func sameFile(a, b string) bool {
 	return errFirst == nil && errSecond == nil && first.Mode().IsRegular() && os.SameFile(first, second)
 }
 
+// isJournalFile reports whether a path is that of a journal, or of a file that SQLite keeps beside one.
+func isJournalFile(path string) bool {
+	for _, suffix := range []string{"-wal", "-shm", "-lock"} {
+		path = strings.TrimSuffix(path, suffix)
+	}
+	info, err := os.Stat(path)
+	return err == nil && !info.IsDir() && filekind.HoldsJournals(path)
+}
+
 // replaceFile writes a file whole or not at all.
 func replaceFile(path string, data []byte) error {
+	if isJournalFile(path) {
+		return fmt.Errorf("%s belongs to a journal, and is not overwritten", path)
+	}
 	old, err := os.Stat(path)
 	mode, target := fs.FileMode(0o644), path
 	if err == nil {

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"runtime"
@@ -8,7 +9,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/cuff/cuff/dispatch/cpu"
-	"github.com/cuff/cuff/dispatch/cpu/appfile"
 	"github.com/cuff/cuff/timelines"
 )
 
@@ -20,11 +20,11 @@ func newCPUPlan() *cobra.Command {
 		Short: "Work out which core each part of a pipeline gets, and how often it runs",
 		Long: `Give cores to the subchains of a pipeline file, set their periods, and predict each
 chain's response time. Bounds are soft: one that is missed gives a warning that says
-by how much, and the status is still 0.`,
+by how much, and the status is still 0, or with --strict 1.`,
 		Example: "  cuff examples face-tracking -o . && cuff cpu plan face-tracking.yaml --cores 2",
 		Args:    needs("one pipeline file"),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			app, err := appfile.Load(args[0])
+			app, err := loadPipeline(cmd, args[0])
 			if err != nil {
 				return err
 			}
@@ -40,7 +40,7 @@ by how much, and the status is still 0.`,
 			for _, miss := range schedule.Misses {
 				fmt.Fprintln(cmd.ErrOrStderr(), timelines.Printable(args[0]+": warning: "+missedBound(miss)))
 			}
-			return err
+			return cmp.Or(err, answer(len(schedule.Misses) == 0 || !isStrict(cmd)))
 		},
 	}
 	cmd.Flags().IntVar(&cores, "cores", min(runtime.NumCPU(), cpu.MaxCores), "plan for `N` cores, rather than this machine's")

@@ -19,6 +19,7 @@ import (
 	"github.com/cuff/cuff/dispatch/cpu/appfile"
 	"github.com/cuff/cuff/timelines"
 	"github.com/cuff/cuff/timelines/examples"
+	"github.com/cuff/cuff/timelines/source"
 	"github.com/cuff/cuff/tui/cpuview"
 )
 
@@ -100,7 +101,7 @@ func (r *pipelineRun) run(cmd *cobra.Command, name string) error {
 }
 
 func (r *pipelineRun) configure(cmd *cobra.Command, name string) (c pipeline.Config, err error) {
-	if c.App, c.Dir, err = openPipeline(name); err != nil {
+	if c.App, c.Dir, err = openPipeline(cmd, name); err != nil {
 		return c, err
 	}
 	if cmd.Flags().Changed("cores") {
@@ -173,14 +174,23 @@ func examplePipeline(name string) (*cpu.App, error) {
 	return appfile.Parse(e.File, e.Text)
 }
 
+func loadPipeline(cmd *cobra.Command, path string) (*cpu.App, error) {
+	text, err := source.Read(path)
+	if err != nil {
+		return nil, err
+	}
+	app, warnings, err := appfile.Read(path, text)
+	return app, heed(cmd, warnings, err)
+}
+
 // openPipeline reads a file, or if there is none the example of that name. It also
 // returns the folder in which the nodes' commands run.
-func openPipeline(name string) (app *cpu.App, dir string, err error) {
+func openPipeline(cmd *cobra.Command, name string) (app *cpu.App, dir string, err error) {
 	_, absent := os.Stat(name)
 	if e, err := examples.Find(name); absent != nil && err == nil && e.Name == name {
 		app, err = examplePipeline(name)
 		return app, "", err
 	}
-	app, err = appfile.Load(name)
+	app, err = loadPipeline(cmd, name)
 	return app, filepath.Dir(name), err
 }

@@ -13,7 +13,6 @@ import (
 	"github.com/cuff/cuff/internal/filekind"
 	"github.com/cuff/cuff/timelines"
 	"github.com/cuff/cuff/timelines/examples"
-	"github.com/cuff/cuff/timelines/planfile"
 	"github.com/cuff/cuff/tui/crew"
 )
 
@@ -90,8 +89,8 @@ func (f *demoFlags) runPlan(cmd *cobra.Command, path string, text []byte) error 
 	if f.blackout.Max < f.blackout.Min {
 		return errors.New("--restore-at needs an earlier --cut-at")
 	}
-	plan, warnings, err := planfile.Parse(path, text, f.reading()...)
-	if warn(cmd, warnings); err != nil {
+	plan, err := f.parse(cmd, path, text)
+	if err != nil {
 		return err
 	}
 	config := assistant.RehearsalConfig{Options: f.options(), Speed: float64(f.speed), Seed: f.seed, Blackout: f.blackout}

@@ -66,7 +66,7 @@ func (f *explainFlags) run(cmd *cobra.Command, args []string) error {
 		return f.journals(cmd, args[0], args[1:])
 	}
 	problem, warnings, err := requestfile.Load(args[0])
-	if warn(cmd, warnings); err != nil {
+	if err = heed(cmd, warnings, err); err != nil {
 		return err
 	}
 	chosen, err := choose(problem.Requests, func(r resource.Request) string { return r.Name }, args[1:], "request")

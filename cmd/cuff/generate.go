@@ -70,7 +70,10 @@ func (f *generateFlags) run(cmd *cobra.Command, name string) error {
 		return errors.New("a plan needs at least one event, lane and round")
 	}
 	if cmd.Flags().Changed("delay") {
-		radio, err := parseDelay(cmd, f.radio)
+		radio, doubt, err := parseDelay(f.radio)
+		if doubt != "" {
+			err = heed(cmd, timelines.Problems{{File: "--delay", Cause: doubt}}, err)
+		}
 		if err != nil {
 			return fmt.Errorf("--delay: %w", err)
 		}

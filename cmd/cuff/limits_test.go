@@ -28,7 +28,7 @@ func TestFilesPastALimitAreRefused(t *testing.T) {
 		{"check", "procedure_name: p\ntasks:\n" + numbered("- {file: t%d.yml, roles: {a: b}}\n", 2001), "2000"},
 		{"schedule", "horizon: 9\nrequests:\n" + numbered("- {name: r%d, duration: 1}\n", 10_001), "10000 requests"},
 		{"simulate", "agents: {r: rover}\ntasks:\n" + numbered("  t%d: {who: r, command: sync, duration: 3}\n", 101), "100"},
-		{"simulate yaml --observe", strings.Repeat(",", largestReports+1), "4 MiB"},
+		{"simulate yaml --observe", strings.Repeat(",", (4<<20)+1), "4 MiB"},
 	} {
 		path := writeTemp(t, "file", c.text)
 		_, stderr, status := cuff(append(strings.Fields(c.command), path)...)

@@ -3,34 +3,40 @@ package main
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/cuff/cuff/assistant/mission"
+	"github.com/cuff/cuff/assistant/robot"
+	"github.com/cuff/cuff/internal/hollow"
 	"github.com/cuff/cuff/timelines"
 	"github.com/cuff/cuff/timelines/check"
 	"github.com/cuff/cuff/timelines/planfile"
+	"github.com/cuff/cuff/timelines/source"
 	"github.com/cuff/cuff/timelines/split"
 )
 
 // planFlags are the flags of every command that reads a plan.
 type planFlags struct {
-	cmd   *cobra.Command
 	pkg   string
 	sheet string
-	// timing holds what --spread and --delay ask for.
+	// timing holds what --spread, --delay and --reaction ask for.
 	timing []planfile.Option
+	// doubt is a warning about --delay, and warnings are all those of the plan last read.
+	doubt    string
+	warnings timelines.Problems
 }
 
 func (f *planFlags) register(cmd *cobra.Command) {
-	f.cmd = cmd
 	cmd.Flags().StringVarP(&f.pkg, "package", "P", "", "the RMPL `PACKAGE` whose main program is the plan")
 	cmd.Flags().Func("spread", "let a Maestro procedure's durations run short or long by `PERCENT`, such as 20%", f.setSpread)
 	cmd.Flags().Func("delay", "the radio's delay in a Maestro procedure: `MIN,MAX` or one time; MAX may be inf", f.setDelay)
 	cmd.Flags().StringVar(&f.sheet, "sheet", "", "the `NAME` of the workbook's sheet that holds the plan")
-	groupFlags(cmd, readingFlags, "package", "sheet", "spread", "delay")
+	cmd.Flags().Func("reaction", "the `TIME` that a Maestro procedure's actors may take to act on a prompt (default 5s with --spread, or else 0)", f.setReaction)
+	groupFlags(cmd, readingFlags, "package", "sheet", "spread", "delay", "reaction")
 }
 
 func (f *planFlags) setSpread(text string) error {
@@ -46,27 +52,31 @@ func (f *planFlags) setSpread(text string) error {
 	return nil
 }
 
+func (f *planFlags) setReaction(text string) error {
+	var reaction timelines.Time
+	err := timeFlag{&reaction}.Set(text)
+	f.timing = append(f.timing, planfile.WithReaction(reaction))
+	return err
+}
+
 func (f *planFlags) setDelay(text string) error {
-	delay, err := parseDelay(f.cmd, text)
+	delay, doubt, err := parseDelay(text)
 	if err == nil {
-		f.timing = append(f.timing, planfile.WithDelay(delay))
+		f.timing, f.doubt = append(f.timing, planfile.WithDelay(delay)), doubt
 	}
 	return err
 }
 
 // parseDelay reads the range that --delay gives, in which a comma always parts two times.
-func parseDelay(cmd *cobra.Command, text string) (timelines.Bounds, error) {
+func parseDelay(text string) (delay timelines.Bounds, doubt string, err error) {
 	if !strings.Contains(text, ", ") {
 		text = strings.Replace(text, ",", ", ", 1)
 	}
-	delay, doubt, err := timelines.ParseBounds(text)
-	if doubt != "" {
-		fmt.Fprintln(cmd.ErrOrStderr(), timelines.Printable("cuff: warning: --delay: "+doubt))
-	}
+	delay, doubt, err = timelines.ParseBounds(text)
 	if err == nil && delay.Min < 0 {
 		err = errors.New("a delay cannot be negative")
 	}
-	return delay, err
+	return delay, doubt, err
 }
 
 // reading returns the flags as options for package planfile.
@@ -74,28 +84,37 @@ func (f *planFlags) reading() []planfile.Option {
 	return append([]planfile.Option{planfile.WithPackage(f.pkg), planfile.WithSheet(f.sheet)}, f.timing...)
 }
 
-// load reads a plan, and prints any warnings about it.
+// load is parse on the contents of a file.
 func (f *planFlags) load(cmd *cobra.Command, path string) (*timelines.Plan, error) {
-	plan, warnings, err := planfile.Load(path, f.reading()...)
-	warn(cmd, warnings)
-	return plan, err
+	text, err := source.Read(path)
+	if err != nil {
+		return nil, err
+	}
+	return f.parse(cmd, path, text)
 }
 
-func warn(cmd *cobra.Command, warnings timelines.Problems) {
-	for i := range warnings {
-		warnings[i].Cause = "warning: " + warnings[i].Cause
+// parse reads a plan, and heeds any warnings about it. It refuses a command whose -o names a file of the plan.
+func (f *planFlags) parse(cmd *cobra.Command, path string, text []byte) (*timelines.Plan, error) {
+	files := []string{path}
+	plan, warnings, err := planfile.Parse(path, text, append(f.reading(), planfile.OnRead(func(file string) { files = append(files, file) }))...)
+	if output, _ := cmd.Flags().GetString("output"); slices.ContainsFunc(files, func(file string) bool { return sameFile(file, output) }) {
+		return nil, fmt.Errorf("%s is what the plan is read from, and is not overwritten; give -o another name", output)
 	}
-	if err := warnings.Err(); err != nil {
-		fmt.Fprintln(cmd.ErrOrStderr(), err)
+	if err == nil {
+		warnings = append(warnings, hollow.Motions(plan, func(kind timelines.AgentKind) hollow.Body { return robot.New(kind, 0) })...)
 	}
+	if f.doubt != "" {
+		warnings.Addf(path, timelines.Pos{}, "--delay: %s", f.doubt)
+	}
+	f.warnings = warnings
+	return plan, heed(cmd, warnings, err)
 }
 
 // prepare makes a plan ready to fly, and refuses one that is not shown to be safe.
-func prepare(cmd *cobra.Command, plan *timelines.Plan) (*mission.Mission, error) {
+func prepare(_ *cobra.Command, plan *timelines.Plan) (*mission.Mission, error) {
 	m, err := mission.New(plan)
 	if errors.Is(err, check.ErrNotControllable) || errors.Is(err, split.ErrUnproven) {
-		fmt.Fprintln(cmd.ErrOrStderr(), timelines.Problem{File: plan.File, Cause: fmt.Sprintf("%v, so it is not flown; 'cuff check' says why", err)})
-		return nil, errNo
+		return nil, refusal{split.Decide(plan), timelines.Problems{{File: plan.File, Cause: fmt.Sprintf("%v, so it is not flown; 'cuff check' says why", err)}}}
 	}
 	return m, err
 }

@@ -8,7 +8,6 @@ import (
 	"io"
 	"os"
 	"os/signal"
-	"strings"
 	"syscall"
 
 	"github.com/spf13/cobra"
@@ -37,21 +36,18 @@ func execute(args []string, stdout, stderr io.Writer) int {
 	root.SetArgs(args)
 	root.SetOut(stdout)
 	root.SetErr(stderr)
-	var problems timelines.Problems
-	switch cmd, err := root.ExecuteC(); {
+	cmd, err := root.ExecuteC()
+	switch {
 	case err == nil:
 		return exitOK
 	case errors.Is(err, errNo):
 		return exitNo
-	case errors.As(err, &problems):
-		fmt.Fprintln(stderr, redirect(cmd, problems))
-	default:
-		fmt.Fprint(stderr, "cuff: ")
-		for line := range strings.Lines(strings.ReplaceAll(err.Error(), "\t", "  ")) {
-			fmt.Fprintln(stderr, timelines.Printable(strings.TrimSuffix(line, "\n")))
-		}
 	}
-	return exitBad
+	failed := explainFailure(cmd, err, stderr)
+	if wantsJSON(args) {
+		_ = writeJSON(stdout, failed) // standard error has it too
+	}
+	return failed.Status
 }
 
 func newRoot() *cobra.Command {
@@ -70,6 +66,7 @@ agent when to act. To see it work, run:  cuff demo`,
 	})
 	root.SetVersionTemplate("cuff {{.Version}}\n")
 	root.Flags().Bool("version", false, "print cuff's version")
+	root.PersistentFlags().Bool(strictFlag, false, "treat warnings about a file as errors")
 	addGroup(root, "Get started", newDemo(), newExamples())
 	addGroup(root, "Prove a plan", newCheck(), newShow(), newSimulate(), newSplit())
 	addGroup(root, "Fly it", newRun(), newConsole(), newObserve(), newKeygen())

@@ -16,7 +16,6 @@ import (
 	"github.com/cuff/cuff/assistant/mission"
 	"github.com/cuff/cuff/internal/filekind"
 	"github.com/cuff/cuff/timelines"
-	"github.com/cuff/cuff/timelines/planfile"
 	"github.com/cuff/cuff/timelines/split"
 	"github.com/cuff/cuff/tui/crew"
 )
@@ -110,8 +109,8 @@ func (f *runFlags) part(m *mission.Mission) (int, error) {
 
 // mission reads the plan, and makes it this agent's.
 func (f *runFlags) mission(cmd *cobra.Command, path string, screen bool) (*mission.Mission, error) {
-	plan, warnings, err := planfile.Parse(path, f.text, f.plans.reading()...)
-	if warn(cmd, warnings); err != nil {
+	plan, err := f.plans.parse(cmd, path, f.text)
+	if err != nil {
 		return nil, err
 	}
 	if len(f.owns) > 0 && plan.HasClaims() { // before the agents' plans differ, so that all get the same orders

@@ -55,7 +55,7 @@ func readRequests(cmd *cobra.Command, path string, text []byte, f *flexFlags, ta
 		return nil, err
 	}
 	problem, warnings, err := requestfile.Parse(path, text)
-	warn(cmd, warnings)
+	err = heed(cmd, warnings, err)
 	return &journal.Requests{File: path, Text: text, Options: options, Problem: problem, Simulated: true}, err
 }
 

@@ -48,7 +48,7 @@ func (f *scheduleFlags) run(cmd *cobra.Command, path string) error {
 		return errors.New("the plan and the JSON cannot both go to standard output; give -o a file")
 	}
 	problem, warnings, err := requestfile.Load(path)
-	if warn(cmd, warnings); err != nil {
+	if err = heed(cmd, warnings, err); err != nil {
 		return err
 	}
 	report, result := f.solve(cmd, problem)

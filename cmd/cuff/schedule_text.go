@@ -22,7 +22,7 @@ const (
 
 func (r scheduleResult) print(w io.Writer, p *resource.Problem) error {
 	if len(r.Scheduled) > 0 {
-		if err := cmp.Or(r.printTable(w, len(p.Agents) > 1), r.printStrips(w, r.lanes(p))); err != nil {
+		if err := cmp.Or(r.printTable(w, p), r.printStrips(w, r.lanes(p))); err != nil {
 			return err
 		}
 	}
@@ -84,25 +84,32 @@ func someOf(names []string, most int) string {
 	return fmt.Sprintf("%s and %d more", strings.Join(names[:most], ", "), len(names)-most)
 }
 
-func (r scheduleResult) printTable(w io.Writer, team bool) error {
+func (r scheduleResult) printTable(w io.Writer, p *resource.Problem) error {
 	t := newTable(w)
 	titled := slices.ContainsFunc(r.Scheduled, func(q scheduledRequest) bool { return q.Title != "" })
-	row := func(start, end, agent, priority, name, title string) {
+	row := func(start, end, byClock, agent, priority, name, title string) {
 		cells := []string{start, end, priority, name}
-		if team {
+		if len(p.Agents) > 1 {
 			cells = slices.Insert(cells, 2, agent)
+		}
+		if p.Clock != 0 {
+			cells = slices.Insert(cells, 2, byClock)
 		}
 		if titled {
 			cells = append(cells, title)
 		}
 		t.row(cells...)
 	}
-	row("START", "END", "AGENT", "PRIORITY", "REQUEST", "TITLE")
+	row("START", "END", "TIME OF DAY", "AGENT", "PRIORITY", "REQUEST", "TITLE")
 	for _, q := range r.Scheduled {
-		row(explain.Clock(q.Start), explain.Clock(q.End), q.Agent, fmt.Sprint(q.Priority), q.Name, q.Title)
+		row(explain.Clock(q.Start), explain.Clock(q.End), timeOfDay(p, q.Start)+" to "+timeOfDay(p, q.End), q.Agent, fmt.Sprint(q.Priority), q.Name, q.Title)
 	}
 	t.row()
 	return t.Flush()
+}
+
+func timeOfDay(p *resource.Problem, t timelines.Time) string {
+	return explain.Clock((p.Clock + t.Round(timelines.Second)) % p.Day)
 }
 
 // lanes has each agent's requests, and under them its awake periods and heating.

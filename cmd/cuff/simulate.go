@@ -10,7 +10,7 @@ import (
 	"github.com/cuff/cuff/assistant/mission"
 	"github.com/cuff/cuff/assistant/sim"
 	"github.com/cuff/cuff/internal/filekind"
-	"github.com/cuff/cuff/timelines/planfile"
+	"github.com/cuff/cuff/internal/observefile"
 )
 
 // drawRule is a word of --draw.
@@ -70,17 +70,19 @@ func (f *simulateFlags) run(cmd *cobra.Command, path string) error {
 }
 
 func (f *simulateFlags) runPlan(cmd *cobra.Command, path string, data []byte) error {
-	plan, warnings, err := planfile.Parse(path, data, f.reading()...)
-	if warn(cmd, warnings); err != nil {
+	plan, err := f.parse(cmd, path, data)
+	if err != nil {
 		return err
 	}
 	if err := refuseFlags(cmd, "a plan", "early", "fail", "reschedule", "cadence", "min-gap", "threshold", "scheduler-time", "commit", "while-scheduling", "flexible"); err != nil {
 		return err
 	}
 	config := sim.Config{Dispatch: f.options(), Extremes: f.draw == drawExtremes, Overrun: f.overrun, Wander: f.wander}
-	if config.Observe, err = parseObservations(plan, f.observe); err != nil {
+	observed, warnings, err := observefile.Read(plan, f.observe)
+	if err = heed(cmd, warnings, err); err != nil {
 		return err
 	}
+	config.Observe = observed
 	m, err := prepare(cmd, plan)
 	if err != nil {
 		return err

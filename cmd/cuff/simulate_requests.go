@@ -11,6 +11,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/cuff/cuff/assistant/sim/flexsim"
+	"github.com/cuff/cuff/internal/observefile"
 	"github.com/cuff/cuff/timelines"
 	"github.com/cuff/cuff/timelines/requestfile"
 	"github.com/cuff/cuff/timelines/resource"
@@ -41,14 +42,14 @@ func refuseFlags(cmd *cobra.Command, kind string, names ...string) error {
 }
 
 func (f *simulateFlags) runRequests(cmd *cobra.Command, path string, data []byte) error {
-	if err := refuseFlags(cmd, "a request file", "draw", "wander", "no-optimistic", "on-overdue", "on-broken", "spread", "delay"); err != nil {
+	if err := refuseFlags(cmd, "a request file", "draw", "wander", "no-optimistic", "on-overdue", "on-broken", "spread", "delay", "reaction"); err != nil {
 		return err
 	}
 	p, warnings, err := requestfile.Parse(path, data)
-	if warn(cmd, warnings); err != nil {
+	if err = heed(cmd, warnings, err); err != nil {
 		return err
 	}
-	config, err := f.requestConfig(p)
+	config, err := f.requestConfig(cmd, p)
 	if err != nil {
 		return err
 	}
@@ -62,7 +63,7 @@ func (f *simulateFlags) runRequests(cmd *cobra.Command, path string, data []byte
 	return conclude(cmd.OutOrStdout(), record, f.asJSON, printFlight, record.OK())
 }
 
-func (f *simulateFlags) requestConfig(p *resource.Problem) (c flexsim.Config, err error) {
+func (f *simulateFlags) requestConfig(cmd *cobra.Command, p *resource.Problem) (c flexsim.Config, err error) {
 	c = flexsim.Config{Early: f.requests.early, Overrun: f.overrun, Ends: map[resource.RequestID]timelines.Time{}}
 	if isShare := c.Early >= 0 && c.Early < 1; !isShare {
 		return c, errors.New("--early must be at least 0 and less than 1")
@@ -71,25 +72,23 @@ func (f *simulateFlags) requestConfig(p *resource.Problem) (c flexsim.Config, er
 		return c, err
 	}
 	// Reports are read as for a plan whose events are the requests' ends.
-	var ends timelines.Plan
+	ends := timelines.New(p.File)
 	for _, r := range p.Requests {
-		ends.Events = append(ends.Events, timelines.Event{Name: r.Name + ":end"})
+		ends.AddConstraint(timelines.Constraint{To: ends.AddEvent(timelines.Event{Name: r.Name + ":end"}), Contingent: true})
 	}
-	o := observations{ends.Index(), make([]timelines.ConstraintID, len(p.Requests)), map[timelines.EventID]timelines.Time{}}
-	for _, spec := range f.observe {
-		if err := o.add(spec); err != nil {
-			return c, err
-		}
+	observed, warnings, err := observefile.Read(ends, f.observe)
+	if err = heed(cmd, warnings, err); err != nil {
+		return c, err
 	}
-	for e, at := range o.times {
-		c.Ends[resource.RequestID(e)] = at
+	for e, at := range observed {
+		c.Ends[resource.RequestID(e-1)] = at
 	}
 	for _, name := range f.requests.fail {
-		e, err := o.names.Find(name + ":end")
-		if err != nil {
+		e, ok := ends.Index().Lookup(name + ":end")
+		if !ok {
 			return c, fmt.Errorf("--fail: no request is named %q", name)
 		}
-		c.Fail = append(c.Fail, resource.RequestID(e))
+		c.Fail = append(c.Fail, resource.RequestID(e-1))
 	}
 	return c, nil
 }

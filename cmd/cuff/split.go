@@ -105,7 +105,7 @@ func writeShares(dir, team string, shares []split.Share) ([]splitShare, error) {
 	for _, s := range shares {
 		agent := s.Plan.Agent(s.Plan.Self).Name
 		path := filepath.Join(dir, shareFile(agent, taken))
-		if old, err := os.ReadFile(path); err == nil && !bytes.HasPrefix(old, []byte(strings.TrimSpace(shareHeader))) {
+		if old, err := os.ReadFile(path); err == nil && (sameFile(path, team) || !bytes.HasPrefix(old, []byte(strings.TrimSpace(shareHeader)))) {
 			return nil, fmt.Errorf("%s is there already and is no share that cuff wrote; split %s into another folder", path, team)
 		}
 		plans, written = append(plans, s.Plan), append(written, splitShare{agent, path})

@@ -55,7 +55,8 @@ func readNetwork(cmd *cobra.Command, path string, text []byte, takes ...string) 
 	if err := refuseFlags(cmd, "a task network", others...); err != nil {
 		return nil, err
 	}
-	return tasknet.Parse(path, text)
+	network, warnings, err := tasknet.Read(path, text)
+	return network, heed(cmd, warnings, err)
 }
 
 func simulateTeam(c teamsim.Config) teamsim.Result {

@@ -19,6 +19,8 @@ type Refusal struct {
 	Story []string `json:"story"`
 	// Conflict fails by itself, and no longer does once any of its requirements is dropped.
 	Conflict []Item `json:"conflict"`
+	// Early are the events that the conflict would put before the start, which nothing precedes.
+	Early []Note `json:"early,omitempty"`
 	// Links are the path of the news that comes too late, when only the split fails.
 	// Conflict is then what the agent who awaits that news could not keep.
 	Links []Link `json:"links,omitempty"`
@@ -95,7 +97,7 @@ func Explain(p *timelines.Plan) Refusal {
 		return r
 	}
 	r.Conflict = w.items(core.ids)
-	r.Story, r.Shortfall = w.story(core)
+	r.Story, r.Early, r.Shortfall = w.story(core)
 	if !core.minimal {
 		r.CutShort = append(r.CutShort, "The conflict fails by itself, but a smaller one may lie within it.")
 	}

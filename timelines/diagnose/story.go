@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/cuff/cuff/timelines"
 	"github.com/cuff/cuff/timelines/check"
@@ -11,7 +12,7 @@ import (
 )
 
 // story tells what Nature does to a core, what then breaks, and by how much.
-func (w words) story(c *core) (story []string, shortfall timelines.Time) {
+func (w words) story(c *core) (story []string, early []Note, shortfall timelines.Time) {
 	s := c.part
 	if c.firm { // tell of the failure that is certain, where a chain might overstate it
 		s.plan = hasten(s.plan, check.Chains(s.plan))
@@ -19,7 +20,7 @@ func (w words) story(c *core) (story []string, shortfall timelines.Time) {
 	t := newTrial(s, newBudget(s.plan))
 	conflict := t.Conflict(0)
 	if conflict == nil || len(conflict.Requirements) == 0 {
-		return []string{"These constraints cannot all be kept."}, 0
+		return []string{"These constraints cannot all be kept."}, nil, 0
 	}
 	story = slices.Concat(w.durations(conflict), w.delays(conflict))
 	broken := slices.MinFunc(conflict.Requirements, func(a, b check.Bound) int {
@@ -41,14 +42,24 @@ func (w words) story(c *core) (story []string, shortfall timelines.Time) {
 		})
 		story = append(story, "The plan says that "+list(others, w.side)+".")
 	}
-	if len(conflict.Early) > 0 && rankOf(w.Plan, broken) != deadline {
+	if len(conflict.Early) > 0 && !w.goesWithoutSaying(broken, conflict.Early) {
+		for _, e := range conflict.Early {
+			event := &w.Events[e]
+			early = append(early, Note{event.Name, w.Agent(event.Agent).Name, event.Pos.Line, "nothing precedes the start, so " + w.Phrase(e) + " must not come before it"})
+		}
 		story = append(story, "Nothing can come before the start, not even "+list(conflict.Early, w.Phrase)+".")
 	}
 	story = append(story, w.ending(broken, window, c.firm, shortfall))
 	if c.firm && !w.mendedBy(broken, shortfall) {
 		story = append(story, "Making up that time alone is not enough for the plan as a whole.")
 	}
-	return story, shortfall
+	return story, early, shortfall
+}
+
+// goesWithoutSaying reports whether a conflict only needs work not to begin before the start that a deadline counts from.
+func (w words) goesWithoutSaying(broken check.Bound, early []timelines.EventID) bool {
+	return rankOf(w.Plan, broken) == deadline && w.Constraints[broken.Constraint].Max > 0 &&
+		!slices.ContainsFunc(early, func(e timelines.EventID) bool { return !strings.HasSuffix(w.Events[e].Name, ":start") })
 }
 
 func (w words) mendedBy(b check.Bound, give timelines.Time) bool {

@@ -36,7 +36,7 @@ roles:
               caution: Slowly
               checkboxes: [Flag out]
         - pgt.set: A1, CW1
-        - apfr.install: {wif: WIF 3}
+        - apfr.install: {wif: ESP2 WIF 3, settings: "[6, PP, F, 6]"}
   - lead + help:
       - text: "{{VERIFY|{{ROLE|lead}} tethered}} {{ODD}}"
         images: [{path: pump.png, width: 90}]
@@ -74,11 +74,12 @@ func TestMaestroChecklists(t *testing.T) {
 	if want := []string{"pump/EV1", "pump/EV2", "pump/EV2#2", "pump/EV1#2"}; !slices.Equal(names, want) {
 		t.Errorf("names %q, want %q", names, want)
 	}
-	joint := []string{"EV1 + EV2: Note: ←", "EV1 + EV2: Verify EV1 tethered {{ODD}}", "EV1 + EV2: Image: pump.png", "EV1 + EV2: Comment: Twice"}
+	joint := []string{"EV1 + EV2: Note: ←", "EV1 + EV2: Comment: Twice", "EV1 + EV2: Verify EV1 tethered {{ODD}}", "EV1 + EV2: Image: pump.png"}
 	for i, want := range [][]string{
 		slices.Concat([]string{
-			"IV: Call the ground", "§ Vent", "W Ammonia", "W Sharp edge", "✓ EV2 is clear",
-			"C · Slowly", "· Open the valve", "· ☐ Flag out", "Set PGT: A1, CW1", "Install APFR: wif: WIF 3",
+			"IV: Call the ground", "§ Vent", "W Ammonia", "W Sharp edge", "✓ EV2 is clear", "Takes 3m",
+			"C · Slowly", "· Open the valve", "· ☐ Flag out", "Set PGT: A1, CW1 (2.5 ft-lb, 10 RPM, MTL 30.5)", "Install APFR in ESP2 WIF 3 [6,PP,F,6]",
+			"☐ Test it by pulling and twisting", "☐ The marks show black on black", "☐ The pitch knob is locked, and can be pressed in",
 		}, joint),
 		slices.Concat([]string{"IV: Call the ground"}, joint, []string{"TBD"}),
 	} {
@@ -157,4 +158,59 @@ func FuzzMaestro(f *testing.F) {
 			t.Fatalf("plan %v, error %v", plan, err)
 		}
 	})
+}
+
+func TestMaestroSteps(t *testing.T) {
+	const procedure = "procedure_name: P\ncolumns: [{key: IV, actors: [IV, SSRMS]}, {key: EV1, actors: EV1}, {key: EV2, actors: EV2}]\n" +
+		"tasks: [{file: pump.yml, roles: {lead: EV1, help: EV2}}]"
+	for _, c := range []struct{ rows, lead, help, warning string }{
+		{"- lead: [{text: Go, notes: [a, b], comments: c, location: Bay 4}]", "Note: a|Note: b|Comment: c|Location: Bay 4|Go", "", ""},
+		{"- lead: [{text: Go, warning: a, warnings: b}]", "W a|W b|Go", "", ""},
+		{"- {text: Go, cautions: a}", "C a|Go", "C a|Go", ""},
+		{"- lead: [{text: Go, actor: EV2, substeps: [a, {text: b, actor: lead}]}]", "· b", "Go|· a", ""},
+		{"- lead: [{text: Go, actor: [lead, help]}]", "EV1 + EV2: Go", "EV1 + EV2: Go", ""},
+		{"- lead: [{text: Go, actor: SSRMS}]", "SSRMS: Go", "", ""},
+		{"- lead:\n  - warning: !NEVER vent\n  - !Look: up\n  - Null", "W !NEVER vent|!Look: up|Null", "", ""},
+		{"- lead: ['2**8, **a** **b c**, ***', \"\\uF0A3 5 \\uF0B0C\"]", "2**8, a b c, ***|≤ 5 °C", "", ""},
+		{"- lead: [{text: Cut it, width: 3 cm}]", "Cut it|width: 3 cm", "", `unknown key "width"`},
+		{"- lead: Turn bolt #4", "Turn bolt", "", `pump.yml:6:9: "#4" is left out`},
+		{"- lead: \"\\uF0F0\"", "\uF0F0", "", "U+F0F0 is a symbol of some font"},
+		{"- lead: [{text: Go, warnng: Hot}]", "W warnng: Hot|Go", "", `did you mean "warning"`},
+		{"- lead: [{text: Go, checkbox: a}]", "Go|checkbox: a", "", `did you mean "checkboxes"`},
+		{"- laed: Go", "laed: Go", "laed: Go", `did you mean "lead"`},
+		{"- MCC: Go", "MCC: Go", "MCC: Go", "is in no column"},
+		{"- lead: '{{role:third}} waits'", "third waits", "", `no role "third"`},
+		{"- lead: [{pgt.set: 'B9, CW2'}]", "Set PGT: B9, CW2", "", "no setting of the PGT"},
+		{"- lead: Go \xb1 1", "Go ± 1", "", "Windows-1252"},
+	} {
+		plan, warnings, err := planfile.Parse(project(t, pumpRoles+"steps:\n"+c.rows), []byte(procedure))
+		if err != nil {
+			t.Fatal(c.rows, err)
+		}
+		var lists [2][]string
+		for i := range lists {
+			for _, s := range plan.Activities[i].Steps {
+				lists[i] = append(lists[i], map[timelines.StepKind]string{timelines.Warning: "W ", timelines.Caution: "C "}[s.Kind]+s.Text)
+			}
+		}
+		if strings.Join(lists[0], "|") != c.lead || strings.Join(lists[1], "|") != c.help || len(warnings) != min(len(c.warning), 1) || !strings.Contains(warnings.Error(), c.warning) {
+			t.Errorf("%s\ngives %q and %q", c.rows, lists, warnings)
+		}
+	}
+}
+
+func TestMaestroDoubts(t *testing.T) {
+	for procedure, want := range map[string]string{
+		strings.Replace(pumpProcedure, "help: EV1", "help: EV-1", 1):                                `eva.yml:4:47: the actor "EV-1" is nearly "EV1"`,
+		strings.Replace(pumpProcedure, "help: EV1", "help: EV1, spare: EV3", 1):                     `declares no role "spare"`,
+		strings.Replace(pumpProcedure, "help: EV1", "help: EV2", 1):                                 "nothing keeps EV2 from doing",
+		strings.Replace(pumpProcedure, "color", "duration", 1):                                      "it belongs in a role",
+		pumpProcedure + "colums: []":                                                                `did you mean "columns"`,
+		pumpProcedure + "procedure_number: 7\nipvFields: {book: x}\nactors: [{id: EV1, name: Lee}]": "",
+	} {
+		_, warnings, err := planfile.Parse(project(t, pumpRoles), []byte(procedure))
+		if err != nil || len(warnings) != min(len(want), 1) || !strings.Contains(warnings.Error(), want) {
+			t.Errorf("%s\ngives %q, %v; want %q", procedure, warnings, err, want)
+		}
+	}
 }

@@ -25,6 +25,7 @@ type options struct {
 	rmplPackage string
 	sheet       string
 	timing      maestro.Timing
+	onRead      func(path string)
 	timed       bool // whether timing was asked for
 }
 
@@ -45,6 +46,17 @@ func WithDelay(delay timelines.Bounds) Option {
 	return func(o *options) { o.timing.Delay, o.timed = delay, true }
 }
 
+// WithReaction sets how long each actor of a Maestro procedure may take to act on a
+// prompt. The default is 5 s with a spread, and otherwise 0. Other formats refuse it.
+func WithReaction(reaction timelines.Time) Option {
+	return func(o *options) { o.timing.Reaction, o.timed = &reaction, true }
+}
+
+// OnRead has read called with each further file that the plan is read from, as a Maestro procedure's tasks are.
+func OnRead(read func(path string)) Option {
+	return func(o *options) { o.onRead = read }
+}
+
 // Load is Parse on the contents of a file.
 func Load(path string, opts ...Option) (*timelines.Plan, timelines.Problems, error) {
 	data, err := source.Read(path)
@@ -58,7 +70,7 @@ func Load(path string, opts ...Option) (*timelines.Plan, timelines.Problems, err
 // error is a timelines.Problems that lists all that is wrong with the file.
 // The tasks of a Maestro procedure are read from the disk, relative to file.
 func Parse(file string, data []byte, opts ...Option) (*timelines.Plan, timelines.Problems, error) {
-	var o options
+	o := options{onRead: func(string) {}}
 	for _, opt := range opts {
 		opt(&o)
 	}
@@ -126,7 +138,7 @@ func read(file, text string, o options) (*timelines.Plan, timelines.Problems, er
 }
 
 func untimed(file string) error {
-	return timelines.Problems{{File: file, Cause: "--spread and --delay are only for Maestro procedures; this plan states its own durations and delays"}}
+	return timelines.Problems{{File: file, Cause: "--spread, --delay and --reaction are only for Maestro procedures; this plan states its own durations and delays"}}
 }
 
 // readDocument picks among the formats that are YAML or JSON.
@@ -137,7 +149,7 @@ func readDocument(doc *source.Document, text string, o options) (*timelines.Plan
 	case doc.Root().Has("tasks") && tasknet.Is([]byte(text)):
 		return nil, nil, timelines.Problems{{File: file, Cause: "this is a task network, not a plan; 'cuff demo' flies it with a simulated team, and 'cuff run' runs one of its agents"}}
 	case maestro.Detect(doc):
-		return maestro.Read(doc, o.timing)
+		return maestro.Read(doc, o.timing, o.onRead)
 	case o.timed:
 		return nil, nil, untimed(file)
 	case stnufile.IsHEATlab(doc):

@@ -56,6 +56,52 @@ func (n Node) Entries() ([]Entry, bool) {
 	return entries, true
 }
 
+// Warnf adds a warning at the key.
+func (e Entry) Warnf(format string, args ...any) { e.Value.doc.warnf(e.Pos, format, args...) }
+
+// Pairs is Entries for a mapping of people's words, in which nothing is an error.
+// A key is read as Text is, and a repeated one is kept, with a warning. Any other value has no pairs.
+func (n Node) Pairs() []Entry {
+	if !n.IsMapping() {
+		return nil
+	}
+	var own, merged []Entry
+	seen := map[string]int32{}
+	for pair := range slices.Chunk(n.n.Content, 2) {
+		key := n.doc.node(pair[0], n.label)
+		if key.n.Tag == "!!merge" {
+			for _, m := range n.doc.node(pair[1], "<<").OneOrMore() {
+				merged = append(merged, m.Pairs()...)
+			}
+			continue
+		}
+		name := key.spell()
+		if line, repeated := seen[fold(name)]; repeated {
+			key.Warnf("key %s is repeated from line %d; both are kept", Quote(name), line)
+		}
+		seen[fold(name)] = key.pos.Line
+		own = append(own, Entry{name, key.pos, n.doc.node(pair[1], name)})
+	}
+	return append(own, slices.DeleteFunc(merged, func(e Entry) bool { return seen[fold(e.Key)] != 0 })...)
+}
+
+// spell writes a key that may be a list or a mapping, as the inside of an unquoted {{CHECK}} is.
+func (n Node) spell() string {
+	if n.isScalar() {
+		return strings.TrimSpace(n.withSymbols(n.asTyped(n.n.Value)))
+	}
+	var words []string
+	for child := range n.children {
+		if word := child.spell(); word != "" {
+			words = append(words, word)
+		}
+	}
+	if n.IsList() {
+		return "[" + strings.Join(words, ", ") + "]"
+	}
+	return "{" + strings.Join(words, ": ") + "}"
+}
+
 // Has reports whether the value is a mapping with a lower-case key of its own,
 // in any letter case. It adds no problem.
 func (n Node) Has(key string) bool {

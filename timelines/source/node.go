@@ -110,7 +110,7 @@ func (n Node) Text() (string, bool) {
 		n.expected("text")
 		return "", false
 	}
-	return norm.NFC.String(n.asTyped(n.n.Value)), true
+	return norm.NFC.String(n.withSymbols(n.asTyped(n.n.Value))), true
 }
 
 // Spelt returns a single value as it is written, or "". It adds no problem.

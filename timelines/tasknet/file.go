@@ -44,22 +44,28 @@ func Is(data []byte) bool {
 	return has("tasks") && slices.ContainsFunc(ownKeys, has) && !slices.ContainsFunc(otherKeys, has)
 }
 
-// Parse reads the YAML or JSON form that docs/task-networks.md describes. An
-// error is a timelines.Problems that lists all that is wrong with the file.
+// Parse is Read without the warnings.
 func Parse(file string, data []byte) (*Network, error) {
+	network, _, err := Read(file, data)
+	return network, err
+}
+
+// Read reads the YAML or JSON form that docs/task-networks.md describes, and returns
+// any warnings. An error is a timelines.Problems that lists all that is wrong with the file.
+func Read(file string, data []byte) (*Network, timelines.Problems, error) {
 	if len(data) > maxBytes {
-		return nil, timelines.Problems{{File: file, Cause: "the file is past the limit of 1 MiB for a task network"}}
+		return nil, nil, timelines.Problems{{File: file, Cause: "the file is past the limit of 1 MiB for a task network"}}
 	}
 	doc, err := source.DecodeYAML(file, data)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	r := reader{doc: doc, net: &Network{File: file}}
 	r.read(doc.Root())
 	if err := doc.Problems.Err(); err != nil {
-		return nil, err
+		return nil, doc.Warnings, err
 	}
-	return r.net, nil
+	return r.net, doc.Warnings, nil
 }
 
 type reader struct {
@@ -121,17 +127,26 @@ func (r *reader) team(n source.Node) {
 
 func (r *reader) links(n source.Node) {
 	list, _ := n.List()
+	known := map[Link]bool{}
 	for _, item := range capped(n, list, maxLinks) {
-		first, second := item.Pair("two agents, such as [base, rover1]")
-		a, okA := find(first, "agent", r.agents)
-		b, okB := find(second, "agent", r.agents)
-		link := Link{timelines.AgentID(min(a, b)), timelines.AgentID(max(a, b))}
-		switch {
-		case !okA || !okB || slices.Contains(r.net.Links, link):
-		case a == b:
-			item.Errorf("a link must join two different agents")
-		default:
-			r.net.Links = append(r.net.Links, link)
+		names := item.Names(nil)
+		if len(names) < 2 {
+			item.Errorf("expected two agents or more in links, such as [base, rover1]")
+		}
+		var joined []timelines.AgentID
+		for _, name := range capped(item, names, maxAgents) {
+			if id, ok := find(name, "agent", r.agents); ok && slices.Contains(joined, timelines.AgentID(id)) {
+				item.Errorf("a link must join two different agents")
+			} else if ok {
+				joined = append(joined, timelines.AgentID(id))
+			}
+		}
+		for i, a := range joined {
+			for _, b := range joined[i+1:] {
+				if link := (Link{min(a, b), max(a, b)}); !known[link] {
+					known[link], r.net.Links = true, append(r.net.Links, link)
+				}
+			}
 		}
 	}
 }
@@ -140,6 +155,7 @@ func cycle(n source.Node) Cycle {
 	f := n.Fields("the cycle", "period", "awake")
 	c := Cycle{Period: length(f.Get("period"), DefaultPeriod)}
 	c.Awake = length(f.Get("awake"), min(DefaultAwake, c.Period))
+	source.WarnOfUnits(f.Get("period"), f.Get("awake"))
 	if c.Awake > c.Period {
 		f.Get("awake").Errorf("the agents cannot be awake for longer than the period, which is %s", c.Period)
 	}

@@ -2,6 +2,7 @@ package tasknet
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/cuff/cuff/timelines"
 	"github.com/cuff/cuff/timelines/source"
@@ -39,6 +40,7 @@ func (r *reader) task(e source.Entry, index int) Task {
 	f := e.Value.Fields("a task", taskKeys...)
 	t := r.shared(e, f)
 	t.Duration, t.Least = length(f.Need("duration"), 0), length(f.Get("least"), 0)
+	source.WarnOfUnits(f.Get("duration"), f.Get("least"), f.Get("before_end"))
 	if t.Duration > 0 && t.Least > t.Duration {
 		f.Get("least").Errorf("least is longer than the duration, which is %s", t.Duration)
 	}
@@ -46,7 +48,7 @@ func (r *reader) task(e source.Entry, index int) Task {
 	if t.Priority, ok = f.Get("priority").Int(); !ok {
 		t.Priority = index + 1
 	}
-	for _, item := range capped(f.Get("after"), f.Get("after").OneOrMore(), maxItems) {
+	for _, item := range capped(f.Get("after"), f.Get("after").Names(r.isTask), maxItems) {
 		if id, ok := find(item, "task", r.tasks); ok && !slices.Contains(t.After, TaskID(id)) {
 			t.After = append(t.After, TaskID(id))
 		}
@@ -59,6 +61,10 @@ func (r *reader) task(e source.Entry, index int) Task {
 		t.Command = command(f.Need("command"))
 	}
 	return t
+}
+
+func (r *reader) isTask(name string) bool {
+	return slices.ContainsFunc(r.tasks, func(task string) bool { return strings.EqualFold(task, name) })
 }
 
 // shared reads what tasks and subtasks both have.

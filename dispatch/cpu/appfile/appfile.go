@@ -32,26 +32,32 @@ func Load(path string) (*cpu.App, error) {
 	return Parse(path, data)
 }
 
-// Parse returns an app that the solver accepts. An error is a
-// timelines.Problems that lists all that is wrong with the file.
+// Parse is Read without the warnings.
 func Parse(file string, data []byte) (*cpu.App, error) {
+	app, _, err := Read(file, data)
+	return app, err
+}
+
+// Read returns an app that the solver accepts, and any warnings about it. An
+// error is a timelines.Problems that lists all that is wrong with the file.
+func Read(file string, data []byte) (*cpu.App, timelines.Problems, error) {
 	if len(data) > maxBytes {
-		return nil, timelines.Problems{{File: file, Cause: "a pipeline file may be at most 1 MiB"}}
+		return nil, nil, timelines.Problems{{File: file, Cause: "a pipeline file may be at most 1 MiB"}}
 	}
 	doc, err := source.DecodeYAML(file, data)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	if root := doc.Root(); !root.Has("nodes") && slices.ContainsFunc([]string{"activities", "requests", "tasks"}, root.Has) {
-		return nil, timelines.Problems{{File: file, Cause: "this is not a pipeline, which has nodes, subchains and chains; 'cuff examples face-tracking' prints one"}}
+		return nil, nil, timelines.Problems{{File: file, Cause: "this is not a pipeline, which has nodes, subchains and chains; 'cuff examples face-tracking' prints one"}}
 	}
 	r := reader{nodes: names{kind: "node"}, subchains: names{kind: "subchain"}, chains: names{kind: "chain"}}
 	r.read(doc)
 	if err := doc.Problems.Err(); err != nil {
-		return nil, err
+		return nil, doc.Warnings, err
 	}
 	r.defaultInputs()
-	return &r.app, nil
+	return &r.app, doc.Warnings, nil
 }
 
 type reader struct {
@@ -76,7 +82,7 @@ func (r *reader) read(doc *source.Document) {
 	}
 	r.nodes.partial = r.nodes.partial || len(nodes) == 0
 	for i, inputs := range r.inputs {
-		for _, item := range inputs.OneOrMore() {
+		for _, item := range inputs.Names(r.nodes.has) {
 			if id, ok := r.nodes.find(item); ok {
 				r.addInput(cpu.NodeID(i), cpu.NodeID(id))
 			}
@@ -131,7 +137,7 @@ func (r *reader) subchain(from source.Node) {
 	if priority := count(f.Get("priority"), maxRank); priority > 0 {
 		s.Priority = maxRank + 1 - priority
 	}
-	for _, item := range members(f.Need("nodes"), "nodes", cpu.MaxNodes) {
+	for _, item := range r.nodes.among(members(f.Need("nodes"), "nodes", cpu.MaxNodes)) {
 		i, ok := r.nodes.find(item)
 		if !ok {
 			continue
@@ -148,7 +154,7 @@ func (r *reader) subchain(from source.Node) {
 func (r *reader) chain(from source.Node) {
 	f := from.Fields("a chain", "name", "subchains", "weight", "max_response")
 	c := cpu.Chain{Name: r.chains.add(f.Need("name")), Weight: weight(f.Get("weight"), 1), MaxResponse: duration(f.Get("max_response"))}
-	for _, item := range members(f.Need("subchains"), "subchains", cpu.MaxSubchains) {
+	for _, item := range r.subchains.among(members(f.Need("subchains"), "subchains", cpu.MaxSubchains)) {
 		if i, ok := r.subchains.find(item); ok && slices.Contains(c.Subchains, cpu.SubchainID(i)) {
 			item.Errorf("the chain already passes through %s", source.Quote(r.app.Subchains[i].Name))
 		} else if ok {

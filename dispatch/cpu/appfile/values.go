@@ -24,6 +24,16 @@ func (ns *names) index(name string) int {
 	return slices.IndexFunc(ns.all, func(other string) bool { return strings.EqualFold(name, other) })
 }
 
+func (ns *names) has(name string) bool { return ns.index(name) >= 0 }
+
+// among parts the items that hold several names, with commas between them.
+func (ns *names) among(items []source.Node) (parts []source.Node) {
+	for _, item := range items {
+		parts = append(parts, item.Split(ns.has)...)
+	}
+	return parts
+}
+
 func (ns *names) add(n source.Node) string {
 	name, ok := n.Name()
 	switch {
@@ -76,6 +86,8 @@ func duration(n source.Node) timelines.Time {
 	t, ok := n.Time()
 	if ok && (t <= 0 || t > maxTime) {
 		n.Errorf("the time must be above 0 and at most %s, such as 25ms", maxTime)
+	} else if _, err := strconv.ParseFloat(n.Spelt(), 64); err == nil && t >= timelines.Second {
+		n.Warnf("%s has no unit, so it is %[1]s seconds; write %[1]sms or %[1]ss", n.Spelt())
 	}
 	return t
 }
@@ -101,7 +113,7 @@ func weight(n source.Node, otherwise float64) float64 {
 
 // rate reads runs a second, with or without "Hz".
 func rate(n source.Node) float64 {
-	text, ok := n.Text()
+	text, ok := n.Name()
 	if !ok {
 		return 0
 	}

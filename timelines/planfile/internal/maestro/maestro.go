@@ -27,6 +27,8 @@ type Timing struct {
 	Spread float64
 	// Delay is that of the radio between any two actors.
 	Delay timelines.Bounds
+	// Reaction, unless nil, is how long each actor may take to act on a prompt.
+	Reaction *timelines.Time
 }
 
 // Detect reports whether a document is a procedure, or one of its tasks.
@@ -40,11 +42,13 @@ func isProcedure(root source.Node) bool {
 }
 
 type reader struct {
-	doc      *source.Document
-	plan     *timelines.Plan
-	timing   Timing
-	warnings timelines.Problems
-	tasks    map[string]*task // by path; nil if the file is unusable
+	doc    *source.Document
+	plan   *timelines.Plan
+	timing Timing
+	onRead func(path string)
+	roster roster
+	docs   []*source.Document // of the tasks
+	tasks  map[string]*task   // by path; nil if the file is unusable
 	// busy holds the ends of each actor's latest task.
 	busy  map[timelines.AgentID][]timelines.EventID
 	names map[string]int // the uses of each activity name, in lower case
@@ -53,16 +57,17 @@ type reader struct {
 }
 
 // Read returns the plan of a procedure, whose tasks it reads from the disk.
-func Read(doc *source.Document, timing Timing) (*timelines.Plan, timelines.Problems, error) {
+func Read(doc *source.Document, timing Timing, onRead func(path string)) (*timelines.Plan, timelines.Problems, error) {
 	if !isProcedure(doc.Root()) {
 		doc.Root().Errorf("this is one task of a Maestro procedure; give the file under procedures/ that lists it")
 		return nil, nil, doc.Problems
 	}
 	r := reader{
-		doc: doc, plan: timelines.New(doc.File), timing: timing,
+		doc: doc, plan: timelines.New(doc.File), timing: timing, onRead: onRead,
 		tasks: map[string]*task{}, busy: map[timelines.AgentID][]timelines.EventID{}, names: map[string]int{},
 	}
-	top := keys(doc.Root())
+	top := procedureShape.read(doc.Root())
+	r.roster = readRoster(top["columns"])
 	r.plan.Name, _ = top["procedure_name"].Text()
 	entries, ok := top["tasks"].List()
 	switch {
@@ -78,21 +83,18 @@ func Read(doc *source.Document, timing Timing) (*timelines.Plan, timelines.Probl
 		}
 	}
 	if err := doc.Problems.Err(); err != nil {
-		return nil, r.warnings, err
+		return nil, r.warnings(), err
 	}
 	r.link()
-	return r.plan, r.warnings, nil
+	return r.plan, r.warnings(), nil
 }
 
-// keys reads a mapping by lower-case key. Maestro's files hold much about the
-// printed page, so a key that is not asked for is no mistake.
-func keys(n source.Node) map[string]source.Node {
-	entries, _ := n.Entries()
-	byKey := make(map[string]source.Node, len(entries))
-	for _, e := range entries {
-		byKey[strings.ToLower(e.Key)] = e.Value
+// warnings returns those of the tasks. The procedure's own are in its document.
+func (r *reader) warnings() (all timelines.Problems) {
+	for _, doc := range r.docs {
+		all = append(all, doc.Warnings[:min(len(doc.Warnings), source.MaxProblems-len(all))]...)
 	}
-	return byKey
+	return all
 }
 
 // cast gives the actor of each role, by the role's name in lower case.
@@ -106,7 +108,7 @@ func (c cast) actor(name string) string {
 
 func (r *reader) readEntry(entry source.Node) {
 	before := len(r.doc.Problems)
-	fields := keys(entry)
+	fields := entryShape.read(entry)
 	file, ok := fields["file"].Name()
 	if !ok {
 		if len(r.doc.Problems) == before {
@@ -116,13 +118,25 @@ func (r *reader) readEntry(entry source.Node) {
 	}
 	file = strings.ReplaceAll(file, `\`, "/")
 	actors := cast{}
-	for role, n := range keys(fields["roles"]) {
-		if actors[role], _ = n.Name(); len(actors[role]) > maxName {
-			n.Errorf("an actor's name is past the limit of %d bytes", maxName)
+	casting, _ := fields["roles"].Entries()
+	for _, e := range casting {
+		name, ok := e.Value.Name()
+		if len(name) > maxName {
+			e.Value.Errorf("an actor's name is past the limit of %d bytes", maxName)
+		} else if doubt := r.roster.doubt(name); ok && doubt != "" {
+			e.Value.Warnf("the actor %s %s, and is taken for a person of that name", source.Quote(name), doubt)
+		} else if !r.roster.has(name) && len(r.roster.names) < 3*maxActors {
+			r.roster.names = append(r.roster.names, name)
 		}
+		actors[strings.ToLower(e.Key)] = name
 	}
 	sound := len(r.doc.Problems) == before
 	if t := r.task(file, fields["file"]); t != nil && sound {
+		for _, e := range casting {
+			if !t.hasRole(e.Key) {
+				e.Warnf("%s declares no role %s, so %s has no part in it", t.file, source.Quote(e.Key), actors.actor(e.Key))
+			}
+		}
 		r.addTask(t, strings.TrimSuffix(file, path.Ext(file)), actors, entry)
 	}
 }
@@ -163,7 +177,7 @@ func (r *reader) agent(name string, entry source.Node) (timelines.AgentID, bool)
 			entry.Errorf("the procedure is past the limit of %d actors", maxActors)
 			return timelines.NoAgent, false
 		}
-		r.plan.Agents = append(r.plan.Agents, timelines.Agent{Name: name, Kind: timelines.Human, Pos: entry.Pos()})
+		r.plan.Agents = append(r.plan.Agents, timelines.Agent{Name: name, Kind: timelines.Human, Reaction: r.timing.reaction(), Pos: entry.Pos()})
 	}
 	return timelines.AgentID(id), true
 }

@@ -7,8 +7,6 @@ import (
 	"slices"
 	"strings"
 
-	"go.yaml.in/yaml/v3"
-
 	"github.com/cuff/cuff/timelines"
 	"github.com/cuff/cuff/timelines/source"
 )
@@ -23,7 +21,7 @@ const (
 type task struct {
 	file, title string
 	roles       []role
-	steps       []*yaml.Node
+	steps       source.Node
 }
 
 type role struct {
@@ -45,6 +43,7 @@ func (r *reader) task(name string, at source.Node) *task {
 		at.Errorf("the task file %s %s", source.Quote(name), cause)
 		return nil
 	}
+	r.onRead(file)
 	t, err := r.readTask(file)
 	problems, _ := errors.AsType[timelines.Problems](err)
 	r.doc.Problems = append(r.doc.Problems, problems...)
@@ -105,56 +104,54 @@ func (r *reader) readTask(file string) (*task, error) {
 		return nil, err
 	}
 	r.bytes += len(data)
-	text, err := source.Decode(file, data)
+	doc, err := source.DecodeYAML(file, data)
 	if err != nil {
 		return nil, err
 	}
-	doc, err := source.ParseYAML(file, text)
-	if err != nil {
-		return nil, err
-	}
-	t, top := &task{file: file}, keys(doc.Root())
+	r.docs = append(r.docs, doc)
+	top := taskShape.read(doc.Root())
+	t := &task{file: file, steps: top["steps"]}
 	t.title, _ = top["title"].Text()
 	for n := range top["roles"].Items() {
 		if len(t.roles) == maxRoles {
 			n.Errorf("the task is past the limit of %d roles", maxRoles)
 			break
 		}
-		r.readRole(t, n)
+		t.readRole(n)
 	}
 	if len(t.roles) == 0 && len(doc.Problems) == 0 {
 		doc.Root().Errorf(`a task needs at least one entry under "roles"`)
 	}
-	if t.steps, err = stepsOf(text); err != nil {
-		top["steps"].Errorf("cannot read the steps: %v", err)
-	}
 	if err := doc.Problems.Err(); err != nil {
 		return nil, err
 	}
-	r.warnOfRepeats(file, t.steps)
 	return t, nil
 }
 
-func (r *reader) readRole(t *task, n source.Node) {
-	fields := keys(n)
+func (t *task) hasRole(name string) bool {
+	return slices.ContainsFunc(t.roles, func(r role) bool { return strings.EqualFold(r.name, name) })
+}
+
+func (t *task) readRole(n source.Node) {
+	fields := roleShape.read(n)
 	name, ok := fields["name"].Name()
 	switch {
 	case n.IsMapping() && !fields["name"].Present():
 		n.Errorf(`a role needs the key "name"`)
 	case !ok:
-	case slices.ContainsFunc(t.roles, func(other role) bool { return strings.EqualFold(other.name, name) }):
+	case t.hasRole(name):
 		n.Errorf("the role %s is declared twice", source.Quote(name))
 	default:
 		role := role{name: name, pos: n.Pos()}
 		if d := fields["duration"]; !undecided(d) {
-			f := d.Fields("a duration", "hours", "minutes", "seconds", "offset")
+			f := d.Fields(durationShape.what, durationShape.keys...)
 			role.duration = length(f)
 			role.offset = length(f.Get("offset").Fields("an offset", "hours", "minutes", "seconds"))
 		}
 		if role.duration < 0 {
 			fields["duration"].Errorf("a duration cannot be negative")
 		} else if role.duration == 0 {
-			r.warnings.Addf(t.file, role.pos, "the role %s has no duration, so it takes no time", source.Quote(name))
+			n.Warnf("the role %s has no duration, so it takes no time", source.Quote(name))
 		}
 		t.roles = append(t.roles, role)
 	}
@@ -168,8 +165,7 @@ func undecided(n source.Node) bool {
 	if !n.Present() || n.Listable() {
 		return true
 	}
-	text, _ := n.Text()
-	return strings.EqualFold(strings.TrimSpace(text), "TBD")
+	return strings.EqualFold(n.Spelt(), "TBD")
 }
 
 func length(f source.Fields) (total timelines.Time) {

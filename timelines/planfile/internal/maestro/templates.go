@@ -1,6 +1,7 @@
 package maestro
 
 import (
+	"regexp"
 	"strings"
 
 	"golang.org/x/text/unicode/norm"
@@ -15,9 +16,15 @@ var symbols = map[string]string{
 	"CONNECT": "→|←", "DISCONNECT": "←|→", "CLOCKWISE": "↻", "COUNTERCLOCKWISE": "↺",
 }
 
+// bold finds Markdown's bold type, but not a row of stars or a power such as 2**8.
+var bold = regexp.MustCompile(`\B\*\*([^*\s](?:[^*]*[^*\s])?)\*\*`)
+
 // expand fills in a text's templates and puts it on one line. What a template
 // gives is not searched for more.
 func (c cast) expand(text string) string {
+	if strings.Contains(text, "**") {
+		text = bold.ReplaceAllString(text, "$1")
+	}
 	var out []byte
 	var open []int // where each unclosed template begins in out
 	for text != "" {

@@ -9,19 +9,36 @@ type part struct {
 	start, end timelines.EventID
 }
 
+// usualReaction is time enough to hear a prompt and press a key in gloves.
+const usualReaction = 5 * timelines.Second
+
+// reaction is zero for a procedure with exact durations, which then keeps Maestro's own times.
+func (t Timing) reaction() timelines.Time {
+	switch {
+	case t.Reaction != nil:
+		return *t.Reaction
+	case t.Spread > 0:
+		return usualReaction
+	}
+	return 0
+}
+
 func (t Timing) duration(written timelines.Time) timelines.Constraint {
 	slack := timelines.Seconds(written.Seconds() * t.Spread)
-	return timelines.Constraint{Bounds: timelines.Bounds{Min: written - slack, Max: written + slack}, Contingent: slack > 0}
+	if slack == 0 { // the end is prompted, and so takes a reaction too
+		return timelines.Constraint{Bounds: timelines.Bounds{Min: written, Max: written + t.reaction()}}
+	}
+	return timelines.Constraint{Bounds: timelines.Bounds{Min: written - slack, Max: written + slack}, Contingent: true}
 }
 
 // tolerance is how far the starts of a joint task may stray from their offsets:
-// the time that a "go" may take to arrive. Where every time is known beforehand,
-// or a "go" may never arrive, the clock keeps the actors together instead.
+// the time that a "go" may take to arrive and be acted on. Where every time is known
+// beforehand, or a "go" may never arrive, the clock keeps the actors together instead.
 func (t Timing) tolerance() timelines.Time {
-	if t.Spread == 0 || !t.Delay.Max.Finite() {
-		return 0
+	if t.Spread == 0 && t.reaction() == 0 || !t.Delay.Max.Finite() {
+		return t.reaction()
 	}
-	return t.Delay.Max
+	return t.Delay.Max + t.reaction()
 }
 
 func (r *reader) order(from, to timelines.EventID, gap timelines.Time, pos timelines.Pos) {
