@@ -94,6 +94,35 @@ linters:
             - {pkg: github.com/cuff/cuff/assistant, desc: timelines may not depend on assistant}
             - {pkg: github.com/cuff/cuff/comms, desc: timelines may not depend on comms}
             - {pkg: github.com/cuff/cuff/dispatch, desc: timelines may not depend on dispatch}
+        # Any folder may import the top-level internal, so that must lead no higher than timelines.
+        internal:
+          files:
+            - ${base-path}/internal/**
+            - "!${base-path}/internal/hollow/**"
+            - "!${base-path}/internal/postmortem/**"
+          deny:
+            - {pkg: github.com/cuff/cuff/cmd, desc: internal may not depend on cmd}
+            - {pkg: github.com/cuff/cuff/tui, desc: internal may not depend on tui}
+            - {pkg: github.com/cuff/cuff/assistant, desc: internal may not depend on assistant}
+            - {pkg: github.com/cuff/cuff/comms, desc: internal may not depend on comms}
+            - {pkg: github.com/cuff/cuff/dispatch, desc: internal may not depend on dispatch}
+        # The exceptions stand level with assistant.
+        internal-upper:
+          files: ["${base-path}/internal/hollow/**", "${base-path}/internal/postmortem/**"]
+          deny:
+            - {pkg: github.com/cuff/cuff/cmd, desc: internal may not depend on cmd}
+            - {pkg: github.com/cuff/cuff/tui, desc: internal may not depend on tui}
+        below-internal-upper:
+          files:
+            - ${base-path}/comms/**
+            - ${base-path}/dispatch/**
+            - ${base-path}/timelines/**
+            - ${base-path}/internal/**
+            - "!${base-path}/internal/hollow/**"
+            - "!${base-path}/internal/postmortem/**"
+          deny:
+            - {pkg: github.com/cuff/cuff/internal/hollow, desc: it depends on assistant}
+            - {pkg: github.com/cuff/cuff/internal/postmortem, desc: it depends on assistant}
         # The judge of a run shares no logic with what it judges.
         audit:
           files: ["${base-path}/timelines/audit/**"]
@@ -105,6 +134,10 @@ linters:
   exclusions:
     presets:
       - std-error-handling # unchecked Close, Flush, Fprint and the like
+    rules:
+      # These are deprecated for other programs, and not for cuff. Every other deprecation counts.
+      - linters: [staticcheck]
+        text: "SA1019: .* is deprecated: this package serves only the cuff command"
 
 formatters:
   enable:

@@ -1,6 +1,8 @@
 // Package console is the operator's view of a whole mission: it watches the
 // agents, gathers what they say into snapshots, and passes on the operator's
 // requests. It holds nothing that the mission needs.
+//
+// Deprecated: this package serves only the cuff command. It keeps working, but is not for new programs.
 package console
 
 import (

@@ -5,6 +5,8 @@
 // A Node is a pure state machine: it reads no clock and starts no goroutine.
 // Call Outgoing after Receive or SetFitness, and at the time that Next gives.
 // Messages may be delayed, lost, repeated and reordered.
+//
+// Deprecated: this package serves only the cuff command. It keeps working, but is not for new programs.
 package election
 
 import (

@@ -2,6 +2,8 @@
 // crosses it, loss, repeats, blackouts and cuts.
 // Like the relay whose messages it holds, it reads no
 // clock and starts no goroutine.
+//
+// Deprecated: this package serves only the cuff command. It keeps working, but is not for new programs.
 package fault
 
 import (

@@ -4,6 +4,8 @@
 //
 // Call Outgoing after each Announce, Receive or Resume, and at the time that
 // Next gives, and carry each message that it returns to the node it names.
+//
+// Deprecated: this package serves only the cuff command. It keeps working, but is not for new programs.
 package relay
 
 import (

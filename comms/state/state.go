@@ -5,6 +5,8 @@
 // A Replica is a pure state machine, apart from its Store. Call Outgoing after
 // Put, SetOffice or Receive, and at the time that Next gives. Messages may be
 // delayed, lost, repeated and reordered.
+//
+// Deprecated: this package serves only the cuff command. It keeps working, but is not for new programs.
 package state
 
 import (

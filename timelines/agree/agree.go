@@ -1,6 +1,8 @@
 // Package agree checks the plans of several agents against each other. Each
 // must be controllable, and what one assumes of a peer's event must be what that
 // peer guarantees. The check is sound: what it cannot show is a finding too.
+//
+// Deprecated: this package serves only the cuff command. It keeps working, but is not for new programs.
 package agree
 
 import (

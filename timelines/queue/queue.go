@@ -1,4 +1,6 @@
 // Package queue orders things by time.
+//
+// Deprecated: this package serves only the cuff command. It keeps working, but is not for new programs.
 package queue
 
 import "github.com/cuff/cuff/timelines"

@@ -1,5 +1,7 @@
 // Package repair finds the least changes to a plan's bounds that make it
 // controllable. Every repair that it returns has been checked.
+//
+// Deprecated: this package serves only the cuff command. It keeps working, but is not for new programs.
 package repair
 
 import (

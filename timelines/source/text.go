@@ -1,6 +1,8 @@
 // Package source is the one place that reads users' files. It turns bytes into
 // clean text however they were saved, and walks YAML and JSON strictly, so that
 // every format reports its mistakes in the same way.
+//
+// Deprecated: this package serves only the cuff command. It keeps working, but is not for new programs.
 package source
 
 import (

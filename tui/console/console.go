@@ -1,6 +1,8 @@
 // Package console is the operator's screen: every agent's lane, the age of its
 // news, the links, the alarms and the log. It draws a session's snapshots and
 // turns keys into intents, and decides nothing about the mission.
+//
+// Deprecated: this package serves only the cuff command. It keeps working, but is not for new programs.
 package console
 
 import (

@@ -1,5 +1,7 @@
 // Package cpuview is the live screen of a running pipeline: each chain's measured
 // response time against the predicted one, the nodes, the cores and a log.
+//
+// Deprecated: this package serves only the cuff command. It keeps working, but is not for new programs.
 package cpuview
 
 import (

@@ -1,6 +1,8 @@
 // Package crew is the screen of a person who flies a plan: one dominant
 // prompt, the team's timeline, the radio and a log. It draws a session's
 // snapshots and turns keys into intents, and decides nothing about the plan.
+//
+// Deprecated: this package serves only the cuff command. It keeps working, but is not for new programs.
 package crew
 
 import (

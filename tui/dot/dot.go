@@ -1,4 +1,6 @@
 // Package dot draws a plan's events and constraints in Graphviz's DOT language.
+//
+// Deprecated: this package serves only the cuff command. It keeps working, but is not for new programs.
 package dot
 
 import (

@@ -1,5 +1,7 @@
 // Package explorer is the screen on which a planner steps through a scheduling,
 // and sees why each request is placed where it is, or not at all.
+//
+// Deprecated: this package serves only the cuff command. It keeps working, but is not for new programs.
 package explorer
 
 import (

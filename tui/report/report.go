@@ -1,5 +1,7 @@
 // Package report sets out a run as it went: as a table for a terminal, as CSV
 // for a spreadsheet, or as one HTML page that needs no other file.
+//
+// Deprecated: this package serves only the cuff command. It keeps working, but is not for new programs.
 package report
 
 import (

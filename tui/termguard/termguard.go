@@ -5,6 +5,8 @@
 // so this package sets TERM=dumb until Restore is called.
 //
 // It must import nothing but os: that is what makes Go initialise it first.
+//
+// Deprecated: this package serves only the cuff command. It keeps working, but is not for new programs.
 package termguard
 
 import "os"

@@ -1,6 +1,8 @@
 // Package timeline draws swimlanes: a time axis, and under it each agent's
 // activities as bars, solid where the activity is sure to be under way and
 // hatched where it may be.
+//
+// Deprecated: this package serves only the cuff command. It keeps working, but is not for new programs.
 package timeline
 
 import (

@@ -1,5 +1,7 @@
 // Package why sets out why requests are not placed, or activities did not run:
 // as text, or as one HTML page that needs no other file.
+//
+// Deprecated: this package serves only the cuff command. It keeps working, but is not for new programs.
 package why
 
 import (

@@ -1,6 +1,8 @@
 // Package asrun joins the journals of one run into a single timeline, and
 // holds that against the plan. It reads only what the agents recorded, and
 // replays nothing.
+//
+// Deprecated: this package serves only the cuff command. It keeps working, but is not for new programs.
 package asrun
 
 import (

@@ -1,6 +1,8 @@
 // Package navigate is a simulated rover's navigation, cut into the steps of a
 // sense-and-react pipeline. A quick local chain steers round rocks, while a
 // slower one localises, maps and plans. It reads no clock.
+//
+// Deprecated: this package serves only the cuff command. It keeps working, but is not for new programs.
 package navigate
 
 import (

@@ -1,5 +1,7 @@
 // Package flexsim flies requests in virtual time, on the executive that a live
 // agent uses, and has the independent validator judge the times as they ran.
+//
+// Deprecated: this package serves only the cuff command. It keeps working, but is not for new programs.
 package flexsim
 
 import (
