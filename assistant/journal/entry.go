@@ -48,8 +48,12 @@ const (
 	End Kind = "end"
 )
 
-// Late is the Word of a Left entry whose command was late.
-const Late = "late"
+const (
+	// Late is the Word of a Left entry whose command was late.
+	Late = "late"
+	// Unsent is the Word of a Fault that says that the command of its Number was never sent.
+	Unsent = "unsent"
+)
 
 // Ending is how a run ended. It is empty for one that can be resumed.
 type Ending string
@@ -82,6 +86,8 @@ func (e Entry) Describe(share *timelines.Plan) string {
 		return e.Word + " " + e.Text
 	case Input, Prompt, Row, Learnt:
 		return strings.TrimSpace(e.Word + " " + name + " " + e.Text)
+	case Fault:
+		return e.Text
 	}
 	return e.Word + e.Text
 }

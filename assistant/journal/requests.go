@@ -45,11 +45,7 @@ func (q *Requests) Owner(e Entry) resource.AgentID {
 
 // Row returns a Row entry as a row of a schedule.
 func (q *Requests) Row(e Entry) mission.Row {
-	row := mission.Row{Event: e.Text, Agent: q.Problem.Agents[q.Owner(e)].Name, Time: e.At, How: dispatch.How(e.Word)}
-	if actual := max(e.At, e.Known.Min); actual.Finite() {
-		row.Actual = &actual
-	}
-	return row
+	return mission.Row{Event: e.Text, Agent: q.Problem.Agents[q.Owner(e)].Name, Time: e.At, How: dispatch.How(e.Word), Actual: &e.At}
 }
 
 func (q *Requests) parse() (err error) {

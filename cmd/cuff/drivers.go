@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 	"sync"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -76,6 +77,14 @@ func (f *driverFlags) chosen() []string {
 
 // given reports whether a real machine is to be driven.
 func (f *driverFlags) given() bool { return len(f.chosen()) > 0 }
+
+// warmUp is how long the driver needs before the start, so that its first command is not late.
+func (f *driverFlags) warmUp() time.Duration {
+	if f.ros.URL == "" {
+		return 0
+	}
+	return realTime(f.settle) + 200*time.Millisecond
+}
 
 // validate finds what is wrong with the flags. It runs nothing and connects to nothing.
 func (f *driverFlags) validate() error {

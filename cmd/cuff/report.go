@@ -85,7 +85,7 @@ func (f *reportFlags) run(cmd *cobra.Command, paths []string) error {
 	if f.output != "" && f.output != "-" || f.format == mctReport { // the file's reader may not be the one who should know
 		report.WriteVerdict(cmd.ErrOrStderr(), run)
 	}
-	return answer(run.Broken == 0)
+	return answer(run.Broken+len(run.Faults) == 0)
 }
 
 // readJournals opens each journal at or in the paths, once. Close them even after an error.

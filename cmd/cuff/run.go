@@ -183,6 +183,7 @@ func (f *runFlags) configure(cmd *cobra.Command, m *mission.Mission, screen bool
 	if c.Countdown = 50 * time.Millisecond; c.Network != nil {
 		c.Countdown = 500 * time.Millisecond // for the word to get round, and the radios to join
 	}
+	c.Countdown += f.drivers.warmUp()
 	c.Agent.OnRow = func(r mission.Row) { f.printRow(cmd, r) }
 	c.Agent.OnNote = func(n mission.Note) { printNote(cmd.ErrOrStderr(), n) }
 	return c, nil

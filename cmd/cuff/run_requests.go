@@ -94,7 +94,7 @@ func (f *runFlags) runRequests(cmd *cobra.Command, path string, text []byte) err
 	if recorded, ok := j.Start(); ok {
 		start = recorded
 	} else if start.IsZero() {
-		start = startSoon(config.Screen)
+		start = startSoon(config.Screen).Add(f.drivers.warmUp())
 	}
 	if err := j.SetStart(start); err != nil {
 		return err

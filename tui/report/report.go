@@ -36,7 +36,10 @@ func verdict(r *asrun.Report) (text string, good bool) {
 	if n := len(r.Unfinished); n > 0 {
 		text += ". " + look.Count(n, "event") + " never came"
 	}
-	return text + ".", r.Broken == 0 && len(r.Unfinished) == 0 && len(r.Missing) == 0
+	if n := len(r.Faults); n > 0 {
+		text += ". " + look.Count(n, "fault") + " in commanding the machine"
+	}
+	return text + ".", r.Broken+len(r.Faults) == 0 && len(r.Unfinished) == 0 && len(r.Missing) == 0
 }
 
 func word(s asrun.Status) string {

@@ -19,13 +19,13 @@ func (c *Core) Record(run *runner.Runner[Message]) mission.Record {
 	for i := range c.plan.Events {
 		e := timelines.EventID(i)
 		s := c.dispatcher.Status(e)
-		if s.How == "" {
+		if at, late := run.TrueTime(e, s.At); late && s.How == dispatch.Executed {
+			s.At, s.Known = at, timelines.Exactly(at)
+		}
+		if s.How == "" || !s.At.Finite() {
 			continue
 		}
 		settled = append(settled, mission.Settlement{Event: e, At: s.At, How: s.How})
-		if at, late := run.TrueTime(e, s.At); late && s.How == dispatch.Executed {
-			s.Known = timelines.Exactly(at)
-		}
 		known[e] = s.Known
 		if s.Known.Width() == 0 && (s.Reported || s.How == dispatch.Executed) {
 			exact[e] = s.Known.Min

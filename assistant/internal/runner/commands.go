@@ -7,6 +7,7 @@ import (
 	"github.com/cuff/cuff/assistant/driver"
 	"github.com/cuff/cuff/assistant/journal"
 	"github.com/cuff/cuff/timelines"
+	"github.com/cuff/cuff/timelines/queue"
 )
 
 // keptStops is how many of the latest stops a refusal is looked for among.
@@ -26,6 +27,8 @@ type commands struct {
 	faults    []string
 	// cancelled has a failure for each activity that an earlier process called off.
 	cancelled []driver.Report
+	// lapsed has the timed work that a restart found past its end.
+	lapsed queue.Queue[*work]
 	// doubts are about the commands that an earlier process may not have sent.
 	doubts []doubt
 
@@ -189,26 +192,34 @@ func (r *Runner[M]) left(e journal.Entry) {
 func rounded(t timelines.Time) timelines.Time { return t.Round(timelines.Millisecond) }
 
 // fault raises an alarm, and keeps the run from ending well.
-func (r *Runner[M]) fault(text string) {
+func (r *Runner[M]) fault(text string) { r.recordFault(journal.Entry{Text: text}) }
+
+// neverSent is the fault of a command whose event therefore did not happen.
+func (r *Runner[M]) neverSent(c *command, why string) {
+	r.setTrueTime(c.entry, timelines.Inf)
+	r.recordFault(journal.Entry{Word: journal.Unsent, Number: c.entry.Number, Text: "the command for " + c.Event + " was never sent" + why})
+}
+
+func (r *Runner[M]) recordFault(e journal.Entry) {
 	if r.past != nil { // the journal has the faults as they were
 		return
 	}
-	text = Shorten(text)
-	r.faults = append(r.faults, text)
-	r.write(journal.Entry{Kind: journal.Fault, At: r.config.Clock.Now(), Text: text})
-	r.Note(true, text)
+	e.Kind, e.At, e.Text = journal.Fault, r.config.Clock.Now(), Shorten(e.Text)
+	r.faults = append(r.faults, e.Text)
+	r.write(e)
+	r.Note(true, e.Text)
 }
 
 // sentUpTo returns how many of the run's first commands are out of the way. A
-// stop that the driver has given up is so for rows, but peers must never hear
-// that its activity has ended.
+// row waits until its command's fate is known. Peers must never hear of an event
+// whose command was dropped, nor of the end of work that could not be stopped.
 func (c *commands) sentUpTo() (forRows, forFacts int) {
 	forRows, forFacts = c.commandCount, c.commandCount
 	for _, u := range c.unsent {
-		if u.awaited() {
-			return u.entry.Number, min(forFacts, u.entry.Number)
+		if !u.failed {
+			forRows = min(forRows, u.entry.Number)
 		}
-		if u.Action == driver.Stop {
+		if !u.failed || u.dropped || u.Action == driver.Stop {
 			forFacts = min(forFacts, u.entry.Number)
 		}
 	}
@@ -216,10 +227,7 @@ func (c *commands) sentUpTo() (forRows, forFacts int) {
 }
 
 // busy reports whether a command may yet leave.
-func (c *commands) busy() bool {
-	sent, _ := c.sentUpTo()
-	return sent < c.commandCount
-}
+func (c *commands) busy() bool { return slices.ContainsFunc(c.unsent, (*command).awaited) }
 
 // nextHoldUp returns when a command will next be held up, unless it leaves.
 func (c *commands) nextHoldUp() timelines.Time {

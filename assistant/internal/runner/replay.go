@@ -140,6 +140,9 @@ func (r *Runner[M]) takeRecorded(e journal.Entry) {
 		r.replayCancel(e)
 	case journal.Fault:
 		r.faults = append(r.faults, e.Text)
+		if i := slices.IndexFunc(r.unsent, func(c *command) bool { return c.entry.Number == e.Number }); i >= 0 && e.Word == journal.Unsent {
+			r.setTrueTime(r.unsent[i].entry, timelines.Inf)
+		}
 	case journal.Shown:
 		r.rows = slices.DeleteFunc(r.rows, func(row gated[journal.Entry]) bool { return row.value.Number < e.Number })
 	case journal.Note, journal.Alarm:

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/cuff/cuff/assistant/driver"
+	"github.com/cuff/cuff/assistant/internal/status"
 	"github.com/cuff/cuff/assistant/mission"
 )
 
@@ -30,7 +31,7 @@ func (r *Runner[M]) Resume(h History, name string) error {
 	}
 	r.settleDoubts()
 	_ = r.Step(r.config.Clock.Now(), resumed) // only requests are refused
-	r.cancelLapsed()
+	r.findLapsed()
 	return nil
 }
 
@@ -65,15 +66,35 @@ func (r *Runner[M]) settleDoubts() {
 
 func (r *Runner[M]) canStop() bool { return r.config.Machine != nil && r.config.Simulated == nil }
 
-// cancelLapsed calls off the contingent work whose longest time ran out while
-// the agent was down. The core stops the other kind itself.
-func (r *Runner[M]) cancelLapsed() {
+// findLapsed finds the work whose longest time ran out while the agent was down.
+// Contingent work is called off now. The core has a moment to stop the other kind itself.
+func (r *Runner[M]) findLapsed() {
+	now := r.config.Clock.Now()
 	for _, w := range r.underway {
 		c := w.begin
-		lapsed := r.config.Clock.Now() > c.Due.Add(c.Duration.Max).Add(c.Delay.Max).Add(r.config.Patience)
-		if lapsed && c.Contingent && w.stop == nil && r.canStop() {
-			r.Note(true, c.Activity.Label()+" should have ended while this agent was down, so it is called off")
-			r.cancel(w)
+		switch {
+		case !r.canStop() || now <= c.Due.Add(c.Duration.Max).Add(c.Delay.Max).Add(r.config.Patience):
+		case c.Contingent:
+			r.cancelLapsed(w)
+		default:
+			r.lapsed.Push(now.Add(r.config.Patience), int64(c.entry.Number), w)
 		}
+	}
+}
+
+// watchLapsed calls off lapsed work that the core has not stopped because it is holding.
+func (r *Runner[M]) watchLapsed() {
+	for r.lapsed.Due() <= r.config.Clock.Now() {
+		w := r.lapsed.Pop().Value
+		if r.Status(status.Brief).Phase == status.Holding {
+			r.cancelLapsed(w)
+		}
+	}
+}
+
+func (r *Runner[M]) cancelLapsed(w *work) {
+	if w.stop == nil && slices.Contains(r.underway, w) {
+		r.Note(true, w.begin.Activity.Label()+" should have ended while this agent was down, so it is called off")
+		r.cancel(w)
 	}
 }

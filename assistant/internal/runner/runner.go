@@ -168,7 +168,9 @@ func (r *Runner[M]) write(e journal.Entry) {
 func (r *Runner[M]) After(do func()) { r.held = append(r.held, do) }
 
 // Wake returns when CatchUp next has something to do.
-func (r *Runner[M]) Wake() timelines.Time { return min(r.config.Core.Wake(), r.nextHoldUp()) }
+func (r *Runner[M]) Wake() timelines.Time {
+	return min(r.config.Core.Wake(), r.nextHoldUp(), r.lapsed.Due())
+}
 
 // CatchUp does all that is due.
 func (r *Runner[M]) CatchUp() {
@@ -180,6 +182,7 @@ func (r *Runner[M]) CatchUp() {
 		_ = r.Step(now, Tick{}) // only requests are refused
 	}
 	r.watchCommands()
+	r.watchLapsed()
 }
 
 // Flush is the write-ahead rule: it logs the batch as one transaction, and only
@@ -228,11 +231,13 @@ func (r *Runner[M]) showRows(sent int) {
 		if r.config.OnRow == nil {
 			continue
 		}
-		if at, late := r.TrueTime(row.Event, row.At); late && row.Word == string(dispatch.Executed) {
-			row.Known = timelines.Exactly(at)
-		}
-		r.config.Output(func() { r.config.OnRow(row) })
 		shown = row.Number + 1
+		if at, late := r.TrueTime(row.Event, row.At); late && row.Word == string(dispatch.Executed) {
+			row.At, row.Known = at, timelines.Exactly(at)
+		}
+		if row.At.Finite() {
+			r.config.Output(func() { r.config.OnRow(row) })
+		}
 	}
 	if shown > 0 {
 		r.config.Output(func() { r.jot(journal.Entry{Kind: journal.Shown, At: r.config.Clock.Now(), Number: shown}) })

@@ -5,7 +5,6 @@ import (
 
 	"github.com/cuff/cuff/assistant/driver"
 	"github.com/cuff/cuff/assistant/journal"
-	"github.com/cuff/cuff/timelines"
 )
 
 // takeFailure sees which command a driver's failure is about. It reports whether
@@ -23,11 +22,13 @@ func (r *Runner[M]) takeFailure(report driver.Report) (own bool) {
 		return false
 	}
 	c.failed = true
-	switch {
+	switch w := r.find(report.Event); {
+	case c.Action == driver.Stop && !c.Cancel && !slices.Contains(r.unsent, c): // this may be word of its start
+		r.fault(c.Activity.Label() + " failed, and may not have stopped: " + report.Failure)
 	case c.Action == driver.Stop:
 		r.fault(c.Activity.Label() + " could not be stopped: " + report.Failure)
-	case c.Action == driver.Mark:
-		r.fault("the command for " + c.Event + " was never sent: " + report.Failure)
+	case c.Action == driver.Mark, w != nil && w.stop != nil && !w.stop.Cancel: // it is too late for the core to try again
+		r.neverSent(c, ": "+report.Failure)
 	}
 	return c.entry.Kind == journal.Cancel
 }
@@ -82,9 +83,8 @@ func (r *Runner[M]) Interrupt() {
 // GiveUp names what has not left the agent once the driver has stopped, and lets out the last rows.
 func (r *Runner[M]) GiveUp() error {
 	for _, c := range r.unsent {
-		if c.entry.Kind == journal.Command && !c.failed && r.config.Simulated == nil {
-			r.setTrueTime(c.entry, timelines.Inf)
-			r.fault("the command for " + c.Event + " was never sent")
+		if c.entry.Kind == journal.Command && !c.failed {
+			r.neverSent(c, "")
 		}
 	}
 	for _, w := range r.underway {
@@ -94,7 +94,7 @@ func (r *Runner[M]) GiveUp() error {
 		}
 	}
 	for _, c := range r.unsent {
-		c.dropped = true
+		c.failed, c.dropped = true, true
 	}
 	return r.Flush()
 }

@@ -25,6 +25,8 @@ type Report struct {
 	Constraints []Constraint `json:"constraints"`
 	// Broken counts the requirements whose Status is Broken.
 	Broken int `json:"broken"`
+	// Faults words each command that was late or never sent, and all work that could not be stopped.
+	Faults []string `json:"faults,omitempty"`
 	// Missing names the agents with no journal, and Unfinished the others' events that never came.
 	Missing    []string `json:"missing"`
 	Unfinished []string `json:"unfinished"`
@@ -63,6 +65,26 @@ type witness struct {
 	events []sighting // by event of the whole plan
 	doubts []journal.Entry
 	notes  []mission.Note
+	faults []string
+	// strays are the commands that were late or never sent.
+	strays []stray
+}
+
+// stray is a command's entry, and when it truly left, or Inf.
+type stray struct {
+	journal.Entry
+	left timelines.Time
+}
+
+// correct gives an event of the agent's own doing the time of its command.
+func (s *sighting) correct(c stray) {
+	switch {
+	case s.how != dispatch.Executed || s.at != c.At:
+	case c.left.Finite():
+		s.at, s.known = c.left, timelines.Exactly(c.left)
+	default:
+		*s = sighting{}
+	}
 }
 
 // sighting is what one agent knows of one event.
@@ -97,6 +119,9 @@ func hear(r *journal.Reader) (*witness, error) {
 			w.take(e)
 		}
 	}
+	for _, c := range w.strays {
+		w.events[r.Whole[c.Event]].correct(c)
+	}
 	for e, whole := range r.Whole {
 		s := &w.events[whole]
 		own := !r.Share.Foreign(timelines.EventID(e))
@@ -105,16 +130,33 @@ func hear(r *journal.Reader) (*witness, error) {
 	return w, nil
 }
 
-// take keeps the notes, and the commands that are in doubt.
+// take keeps the notes and the faults, and what became of the commands.
 func (w *witness) take(e journal.Entry) {
 	switch e.Kind {
 	case journal.Command:
 		w.doubts = append(w.doubts, e)
 	case journal.Left:
-		w.doubts = slices.DeleteFunc(w.doubts, func(c journal.Entry) bool { return c.Number == e.Number })
+		w.resolve(e.Number, e.At, e.Word == journal.Late)
+	case journal.Fault:
+		w.faults = append(w.faults, e.Text)
+		if e.Word == journal.Unsent {
+			w.resolve(e.Number, timelines.Inf, true)
+		}
 	case journal.Note, journal.Alarm:
 		w.notes = append(w.notes, mission.Note{Time: e.At, Agent: w.Agent, Alarm: e.Kind == journal.Alarm, Text: e.Text})
 	}
+}
+
+// resolve ends the doubt about a command.
+func (w *witness) resolve(number int, left timelines.Time, late bool) {
+	i := slices.IndexFunc(w.doubts, func(c journal.Entry) bool { return c.Number == number })
+	if i < 0 {
+		return
+	}
+	if late {
+		w.strays = append(w.strays, stray{w.doubts[i], left})
+	}
+	w.doubts = slices.Delete(w.doubts, i, i+1)
 }
 
 // Join makes the report of one or more journals. It refuses journals of different runs.
@@ -203,6 +245,10 @@ func (r *Report) addAgents(all []*witness) {
 		for _, c := range w.doubts {
 			agent.InDoubt = append(agent.InDoubt, c.Text)
 			r.warn("%s: %s", w.Agent, c.Doubt())
+		}
+		for _, text := range w.faults {
+			r.Faults = append(r.Faults, text)
+			r.warn("%s: %s", w.Agent, text)
 		}
 		r.Agents, r.Notes = append(r.Agents, agent), append(r.Notes, w.notes...)
 		if w.Requests != nil {

@@ -35,6 +35,12 @@ func (r *Report) ofRequests(j *journal.Reader) error {
 		w.take(e)
 		f.take(e)
 	}
+	names := f.plan.Index()
+	for _, c := range w.strays {
+		if e, ok := names.Lookup(c.Text); ok {
+			f.events[e].correct(c)
+		}
+	}
 	var absent []string
 	for _, request := range p.Requests {
 		if i, ok := f.begun[request.Name]; ok {
