@@ -3,6 +3,7 @@ package runner
 import (
 	"fmt"
 	"slices"
+	"sync/atomic"
 
 	"github.com/cuff/cuff/assistant/driver"
 	"github.com/cuff/cuff/assistant/journal"
@@ -25,6 +26,8 @@ type commands struct {
 	// trueTimes has when each late command left, or Inf if it never did.
 	trueTimes map[scheduled]timelines.Time
 	faults    []string
+	// lastLate is when the latest late command left. The driver's goroutines set it.
+	lastLate atomic.Int64
 	// cancelled has a failure for each activity that an earlier process called off.
 	cancelled []driver.Report
 	// lapsed has the timed work that a restart found past its end.
@@ -135,8 +138,11 @@ func (r *Runner[M]) drive(c *command) {
 	order, simulated := c.Command, r.config.Simulated != nil
 	order.OnLeft = func() {
 		left := journal.Entry{Kind: journal.Left, At: r.config.Clock.Now(), Number: c.entry.Number}
-		if left.At > c.by && !simulated && c.entry.Kind == journal.Command {
+		// One that was due before a late one left is late too, or their true times would be out of order.
+		late := left.At > c.by || int64(c.Due) < r.lastLate.Load()
+		if late && !simulated && c.entry.Kind == journal.Command {
 			left.Word = journal.Late
+			r.lastLate.Store(int64(left.At))
 		}
 		r.jot(left)
 		r.config.Post(func() {
@@ -224,6 +230,16 @@ func (c *commands) sentUpTo() (forRows, forFacts int) {
 		}
 	}
 	return forRows, forFacts
+}
+
+// lastCommandOf returns the number of the latest unsent command for an event, or -1.
+func (c *commands) lastCommandOf(event timelines.EventID) int {
+	for _, u := range slices.Backward(c.unsent) {
+		if u.entry.Event == event {
+			return u.entry.Number
+		}
+	}
+	return -1
 }
 
 // busy reports whether a command may yet leave.

@@ -43,8 +43,7 @@ func (r *Runner[M]) settleDoubts() {
 	for _, c := range inDoubt {
 		w := r.find(c.Activity.EndName())
 		if w != nil && w.stop == c && r.canStop() && r.config.CallsLeft {
-			r.Note(true, c.entry.Doubt()+"; it is a stop, so it is sent again")
-			r.cancel(w)
+			r.repeatStop(w)
 			continue
 		}
 		if w != nil && w.stop == c {
@@ -62,6 +61,17 @@ func (r *Runner[M]) settleDoubts() {
 			r.doubts = append(r.doubts, doubt{text: c.entry.Doubt()})
 		}
 	}
+}
+
+// repeatStop is a fault unless the restart was so quick that the stop is still on time.
+func (r *Runner[M]) repeatStop(w *work) {
+	text := w.stop.entry.Doubt() + "; it is a stop, so it is sent again"
+	if r.config.Clock.Now() > w.stop.Due.Add(r.config.Patience) {
+		r.fault(text + ", and " + w.begin.Activity.Label() + " may have run until now")
+	} else {
+		r.Note(false, text)
+	}
+	r.cancel(w)
 }
 
 func (r *Runner[M]) canStop() bool { return r.config.Machine != nil && r.config.Simulated == nil }

@@ -135,7 +135,7 @@ func (r *Runner[M]) take(ready *Ready[M]) {
 		}
 	}
 	for i := rows; i < len(r.rows); i++ {
-		r.rows[i].after = r.commandCount
+		r.rows[i].after = r.lastCommandOf(r.rows[i].value.Event) + 1
 	}
 	for _, end := range ready.Ended {
 		r.forget(end)
