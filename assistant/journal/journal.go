@@ -91,6 +91,9 @@ func (j *Journal) open(path string, header Header, text []byte) (err error) {
 	if j.Reader, err = read(path, "mode=ro"); err != nil {
 		return err
 	}
+	if j.resumed && j.recordsText(text) {
+		header = j.reread(header)
+	}
 	if err := j.db.Close(); err != nil {
 		return err
 	}

@@ -156,7 +156,7 @@ func fly(ctx context.Context, show crewScreen, session assistant.Session, run fu
 	defer stop()
 	screen := make(chan error, 1)
 	go func() {
-		screen <- show(ctx, session)
+		screen <- show(ctx, crew.WithWarnings(session, warningsOf(ctx)))
 		stop()
 	}()
 	record, err := run(flightCtx)

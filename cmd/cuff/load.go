@@ -25,9 +25,8 @@ type planFlags struct {
 	sheet string
 	// timing holds what --spread, --delay and --reaction ask for.
 	timing []planfile.Option
-	// doubt is a warning about --delay, and warnings are all those of the plan last read.
-	doubt    string
-	warnings timelines.Problems
+	// doubt is a warning about --delay.
+	doubt string
 }
 
 func (f *planFlags) register(cmd *cobra.Command) {
@@ -106,7 +105,6 @@ func (f *planFlags) parse(cmd *cobra.Command, path string, text []byte) (*timeli
 	if f.doubt != "" {
 		warnings.Addf(path, timelines.Pos{}, "--delay: %s", f.doubt)
 	}
-	f.warnings = warnings
 	return plan, heed(cmd, warnings, err)
 }
 

@@ -1,6 +1,8 @@
 package main
 
 import (
+	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"slices"
@@ -25,10 +27,25 @@ func heed(cmd *cobra.Command, warnings timelines.Problems, err error) error {
 	if problems, listed := errors.AsType[timelines.Problems](err); isStrict(cmd) && (listed || err == nil) {
 		return slices.Concat(problems, warnings).Err()
 	}
+	remember(cmd, warnings)
 	marked := slices.Clone(warnings)
 	for i := range marked {
 		marked[i].Cause = "warning: " + marked[i].Cause
 	}
 	fmt.Fprintln(cmd.ErrOrStderr(), marked.Err())
 	return err
+}
+
+// warningsKey finds, in a command's context, the warnings that it has printed. A screen would hide them.
+type warningsKey struct{}
+
+func remember(cmd *cobra.Command, warnings timelines.Problems) {
+	ctx := cmp.Or(cmd.Context(), context.Background())
+	all, _ := errors.AsType[timelines.Problems](slices.Concat(warningsOf(ctx), warnings).Err())
+	cmd.SetContext(context.WithValue(ctx, warningsKey{}, all))
+}
+
+func warningsOf(ctx context.Context) timelines.Problems {
+	warnings, _ := ctx.Value(warningsKey{}).(timelines.Problems)
+	return warnings
 }

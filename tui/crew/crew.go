@@ -37,6 +37,10 @@ func run(ctx context.Context, s assistant.Session, machine bool) error {
 	defer close(done)
 	m := newModel(s, look.For(os.Stdout), time.Now)
 	m.done, m.machine = done, machine
+	if w, ok := s.(warned); ok {
+		m.session = w.Session
+		m.warn(w.warnings)
+	}
 	_, m.replay = s.(*assistant.Replay)
 	if err := screen.Run(ctx, m); err != nil {
 		return err
@@ -72,6 +76,8 @@ type model struct {
 	notice notice
 	// unread holds the operator's texts, oldest first, until the user has seen them.
 	unread []string
+	// warnings are those about the plan's file, which head the log.
+	warnings []assistant.Entry
 
 	ring, leave bool
 	err         error
@@ -132,6 +138,9 @@ func (m *model) take(snap assistant.Snapshot) {
 	old, before := m.snap, m.target()
 	if m.acts() {
 		snap = addressed(snap)
+	}
+	if len(m.warnings) > 0 {
+		snap.Log = slices.Concat(m.warnings, snap.Log)
 	}
 	m.snap, m.chart, m.asRun, m.joined = snap, timeline.New(snap.Lanes), asRun{}, true
 

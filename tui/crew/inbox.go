@@ -28,6 +28,7 @@ func (m *model) collect(old []assistant.Entry) bool {
 			m.unread = append(m.unread, e.Text)
 		}
 	}
+	m.operatorFirst()
 	return len(m.unread) > before
 }
 
@@ -55,7 +56,7 @@ func (m *model) markSeen() {
 	if len(m.unread) == 0 {
 		return
 	}
-	if _, whole := m.inbox(); !whole {
+	if _, whole := m.inbox(); !whole || !isText(m.unread[0]) && len(m.warnings) > 1 {
 		m.pager = pager{page: logPage}
 	}
 	m.unread = m.unread[1:]
