@@ -19,6 +19,7 @@ var agentKeys = []string{"kind", "battery", "peak_power", "sleep", "data"}
 func (r *reader) readAgents(top source.Fields) {
 	declared := r.agents.declared(top)
 	if len(declared) == 0 {
+		r.lone = true
 		r.readAgent(loneAgent, "", top)
 		return
 	}

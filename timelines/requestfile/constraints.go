@@ -12,14 +12,15 @@ import (
 
 var requestKeys = []string{
 	"name", "agent", "priority", "after", "during",
-	"title", "duration", "windows", "claims", "watts", "peak_watts", "data", "rates", "limits",
+	"title", "duration", "alongside", "windows", "claims", "watts", "peak_watts", "data", "rates", "limits",
 	"needs", "needs_at_start", "sets", "pass", "uhf", "asleep", "heaters", "steps",
 }
 
 // constraints reads what one agent's request asks for. Its name, place,
 // priority and dependencies are left to the caller.
 func (r *reader) constraints(f source.Fields, agent resource.AgentID) resource.Request {
-	q := resource.Request{Agent: agent, Duration: positive(f.Need("duration"), "a duration", timelines.Second)}
+	q := resource.Request{Agent: agent}
+	q.Duration, q.Spread = duration(f.Need("duration"))
 	q.Title, _ = f.Get("title").Text()
 	q.Asleep, _ = f.Get("asleep").Bool()
 	q.Windows, q.Claims = r.windows(f.Get("windows")), r.capacities.Claims(f.Get("claims"))
@@ -39,6 +40,23 @@ func (r *reader) constraints(f source.Fields, agent resource.AgentID) resource.R
 		q.Steps = append(q.Steps, n.Step())
 	}
 	return q
+}
+
+// duration reads one length or a range, as the longest and how much less the shortest is.
+func duration(n source.Node) (longest, spread timelines.Time) {
+	if !n.IsList() && !n.IsRange() {
+		return positive(n, "a duration", timelines.Second), 0
+	}
+	switch b, ok := n.Bounds(); {
+	case !ok:
+	case b.Min < 0 || !b.Max.Finite():
+		n.Errorf("a duration must be finite and not negative")
+	case b.Max == 0:
+		n.Errorf("a duration must be longer than 0")
+	default:
+		return b.Max, b.Width()
+	}
+	return timelines.Second, 0
 }
 
 func (r *reader) windows(n source.Node) (list []resource.Window) {

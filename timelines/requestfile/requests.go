@@ -38,6 +38,7 @@ func (r *reader) requests(list source.Node) {
 		q := &p.Requests[id]
 		q.After, q.During = r.dependencies(q, f.Get("after"), &declared), r.dependencies(q, f.Get("during"), &declared)
 	}
+	r.claimPeople(fields)
 	if r.refuseCycles(); len(r.doc.Problems) == 0 {
 		r.warnOfUnmet(fields)
 	}

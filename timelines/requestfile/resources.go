@@ -18,6 +18,8 @@ type reader struct {
 	warnings timelines.Problems
 	// inSeconds says that the horizon is a bare number, so that other times may well be.
 	inSeconds bool
+	// lone says that the file declares no agents.
+	lone bool
 
 	doc                                     *source.Document
 	capacities                              claimfile.Table
@@ -33,7 +35,7 @@ type stateValues struct {
 }
 
 // fileKeys are those of the top level.
-var fileKeys = slices.Concat([]string{"format", "name", "requests", "horizon", "day", "clock", "agents", "capacities", "levels", "states", "heaters"}, agentKeys)
+var fileKeys = slices.Concat([]string{"format", "name", "requests", "horizon", "day", "clock", "agents", "links", "capacities", "levels", "states", "heaters"}, agentKeys)
 
 // newReader reads the horizon, agents and resources from the top level.
 func newReader(doc *source.Document, top source.Fields, legacy bool) *reader {
@@ -48,6 +50,7 @@ func newReader(doc *source.Document, top source.Fields, legacy bool) *reader {
 	r.inSeconds = digits.MatchString(top.Get("horizon").Spelt())
 	r.problem.Clock = r.timesOfDay(top.Get("clock"))[0]
 	r.readAgents(top)
+	r.readLinks(top.Get("links"))
 	r.capacities.Declare(top)
 	for _, e := range r.levels.declared(top) {
 		r.readLevel(e)

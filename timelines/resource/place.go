@@ -191,10 +191,10 @@ func (s *Scheduler) commit(p Placement) {
 		h.needs = append(h.needs, change{Bounds{Min: p.Start, Max: p.Start + needSpan(n, span.Width())}, n.Value})
 	}
 	for _, e := range r.Sets {
-		s.states[e.State].set(p.End, e.Value)
+		s.states[e.State].set(Bounds{Min: s.sureEnd(p), Max: p.End}, e.Value)
 	}
 	for _, h := range r.Heaters {
-		s.warm[h].add(span)
+		s.warm[h].add(Bounds{Min: p.Start, Max: s.sureEnd(p)})
 	}
 	if t.awake != (timelines.Bounds{}) {
 		s.awake[r.Agent].add(t.awake)

@@ -8,33 +8,35 @@ import (
 	"github.com/cuff/cuff/timelines"
 )
 
-// mostOrders is how many others one activity is ordered after for one resource.
+// mostOrders is how many others one UHF pass is ordered after.
 // Past it they are all held to their scheduled times, which keeps the plan small.
 const mostOrders = 32
 
-// Plan returns a schedule as an ordinary plan, whose activities are s.Placed and
-// s.Support in order of time. Its earliest times are the scheduled ones. An activity
-// may start later, as far as its window allows, and whatever it then pushes along
-// keeps every constraint but those on levels, which hold at the scheduled times.
+// Plan returns a schedule as a plan, whose activities are s.Placed and s.Support
+// in order of time. A request's duration is contingent, and its claims are kept.
+// The earliest times are the scheduled ones. An activity may start later, as far
+// as its window and the levels allow, and whatever it then pushes along keeps
+// every constraint.
 func (p *Problem) Plan(s Schedule) *timelines.Plan {
 	x := exporter{
 		Problem: p, plan: timelines.New(p.File), byRequest: make([]*slot, len(p.Requests)),
 		links: map[[2]timelines.EventID]timelines.ConstraintID{},
 	}
-	x.plan.Name = p.Name
+	x.plan.Name, x.plan.Links = p.Name, p.Links
 	for _, a := range p.Agents {
 		x.plan.Agents = append(x.plan.Agents, timelines.Agent{Name: a.Name, Kind: cmp.Or(a.Kind, timelines.Robot)})
 	}
 	x.addActivities(s)
 	x.keepDependencies()
-	x.keepCapacities()
 	x.keepStates()
 	x.keepPasses()
 	x.keepAwake()
 	x.keepWarm()
+	x.keepLevels()
 	for _, a := range x.slots {
 		x.plan.AddConstraint(timelines.Constraint{From: timelines.Start, To: a.start, Bounds: Bounds{Min: a.Min, Max: max(a.Min, a.latest)}, Pos: a.pos})
 	}
+	x.keepCapacities()
 	return x.plan
 }
 
@@ -58,6 +60,9 @@ type slot struct {
 	pos    timelines.Pos
 }
 
+// sureEnd is the earliest that a request ends.
+func (a *slot) sureEnd() Time { return max(a.Min, a.Max-a.request.Spread) }
+
 func (x *exporter) addActivities(s Schedule) {
 	for i, name := range x.SupportNames(s) {
 		x.slots = append(x.slots, &slot{Bounds: s.Support[i].Bounds, support: &s.Support[i], name: name})
@@ -69,18 +74,19 @@ func (x *exporter) addActivities(s Schedule) {
 	}
 	slices.SortStableFunc(x.slots, func(a, b *slot) int { return cmp.Compare(a.Min, b.Min) })
 	for _, a := range x.slots {
-		activity, duration := timelines.Activity{Name: a.name, Pos: a.pos}, timelines.Exactly(a.Width())
+		activity, duration := timelines.Activity{Name: a.name, Pos: a.pos}, timelines.Constraint{Bounds: timelines.Exactly(a.Width())}
 		a.latest = x.Horizon - a.Width()
 		if r := a.request; r != nil {
 			activity.Title, activity.Agent, activity.Steps = r.Title, timelines.AgentID(r.Agent), r.Steps
+			duration.Min, duration.Contingent = max(a.Width()-r.Spread, 0), true
 			a.latest = min(a.latest, r.windowEnd(a.Min))
 		} else {
 			activity.Title, activity.Agent = x.SupportTitle(a.support), timelines.AgentID(a.support.Agent)
-			if a.support.Kind == Awake || a.support.Kind == Maintenance { // they last as long as they are needed
+			if a.support.stretches() {
 				duration.Max = x.Horizon - a.Min
 			}
 		}
-		added := x.plan.Activities[x.plan.AddActivity(activity, timelines.Constraint{Bounds: duration})]
+		added := x.plan.Activities[x.plan.AddActivity(activity, duration)]
 		a.start, a.end = added.Start, added.End
 	}
 }
@@ -148,30 +154,6 @@ func (x *exporter) keepDependencies() {
 	}
 }
 
-func (x *exporter) keepCapacities() {
-	users, totals := make([][]*slot, len(x.Capacities)), make([]float64, len(x.Capacities))
-	use := func(a *slot, id CapacityID, amount float64) {
-		if id != None && amount > 0 {
-			users[id], totals[id] = append(users[id], a), totals[id]+amount
-		}
-	}
-	for _, a := range x.slots {
-		if a.support != nil {
-			use(a, x.Agents[a.support.Agent].Power, x.Watts(*a.support))
-			continue
-		}
-		use(a, x.Agents[a.request.Agent].Power, max(a.request.Watts, a.request.PeakWatts))
-		for _, c := range a.request.Claims {
-			use(a, c.Capacity, c.Amount)
-		}
-	}
-	for id, group := range users {
-		if totals[id] > x.Capacities[id].Limit {
-			x.keepApart(group)
-		}
-	}
-}
-
 // keepApart orders every two of a group that do not overlap. Any that can then
 // run at once overlap each other in the schedule, and so share an instant of it.
 func (x *exporter) keepApart(group []*slot) {
@@ -211,7 +193,7 @@ func (x *exporter) keepStates() {
 		for _, e := range a.request.Sets {
 			if list := changes[e.State]; len(list) > 0 {
 				last := list[len(list)-1]
-				x.endsAfter(a, last.slot, min(grain, a.Max-last.Max))
+				x.endsAfter(a, last.slot, min(grain, a.sureEnd()-last.Max))
 			}
 			changes[e.State] = append(changes[e.State], setter{a, e.Value})
 		}
@@ -226,7 +208,7 @@ func (x *exporter) keepStates() {
 			switch i := slices.IndexFunc(list[next:], func(s setter) bool { return s.value != n.Value }); {
 			case i < 0 || list[next+i].slot == a:
 			case n.AtStart:
-				x.order(a.start, list[next+i].end, min(grain, list[next+i].Max-a.Min))
+				x.order(a.start, list[next+i].end, min(grain, list[next+i].sureEnd()-a.Min))
 			default:
 				x.endsAfter(list[next+i].slot, a, 0)
 			}
@@ -236,7 +218,7 @@ func (x *exporter) keepStates() {
 
 // endsAfter has one activity end a gap after another, by the plainer "starts after" where the schedule allows.
 func (x *exporter) endsAfter(later, earlier *slot, gap Time) {
-	if earlier.Max <= later.Min && gap <= later.Width() {
+	if earlier.Max <= later.Min && gap <= later.sureEnd()-later.Min {
 		x.order(earlier.end, later.start, 0)
 	} else {
 		x.order(earlier.end, later.end, gap)
@@ -252,7 +234,7 @@ func (x *exporter) keepPasses() {
 	for _, a := range x.where(func(a *slot) bool { return a.request != nil }) {
 		r := a.request
 		if i := slices.IndexFunc(passes, func(pass *slot) bool {
-			return pass != a && r.RidesOn(pass.request) && pass.Min <= a.Min && a.Max <= pass.Max
+			return pass != a && r.RidesOn(pass.request) && pass.Min <= a.Min && a.Max <= pass.sureEnd()
 		}); i >= 0 {
 			x.nest(a, passes[i])
 		}

@@ -114,7 +114,7 @@ func (x *exporter) keepWarm() {
 				a := users[0]
 				x.keepPreheated(&x.Heaters[id], a, first, warmer)
 				x.order(a.end, last.end, 0)
-				if warmer == nil || a.Max > warmer.Max {
+				if warmer == nil || a.sureEnd() > warmer.sureEnd() {
 					warmer = a
 				}
 			}
@@ -131,7 +131,7 @@ func (x *exporter) keepPreheated(h *Heater, a, first, warmer *slot) {
 	case operable && a.Min-length >= first.Min:
 		x.order(first.start, a.start, length)
 		a.latest = min(a.latest, a.Min+room)
-	case warmer != nil && warmer.Max >= a.Min:
+	case warmer != nil && warmer.sureEnd() >= a.Min:
 		x.order(warmer.start, a.start, min(grain, a.Min-warmer.Min))
 		x.order(a.start, warmer.end, 0)
 	default:

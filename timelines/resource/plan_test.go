@@ -1,7 +1,6 @@
 package resource_test
 
 import (
-	"math"
 	"math/rand/v2"
 	"slices"
 	"testing"
@@ -10,6 +9,7 @@ import (
 	"github.com/cuff/cuff/timelines/check"
 	"github.com/cuff/cuff/timelines/resource"
 	"github.com/cuff/cuff/timelines/resource/validate"
+	"github.com/cuff/cuff/timelines/split"
 )
 
 // settle pushes events later until every constraint holds, and reports false if the start would have to move.
@@ -47,42 +47,65 @@ func retimed(p *resource.Problem, s resource.Schedule, plan *timelines.Plan, tim
 	return s
 }
 
-// unlevelled returns a problem whose levels have no limits, as a plan does not guard those.
-func unlevelled(p resource.Problem) *resource.Problem {
-	p.Levels = slices.Clone(p.Levels)
-	for i := range p.Levels {
-		p.Levels[i].Min, p.Levels[i].Max = math.Inf(-1), math.Inf(1)
+// uncertain gives some of a problem's requests a range of durations, and its agents a radio.
+func uncertain(p *resource.Problem, random *rand.Rand) {
+	for i := range p.Requests {
+		if r := &p.Requests[i]; random.IntN(2) == 0 {
+			r.Spread = timelines.Time(random.Int64N(int64(r.Duration/minute))) * minute
+		}
 	}
-	return &p
+	for i := range timelines.AgentID(len(p.Agents) - 1) {
+		delay := timelines.Bounds{Min: timelines.Second, Max: 5 * timelines.Second}
+		p.Links = append(p.Links, timelines.Link{From: i, To: i + 1, Delay: delay}, timelines.Link{From: i + 1, To: i, Delay: delay})
+	}
+}
+
+// drawn returns a plan in which each contingent duration is fixed, often at one of its bounds.
+func drawn(plan *timelines.Plan, random *rand.Rand) *timelines.Plan {
+	v := plan.Variant()
+	for i := range v.Constraints {
+		if c := &v.Constraints[i]; c.Contingent {
+			c.Bounds = timelines.Exactly(c.Min + c.Width()*timelines.Time(random.IntN(3))/2)
+		}
+	}
+	return v
 }
 
 func TestEveryWayToFlyThePlanIsAValidSchedule(t *testing.T) {
 	slips := 0
 	for seed := range *problems / 3 {
 		p := randomProblem(seed, 5+int(seed%40), 1+int(seed%3))
+		random := rand.New(rand.NewPCG(seed, 1))
+		if seed%2 == 1 {
+			uncertain(p, random)
+		}
 		s := resource.Solve(p, resource.Situation{})
 		if len(s.Support) > 0 && s.Support[0].Min < 0 {
 			continue // awake at first with no time to shut down, which no request file may say
 		}
 		plan := p.Plan(s)
-		if err := plan.Validate(); err != nil || check.Decide(plan) != check.Controllable {
+		if err := plan.Validate(); err != nil || check.Decide(plan) != check.Controllable || split.Decide(plan) != check.Controllable {
 			t.Fatalf("seed %d: the plan does not pass: %v", seed, err)
 		}
+		plan = drawn(plan, random)
 		times := make([]timelines.Time, len(plan.Events))
 		if !settle(plan, times) {
 			t.Fatalf("seed %d: the plan cannot be flown", seed)
 		}
-		if got := retimed(p, s, plan, times); !slices.Equal(got.Placed, s.Placed) || !slices.Equal(got.Support, s.Support) {
-			t.Fatalf("seed %d: the earliest times are\n%v, not\n%v", seed, got, s)
+		earliest := retimed(p, s, plan, times)
+		if !slices.EqualFunc(earliest.Placed, s.Placed, func(a, b resource.Placement) bool { return a.Start == b.Start }) || !slices.Equal(earliest.Support, s.Support) {
+			t.Fatalf("seed %d: the earliest times are\n%v, not\n%v", seed, earliest, s)
 		}
-		random := rand.New(rand.NewPCG(seed, 1))
+		if found := validate.Check(p, earliest); len(found) > 0 {
+			t.Fatalf("seed %d: on time, the plan allows %v", seed, found)
+		}
 		for range min(40, len(times)-1) {
 			later := slices.Clone(times)
 			later[1+random.IntN(len(times)-1)] += timelines.Time(1+random.IntN(1<<random.IntN(8))) * minute
 			if !settle(plan, later) {
 				continue
 			}
-			if found := validate.Check(unlevelled(*p), retimed(p, s, plan, later)); len(found) > 0 {
+			if found := validate.Check(p, retimed(p, s, plan, later)); len(found) > 0 {
 				t.Fatalf("seed %d: the plan allows %v", seed, found)
 			}
 			if slips++; random.IntN(2) == 0 {
@@ -108,8 +131,7 @@ func TestAWideCapacityGivesASmallPlan(t *testing.T) {
 	if len(plan.Constraints) > 6*wide {
 		t.Errorf("%d constraints", len(plan.Constraints))
 	}
-	times := make([]timelines.Time, len(plan.Events))
-	if times[plan.Activities[0].Start] = timelines.Second; settle(plan, times) {
+	if check.Decide(plan) != check.Controllable {
 		t.Error("one of the first wave may run into the second")
 	}
 }

@@ -47,6 +47,8 @@ type Problem struct {
 	States     []State
 	Heaters    []Heater
 	Requests   []Request
+	// Links are the radio between the agents. They go into the plan, and play no part in placing.
+	Links []timelines.Link
 	// Legacy asks for the decisions of the first release, with their faults, so
 	// that a run which it recorded can be replayed and resumed.
 	Legacy bool
@@ -151,7 +153,8 @@ type Request struct {
 	Agent       AgentID
 	// Priority is lowest for the request that goes first.
 	Priority int
-	Duration Time
+	// Duration is the longest that it takes, and it may take as much as Spread less.
+	Duration, Spread Time
 	// Windows bound the start. With none it may start at any time, and prefers the earliest.
 	Windows []Window
 	// After must have ended before it starts. During must be under way throughout.

@@ -91,7 +91,8 @@ type Scheduler struct {
 	failed             []RequestID
 	heats              []Support
 
-	uses          []steps // by capacity
+	uses          []steps   // by capacity
+	unsure        []LevelID // those that tryShortEnds looks at
 	gauges        []gauge
 	states        []history
 	awake         []Intervals // by agent
@@ -122,6 +123,7 @@ func NewScheduler(p *Problem, situation Situation) *Scheduler {
 		awake: make([]Intervals, len(p.Agents)), heating: make([]Intervals, len(p.Heaters)), warm: make([]Intervals, len(p.Heaters)),
 		workspace: &workspace{scratch: make([]Bounds, 0, 32)},
 	}
+	s.unsure = p.unsureLevels()
 	for range p.Capacities {
 		s.uses = append(s.uses, newSteps(0, false))
 	}

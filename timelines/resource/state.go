@@ -25,8 +25,21 @@ func (h *history) after(t Time) int {
 	return sort.Search(len(h.changes), func(i int) bool { return h.changes[i].Min > t })
 }
 
-func (h *history) set(at Time, value string) {
-	h.changes = slices.Insert(h.changes, h.after(at), change{timelines.Exactly(at), value})
+// set changes the state at some time within a range, until the end of which its value is in doubt.
+func (h *history) set(within Bounds, value string) {
+	if within.Width() > 0 {
+		h.changes = slices.Insert(h.changes, h.after(within.Min), change{within, ""})
+	}
+	h.changes = slices.Insert(h.changes, h.after(within.Max), change{timelines.Exactly(within.Max), value})
+}
+
+// since returns the time of the last change that has surely been made by a time.
+func (h *history) since(t Time) Time {
+	i := h.after(t) - 1
+	for h.changes[i].Max > t {
+		i--
+	}
+	return h.changes[i].Min
 }
 
 // needSpan is how long a need lasts from the start.
@@ -56,16 +69,16 @@ func (h *history) holding(value string, span Time) Intervals {
 }
 
 // upsetting appends the starts, as open ranges, from which setting a value a
-// duration later would undo what another request relies on, or clash with its change.
-func (h *history) upsetting(barred []Bounds, value string, duration Time) []Bounds {
+// duration later, or up to a spread sooner, would undo what another request relies on, or clash with its change.
+func (h *history) upsetting(barred []Bounds, value string, duration, spread Time) []Bounds {
 	for _, need := range h.needs {
 		if need.value != value {
-			barred = append(barred, Bounds{Min: h.changes[h.after(need.Min)-1].Min - grain - duration, Max: need.Max - duration})
+			barred = append(barred, Bounds{Min: h.since(need.Min) - grain - duration, Max: need.Max + spread - duration})
 		}
 	}
 	for _, c := range h.changes[1:] {
-		if c.value != value {
-			barred = append(barred, Bounds{Min: c.Min - grain - duration, Max: c.Min + grain - duration})
+		if c.value != value || spread > 0 {
+			barred = append(barred, Bounds{Min: c.Min - grain - duration, Max: c.Max + grain + spread - duration})
 		}
 	}
 	return barred

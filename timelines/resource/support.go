@@ -93,7 +93,7 @@ func (s *Scheduler) tryLevels(r *Request, span Bounds) (Reason, bool) {
 	if g := s.outsideLimits(r, span.Min); g != nil {
 		return Reason{g.cause(), g.Name, span.Min}, false
 	}
-	return Reason{}, true
+	return s.tryShortEnds(r, span)
 }
 
 // outsideLimits returns a level that is not where a request needs it for a start, or nil.

@@ -46,7 +46,7 @@ func (s *Scheduler) valid(id RequestID, starts Bounds, turn int32) []Valid {
 		case i < len(r.After):
 			set = union([]Bounds{{Min: p.End, Max: starts.Max}})
 		default:
-			set = union([]Bounds{{Min: p.Start, Max: p.End - r.Duration}})
+			set = union([]Bounds{{Min: p.Start, Max: s.sureEnd(*p) - r.Duration}})
 		}
 		add(Dependency, s.problem.Requests[other].Name, set)
 	}
@@ -67,7 +67,7 @@ func (s *Scheduler) valid(id RequestID, starts Bounds, turn int32) []Valid {
 		}
 	}
 	for _, e := range r.Sets {
-		add(StateEffect, s.problem.States[e.State].Name, outside(starts, s.states[e.State].upsetting(s.scratch[:0], e.Value, r.Duration)))
+		add(StateEffect, s.problem.States[e.State].Name, outside(starts, s.states[e.State].upsetting(s.scratch[:0], e.Value, r.Duration, r.Spread)))
 	}
 	for _, rate := range r.Rates {
 		if g := &s.gauges[rate.Level]; g.Kind == Data && rate.Rate > 0 {
@@ -135,7 +135,7 @@ func (s *Scheduler) clearOfPasses(id RequestID, starts Bounds, turn int32) Inter
 			barred = append(barred, Bounds{Min: p.Start - r.Duration, Max: p.End})
 		}
 		if r.RidesOn(other) {
-			within = append(within, Bounds{Min: p.Start, Max: p.End - r.Duration})
+			within = append(within, Bounds{Min: p.Start, Max: s.sureEnd(p) - r.Duration})
 		}
 	}
 	if r.UHF.Within == "" || slices.ContainsFunc(s.ahead(turn), func(other RequestID) bool { return r.RidesOn(&s.problem.Requests[other]) }) {

@@ -88,3 +88,25 @@ func (a *arbiter) addBest(firsts, seconds []contention.User) bool {
 	a.orders = append(a.orders, best)
 	return true
 }
+
+// timetable is a schedule that is given, as a time for each event.
+type timetable []timelines.Time
+
+func (t timetable) time(e timelines.EventID) timelines.Time { return t[e] }
+
+func (timetable) allows(pair) bool { return true }
+
+// Keep returns a valid plan with its claims put in an order that some times of
+// its events already keep. If those overuse a resource, it returns p and false.
+func Keep(p *timelines.Plan, times []timelines.Time) (*timelines.Plan, bool) {
+	rivals := contention.Find(p)
+	if len(rivals.Resources) == 0 {
+		return p, true
+	}
+	q := &problem{plan: p, Rivals: rivals, precedence: rivals.Precedence(p)}
+	orders, crowd := q.orders(timetable(times))
+	if crowd != nil {
+		return p, false
+	}
+	return q.with(orders), true
+}

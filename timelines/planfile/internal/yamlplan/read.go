@@ -9,6 +9,7 @@ import (
 
 	"github.com/cuff/cuff/timelines"
 	"github.com/cuff/cuff/timelines/internal/claimfile"
+	"github.com/cuff/cuff/timelines/internal/linkfile"
 	"github.com/cuff/cuff/timelines/source"
 )
 
@@ -24,7 +25,7 @@ var Schema string
 var (
 	planKeys       = []string{"format", "name", "deadline", "self", "agents", "links", "capacities", "activities", "events", "constraints"}
 	agentKeys      = []string{"kind", "reaction"}
-	linkKeys       = []string{"between", "from", "to", "delay"}
+	linkKeys       = linkfile.Keys
 	activityKeys   = []string{"name", "title", "agent", "duration", "contingent", "delay", "observable", "after", "claims", "start", "end", "contract", "steps", "drive", "drill", "move"}
 	eventKeys      = []string{"name", "agent", "hidden", "aliases"}
 	constraintKeys = []string{"from", "to", "min", "max", "contingent", "delay", "observable", "contract", "role"}
@@ -75,9 +76,7 @@ func (r *reader) read(top source.Fields) {
 	r.readAgents(top.Get("agents"))
 	self := r.agent(top.Get("self"))
 	r.isShare = self != timelines.NoAgent
-	for n := range top.Get("links").Items() {
-		r.readLink(n)
-	}
+	r.plan.Links = linkfile.Read(r.doc, top.Get("links"), linkfile.Agents{Count: len(r.plan.Agents), Has: r.isAgent, Find: r.agent})
 	r.capacities.Declare(top)
 	activities := r.declare(top.Get("activities"), top.Get("events"))
 	r.plan.Capacities = r.capacities.Capacities
@@ -111,6 +110,11 @@ func (r *reader) readAgents(n source.Node) {
 		r.agents[strings.ToLower(a.Name)] = timelines.AgentID(len(r.plan.Agents))
 		r.plan.Agents = append(r.plan.Agents, a)
 	}
+}
+
+func (r *reader) isAgent(name string) bool {
+	_, known := r.agents[strings.ToLower(name)]
+	return known
 }
 
 // agent returns the agent that n names, or NoAgent.

@@ -1,4 +1,6 @@
-package yamlplan
+// Package linkfile reads the key "links", which means the same in a plan and in
+// a request file. Mistakes are added to the document.
+package linkfile
 
 import (
 	"slices"
@@ -8,10 +10,36 @@ import (
 	"github.com/cuff/cuff/timelines/source"
 )
 
+// Keys are those of a link.
+var Keys = []string{"between", "from", "to", "delay"}
+
+// Agents are a file's agents.
+type Agents struct {
+	Count int
+	Has   func(name string) bool
+	// Find returns the agent that a value names, or reports why not and returns NoAgent.
+	Find func(source.Node) timelines.AgentID
+}
+
+type reader struct {
+	Agents
+	doc   *source.Document
+	links []timelines.Link
+}
+
+// Read returns the links of a list, not yet validated.
+func Read(doc *source.Document, list source.Node, agents Agents) []timelines.Link {
+	r := reader{Agents: agents, doc: doc}
+	for n := range list.Items() {
+		r.readLink(n)
+	}
+	return r.links
+}
+
 // readLink adds a one-way link for each pair of agents that an entry joins.
 func (r *reader) readLink(n source.Node) {
 	before := len(r.doc.Problems)
-	f := n.Fields("a link", linkKeys...)
+	f := n.Fields("a link", Keys...)
 	between, from, to := f.Get("between"), f.Get("from"), f.Get("to")
 	var senders, receivers []timelines.AgentID
 	switch {
@@ -23,7 +51,7 @@ func (r *reader) readLink(n source.Node) {
 		n.Errorf(`a link needs either "between", or "from" and "to"`)
 	}
 	delay, _ := f.Get("delay").Bounds()
-	if len(r.plan.Links) > timelines.MaxAgents*timelines.MaxAgents {
+	if len(r.links) > timelines.MaxAgents*timelines.MaxAgents {
 		n.Errorf("the plan has more links than pairs of agents")
 	}
 	if len(r.doc.Problems) > before || slices.Contains(slices.Concat(senders, receivers), timelines.NoAgent) {
@@ -33,7 +61,7 @@ func (r *reader) readLink(n source.Node) {
 		n.Warnf("the link has no delay, so it is taken to be instant")
 	}
 	add := func(from, to timelines.AgentID) {
-		r.plan.Links = append(r.plan.Links, timelines.Link{From: from, To: to, Delay: delay, Pos: n.Pos()})
+		r.links = append(r.links, timelines.Link{From: from, To: to, Delay: delay, Pos: n.Pos()})
 	}
 	for i, sender := range senders {
 		for _, receiver := range receivers {
@@ -52,13 +80,13 @@ func (r *reader) readLink(n source.Node) {
 
 // agentList reads some least number of agents, or the word "all".
 func (r *reader) agentList(n source.Node, least int, want string) (ids []timelines.AgentID) {
-	if word := n.Spelt(); strings.EqualFold(word, "all") && !r.isAgent(word) {
-		for id := range timelines.AgentID(len(r.plan.Agents)) {
+	if word := n.Spelt(); strings.EqualFold(word, "all") && !r.Has(word) {
+		for id := range timelines.AgentID(r.Count) {
 			ids = append(ids, id)
 		}
 	} else {
-		for _, item := range n.Names(r.isAgent) {
-			ids = append(ids, r.agent(item))
+		for _, item := range n.Names(r.Has) {
+			ids = append(ids, r.Find(item))
 		}
 	}
 	switch {
@@ -68,9 +96,4 @@ func (r *reader) agentList(n source.Node, least int, want string) (ids []timelin
 		n.Errorf("the link is past the limit of %d agents", timelines.MaxAgents)
 	}
 	return ids
-}
-
-func (r *reader) isAgent(name string) bool {
-	_, known := r.agents[strings.ToLower(name)]
-	return known
 }
