@@ -47,7 +47,7 @@ func (r *reader) readAgent(name, prefix string, f source.Fields) {
 		store = r.addLevel(n, readStore(prefix+"data", n))
 	}
 	if n := f.Get("peak_power"); n.Present() {
-		a.Power = r.capacities.Add(n, prefix+"peak power", amount(n, 0), claimfile.Power)
+		a.Power = resource.CapacityID(r.capacities.Add(n, prefix+"peak power", amount(n, 0), claimfile.Power))
 	}
 	if n := f.Get("sleep"); n.Present() {
 		a.Sleep = r.readSleep(n)

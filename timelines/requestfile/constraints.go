@@ -23,7 +23,10 @@ func (r *reader) constraints(f source.Fields, agent resource.AgentID) resource.R
 	q.Duration, q.Spread = duration(f.Need("duration"))
 	q.Title, _ = f.Get("title").Text()
 	q.Asleep, _ = f.Get("asleep").Bool()
-	q.Windows, q.Claims = r.windows(f.Get("windows")), r.capacities.Claims(f.Get("claims"))
+	q.Windows = r.windows(f.Get("windows"))
+	for _, c := range r.capacities.Claims(f.Get("claims")) {
+		q.Claims = append(q.Claims, resource.Claim{Capacity: resource.CapacityID(c.Capacity), Amount: c.Amount})
+	}
 	q.Watts, q.PeakWatts = amount(f.Get("watts"), 0), amount(f.Get("peak_watts"), 0)
 	if q.PeakWatts > 0 && q.PeakWatts < q.Watts {
 		f.Get("peak_watts").Errorf("the peak of %g W is below the mean of %g W", q.PeakWatts, q.Watts)

@@ -53,6 +53,9 @@ func (r *reader) claimPeople(fields []source.Fields) {
 		if r.lone {
 			name = lonePerson
 		}
-		q.Claims = r.capacities.Imply(q.Claims, name)
+		person := resource.CapacityID(r.capacities.Imply(name))
+		if !slices.ContainsFunc(q.Claims, func(c resource.Claim) bool { return c.Capacity == person }) {
+			q.Claims = append(q.Claims, resource.Claim{Capacity: person, Amount: 1})
+		}
 	}
 }

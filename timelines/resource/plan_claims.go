@@ -10,17 +10,16 @@ import (
 // keepCapacities gives the plan its claims, an agent's peak power among them,
 // and the few orders of the schedule that keep them within their limits.
 func (x *exporter) keepCapacities() {
-	numbers := map[CapacityID]CapacityID{} // the plan lists only what is claimed
+	numbers := map[CapacityID]timelines.CapacityID{} // the plan lists only what is claimed
 	times := make([]Time, len(x.plan.Events))
 	for i, a := range x.slots {
 		times[a.start], times[a.end] = a.Min, a.Max
 		for _, c := range x.claimsOf(a) {
 			if _, listed := numbers[c.Capacity]; !listed {
-				numbers[c.Capacity] = CapacityID(len(x.plan.Capacities))
+				numbers[c.Capacity] = timelines.CapacityID(len(x.plan.Capacities))
 				x.plan.Capacities = append(x.plan.Capacities, timelines.Capacity{Name: x.Capacities[c.Capacity].Name, Limit: x.Capacities[c.Capacity].Limit})
 			}
-			c.Capacity = numbers[c.Capacity]
-			x.plan.Activities[i].Claims = append(x.plan.Activities[i].Claims, c)
+			x.plan.Activities[i].Claims = append(x.plan.Activities[i].Claims, timelines.Claim{Capacity: numbers[c.Capacity], Amount: c.Amount})
 		}
 	}
 	ordered, ok := turns.Keep(x.plan, times)

@@ -19,7 +19,7 @@ type (
 	// AgentID indexes Problem.Agents.
 	AgentID int
 	// CapacityID indexes Problem.Capacities.
-	CapacityID = timelines.CapacityID
+	CapacityID int
 	// LevelID indexes Problem.Levels.
 	LevelID int
 	// StateID indexes Problem.States.
@@ -183,8 +183,11 @@ type Window struct {
 	Preferred Time
 }
 
-// Claim holds some of a capacity from start to end.
-type Claim = timelines.Claim
+// Claim is a timelines.Claim on one of the problem's capacities.
+type Claim struct {
+	Capacity CapacityID
+	Amount   float64
+}
 
 // Rate changes a level by so much each second from start to end.
 type Rate struct {

@@ -29,7 +29,7 @@ type Config struct {
 
 // Durations draws how long each request really takes. One whose length others
 // count on never ends early: a pass, the host of a During, one that holds a level off a limit,
-// or one that the executive says must last.
+// or one that the executive says must last. One that has a range is drawn from that.
 func (c Config) Durations(p *resource.Problem, seed uint64) []timelines.Time {
 	var mustLast []resource.RequestID
 	if len(p.States) > 0 {
@@ -55,6 +55,8 @@ func (c Config) durations(p *resource.Problem, mustLast []resource.RequestID, se
 		change := -(c.Early + (2*draw-1)*min(c.Early, 1-c.Early))
 		if late && r.Pass == "" {
 			change = draw / 2
+		} else if r.Spread > 0 {
+			change = -draw * r.Spread.Seconds() / r.Duration.Seconds()
 		} else if full[i] {
 			change = 0
 		}

@@ -139,17 +139,14 @@ func (t *Table) Claim(list []timelines.Claim, at source.Node, name string, share
 	return list
 }
 
-// Imply appends a claim that the file need not state, unless the list has it.
-func (t *Table) Imply(list []timelines.Claim, name string) []timelines.Claim {
-	if t.isAmong(list, name) {
-		return list
-	}
+// Imply returns the number of a resource that the file need not name.
+func (t *Table) Imply(name string) timelines.CapacityID {
 	id, known := t.ids[strings.ToLower(name)]
 	if !known {
 		id = t.Add(source.Node{}, name, 1, Claimed)
 	}
 	t.places[id] = source.Node{} // its name is no slip
-	return append(list, timelines.Claim{Capacity: id, Amount: 1})
+	return id
 }
 
 func (t *Table) unknown(at source.Node, name string) {
