@@ -7,6 +7,7 @@ import (
 	"github.com/cuff/cuff/assistant/driver"
 	"github.com/cuff/cuff/assistant/internal/plan"
 	"github.com/cuff/cuff/assistant/internal/runner"
+	"github.com/cuff/cuff/assistant/internal/status"
 	"github.com/cuff/cuff/assistant/journal"
 	"github.com/cuff/cuff/assistant/mission"
 	"github.com/cuff/cuff/comms"
@@ -69,6 +70,7 @@ type Agent struct {
 	config Config
 	core   *plan.Core
 	loop   *runner.Loop[plan.Message]
+	front  *Front
 	// unfit is why the journal's own share cannot be flown.
 	unfit error
 }
@@ -102,6 +104,7 @@ func New(c Config) *Agent {
 		}
 	}
 	a.loop = runner.NewLoop(loop)
+	a.front = NewFront(a.loop)
 	return a
 }
 
@@ -120,7 +123,7 @@ func (a *Agent) Fly(ctx context.Context) (mission.Record, error) {
 
 // conclude shows how the run went, and ends the Snapshots.
 func (a *Agent) conclude(record mission.Record) {
-	summary := Summary{Finish: record.Finish(), Aborted: len(record.Unfinished) > 0}
+	summary := status.Summary{Finish: record.Finish(), Aborted: len(record.Unfinished) > 0}
 	for _, v := range record.Violations {
 		summary.Broken = append(summary.Broken, v.String())
 	}
@@ -128,10 +131,10 @@ func (a *Agent) conclude(record mission.Record) {
 }
 
 // Snapshots implements Session.
-func (a *Agent) Snapshots() <-chan Snapshot { return a.loop.Snapshots() }
+func (a *Agent) Snapshots() <-chan Snapshot { return a.front.Snapshots() }
 
 // Do implements Session.
-func (a *Agent) Do(intent Intent) { a.loop.Do(intent) }
+func (a *Agent) Do(intent Intent) { a.front.Do(intent) }
 
 // Revision changes whenever a Glance might, but for the passing of time.
 func (a *Agent) Revision() int64 { return a.loop.Revision() }
@@ -147,10 +150,10 @@ func (a *Agent) Now() (timelines.Time, float64) { return a.config.Clock.Now(), a
 
 // Glance waits for a pause between decisions. It takes time in proportion to
 // the agent's share of the plan, and copies nothing of the past.
-func (a *Agent) Glance(ctx context.Context) (Glance, error) { return a.loop.Glance(ctx) }
+func (a *Agent) Glance(ctx context.Context) (Glance, error) { return a.front.Glance(ctx) }
 
 // State returns how the run stands.
-func (a *Agent) State(ctx context.Context) (State, error) { return a.loop.State(ctx) }
+func (a *Agent) State(ctx context.Context) (State, error) { return a.front.State(ctx) }
 
 // Remark adds a line to the agent's log. It waits for that, briefly, so that a
 // talkative caller cannot pile up work for the deciding goroutine.
@@ -163,7 +166,7 @@ func (a *Agent) Log(ctx context.Context, text string) error { return a.loop.Say(
 func (a *Agent) Owns(name string) (event string, own bool, err error) {
 	e, err := a.core.Find(name)
 	if err != nil {
-		return "", false, err
+		return "", false, refusalOf(err)
 	}
 	return a.core.Share().Events[e].Name, !a.core.Share().Foreign(e), nil
 }
@@ -173,22 +176,22 @@ func (a *Agent) Owns(name string) (event string, own bool, err error) {
 func (a *Agent) Observe(ctx context.Context, names []string) error {
 	for _, name := range names {
 		if _, err := a.core.Find(name); err != nil {
-			return err
+			return refusalOf(err)
 		}
 	}
-	return a.loop.Observe(ctx, names)
+	return a.front.Observe(ctx, names)
 }
 
 // Fail takes word that the running activity that should end with an event has failed.
 func (a *Agent) Fail(ctx context.Context, name, reason string) error {
 	if _, err := a.core.Find(name); err != nil {
-		return err
+		return refusalOf(err)
 	}
-	return a.loop.Fail(ctx, name, reason)
+	return a.front.Fail(ctx, name, reason)
 }
 
 // Choose answers the open question with one of its choices. With an id, only
 // that question is answered. With none, "abort" needs no question.
 func (a *Agent) Choose(ctx context.Context, id *int, choice string) error {
-	return a.loop.Choose(ctx, id, choice)
+	return a.front.Choose(ctx, id, choice)
 }

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/cuff/cuff/assistant/clock"
+	"github.com/cuff/cuff/assistant/internal/status"
 	"github.com/cuff/cuff/assistant/mission"
 	"github.com/cuff/cuff/assistant/robot"
 	"github.com/cuff/cuff/comms"
@@ -142,7 +143,7 @@ func (r *Rehearsal) witness(agent *Agent, row mission.Row) {
 		return
 	}
 	if e, ok := r.names.Lookup(row.Event); ok {
-		line := Entry{At: row.Time, Kind: Noted, Text: "unheard, seen by the simulator: " + r.seat.core.News(e)}
+		line := status.Entry{At: row.Time, Kind: status.Noted, Text: "unheard, seen by the simulator: " + r.seat.core.News(e)}
 		r.seat.loop.Post(func() { r.seat.loop.Log(line) })
 	}
 }

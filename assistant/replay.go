@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"github.com/cuff/cuff/assistant/clock"
-	"github.com/cuff/cuff/assistant/internal/runner"
+	"github.com/cuff/cuff/assistant/internal/live"
 	"github.com/cuff/cuff/assistant/journal"
 	"github.com/cuff/cuff/assistant/mission"
 )
@@ -24,7 +24,7 @@ type Replay struct {
 }
 
 // Difference is the first place where a replay decides otherwise than the run did.
-type Difference = runner.Difference
+type Difference = live.Difference
 
 // Replayed is what a replay found.
 type Replayed struct {
@@ -57,7 +57,7 @@ func NewReplay(r *journal.Reader, speed float64, screen bool) (*Replay, error) {
 
 // Reliving is what a Replay needs of an agent. Only packages below this one can make one.
 type Reliving struct {
-	Past      *runner.Past
+	Past      *live.Past
 	Snapshots <-chan Snapshot
 	// Publish offers a snapshot, and Conclude the last.
 	Publish  func()
@@ -90,7 +90,7 @@ func (r *Replay) Run(ctx context.Context, see func(journal.Entry)) (result Repla
 		}
 		if e.Kind == journal.Input {
 			result.Inputs++
-		} else if runner.IsDecision(e) {
+		} else if live.IsDecision(e) {
 			result.Decisions++
 		}
 		see(e)

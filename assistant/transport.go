@@ -6,6 +6,7 @@ import (
 
 	"github.com/cuff/cuff/assistant/internal/plan"
 	"github.com/cuff/cuff/assistant/internal/runner"
+	"github.com/cuff/cuff/assistant/internal/status"
 )
 
 // transport carries the plan core's messages over an agent's radio.
@@ -34,9 +35,9 @@ func (t transport) Listen(ctx context.Context) {
 	}
 }
 
-func (t transport) Links() (links []LinkState) {
+func (t transport) Links() (links []status.LinkState) {
 	for _, l := range t.config.Radio.Links() {
-		links = append(links, LinkState{
+		links = append(links, status.LinkState{
 			Peer: t.Plan().Agent(l.Peer).Name, Up: !l.Lost && !l.Cut, Cut: l.Cut,
 			Delay: l.Delay, Injected: l.Injected || t.config.Injected,
 		})

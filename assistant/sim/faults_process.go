@@ -140,7 +140,7 @@ func (p *process) Commit(entries ...journal.Entry) error {
 // Jot implements runner.Log. A kill is of the process, so nothing that was written is lost.
 func (p *process) Jot(entries ...journal.Entry) error { return p.Commit(entries...) }
 
-// Entries implements runner.History.
+// Entries implements live.History.
 func (p *process) Entries() iter.Seq2[journal.Entry, error] {
 	return func(yield func(journal.Entry, error) bool) {
 		for _, e := range p.log {
@@ -151,7 +151,7 @@ func (p *process) Entries() iter.Seq2[journal.Entry, error] {
 	}
 }
 
-// Describe implements runner.History.
+// Describe implements live.History.
 func (p *process) Describe(e journal.Entry) string { return e.Describe(p.core.Share()) }
 
 func (p *process) mute() bool { return p.dying && !p.lastWords }

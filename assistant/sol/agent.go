@@ -41,14 +41,15 @@ type Config struct {
 // Simulate makes the driver a simulated machine on Clock, whose activities end
 // as early as those of a flight in virtual time with the same seed.
 func (c *Config) Simulate(seed uint64) {
-	c.durations = flexsim.Config{Early: flexsim.PaperEarly}.Durations(c.Requests.Problem, seed)
+	c.durations = flexsim.Config{Options: c.Requests.Options, Early: flexsim.PaperEarly}.Durations(c.Requests.Problem, seed)
 	c.Driver = robot.NewDriver(robot.New(timelines.Robot, seed), c.Clock, nil)
 }
 
 // Agent flies one request file. It is an assistant.Session and a port.Agent.
 type Agent struct {
-	core *core
-	loop *runner.Loop[noMessage]
+	core  *core
+	loop  *runner.Loop[noMessage]
+	front *assistant.Front
 }
 
 // New returns an agent that has its first schedule, and does nothing until Fly.
@@ -62,6 +63,7 @@ func New(c Config) *Agent {
 		config.OnRow = func(row journal.Entry) { c.OnRow(c.Requests.Row(row)) }
 	}
 	a.loop = runner.NewLoop(config)
+	a.front = assistant.NewFront(a.loop)
 	for _, text := range c.Remarks {
 		a.loop.Post(func() { a.loop.Note(false, text) })
 	}
@@ -77,10 +79,10 @@ func (a *Agent) Fly(ctx context.Context) (Outcome, error) {
 }
 
 // Snapshots implements assistant.Session.
-func (a *Agent) Snapshots() <-chan assistant.Snapshot { return a.loop.Snapshots() }
+func (a *Agent) Snapshots() <-chan assistant.Snapshot { return a.front.Snapshots() }
 
 // Do implements assistant.Session.
-func (a *Agent) Do(intent assistant.Intent) { a.loop.Do(intent) }
+func (a *Agent) Do(intent assistant.Intent) { a.front.Do(intent) }
 
 // Remark adds a line to the log. It waits for that, briefly, so that a
 // talkative caller cannot pile up work for the deciding goroutine.
@@ -88,18 +90,18 @@ func (a *Agent) Remark(text string) { a.loop.Remark(text) }
 
 // Observe takes word that requests have ended: all of them, or none and a Refusal.
 func (a *Agent) Observe(ctx context.Context, events []string) error {
-	return a.loop.Observe(ctx, events)
+	return a.front.Observe(ctx, events)
 }
 
 // Fail takes word that the activity that should end with an event has failed.
 func (a *Agent) Fail(ctx context.Context, event, reason string) error {
-	return a.loop.Fail(ctx, event, reason)
+	return a.front.Fail(ctx, event, reason)
 }
 
 // Choose takes only "abort", since the scheduler leaves no question to a person.
 func (a *Agent) Choose(ctx context.Context, question *int, choice string) error {
-	return a.loop.Choose(ctx, question, choice)
+	return a.front.Choose(ctx, question, choice)
 }
 
 // State returns how the run stands.
-func (a *Agent) State(ctx context.Context) (assistant.State, error) { return a.loop.State(ctx) }
+func (a *Agent) State(ctx context.Context) (assistant.State, error) { return a.front.State(ctx) }

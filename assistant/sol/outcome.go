@@ -3,7 +3,7 @@ package sol
 import (
 	"slices"
 
-	"github.com/cuff/cuff/assistant"
+	"github.com/cuff/cuff/assistant/internal/status"
 	"github.com/cuff/cuff/assistant/journal"
 	"github.com/cuff/cuff/assistant/mission"
 	"github.com/cuff/cuff/assistant/sim/flexsim"
@@ -45,7 +45,7 @@ func (a *Agent) outcome() Outcome {
 // conclude shows how the run went, and ends the Snapshots.
 func (a *Agent) conclude() Outcome {
 	o := a.outcome()
-	summary := assistant.Summary{Finish: o.End, Aborted: o.Stopped}
+	summary := status.Summary{Finish: o.End, Aborted: o.Stopped}
 	for _, v := range o.Violations {
 		summary.Broken = append(summary.Broken, v.String())
 	}

@@ -123,7 +123,7 @@ func (r *Runner[M]) command(order driver.Command, e journal.Entry) {
 	switch {
 	case r.past != nil:
 		c.driven = true
-		r.past.commands = append(r.past.commands, order)
+		r.past.Commands = append(r.past.Commands, order)
 	case r.config.Machine == nil:
 		r.write(journal.Entry{Kind: journal.Left, At: c.Due, Number: e.Number})
 		r.remove(e.Number)

@@ -79,10 +79,11 @@ type Loop[M any] struct {
 	// gaveUp says that the driver has had its grace already.
 	gaveUp bool
 
-	snapshots  chan status.Snapshot
-	glances    chan chan status.Glance
+	show       func(status.Status)
+	done       func()
+	glances    chan chan status.Status
 	stopped    chan struct{} // closed once lastGlance is set
-	lastGlance status.Glance
+	lastGlance status.Status
 }
 
 // NewLoop returns a loop that does nothing until Run.
@@ -90,7 +91,7 @@ func NewLoop[M any](c LoopConfig[M]) *Loop[M] {
 	l := &Loop[M]{
 		config: c, requests: newMailbox[func()](), toDriver: newMailbox[driver.Command](), output: newMailbox[func()](),
 		reports: make(chan driver.Report), jobsDone: make(chan Input),
-		snapshots: make(chan status.Snapshot, 1), glances: make(chan chan status.Glance), stopped: make(chan struct{}),
+		glances: make(chan chan status.Status), stopped: make(chan struct{}),
 	}
 	config := Config[M]{
 		Core: c.Core, Agent: c.Agent, Clock: c.Clock, Patience: max(c.Tolerance, c.Clock.Span(leastPatience)),

@@ -1,134 +1,26 @@
 package runner
 
 import (
-	"fmt"
-	"iter"
 	"slices"
 
 	"github.com/cuff/cuff/assistant/driver"
+	"github.com/cuff/cuff/assistant/internal/live"
 	"github.com/cuff/cuff/assistant/journal"
 	"github.com/cuff/cuff/assistant/mission"
 	"github.com/cuff/cuff/timelines"
 )
 
-// Past takes a runner through a journal, and holds each decision against the one recorded.
-type Past struct {
-	// take gives the runner an entry.
-	take     func(journal.Entry)
-	describe func(journal.Entry) string
-	unsent   *[]*command
-	// commands are all that the run has given.
-	commands []driver.Command
-	// expected holds the decisions of the last input that the journal has yet to bear out.
-	expected []journal.Entry
-	inputs   int
-	at       timelines.Time // of the last input
+// Past makes the runner let nothing out, and take its inputs from a journal.
+func (r *Runner[M]) Past() *live.Past {
+	r.past = &live.Past{Take: r.takeRecorded, InDoubt: r.inDoubt}
+	return r.past
 }
 
-// History is a journal.Reader, or what a simulator has in its place.
-type History interface {
-	Entries() iter.Seq2[journal.Entry, error]
-	Describe(journal.Entry) string
-}
-
-// IsDecision reports whether a replay must come to the same entry.
-func IsDecision(e journal.Entry) bool {
-	return e.Kind == journal.Command || e.Kind == journal.Prompt || e.Kind == journal.Row || e.Kind == journal.Learnt
-}
-
-func (p *Past) expect(e journal.Entry) {
-	if IsDecision(e) {
-		p.expected = append(p.expected, e)
-	}
-}
-
-// InDoubt returns the commands that were recorded, but are not known to have left.
-func (p *Past) InDoubt() (doubts []journal.Entry) {
-	for _, c := range *p.unsent {
-		doubts = append(doubts, c.entry)
+func (c *commands) inDoubt() (doubts []journal.Entry) {
+	for _, u := range c.unsent {
+		doubts = append(doubts, u.entry)
 	}
 	return doubts
-}
-
-// Difference is the first place where a replay decides otherwise than the run did.
-type Difference struct {
-	// At is the time of the input that led to it.
-	At       timelines.Time `json:"time"`
-	Recorded string         `json:"recorded"`
-	Replayed string         `json:"replayed"`
-}
-
-func (d *Difference) String() string {
-	return fmt.Sprintf("at %s the run had %s, and the replay has %s", d.At, d.Recorded, d.Replayed)
-}
-
-// Replay gives the runner each entry, once before has agreed, up to the first difference.
-func (p *Past) Replay(h History, before func(journal.Entry) bool) (*Difference, error) {
-	p.describe = h.Describe
-	for e, err := range h.Entries() {
-		if err != nil || !before(e) {
-			return nil, err
-		}
-		if d := p.replay(e); d != nil {
-			return d, nil
-		}
-	}
-	return p.differ(nil), nil
-}
-
-// Restore replays a whole journal, and refuses one whose decisions come out
-// otherwise. The error says that the journal cannot be put to its purpose.
-func (p *Past) Restore(h History, name, purpose string) error {
-	difference, err := p.Replay(h, func(journal.Entry) bool { return true })
-	if difference != nil {
-		return fmt.Errorf("journal %s cannot be %s, since this cuff decides otherwise than the one that wrote it: %s", name, purpose, difference)
-	}
-	return err
-}
-
-func (p *Past) replay(e journal.Entry) *Difference {
-	if e.Kind == journal.Input {
-		if d := p.differ(nil); d != nil {
-			return d
-		}
-		p.at = e.At
-		p.inputs++
-	}
-	if !IsDecision(e) || len(p.expected) == 0 {
-		p.take(e)
-	}
-	if IsDecision(e) {
-		return p.differ(&e)
-	}
-	return nil
-}
-
-// differ compares the next decision with the recorded one, which is nil if there is none.
-func (p *Past) differ(recorded *journal.Entry) *Difference {
-	var replayed *journal.Entry
-	if len(p.expected) > 0 {
-		replayed, p.expected = &p.expected[0], p.expected[1:]
-	}
-	if recorded == replayed || recorded != nil && replayed != nil && *recorded == *replayed {
-		return nil
-	}
-	spell := func(e *journal.Entry) string {
-		if e == nil {
-			return "no decision"
-		}
-		text := fmt.Sprintf("the %s %q at %s", e.Kind, p.describe(*e), e.At)
-		if e.Known.Width() > 0 {
-			text += fmt.Sprintf(" (truly %s to %s)", e.Known.Min, e.Known.Max)
-		}
-		return text
-	}
-	return &Difference{At: p.at, Recorded: spell(recorded), Replayed: spell(replayed)}
-}
-
-// Past makes the runner let nothing out, and take its inputs from a journal.
-func (r *Runner[M]) Past() *Past {
-	r.past = &Past{take: r.takeRecorded, unsent: &r.unsent}
-	return r.past
 }
 
 func (r *Runner[M]) takeRecorded(e journal.Entry) {

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/cuff/cuff/assistant/driver"
+	"github.com/cuff/cuff/assistant/internal/live"
 	"github.com/cuff/cuff/assistant/internal/status"
 	"github.com/cuff/cuff/assistant/mission"
 )
@@ -17,17 +18,17 @@ type doubt struct {
 
 // Resume brings a new runner to where its journal ends. It begins nothing again,
 // and stops what should no longer be running.
-func (r *Runner[M]) Resume(h History, name string) error {
+func (r *Runner[M]) Resume(h live.History, name string) error {
 	past := r.Past()
 	err := past.Restore(h, name, "resumed")
 	r.past = nil
-	if err != nil || past.inputs+r.commandCount == 0 { // the run had not started
+	if err != nil || past.Inputs+r.commandCount == 0 { // the run had not started
 		return err
 	}
-	r.Note(false, "resumed from the journal, which ends at "+rounded(past.at).String())
+	r.Note(false, "resumed from the journal, which ends at "+rounded(past.At).String())
 	resumed := Resumed{Simulated: r.config.Simulated != nil, Cancelled: slices.Clone(r.cancelled)}
 	if resumed.Simulated {
-		resumed.Missed = r.config.Simulated.Resume(past.commands)
+		resumed.Missed = r.config.Simulated.Resume(past.Commands)
 	}
 	r.settleDoubts()
 	_ = r.Step(r.config.Clock.Now(), resumed) // only requests are refused

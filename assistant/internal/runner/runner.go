@@ -6,6 +6,7 @@ import (
 	"sync/atomic"
 
 	"github.com/cuff/cuff/assistant/driver"
+	"github.com/cuff/cuff/assistant/internal/live"
 	"github.com/cuff/cuff/assistant/internal/status"
 	"github.com/cuff/cuff/assistant/journal"
 	"github.com/cuff/cuff/assistant/mission"
@@ -58,7 +59,7 @@ type Config[M any] struct {
 type Runner[M any] struct {
 	config   Config[M]
 	revision atomic.Int64
-	past     *Past // set during a replay
+	past     *live.Past // set during a replay
 
 	// entries are for the log, and held is what waits until they are in it.
 	entries  []journal.Entry
@@ -158,7 +159,7 @@ func (r *Runner[M]) take(ready *Ready[M]) {
 func (r *Runner[M]) write(e journal.Entry) {
 	switch {
 	case r.past != nil:
-		r.past.expect(e)
+		r.past.Expect(e)
 	case r.config.Log != nil:
 		r.entries = append(r.entries, e)
 	}

@@ -1,10 +1,8 @@
 package runner
 
 import (
-	"cmp"
 	"context"
 	"errors"
-	"strings"
 	"sync/atomic"
 	"time"
 
@@ -12,8 +10,18 @@ import (
 	"github.com/cuff/cuff/timelines"
 )
 
-// This file is a Loop's face to screens, the port and consoles. Any goroutine
-// may use it, but for Publish and Conclude.
+// Session is what assistant.Front needs of a Loop. Any goroutine may use these
+// methods, and the others of this file but Publish and Conclude.
+type Session interface {
+	Watch(show func(status.Status), done func())
+	Do(status.Intent)
+	Request(context.Context, Input) error
+	Look(context.Context, status.Reader) (status.Status, error)
+	Glance(context.Context) (status.Status, error)
+}
+
+// Watch has show given each status that is published, and done called after the last. Call it before Run.
+func (l *Loop[M]) Watch(show func(status.Status), done func()) { l.show, l.done = show, done }
 
 // Post has the deciding goroutine run do, unless the run is over. It does not block.
 func (l *Loop[M]) Post(do func()) { l.requests.put(do) }
@@ -60,21 +68,6 @@ func (l *Loop[M]) Request(ctx context.Context, in Input) error {
 	return l.Call(ctx, func() error { return l.Step(at, in) })
 }
 
-// Observe implements port.Agent.
-func (l *Loop[M]) Observe(ctx context.Context, events []string) error {
-	return l.Request(ctx, Observe{events})
-}
-
-// Fail implements port.Agent.
-func (l *Loop[M]) Fail(ctx context.Context, event, reason string) error {
-	return l.Request(ctx, Fail{event, cmp.Or(reason, "no reason was given")})
-}
-
-// Choose implements port.Agent.
-func (l *Loop[M]) Choose(ctx context.Context, question *int, choice string) error {
-	return l.Request(ctx, Choose{question, strings.ToLower(choice)})
-}
-
 // Look returns the status, as of a pause between decisions.
 func (l *Loop[M]) Look(ctx context.Context, reader status.Reader) (status.Status, error) {
 	reply := make(chan status.Status, 1)
@@ -88,31 +81,22 @@ func (l *Loop[M]) Look(ctx context.Context, reader status.Reader) (status.Status
 	return <-reply, nil
 }
 
-// State implements port.Agent.
-func (l *Loop[M]) State(ctx context.Context) (status.State, error) {
-	s, err := l.Look(ctx, status.Port)
-	if err != nil {
-		return status.State{}, err
-	}
-	return s.State(), nil
-}
-
-// Glance returns what a console is told. After the run it is the last.
-func (l *Loop[M]) Glance(ctx context.Context) (status.Glance, error) {
-	reply := make(chan status.Glance, 1)
+// Glance returns the status for a console, and waits for no disk. After the run it is the last.
+func (l *Loop[M]) Glance(ctx context.Context) (status.Status, error) {
+	reply := make(chan status.Status, 1)
 	select {
 	case l.glances <- reply:
 		return <-reply, nil
 	case <-l.stopped:
 		return l.lastGlance, nil
 	case <-ctx.Done():
-		return status.Glance{}, ctx.Err()
+		return status.Status{}, ctx.Err()
 	}
 }
 
-func (l *Loop[M]) glance() status.Glance {
+func (l *Loop[M]) glance() status.Status {
 	began := time.Now()
-	g := l.Status(status.Console).Glance()
+	g := l.Status(status.Console)
 	g.Took = time.Since(began)
 	return g
 }
@@ -132,7 +116,7 @@ func (l *Loop[M]) Remark(text string) {
 	_ = l.Say(ctx, text) // after the run there is no log to add to
 }
 
-// Do implements assistant.Session.
+// Do passes on a person's key. It does not block.
 func (l *Loop[M]) Do(intent status.Intent) {
 	if intent.Kind != status.ToggleRadio {
 		l.Deliver(l.config.Clock.Now(), Intent(intent))
@@ -141,27 +125,24 @@ func (l *Loop[M]) Do(intent status.Intent) {
 	}
 }
 
-// Snapshots implements assistant.Session.
-func (l *Loop[M]) Snapshots() <-chan status.Snapshot { return l.snapshots }
-
-// Publish replaces any snapshot that has not been read.
+// Publish gives the status to the screen, if there is one.
 func (l *Loop[M]) Publish() { l.publish(nil) }
 
-// Conclude shows how the run went, and ends the Snapshots. Call it once, after Run.
+// Conclude shows how the run went. Call it once, after Run.
 func (l *Loop[M]) Conclude(summary status.Summary) {
 	summary.Broken = append(summary.Broken, l.Faults()...)
 	l.publish(&summary)
-	close(l.snapshots)
+	l.done()
 }
 
 func (l *Loop[M]) publish(summary *status.Summary) {
 	if !l.config.Screen {
 		return
 	}
-	s := l.Status(status.Screen).Snapshot(l.config.Clock.Speed(), summary)
-	s.Rehearsal = l.config.ToggleRadio != nil
+	s := l.Status(status.Screen)
+	s.Speed, s.Summary, s.Rehearsal = l.config.Clock.Speed(), summary, l.config.ToggleRadio != nil
 	if l.config.Transport != nil {
 		s.Links = l.config.Transport.Links()
 	}
-	Offer(l.snapshots, s)
+	l.show(s)
 }

@@ -1,11 +1,9 @@
 // Package status says how an agent stands, whatever its core. A screen's
-// Snapshot, the port's State and a console's Glance all derive from one Status.
-// Package assistant exports these types under the same names.
+// Snapshot, the port's State and a console's Glance all derive from one Status,
+// in package assistant.
 package status
 
 import (
-	"cmp"
-	"slices"
 	"time"
 
 	"github.com/cuff/cuff/assistant/mission"
@@ -40,6 +38,12 @@ type Status struct {
 	Revision int64
 	Notes    []mission.Note
 	Log      []Entry
+	// The loop sets these.
+	Speed     float64
+	Links     []LinkState
+	Rehearsal bool
+	Summary   *Summary
+	Took      time.Duration
 
 	// These are for a Screen.
 	Prompt           *Prompt
@@ -58,41 +62,6 @@ type Status struct {
 	Ahead    []Timed
 	Happened []Happening
 	Heard    []Timed
-}
-
-// Snapshot returns what a screen shows. summary is nil until the run is over.
-func (s Status) Snapshot(speed float64, summary *Summary) Snapshot {
-	shot := Snapshot{
-		Mission: s.Mission, Agent: s.Agent, Now: s.Now, Taken: time.Now(), Speed: speed,
-		Lanes: s.Lanes, Deadline: s.Deadline, Margin: s.Margin, Log: slices.Clone(s.Log), Summary: summary,
-	}
-	if summary != nil {
-		shot.Now, shot.Speed = summary.Finish, 0
-		return shot
-	}
-	shot.Alarms, shot.Question, shot.Prompt, shot.Running = s.Alarms, s.Question, s.Prompt, s.Running
-	return shot
-}
-
-// State returns what the port tells.
-func (s Status) State() State {
-	state := State{
-		Phase: s.Phase, Agent: s.Agent, Now: s.Now, Next: s.Next,
-		Alarms: append([]string{}, s.Alarms...), Awaiting: append([]string{}, s.Reportable...), Schedule: append([]mission.Row{}, s.Schedule...),
-	}
-	slices.SortStableFunc(state.Schedule, func(a, b mission.Row) int { return cmp.Compare(a.Time, b.Time) })
-	if q := s.Question; q != nil {
-		state.Question = &OpenQuestion{ID: q.ID, Title: q.Title, Detail: q.Detail, Choices: s.Answers}
-	}
-	return state
-}
-
-// Glance returns what a console is told.
-func (s Status) Glance() Glance {
-	return Glance{
-		Revision: s.Revision, Phase: s.Phase, Alarms: s.Alarms, Question: s.Question, Notes: s.Notes,
-		Awaiting: s.Awaiting, Overrun: s.Overrun, Ahead: s.Ahead, Happened: s.Happened, Heard: s.Heard,
-	}
 }
 
 // Shorten cuts a text that has more than most characters, and marks the cut.

@@ -1,8 +1,6 @@
-package status
+package assistant
 
 import (
-	"fmt"
-
 	"github.com/cuff/cuff/assistant/mission"
 	"github.com/cuff/cuff/timelines"
 )
@@ -57,8 +55,3 @@ type Refusal struct {
 }
 
 func (r *Refusal) Error() string { return r.Cause }
-
-// Untimely returns the Refusal of a request that makes sense, but not now.
-func Untimely(format string, args ...any) error {
-	return &Refusal{Cause: fmt.Sprintf(format, args...), Untimely: true}
-}

@@ -1,10 +1,20 @@
-package status
+package assistant
 
 import (
 	"time"
 
+	"github.com/cuff/cuff/assistant/internal/status"
 	"github.com/cuff/cuff/timelines"
 )
+
+// Session is what a screen holds of a running agent.
+type Session interface {
+	// Snapshots yields the newest state after each change, skipping states
+	// that nobody read. It is closed after the snapshot that has a Summary.
+	Snapshots() <-chan Snapshot
+	// Do passes on what the user asked for. It does not block.
+	Do(Intent)
+}
 
 // Snapshot is all that an agent has to show at one moment. Its strings hold
 // users' text as written, and its reader may keep it.
@@ -153,3 +163,6 @@ type Intent struct {
 	Event            timelines.EventID
 	Question, Choice int
 }
+
+// Shorten cuts a text that has more than most characters, and marks the cut.
+func Shorten(text string, most int) string { return status.Shorten(text, most) }

@@ -1,4 +1,4 @@
-package status
+package assistant
 
 import (
 	"time"
