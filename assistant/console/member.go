@@ -42,6 +42,8 @@ type MemberView struct {
 	AwaitsGo bool
 	// Phase is the run's, as this member has it.
 	Phase assistant.Phase
+	// Alarms lists what is wrong now.
+	Alarms []string
 	// Notes only grows from one view to the next.
 	Notes []mission.Note
 }
@@ -87,7 +89,7 @@ func (s memberSource) Look(ctx context.Context) comms.View {
 	return comms.View{
 		Now: v.Now, Speed: v.Speed,
 		Panels: map[string]json.RawMessage{
-			selfPanel: encode(self{Kind: kind, Rehearsal: c.Rehearsal}), statePanel: encode(state{Phase: v.Phase, Missing: v.Missing, AwaitsGo: v.AwaitsGo}),
+			selfPanel: encode(self{Kind: kind, Rehearsal: c.Rehearsal}), statePanel: encode(state{Phase: v.Phase, Missing: v.Missing, AwaitsGo: v.AwaitsGo, Alarms: v.Alarms}),
 			memberPanel: encode(m), groundPanel: encode(v.Ground.within(maxCells)),
 		},
 		Feeds: map[string]comms.Feed{notesFeed: {Len: len(v.Notes), Record: func(i int) json.RawMessage {

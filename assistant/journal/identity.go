@@ -22,7 +22,11 @@ type Identity struct {
 	// Requests, if set, is flown in place of a Mission. Only Agent, Speed and Seed then count.
 	// Open gives it the journal's Rules, and on a resume the recorded Problem.
 	Requests *Requests
-	// Team marks the journal of a robot team's member. Its Mission only stands for the task network.
+	// Network, if set, is flown in place of a Mission, with the same exceptions.
+	Network *Network
+	// Team marks a Mission that only stands for a task network.
+	//
+	// Deprecated: set Network.
 	Team bool
 	// Agent names the journal's file. If it is empty, the plan's name for the agent serves.
 	Agent string
@@ -57,13 +61,17 @@ type Header struct {
 	Parts int `json:"parts"`
 	// Requests is set for a run of a request file, which has no plan, share or options.
 	Requests *Requests `json:"requests,omitempty"`
-	// Team is set for a member of a robot team, whose journal has commands but no inputs to replay.
-	Team bool `json:"team,omitempty"`
+	// Team and Network are set for a member of a robot team.
+	Team    bool     `json:"team,omitempty"`
+	Network *Network `json:"network,omitempty"`
 }
 
 func (id Identity) header() Header {
 	if id.Requests != nil {
 		return Header{Agent: id.Agent, Speed: id.Speed, Seed: id.Seed, Requests: id.Requests.stamped()}
+	}
+	if id.Network != nil {
+		return Header{Agent: id.Agent, Speed: id.Speed, Seed: id.Seed, Team: true, Network: id.Network}
 	}
 	part := id.Mission.Parts[id.Part]
 	return Header{
@@ -78,6 +86,9 @@ func (h Header) File() string {
 	if h.Requests != nil {
 		return h.Requests.File
 	}
+	if h.Network != nil {
+		return h.Network.File
+	}
 	return h.Plan.File
 }
 
@@ -85,6 +96,9 @@ func (h Header) File() string {
 func (h Header) Describe(e Entry) string {
 	if h.Requests != nil {
 		return h.Requests.describe(e)
+	}
+	if h.Network != nil {
+		return h.Network.describe(e)
 	}
 	return e.Describe(h.Share)
 }
@@ -94,12 +108,15 @@ func (h Header) holds(e Entry) bool {
 	if h.Requests != nil {
 		return h.Requests.holds(e)
 	}
-	return e.Kind == Input || e.Event >= 0 && int(e.Event) < len(h.Share.Events)
+	return h.Network != nil || e.Kind == Input || e.Event >= 0 && int(e.Event) < len(h.Share.Events)
 }
 
 func (h Header) validate() error {
 	if h.Requests != nil && h.Speed > 0 {
 		return h.Requests.parse()
+	}
+	if h.Network != nil && h.Speed > 0 {
+		return h.Network.parse()
 	}
 	if h.Plan == nil || h.Share == nil || h.Part < 0 || h.Part >= h.Parts || h.Parts > max(1, len(h.Plan.Agents)) || h.Speed <= 0 ||
 		len(h.Whole) != len(h.Share.Events) || slices.ContainsFunc(h.Whole, func(e timelines.EventID) bool { return e < 0 || int(e) >= len(h.Plan.Events) }) {
@@ -112,6 +129,9 @@ func (h Header) validate() error {
 func (h Header) Mission() (*mission.Mission, error) {
 	if h.Requests != nil {
 		return nil, errors.New("the run is of a request file, and not of a plan")
+	}
+	if h.Share == nil {
+		return nil, errors.New("the run is of a task network, and not of a plan")
 	}
 	program, err := dispatch.Compile(h.Share)
 	if err != nil {
@@ -130,6 +150,9 @@ func (h Header) SamePlan(other Header) bool {
 }
 
 func asYAML(p *timelines.Plan) ([]byte, error) {
+	if p == nil {
+		return nil, errors.New("there is no plan")
+	}
 	var text bytes.Buffer
 	err := planfile.WriteYAML(&text, p)
 	return text.Bytes(), err
@@ -145,10 +168,15 @@ func (h Header) admit(now Header) error {
 	}
 	differ("--speed", fmt.Sprint(h.Speed), fmt.Sprint(now.Speed))
 	differ("--seed", fmt.Sprint(h.Seed), fmt.Sprint(now.Seed))
+	now.upgrade()
 	switch was, is := h.Requests, now.Requests; {
+	case h.Network != nil && now.Network != nil && h.Network.Digest == now.Network.Digest:
+		if h.Network.Machine != "" { // the first format does not say
+			differ("the machine", string(h.Network.Machine), string(now.Network.Machine))
+		}
 	case was != nil && is != nil && was.same(is):
 		was.compare(is, differ)
-	case was != nil || is != nil, h.Seated == now.Seated && !h.SamePlan(now): // a person's seat changes the plan that is flown
+	case was != nil || is != nil, h.Team || now.Team, h.Seated == now.Seated && !h.SamePlan(now): // a person's seat changes the plan that is flown
 		return fmt.Errorf("%w: %s is not the plan that it records; put the plan back to resume, or %s", ErrChanged, now.File(), afresh)
 	default:
 		h.compare(now, differ)

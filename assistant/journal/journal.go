@@ -122,6 +122,8 @@ func create(path string, header Header, text []byte) error {
 	format, share := version, []byte(nil)
 	if header.Requests != nil {
 		text = header.Requests.Text
+	} else if header.Network != nil {
+		text = header.Network.Text
 	} else if format = planVersion; err == nil {
 		share, err = asYAML(header.Share)
 	}

@@ -115,6 +115,7 @@ func (r *Reader) loadHeader() error {
 		err = json.Unmarshal(header, &r.Header)
 	}
 	if err == nil {
+		r.upgrade()
 		err = r.validate()
 	}
 	if err != nil {
@@ -130,7 +131,7 @@ func (r *Reader) checkEntries() error {
 			return err
 		case e.Kind == End:
 			r.Ending = Ending(e.Word)
-		case e.Kind == Input:
+		case e.Kind == Input, e.Kind == Command && r.Team: // a member may record no inputs
 			r.Last = e.At
 		}
 	}

@@ -16,7 +16,7 @@ import (
 const (
 	applicationID = 0x43554646 // "CUFF"
 	// version is the latest format. Format 2 added request files and 3 their
-	// Rules, so a plan's journal keeps to planVersion.
+	// Rules and task networks, so a plan's journal keeps to planVersion.
 	version, planVersion = 3, 1
 )
 

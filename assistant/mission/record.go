@@ -45,6 +45,17 @@ type Note struct {
 	Text  string         `json:"text"`
 }
 
+// TaskRun is one run of a robot team's task, or of its cleanup, on one agent.
+type TaskRun struct {
+	Name    string         `json:"name"`
+	Agent   string         `json:"agent"`
+	Command string         `json:"command,omitempty"`
+	Start   timelines.Time `json:"start"`
+	// End is nil while it is under way, and Failure is empty unless it has ended badly.
+	End     *timelines.Time `json:"end,omitempty"`
+	Failure string          `json:"failure,omitempty"`
+}
+
 // Record is how a run went.
 type Record struct {
 	Schedule []Row `json:"schedule"`

@@ -16,6 +16,7 @@ import (
 	"golang.org/x/text/transform"
 
 	"github.com/cuff/cuff/assistant"
+	"github.com/cuff/cuff/assistant/driver"
 	"github.com/cuff/cuff/assistant/mission"
 )
 
@@ -23,6 +24,12 @@ import (
 type (
 	observation struct {
 		Events []string `json:"event-ids"`
+	}
+	// report is an observation from a robot team's machine.
+	report struct {
+		observation
+		Task string `json:"task"`
+		driver.Feedback
 	}
 	failure struct {
 		Event  string `json:"event-id"`
@@ -134,11 +141,38 @@ func (s *Server) route(w http.ResponseWriter, r *http.Request) (*assistant.State
 }
 
 func postEvents(ctx context.Context, a Agent, body io.Reader) error {
+	if member, ok := a.(reporter); ok {
+		return postReport(ctx, member, body)
+	}
 	o, err := decode(body, `{"event-ids": ["NAME:end"]}`, func(o observation) bool { return o.Events != nil })
 	if err != nil {
 		return err
 	}
 	return a.Observe(ctx, o.Events)
+}
+
+// reporter is a member of a robot team, which takes results and readings too.
+type reporter interface {
+	Agent
+	Report(ctx context.Context, r driver.Report) error
+}
+
+func (r report) hasFeedback() bool {
+	return r.Readings != nil || r.Result != nil || r.Shares != nil || r.GoalMet
+}
+
+func postReport(ctx context.Context, a reporter, body io.Reader) error {
+	const example = `{"event-ids": ["NAME:end"], "result": 1, "readings": {"charge": 80}}`
+	r, err := decode(body, example, func(r report) bool { return r.Events != nil || r.hasFeedback() })
+	switch {
+	case err != nil:
+		return err
+	case r.Task == "" && !r.hasFeedback():
+		return a.Observe(ctx, r.Events)
+	case len(r.Events) > 1:
+		return &rejection{http.StatusBadRequest, "a task, a result or readings go with one event at most"}
+	}
+	return a.Report(ctx, driver.Report{Event: strings.Join(r.Events, ""), Task: r.Task, Feedback: &r.Feedback})
 }
 
 func postFailure(ctx context.Context, a Agent, body io.Reader) error {

@@ -30,10 +30,13 @@ type Member struct {
 	replica *state.Replica
 	machine task.Machine
 	memory  memory
-	now     timelines.Time
-	*shift  // nil while the power is off
-	outbox  []Packet
-	notes   []task.Note
+	// completed is what it has done toward the goal. gaveUp is not saved, so a restart tries again.
+	completed []task.Completion
+	gaveUp    string
+	now       timelines.Time
+	*shift    // nil while the power is off
+	outbox    []Packet
+	notes     []task.Note
 }
 
 // shift is all that lasts only for one wake cycle.
@@ -53,9 +56,15 @@ type memory struct {
 	Incarnation uint64 `json:"incarnation"`
 	Out         bool   `json:"out"`
 	Done        bool   `json:"done"`
+	// Without are those who were left out of the goal. The member has no more to do
+	// with them, so that they finish their own part and do not take it for done.
+	Without task.AgentSet `json:"without,omitempty"`
 }
 
 const memoryKey, memoryVersion = "member", 1
+
+// completionKey names the nth task that a member has completed. The 1 is the version of the value's form.
+func completionKey(n int) string { return fmt.Sprintf("member.completed.1.%d", n) }
 
 // NewMember returns a member as its store left it.
 func NewMember(c Config) (*Member, error) {
@@ -68,6 +77,13 @@ func NewMember(c Config) (*Member, error) {
 		if err := json.Unmarshal(saved, &m.memory); err != nil || m.memory.Version != memoryVersion {
 			return nil, fmt.Errorf("the saved state of %s is damaged or has a later format", m.name(c.Self))
 		}
+	}
+	for saved := replica.Get(c.Self, completionKey(0)); saved != nil; saved = replica.Get(c.Self, completionKey(len(m.completed))) {
+		var done task.Completion
+		if err := json.Unmarshal(saved, &done); err != nil {
+			return nil, fmt.Errorf("the saved state of %s is damaged: %w", m.name(c.Self), err)
+		}
+		m.completed = append(m.completed, done)
 	}
 	m.machine = c.Machine(replica)
 	return m, nil
@@ -118,7 +134,7 @@ func (m *Member) Step(now timelines.Time) []Packet {
 			m.route(Packet{Origin: m.config.Self, Target: e.To, State: &e.Message})
 		}
 	}
-	packets := m.outbox
+	packets := slices.DeleteFunc(m.outbox, func(p Packet) bool { return m.memory.Without.Has(p.To) })
 	m.outbox = m.outbox[len(m.outbox):]
 	if m.Err() != nil { // what it says may rest on what it could not save
 		return nil
@@ -150,6 +166,8 @@ func (m *Member) power(now timelines.Time) {
 		planner:    planner.New(self, net),
 	}
 	m.controller.SetOut(next.Out)
+	m.controller.Restore(m.completed)
+	m.controller.GiveUp(m.gaveUp)
 }
 
 // Neighbours returns the agents that one has a link with, or nil for all.
@@ -206,8 +224,16 @@ func (m *Member) work() {
 		}
 	}
 	m.notes = append(append(m.notes, m.controller.Notes()...), m.planner.Notes()...)
+	for _, done := range m.controller.Completed()[len(m.completed):] {
+		data, _ := json.Marshal(done) // the controller has measured it as JSON
+		m.replica.Put(completionKey(len(m.completed)), data)
+		m.completed = append(m.completed, done)
+	}
+	m.gaveUp = m.controller.GaveUp()
 	next := m.memory
-	next.Done = next.Done || m.controller.Done()
+	if !next.Done {
+		next.Done, next.Without = m.controller.Done(), m.controller.Without()
+	}
 	m.remember(next)
 }
 
@@ -220,6 +246,9 @@ func (m *Member) Notes() []task.Note {
 
 // Done reports whether the member knows the goal to be met.
 func (m *Member) Done() bool { return m.memory.Done }
+
+// GaveUp returns why the member knows that the goal cannot be met, or "".
+func (m *Member) GaveUp() string { return m.gaveUp }
 
 // Office returns who the member takes to lead, and whether that is itself and it is planning.
 func (m *Member) Office() (office election.Office, planning bool) {

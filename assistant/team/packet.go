@@ -26,7 +26,7 @@ type Packet struct {
 func (m *Member) Receive(now timelines.Time, p Packet) {
 	m.power(now)
 	switch {
-	case m.shift == nil || p.To != m.config.Self || m.name(p.From) == "":
+	case m.shift == nil || p.To != m.config.Self || m.name(p.From) == "" || m.memory.Without.Has(p.From):
 	case p.Election != nil:
 		m.election.Receive(m.now, p.From, *p.Election)
 		m.takeOffice()

@@ -1,8 +1,10 @@
 package team
 
 import (
+	"maps"
 	"slices"
 
+	"github.com/cuff/cuff/assistant/team/internal/duty"
 	"github.com/cuff/cuff/assistant/team/task"
 )
 
@@ -20,14 +22,22 @@ type Status struct {
 	Planning bool `json:"planning"`
 	// Done says that the mission's goal is met.
 	Done bool `json:"done"`
+	// GaveUp says why it cannot be.
+	GaveUp string `json:"gave_up,omitempty"`
 	task.Readings
+	// Sensed has, by name, every reading that the machine has given. If it is not nil and lacks
+	// the charge or the temperature, that figure in Readings only stands in for one.
+	Sensed map[string]float64 `json:"readings,omitzero"`
 	// Tasks are those under its controller, and on a leader also those only scheduled.
 	Tasks []task.Status `json:"tasks"`
 }
 
 // Status returns how the member stands.
 func (m *Member) Status() Status {
-	s := Status{Agent: m.name(m.config.Self), Out: m.memory.Out, Done: m.memory.Done, Readings: m.machine.Readings(), Tasks: []task.Status{}}
+	s := Status{Agent: m.name(m.config.Self), Out: m.memory.Out, Done: m.memory.Done, GaveUp: m.gaveUp, Readings: m.machine.Readings(), Tasks: []task.Status{}}
+	if sensor, ok := m.machine.(duty.Sensor); ok {
+		s.Sensed = maps.Clone(sensor.Sensed())
+	}
 	if m.shift == nil {
 		return s
 	}

@@ -67,6 +67,11 @@ func writeExamples(w io.Writer, dir string, chosen []examples.Example) error {
 	if err := os.MkdirAll(dir, 0o755); err != nil {
 		return err
 	}
+	for _, e := range chosen {
+		if file, text := e.Robot(); file != "" {
+			chosen = append(chosen, examples.Example{File: file, Text: text})
+		}
+	}
 	var errs error
 	for _, e := range chosen {
 		path := filepath.Join(dir, e.File)

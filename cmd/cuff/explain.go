@@ -25,17 +25,21 @@ import (
 type explainFlags struct {
 	output           string
 	headless, asJSON bool
+	// names are what is asked about, or none for all that went wrong.
+	names []string
 }
 
 func newExplain() *cobra.Command {
 	var f explainFlags
 	cmd := &cobra.Command{
-		Use:   "explain REQUESTS|DIR|JOURNAL [NAME...]",
+		Use:   "explain FILE|DIR [NAME...]",
 		Short: "Say why a request is not placed, or an activity did not run",
 		Long: `For each request that is not placed, say who is in its way, which constraints
 clash or what runs short, and which changes let it in. On a terminal this is an
 explorer that steps through the scheduling. Given a run's journals, say why an
-activity did not run. The status is 1 if any that is asked about is left out.`,
+activity or a task did not run. A task network is simulated, and explained in the
+same way; a plan gets the answer of 'cuff check'. The status is 1 if any that is
+asked about is left out.`,
 		Example: "  cuff examples sol -o . && cuff explain sol.yaml\n  cuff explain sol.yaml -o sol.html\n  cuff explain run1 stow",
 		RunE:    f.run,
 	}
@@ -55,21 +59,27 @@ func (f *explainFlags) format() reportFormat {
 func (f *explainFlags) run(cmd *cobra.Command, args []string) error {
 	switch {
 	case len(args) == 0:
-		return needs("a request file, a journal or a directory of journals")(cmd, args)
+		return needs("a request file, a plan, a task network, a journal or a directory of journals")(cmd, args)
 	case f.format() == "" || f.format() == csvReport:
 		return fmt.Errorf("cannot tell a format from %q; end it in .html, .txt or .json", f.output)
 	case f.asJSON && reportByExtension[strings.ToLower(filepath.Ext(f.output))] == htmlReport:
 		return errors.New("give --json or an HTML page, not both")
 	case sameFile(args[0], f.output):
 		return fmt.Errorf("%s is what is to be explained; give -o another name", f.output)
-	case filekind.HoldsJournals(args[0]):
-		return f.journals(cmd, args[0], args[1:])
 	}
-	problem, warnings, err := requestfile.Load(args[0])
+	f.names = args[1:]
+	if filekind.HoldsJournals(args[0]) {
+		return f.journals(cmd, args[0])
+	}
+	return byKind{plan: f.plan, requests: f.requestFile, network: f.network}.open(cmd, args[0])
+}
+
+func (f *explainFlags) requestFile(cmd *cobra.Command, path string, text []byte) error {
+	problem, warnings, err := requestfile.Parse(path, text)
 	if err = heed(cmd, warnings, err); err != nil {
 		return err
 	}
-	chosen, err := choose(problem.Requests, func(r resource.Request) string { return r.Name }, args[1:], "request")
+	chosen, err := choose(problem.Requests, func(r resource.Request) string { return r.Name }, f.names, "request")
 	if err != nil {
 		return err
 	}

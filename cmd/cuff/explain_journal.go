@@ -8,12 +8,12 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/cuff/cuff/assistant/journal"
-	"github.com/cuff/cuff/cmd/cuff/internal/unrun"
+	"github.com/cuff/cuff/internal/postmortem"
 	"github.com/cuff/cuff/tui/why"
 )
 
 // journals explains the named activities of a run, or else all that did not run.
-func (f *explainFlags) journals(cmd *cobra.Command, path string, names []string) error {
+func (f *explainFlags) journals(cmd *cobra.Command, path string) error {
 	journals, err := readJournals([]string{path})
 	defer closeJournals(journals)
 	if err != nil {
@@ -22,24 +22,35 @@ func (f *explainFlags) journals(cmd *cobra.Command, path string, names []string)
 	if slices.ContainsFunc(journals, func(j *journal.Reader) bool { return sameFile(j.Path, f.output) }) {
 		return fmt.Errorf("%s is a journal, and is not overwritten", f.output)
 	}
-	run, err := unrun.Explain(journals, names...)
+	run, err := postmortem.Explain(journals, f.names...)
 	if err != nil {
 		return err
 	}
-	all, ran := run.Activities, func(a unrun.Activity) bool { return a.State == unrun.Ended }
-	chosen, err := choose(all, func(a unrun.Activity) string { return a.Name }, names, "activity")
+	return f.activities(cmd, run)
+}
+
+func (f *explainFlags) activities(cmd *cobra.Command, run *postmortem.Run) error {
+	all, ran := run.Activities, func(a postmortem.Activity) bool { return a.State == postmortem.Ended }
+	chosen, err := choose(all, func(a postmortem.Activity) string { return a.Name }, f.names, "activity")
 	if err != nil {
 		return err
 	}
 	run.Activities = slices.DeleteFunc(slices.Clone(all), ran)
 	words := why.Answer{Title: fmt.Sprintf("%s: %d of %d activities ran to their end", run.Name, len(all)-len(run.Activities), len(all)), Remarks: run.Warnings}
+	well := true
+	if run.GoalMet != nil {
+		goal := "the goal was met"
+		if !*run.GoalMet {
+			goal, well = "the goal was not met", len(chosen) > 0
+		}
+		words.Title = fmt.Sprintf("%s: %s, and %d of %d tasks were completed", run.Name, goal, len(all)-len(run.Activities), len(all))
+	}
 	if len(chosen) > 0 {
 		run.Activities = nil
 		for _, i := range chosen {
 			run.Activities = append(run.Activities, all[i])
 		}
 	}
-	well := true
 	for _, a := range run.Activities {
 		words.Accounts, well = append(words.Accounts, a.Account()), well && ran(a)
 	}

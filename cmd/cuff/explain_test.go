@@ -14,9 +14,9 @@ import (
 	"github.com/cuff/cuff/assistant/journal"
 	"github.com/cuff/cuff/assistant/mission"
 	"github.com/cuff/cuff/assistant/sol"
-	"github.com/cuff/cuff/cmd/cuff/internal/unrun"
 	"github.com/cuff/cuff/dispatch"
 	"github.com/cuff/cuff/dispatch/flex"
+	"github.com/cuff/cuff/internal/postmortem"
 	"github.com/cuff/cuff/timelines"
 	"github.com/cuff/cuff/timelines/planfile"
 	"github.com/cuff/cuff/timelines/requestfile"
@@ -34,9 +34,9 @@ func jot(t *testing.T, dir string, id journal.Identity, entries ...journal.Entry
 	}
 }
 
-func whyNot(t *testing.T, dir, name string) (unrun.Activity, string) {
+func whyNot(t *testing.T, dir, name string) (postmortem.Activity, string) {
 	t.Helper()
-	a := cuffJSON[unrun.Run](t, exitNo, "explain", dir, name).Activities[0]
+	a := cuffJSON[postmortem.Run](t, exitNo, "explain", dir, name).Activities[0]
 	text := string(a.State)
 	for _, c := range a.Causes {
 		text += fmt.Sprintf(", %s %s", c.Kind, c.Subject)

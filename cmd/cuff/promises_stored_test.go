@@ -4,6 +4,9 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"regexp"
+	"slices"
+	"strings"
 	"testing"
 
 	"go.yaml.in/yaml/v3"
@@ -40,7 +43,6 @@ func TestPromisedResults(t *testing.T) {
 	}{
 		{"requests-v1", "schedule @requests-v1.yaml", `^\$\.(scheduled|generated|levels|failed\[\d+\]\.(name|blocked_by|conflicts))`, exitNo},
 		{"pipeline-v1", "cpu plan @pipeline-v1.yaml --cores 2", `^\$\.(subchains|chains|shared)`, exitOK},
-		{"tasks-v1", "simulate @tasks-v1.yaml", `^\$\.(goal_met|schedule\[\d+\]\.event)$`, exitOK},
 		{"observations-txt", "simulate @plan-v1.yaml --observe @observations.txt", observed, exitOK},
 		{"observations-csv", "simulate @plan-v1.yaml --observe @observations.csv", observed, exitOK},
 		{"requests-journal-v2", "replay @requests-journal-v2", rows + `|^\$\.(identical|inputs|decisions|dropped)`, exitOK},
@@ -49,6 +51,22 @@ func TestPromisedResults(t *testing.T) {
 		t.Run(c.name, func(t *testing.T) {
 			keep(t, "read-"+c.name, valuesOf(cuffJSON[any](t, c.status, arguments(t, c.line)...), c.pattern))
 		})
+	}
+}
+
+// Which of two agents' rows of one instant comes first hangs on the radio's draws, so only the rows are promised.
+func TestPromisedMissionOfATeam(t *testing.T) {
+	place := regexp.MustCompile(`\[\d+\]`)
+	got := valuesOf(cuffJSON[any](t, exitOK, "simulate", stored+"tasks-v1.yaml"), `^\$\.(goal_met|schedule\[\d+\]\.event)$`)
+	want := strings.Split(strings.TrimSpace(string(must(os.ReadFile(stored+"../kept/read-tasks-v1.txt")))), "\n")
+	for _, lines := range [][]string{got, want} {
+		for i := range lines {
+			lines[i] = place.ReplaceAllString(lines[i], "[]")
+		}
+		slices.Sort(lines)
+	}
+	if !slices.Equal(got, want) {
+		t.Errorf("got %q, and the release gave %q", got, want)
 	}
 }
 

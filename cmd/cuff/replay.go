@@ -13,6 +13,7 @@ import (
 	"github.com/cuff/cuff/assistant/mission"
 	"github.com/cuff/cuff/assistant/sim/flexsim"
 	"github.com/cuff/cuff/assistant/sol"
+	"github.com/cuff/cuff/assistant/team/teamlive"
 	"github.com/cuff/cuff/dispatch"
 	"github.com/cuff/cuff/timelines"
 	"github.com/cuff/cuff/tui/crew"
@@ -33,7 +34,11 @@ type replayJSON struct {
 	Decisions  int                   `json:"decisions"`
 	Difference *assistant.Difference `json:"difference,omitempty"`
 	InDoubt    []string              `json:"in_doubt"`
+	Unchecked  bool                  `json:"unchecked,omitempty"`
 }
+
+// unchecked reports whether a journal is a member's that has no inputs, as those of the first format.
+func unchecked(j *journal.Reader) bool { return j.Team && j.Network.Parsed == nil }
 
 // replayed is what a replay found. requests is set for a run of a request file.
 type replayed struct {
@@ -42,7 +47,7 @@ type replayed struct {
 }
 
 func (r replayed) writeJSON(w io.Writer, j *journal.Reader, same bool) error {
-	verdict := replayJSON{j.Agent, j.Path, same, r.Inputs, r.Decisions, r.Difference, append([]string{}, r.InDoubt...)}
+	verdict := replayJSON{j.Agent, j.Path, same, r.Inputs, r.Decisions, r.Difference, append([]string{}, r.InDoubt...), unchecked(j)}
 	if r.requests != nil {
 		return writeJSON(w, struct {
 			replayJSON
@@ -130,9 +135,15 @@ func (f *replayFlags) replay(ctx context.Context, out io.Writer, j *journal.Read
 		pace = j.Speed
 	}
 	var replay *assistant.Replay
-	if j.Requests != nil {
+	switch {
+	case j.Requests != nil:
 		replay, result.requests = sol.NewReplay(j, pace, screen)
-	} else if replay, err = assistant.NewReplay(j, pace, screen); err != nil {
+	case j.Team:
+		replay, err = teamlive.NewReplay(j, pace, screen)
+	default:
+		replay, err = assistant.NewReplay(j, pace, screen)
+	}
+	if err != nil {
 		return result, err
 	}
 	var session assistant.Session
@@ -155,6 +166,7 @@ func printEntry(w io.Writer, j *journal.Reader, e journal.Entry) {
 	switch {
 	case e.Kind == journal.Left, e.Kind == journal.Shown:
 	case e.Kind == journal.Input && (e.Word == string(dispatch.Tick) || e.Word == string(dispatch.Switch)):
+	case e.Kind == journal.Input && j.Team: // packets and readings, many each second
 	case e.Kind == journal.Row && j.Share != nil && j.Share.Events[e.Event].Hidden:
 	default:
 		fmt.Fprintln(w, timelines.Printable(fmt.Sprintf("%9s %-8s %-8s %s", seconds(e.At), j.Agent, e.Kind, j.Describe(e))))
@@ -173,6 +185,8 @@ func printReplayed(w io.Writer, j *journal.Reader, r assistant.Replayed) {
 		say("the replay DIFFERS from the run: %s.", r.Difference)
 	case r.Stopped:
 		say("the replay was stopped; the %d decisions up to then are identical to the run's.", r.Decisions)
+	case unchecked(j):
+		say("the journal holds commands but no inputs, so nothing was decided again.")
 	case j.Ending == "":
 		say("all %d decisions are identical to the run's, which is not over: its journal ends at %s.", r.Decisions, j.Last.Round(timelines.Millisecond))
 	default:

@@ -103,9 +103,7 @@ func readJournals(paths []string) (journals []*journal.Reader, err error) {
 			if err != nil {
 				return journals, err
 			}
-			if journals = append(journals, j); j.Team {
-				return journals, fmt.Errorf("journal %s is of a robot team's member; it serves only to resume, since the team has no plan to replay or report against", file)
-			}
+			journals = append(journals, j)
 		}
 	}
 	return journals, nil

@@ -123,8 +123,18 @@ func concludeTeam(w io.Writer, r teamsim.Result, asJSON bool) error {
 	for _, v := range r.Violations {
 		fmt.Fprintln(w, "Broken:", v)
 	}
-	ending := map[bool]string{true: "The goal was met at", false: "The goal was not met by"}[r.GoalMet]
-	fmt.Fprintf(w, "%s %s, with %.1f%% of the reachable ground explored.\n", ending, r.Finish.Clock(), 100*r.Explored)
+	switch {
+	case r.GoalMet:
+		fmt.Fprintf(w, "The goal was met at %s", r.Finish.Clock())
+	case r.GaveUp != "":
+		fmt.Fprintf(w, "The team gave up at %s, since %s", r.Finish.Clock(), timelines.Printable(r.GaveUp))
+	default:
+		fmt.Fprintf(w, "The goal was not met by %s", r.Finish.Clock())
+	}
+	if r.Explored > 0 {
+		fmt.Fprintf(w, ", with %.1f%% of the reachable ground explored", 100*r.Explored)
+	}
+	fmt.Fprintln(w, ".")
 	if r.LeaderGap > 0 {
 		fmt.Fprintf(w, "Planning resumed within %s of losing a leader.\n", r.LeaderGap.Round(timelines.Millisecond))
 	}

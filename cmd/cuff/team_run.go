@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"slices"
 	"strings"
 	"time"
@@ -23,7 +24,7 @@ import (
 func (f *runFlags) runTeam(cmd *cobra.Command, path string, text []byte) error {
 	takes := []string{
 		"agent", "headless", "journal", "start-at", "speed", "seed", "listen", "peer", "listen-clients", "server", "keys", "mission",
-		"route-timeout", "clock-allowance", "linger", "wait-for-go",
+		"route-timeout", "clock-allowance", "linger", "wait-for-go", "port", "token-file",
 	}
 	for name, options := range driverOptions {
 		takes = append(append(takes, name), options...)
@@ -36,6 +37,11 @@ func (f *runFlags) runTeam(cmd *cobra.Command, path string, text []byte) error {
 	if err != nil {
 		return err
 	}
+	flight.Text = text
+	if flight.Port, err = f.port.listen(); err != nil {
+		return err
+	}
+	defer flight.Port.Close()
 	say := func(text string) { flight.OnNote(mission.Note{Agent: n.Agents[flight.Self].Name, Text: text}) }
 	if flight.Server, err = f.network.open(say); err != nil {
 		return err
@@ -47,15 +53,32 @@ func (f *runFlags) runTeam(cmd *cobra.Command, path string, text []byte) error {
 	if f.journal == "" {
 		say("to resume after a crash, add --journal " + flight.Dir)
 	}
-	say("the ground, the readings and the ends of tasks are SIMULATED")
+	switch reports := flight.Port != nil; {
+	case !reports && !f.drivers.given():
+		say("the ground, the readings and the ends of tasks are SIMULATED")
+	case !reports && (f.drivers.webhook.URL != "" || f.drivers.ends == endsReport):
+		say("warning: with no -p PORT, the machine cannot report that a task has ended")
+	}
 	ctx, stop := interruptible(cmd)
 	defer stop()
-	met, err := flight.Run(ctx)
+	outcome, err := flight.Fly(ctx)
 	if err != nil && !errors.Is(err, context.Canceled) {
 		return err
 	}
-	fmt.Fprintln(cmd.ErrOrStderr(), map[bool]string{true: "The goal is met.", false: "Stopped before the goal was met."}[met])
-	return answer(met)
+	printTeamOutcome(cmd.ErrOrStderr(), outcome)
+	return answer(outcome.OK())
+}
+
+func printTeamOutcome(w io.Writer, o teamlive.Outcome) {
+	printCommandFaults(w, o.Faults)
+	switch {
+	case o.GoalMet:
+		fmt.Fprintln(w, "The goal is met.")
+	case o.GaveUp != "":
+		fmt.Fprintf(w, "The team gave up, since %s. The same command tries again what is left.\n", timelines.Printable(o.GaveUp))
+	default:
+		fmt.Fprintln(w, "Stopped before the goal was met.")
+	}
 }
 
 func (f *runFlags) teamFlight(cmd *cobra.Command, n *tasknet.Network) (flight teamlive.Flight, err error) {
@@ -74,9 +97,11 @@ func (f *runFlags) teamFlight(cmd *cobra.Command, n *tasknet.Network) (flight te
 		Network: n, Self: timelines.AgentID(self), Speed: float64(f.speed), Seed: f.seed,
 		Mission:   cmp.Or(f.network.mission, n.Name, strings.Join(names, "+")),
 		Allowance: realTime(f.network.allowance), Linger: realTime(f.network.linger), WaitForGo: f.network.waitForGo,
-		Driver:  func(c *clock.Clock) (driver.Driver, error) { return f.drivers.build(names[self], c, false) },
 		OnEvent: func(e teamlive.Event) { _ = writeJSON(cmd.OutOrStdout(), e) }, // a closed pipe must not stop the flight
 		OnNote:  func(n mission.Note) { printNote(cmd.ErrOrStderr(), n) },
+	}
+	if f.drivers.given() {
+		flight.Driver = func(c *clock.Clock) (driver.Driver, error) { return f.drivers.build(names[self], c, f.port.addr != "") }
 	}
 	flight.StartAt, err = parseStart(f.startAt, time.Now())
 	return flight, err

@@ -109,17 +109,39 @@ func (l *Link) Restore() { l.cut = false }
 
 // launch puts a message in flight, perhaps twice, and reports whether it will land.
 func (l *Link) launch(now, delay timelines.Time, m relay.Message) bool {
-	due := now.Add(delay)
-	if l.blackedOut(now, due) {
+	first, again := l.landings(now, delay)
+	if !first.Finite() {
 		return false
 	}
-	l.push(due, m)
-	if l.chance(l.spec.Repeat) && len(l.flight) < capacity {
-		if again := max(due, now.Add(l.draw(^l.chances))); !l.blackedOut(now, again) {
-			l.push(again, m)
-		}
+	l.push(first, m)
+	if again.Finite() && len(l.flight) < capacity {
+		l.push(again, m)
 	}
 	return true
+}
+
+// landings returns when a message lands, and when its repeat does. Inf is never.
+func (l *Link) landings(now, delay timelines.Time) (first, again timelines.Time) {
+	first, again = now.Add(delay), timelines.Inf
+	if l.blackedOut(now, first) {
+		return timelines.Inf, timelines.Inf
+	}
+	if l.chance(l.spec.Repeat) {
+		if due := max(first, now.Add(l.draw(^l.chances))); !l.blackedOut(now, due) {
+			again = due
+		}
+	}
+	return first, again
+}
+
+// Cross draws the fate of a datagram that the caller carries itself: when it
+// lands, and when it lands again. Inf is never.
+func (l *Link) Cross(now timelines.Time) (first, again timelines.Time) {
+	if l.cut || !l.delay.Min.Finite() || l.chance(l.spec.Loss) {
+		return timelines.Inf, timelines.Inf
+	}
+	l.beats++
+	return l.landings(now, l.draw(l.beats))
 }
 
 func (l *Link) push(due timelines.Time, m relay.Message) {

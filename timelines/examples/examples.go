@@ -11,7 +11,7 @@ import (
 	"github.com/cuff/cuff/timelines"
 )
 
-//go:embed pipelines plans requests tasks
+//go:embed pipelines plans requests robots tasks
 var files embed.FS
 
 // Kind says what an example is, and so which commands take it. Each kind has a folder of that name.
@@ -30,6 +30,15 @@ type Example struct {
 	Name, File, Summary string
 	Kind                Kind
 	Text                []byte
+}
+
+// Robot returns the file of the program that can be a task network's machines, if the example has one.
+func (e Example) Robot() (file string, text []byte) {
+	text, err := files.ReadFile("robots/" + e.Name + ".sh")
+	if err != nil {
+		return "", nil
+	}
+	return e.Name + ".sh", text
 }
 
 // All returns the examples in order of kind, and then of name.

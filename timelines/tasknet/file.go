@@ -27,6 +27,7 @@ var (
 	agentsKey = regexp.MustCompile(`(?mi)^\s{0,4}["']?agents["']?\s*:`)
 	// otherKeys mark plans, request files, and Maestro procedures, which have tasks too.
 	otherKeys = []string{"activities", "events", "constraints", "requests", "procedure_name", "columns"}
+	fileKeys  = []string{"format", "name", "agents", "links", "cycle", "rounds", "readings", "limits", "background", "asleep", "world", "tasks"}
 	ownKeys   = []string{"agents", "format", "world", "cycle", "limits"}
 )
 
@@ -73,6 +74,8 @@ type reader struct {
 	net *Network
 	// agents and tasks are the names declared, in the order of their IDs.
 	agents, tasks []string
+	// readings are charge, temperature and those declared.
+	readings []string
 }
 
 func (r *reader) read(root source.Node) {
@@ -80,7 +83,7 @@ func (r *reader) read(root source.Node) {
 		root.Errorf("this is not a task network: expected YAML or JSON with the keys agents and tasks")
 		return
 	}
-	top := root.Fields("a task network", "format", "name", "agents", "links", "cycle", "limits", "background", "asleep", "world", "tasks")
+	top := root.Fields("a task network", fileKeys...)
 	if format, ok := top.Get("format").Int(); ok && format != version {
 		r.doc.Problems = nil // another format's keys are not mistakes
 		top.Get("format").Errorf("the file is in format %d, and this version of cuff reads only format %d", format, version)
@@ -91,14 +94,17 @@ func (r *reader) read(root source.Node) {
 	r.team(top.Need("agents"))
 	r.links(top.Get("links"))
 	net.Cycle = cycle(top.Get("cycle"))
+	rounds, _ := top.Get("rounds").Choice(string(Once), string(Repeat))
+	net.Rounds = Rounds(rounds)
+	r.declareReadings(top.Get("readings"))
 	limits := top.Get("limits").Fields("the limits", "min_charge", "max_temperature")
 	net.Limits = Limits{
 		number(limits.Get("min_charge"), 0, 99, DefaultMinCharge),
 		number(limits.Get("max_temperature"), -maxReading, maxReading, DefaultMaxTemperature),
 	}
-	net.Background = rates(top.Get("background").Fields("the rates", "charge", "temperature"))
+	net.Background = r.rates(top.Get("background").Fields("the rates", r.readings...))
 	if net.Asleep = net.Background; top.Get("asleep").Present() {
-		net.Asleep = rates(top.Get("asleep").Fields("the rates", "charge", "temperature"))
+		net.Asleep = r.rates(top.Get("asleep").Fields("the rates", r.readings...))
 	}
 	net.World = world(top.Get("world"))
 	r.readTasks(top.Need("tasks"))
@@ -147,6 +153,34 @@ func (r *reader) links(n source.Node) {
 					known[link], r.net.Links = true, append(r.net.Links, link)
 				}
 			}
+		}
+	}
+}
+
+// declareReadings reads a list of names, or names with the values at which a simulated machine starts.
+func (r *reader) declareReadings(n source.Node) {
+	r.readings = []string{string(Charge), string(Temperature)}
+	declare := func(name string, pos timelines.Pos, initial float64) {
+		switch name = strings.ToLower(name); {
+		case name == string(Charge) || name == string(Temperature):
+			r.doc.Problems.Addf(r.doc.File, pos, "every machine has the reading %s; name only the others here", name)
+		case name == string(Team) || !commandName.MatchString(name) || len(name) > maxName:
+			r.doc.Problems.Addf(r.doc.File, pos, "%s cannot name a reading: expected up to %d ASCII letters and digits, with - _ or . between them, and not \"team\"", source.Quote(name), maxName)
+		case !slices.Contains(r.readings, name):
+			r.readings = append(r.readings, name)
+			r.net.Readings = append(r.net.Readings, Reading{name, initial})
+		}
+	}
+	if n.IsMapping() {
+		entries, _ := n.Entries()
+		for _, e := range capped(n, entries, maxItems) {
+			declare(e.Key, e.Pos, number(e.Value, -maxOther, maxOther, 0))
+		}
+		return
+	}
+	for _, item := range capped(n, n.OneOrMore(), maxItems) {
+		if name, ok := item.Name(); ok {
+			declare(name, item.Pos(), 0)
 		}
 	}
 }

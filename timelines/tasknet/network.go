@@ -2,11 +2,15 @@
 // under which constraints, and at what cost in charge and heat.
 //
 // The team goes through a network's tasks in rounds, each task after those that
-// it follows, until one of them reports that the goal is met. Tasks with a
-// BeforeEnd stand outside the rounds, and close each wake cycle.
+// it follows, until the goal is met. Tasks with a BeforeEnd stand outside the
+// rounds, and close each wake cycle.
 package tasknet
 
-import "github.com/cuff/cuff/timelines"
+import (
+	"slices"
+
+	"github.com/cuff/cuff/timelines"
+)
 
 // What holds where a file does not say.
 const (
@@ -32,7 +36,39 @@ type Network struct {
 	World              World
 	// Tasks are indexed by TaskID. Subtasks stand only within their parent.
 	Tasks []Task
+	// Readings are those that machines report beside charge and temperature.
+	Readings []Reading
+	// Rounds may be empty; see Repeats.
+	Rounds Rounds
 }
+
+// Reading is a quantity that the file names. A simulated machine starts with it at Initial.
+type Reading struct {
+	Name    string
+	Initial float64
+}
+
+// Rounds says whether a task that an agent has completed is given to it again.
+type Rounds string
+
+// With Once, a later round has only what is left undone. With Repeat, it has every task.
+const (
+	Once   Rounds = "once"
+	Repeat Rounds = "repeat"
+)
+
+// Repeats reports whether every round has every task. Where the file does not say, that
+// is so if it has a command that shares out what is left of an open-ended job.
+func (n *Network) Repeats() bool {
+	if n.Rounds != "" {
+		return n.Rounds == Repeat
+	}
+	return slices.ContainsFunc(n.Tasks, func(t Task) bool {
+		return t.sharesOut() || slices.ContainsFunc(t.Subtasks, Task.sharesOut)
+	})
+}
+
+func (t Task) sharesOut() bool { return t.Command == "divide" || t.Command == "plan-formation" }
 
 // Agent is one member of the team.
 type Agent struct {
@@ -65,7 +101,11 @@ type Limits struct {
 
 // Rates are changes for each second: of charge in per cent, and of temperature
 // in degrees Celsius. What drains the battery is negative.
-type Rates struct{ Charge, Temperature Curve }
+type Rates struct {
+	Charge, Temperature Curve
+	// Others are for the network's Readings, by name.
+	Others map[string]Curve
+}
 
 // Curve is a rate by the sun's height, as points in rising order of Sun joined by
 // straight lines. It is level beyond its ends, so one point is a constant. With none it is 0.
@@ -129,7 +169,9 @@ type Task struct {
 	BeforeEnd timelines.Time
 	// Milestone says that the leader plans again when it ends.
 	Milestone bool
-	Pos       timelines.Pos
+	// Goal says that the goal is met once every agent that takes part has completed it.
+	Goal bool
+	Pos  timelines.Pos
 }
 
 // Who says which agents run a task.
@@ -147,13 +189,13 @@ const (
 // Constraint is a range for one of the agent's own readings, or a value for a team-wide state.
 type Constraint struct {
 	On Subject
-	// Min and Max are for Charge and Temperature. Each is infinite where there is none.
+	// Min and Max are for a reading. Each is infinite where there is none.
 	Min, Max float64
 	// State is for Team.
 	State State
 }
 
-// Subject is what a constraint is about.
+// Subject is what a constraint is about: one of these, or the name of one of the network's Readings.
 type Subject string
 
 // The subjects of constraints. Only the leader can check one on the Team.

@@ -10,7 +10,7 @@ import (
 
 var (
 	subtaskKeys = []string{"command", "cleanup", "who", "pre", "maintain", "impacts", "milestone"}
-	taskKeys    = append([]string{"duration", "least", "priority", "after", "before_end", "subtasks"}, subtaskKeys...)
+	taskKeys    = append([]string{"duration", "least", "priority", "after", "before_end", "goal", "subtasks"}, subtaskKeys...)
 )
 
 func (r *reader) readTasks(n source.Node) {
@@ -54,6 +54,7 @@ func (r *reader) task(e source.Entry, index int) Task {
 		}
 	}
 	t.BeforeEnd = length(f.Get("before_end"), 0)
+	t.Goal, _ = f.Get("goal").Bool()
 	r.checkFit(t, f)
 	if f.Get("subtasks").Present() {
 		r.subtasks(&t, f)
@@ -72,11 +73,11 @@ func (r *reader) shared(e source.Entry, f source.Fields) Task {
 	if e.Key == "" || len(e.Key) > maxName {
 		r.doc.Problems.Addf(r.doc.File, e.Pos, "a task's name must be from 1 to %d characters", maxName)
 	}
-	impacts := f.Get("impacts").Fields("a task's impacts", "charge", "temperature", "team")
+	impacts := f.Get("impacts").Fields("a task's impacts", r.subjects()...)
 	t := Task{
 		Name: e.Key, Pos: e.Pos, Cleanup: command(f.Get("cleanup")), Who: Leader,
-		Pre: constraints(f.Get("pre")), Maintain: constraints(f.Get("maintain")),
-		Rates: rates(impacts), Sets: states(impacts.Get("team")),
+		Pre: r.constraints(f.Get("pre")), Maintain: r.constraints(f.Get("maintain")),
+		Rates: r.rates(impacts), Sets: states(impacts.Get("team")),
 	}
 	t.Milestone, _ = f.Get("milestone").Bool()
 	if f.Get("subtasks").Present() || f.Excused("subtasks") {
@@ -117,6 +118,9 @@ func (r *reader) checkFit(t Task, f source.Fields) {
 	c := r.net.Cycle
 	if t.BeforeEnd > 0 {
 		f.Get("after").Errorf("a task with before_end goes by the clock, and cannot follow another")
+		if t.Goal {
+			f.Get("goal").Errorf("a task with before_end closes every wake cycle, so it cannot be the goal")
+		}
 		if t.Who == Leader && !f.Get("subtasks").Present() {
 			f.Get("who").Errorf("a task with before_end runs with or without a leader, so it cannot be the leader's")
 		}

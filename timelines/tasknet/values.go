@@ -13,6 +13,8 @@ import (
 const (
 	// maxReading bounds a temperature, and a rate as a file gives it.
 	maxReading = 1000
+	// maxOther is the same for a reading that the file names.
+	maxOther = 1e12
 	// perMinute turns a file's rate into the model's, which is for each second.
 	perMinute = 1.0 / 60
 )
@@ -78,11 +80,25 @@ func command(n source.Node) string {
 	return text
 }
 
-func rates(f source.Fields) Rates { return Rates{curve(f.Get("charge")), curve(f.Get("temperature"))} }
+func (r *reader) rates(f source.Fields) Rates {
+	rates := Rates{Charge: curve(f.Get("charge"), maxReading), Temperature: curve(f.Get("temperature"), maxReading)}
+	for _, reading := range r.net.Readings {
+		if c := curve(f.Get(reading.Name), maxOther); c != nil {
+			if rates.Others == nil {
+				rates.Others = map[string]Curve{}
+			}
+			rates.Others[reading.Name] = c
+		}
+	}
+	return rates
+}
+
+// subjects are the keys of a task's impacts and constraints.
+func (r *reader) subjects() []string { return append(slices.Clip(r.readings), string(Team)) }
 
 // curve reads one rate, or a list of [sun, rate].
-func curve(n source.Node) (c Curve) {
-	rate := func(n source.Node) float64 { return number(n, -maxReading, maxReading, 0) * perMinute }
+func curve(n source.Node, limit float64) (c Curve) {
+	rate := func(n source.Node) float64 { return number(n, -limit, limit, 0) * perMinute }
 	if !n.Present() {
 		return nil
 	}
@@ -110,15 +126,19 @@ func states(n source.Node) (list []State) {
 	return list
 }
 
-func constraints(n source.Node) (list []Constraint) {
-	f := n.Fields("a set of constraints", string(Charge), string(Temperature), string(Team))
-	for _, on := range []Subject{Charge, Temperature} {
-		if !f.Get(string(on)).Present() {
+func (r *reader) constraints(n source.Node) (list []Constraint) {
+	f := n.Fields("a set of constraints", r.subjects()...)
+	for _, name := range r.readings {
+		if !f.Get(name).Present() {
 			continue
 		}
-		low, high := -maxReading*1.0, maxReading*1.0
-		if on == Charge {
+		on := Subject(name)
+		low, high := -maxOther, maxOther
+		switch on {
+		case Charge:
 			low, high = 0, 100
+		case Temperature:
+			low, high = -maxReading, maxReading
 		}
 		ends := f.Get(string(on)).Fields("a range", "min", "max")
 		c := Constraint{On: on, Min: number(ends.Get("min"), low, high, math.Inf(-1)), Max: number(ends.Get("max"), low, high, math.Inf(1))}

@@ -3,6 +3,7 @@ package console
 import (
 	"cmp"
 	"fmt"
+	"maps"
 	"math"
 	"slices"
 	"strings"
@@ -92,6 +93,10 @@ func (p *robotsPage) view(height int) []string {
 	}
 	width := m.width - cardWidth - look.BoxMargin
 	ground := look.Box{Tone: t.Faint, Title: t.Strong.Render("Map"), Note: fmt.Sprintf("%.0f%% mapped", math.Floor(100*team.Mapped)), Foot: mapLegend(t, team.Ground)}
+	drawn := drawMap(t, team, width-look.BoxMargin, upper-2)
+	if team.Ground.Width == 0 { // real machines send no map
+		ground, drawn = look.Box{Tone: t.Faint, Title: t.Strong.Render("Readings")}, p.readings()
+	}
 	room := max(1, (upper-2)/cardHeight)
 	top := look.Around(m.cursor(), len(m.agents), room)
 	var cards []string
@@ -99,8 +104,24 @@ func (p *robotsPage) view(height int) []string {
 		cards = append(cards, p.card(m.agents[i], i == m.cursor())...)
 	}
 	members := look.Box{Tone: t.Faint, Title: p.leadership(), FootNote: look.Position(top, room, len(m.agents))}
-	lines := look.Beside(ground.Draw(drawMap(t, team, width-look.BoxMargin, upper-2), width, upper), width, members.Draw(cards, m.width-width, upper))
+	lines := look.Beside(ground.Draw(drawn, width, upper), width, members.Draw(cards, m.width-width, upper))
 	return append(lines, status.LogPane(t, m.log(), m.width, height-upper)...)
+}
+
+// readings lists all that each member's machine has reported, from the selected member on.
+func (p *robotsPage) readings() (lines []string) {
+	t := p.m.theme
+	for _, a := range p.m.agents[min(p.m.cursor(), len(p.m.agents)):] {
+		who, _ := p.member(a.Name)
+		lines = append(lines, t.Strong.Render(name(a.Name)))
+		if len(who.Sensed) == 0 {
+			lines = append(lines, t.Faint.Render("  none reported"))
+		}
+		for _, reading := range slices.Sorted(maps.Keys(who.Sensed)) {
+			lines = append(lines, fmt.Sprintf("  %-16s %10.4g", name(reading), who.Sensed[reading]))
+		}
+	}
+	return lines
 }
 
 func (p *robotsPage) leadership() string {
@@ -160,7 +181,14 @@ func (p *robotsPage) card(a console.Agent, selected bool) []string {
 		}
 		return t.Gauge(tone, max(0, min(1, room/max(limit, 1))), gauge) + text
 	}
-	lines[2] = "  " + reading(fmt.Sprintf(" %3.0f%% ≥%.0f", who.Charge, who.MinCharge), who.Charge-who.MinCharge, 100-who.MinCharge) +
-		"  " + reading(fmt.Sprintf(" %3.0f°C ≤%.0f", who.Temperature, who.MaxTemperature), who.MaxTemperature-who.Temperature, who.MaxTemperature)
+	charge := reading(fmt.Sprintf(" %3.0f%% ≥%.0f", who.Charge, who.MinCharge), who.Charge-who.MinCharge, 100-who.MinCharge)
+	heat := reading(fmt.Sprintf(" %3.0f°C ≤%.0f", who.Temperature, who.MaxTemperature), who.MaxTemperature-who.Temperature, who.MaxTemperature)
+	if _, reported := who.Sensed["charge"]; !reported && who.Sensed != nil {
+		charge = t.Faint.Render("charge ?")
+	}
+	if _, reported := who.Sensed["temperature"]; !reported && who.Sensed != nil {
+		heat = t.Faint.Render("temperature ?")
+	}
+	lines[2] = "  " + charge + "  " + heat
 	return lines
 }

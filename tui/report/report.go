@@ -5,6 +5,7 @@
 package report
 
 import (
+	"cmp"
 	"encoding/csv"
 	"fmt"
 	"io"
@@ -20,6 +21,9 @@ import (
 
 // verdict sums a report up, and says whether all is well.
 func verdict(r *asrun.Report) (text string, good bool) {
+	if r.Team != nil {
+		return teamVerdict(r)
+	}
 	counts := map[asrun.Status]int{}
 	for _, c := range r.Constraints {
 		counts[c.Status]++
@@ -40,6 +44,37 @@ func verdict(r *asrun.Report) (text string, good bool) {
 		text += ". " + look.Count(n, "fault") + " in commanding the machine"
 	}
 	return text + ".", r.Broken+len(r.Faults) == 0 && len(r.Unfinished) == 0 && len(r.Missing) == 0
+}
+
+func teamVerdict(r *asrun.Report) (text string, good bool) {
+	failed := 0
+	for _, t := range r.Team.Tasks {
+		if t.Failure != "" {
+			failed++
+		}
+	}
+	text = fmt.Sprintf("%s begun, of which %d failed and %d never ended. ", look.Count(len(r.Team.Tasks), "task"), failed, len(r.Unfinished))
+	switch {
+	case r.Team.GoalMet:
+		text += "The goal was met."
+	case r.Team.GaveUp != "":
+		text += "The team gave up: " + timelines.Printable(r.Team.GaveUp) + "."
+	default:
+		text += "The goal was not met."
+	}
+	return text, r.Team.GoalMet && r.Broken == 0 && len(r.Missing) == 0
+}
+
+func taskSheet(team *asrun.Team) sheet {
+	tasks := sheet{Title: "Tasks", Head: []string{"Agent", "Task", "Command", "Start", "End", "Failure"}}
+	for _, t := range team.Tasks {
+		tone := ""
+		if t.Failure != "" {
+			tone = "bad"
+		}
+		tasks.add(tone, t.Agent, t.Name, t.Command, seconds(t.Start), span(t.End, t.End), t.Failure)
+	}
+	return tasks
 }
 
 func word(s asrun.Status) string {
@@ -105,6 +140,9 @@ func sheets(r *asrun.Report) []sheet {
 	for _, c := range r.Constraints {
 		margins.add(tones[c.Status], c.From, c.To, seconds(c.Min), seconds(c.Max), span(c.Shortest, c.Longest), span(c.Margin, c.Margin), word(c.Status), where(c))
 	}
+	if r.Team != nil {
+		margins = taskSheet(r.Team)
+	}
 	notes := sheet{Title: "Notes", Head: []string{"Time", "Agent", "Kind", "Note"}}
 	for _, n := range r.Notes {
 		if n.Alarm {
@@ -168,6 +206,11 @@ func WriteCSV(w io.Writer, r *asrun.Report) error {
 	}
 	remark := func(kind, agent string, at *timelines.Time, text string) {
 		rows = append(rows, []string{kind, cell(agent), "", "", number(at), "", "", "", "", "", "", "", cell(text)})
+	}
+	for _, t := range cmp.Or(r.Team, &asrun.Team{}).Tasks {
+		if t.Failure != "" {
+			remark("failure", t.Agent, t.End, t.Name+": "+t.Failure)
+		}
 	}
 	for _, n := range r.Notes {
 		remark(map[bool]string{false: "note", true: "alarm"}[n.Alarm], n.Agent, &n.Time, n.Text)

@@ -9,6 +9,9 @@ package digest
 import (
 	"crypto/sha256"
 	"fmt"
+	"maps"
+	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/cuff/cuff/timelines/tasknet"
@@ -60,7 +63,13 @@ func number(x float64) string { return fmt.Sprintf("%#v", x) }
 func network(n *tasknet.Network) string {
 	return record("Network", fmt.Sprintf(`Name:"", File:"", Agents:%s, Links:%s, Cycle:%s, Limits:%s, Background:%s, Asleep:%s, World:%s, Tasks:%s`,
 		list("[]tasknet.Agent", orNil(n.Agents), agent), list("[]tasknet.Link", n.Links, link),
-		cycle(n.Cycle), limits(n.Limits), rates(n.Background), rates(n.Asleep), world(n.World), tasks(n.Tasks)))
+		cycle(n.Cycle), limits(n.Limits), rates(n.Background), rates(n.Asleep), world(n.World), tasks(n.Tasks)),
+		added("Readings", len(n.Readings) > 0, list("[]tasknet.Reading", n.Readings, reading)),
+		added("Rounds", n.Rounds != "", strconv.Quote(string(n.Rounds))))
+}
+
+func reading(r tasknet.Reading) string {
+	return record("Reading", fmt.Sprintf("Name:%q, Initial:%s", r.Name, number(r.Initial)))
 }
 
 func agent(a tasknet.Agent) string {
@@ -78,7 +87,9 @@ func limits(l tasknet.Limits) string {
 }
 
 func rates(r tasknet.Rates) string {
-	return record("Rates", fmt.Sprintf("Charge:%s, Temperature:%s", curve(r.Charge), curve(r.Temperature)))
+	other := func(name string) string { return fmt.Sprintf("%q:%s", name, curve(r.Others[name])) }
+	return record("Rates", fmt.Sprintf("Charge:%s, Temperature:%s", curve(r.Charge), curve(r.Temperature)),
+		added("Others", len(r.Others) > 0, list("", slices.Sorted(maps.Keys(r.Others)), other)))
 }
 
 func curve(c tasknet.Curve) string {
@@ -102,7 +113,7 @@ func task(t tasknet.Task) string {
 			"Pre:%s, Maintain:%s, Rates:%s, Sets:%s, Subtasks:%s, BeforeEnd:%d, Milestone:%t, %s",
 		t.Name, t.Command, t.Cleanup, t.Duration, t.Least, t.Priority, t.Who, t.Agent, after,
 		constraints(t.Pre), constraints(t.Maintain), rates(t.Rates), list("[]tasknet.State", t.Sets, state),
-		tasks(t.Subtasks), t.BeforeEnd, t.Milestone, noPos))
+		tasks(t.Subtasks), t.BeforeEnd, t.Milestone, noPos), added("Goal", t.Goal, "true"))
 }
 
 func constraints(all []tasknet.Constraint) string {

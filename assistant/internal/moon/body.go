@@ -3,8 +3,8 @@ package moon
 import (
 	"math"
 
-	"github.com/cuff/cuff/assistant/team/task"
 	"github.com/cuff/cuff/timelines"
+	"github.com/cuff/cuff/timelines/tasknet"
 )
 
 const (
@@ -16,13 +16,20 @@ const (
 	longestStep = 10 * timelines.Minute
 )
 
+// Readings are a machine's charge in per cent, and its temperature in degrees Celsius.
+type Readings struct {
+	Charge      float64 `json:"charge"`
+	Temperature float64 `json:"temperature"`
+}
+
 // body is a machine's physical state at the time now.
 type body struct {
 	rover       bool
 	now         timelines.Time
 	at          place
 	move        move
-	readings    task.Readings
+	readings    Readings
+	others      map[string]float64 // the readings that the network names
 	sleepsUntil timelines.Time
 	// chargeGain and heatGain turn the network's rates into this rover's.
 	chargeGain, heatGain float64
@@ -42,15 +49,19 @@ func (v move) at(t timelines.Time) place {
 }
 
 func newBody(g *Ground, id timelines.AgentID, now timelines.Time) body {
+	others := map[string]float64{}
+	for _, r := range g.net.Readings {
+		others[r.Name] = r.Initial
+	}
 	if !g.isRover(id) {
-		return body{now: now, at: place{CellSize / 2, g.landing.Y}, readings: task.Readings{Charge: 100, Temperature: baseTemperature}}
+		return body{now: now, others: others, at: place{CellSize / 2, g.landing.Y}, readings: Readings{Charge: 100, Temperature: baseTemperature}}
 	}
 	random, limits := g.random(uint64(id)+1), g.net.Limits
 	within := func(low, high float64) float64 { return low + (high-low)*random.Float64() }
 	return body{
-		rover: true, now: now, at: g.landing.plus(g.slots[id]),
+		rover: true, now: now, others: others, at: g.landing.plus(g.slots[id]),
 		chargeGain: within(1-mismatch, 1+mismatch), heatGain: within(1-mismatch, 1+mismatch),
-		readings: task.Readings{
+		readings: Readings{
 			Charge:      limits.MinCharge + (100-limits.MinCharge)*within(0.6, 0.85),
 			Temperature: min(ambient(g.net.World.SunAt(now)), limits.MaxTemperature-15) + within(2, 8),
 		},
@@ -62,7 +73,7 @@ func ambient(sun float64) float64 { return -10 + 45*math.Sin(sun*math.Pi/180) }
 
 // pass lets time go by with no change in what the machine is doing.
 func (m *Machine) pass(to timelines.Time) {
-	if !m.rover {
+	if !m.rover && len(m.others) == 0 {
 		m.now = max(m.now, to)
 	}
 	cycle := m.ground.net.Cycle
@@ -85,17 +96,29 @@ func (m *Machine) pass(to timelines.Time) {
 func (m *Machine) spend(to timelines.Time, off bool) {
 	net := m.ground.net
 	sun, seconds := net.World.SunAt(m.now), (to - m.now).Seconds()
-	charge, heat := net.Asleep.Charge.At(sun), net.Asleep.Temperature.At(sun)
-	if !off {
-		charge, heat = net.Background.Charge.At(sun), net.Background.Temperature.At(sun)
+	var charge, heat float64
+	add := func(r tasknet.Rates) {
+		charge += r.Charge.At(sun)
+		heat += r.Temperature.At(sun)
+		for name, rate := range r.Others {
+			m.others[name] += rate.At(sun) * seconds
+		}
+	}
+	if off {
+		add(net.Asleep)
+	} else {
+		add(net.Background)
 		for _, j := range m.jobs {
 			for _, r := range j.rates {
-				charge, heat = charge+r.Charge.At(sun), heat+r.Temperature.At(sun)
+				add(r)
 			}
 		}
+	}
+	m.now = to
+	if !m.rover {
+		return
 	}
 	r := &m.readings
 	r.Charge = min(max(r.Charge+charge*m.chargeGain*seconds, 0), 100)
 	r.Temperature = max(r.Temperature+heat*m.heatGain*seconds, min(r.Temperature, ambient(sun)))
-	m.now = to
 }

@@ -6,7 +6,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"github.com/cuff/cuff/assistant/team/task"
+	"github.com/cuff/cuff/assistant/driver"
 	"github.com/cuff/cuff/timelines"
 )
 
@@ -43,9 +43,9 @@ type tree struct {
 	random  *rand.Rand
 }
 
-func (m *Machine) planFormation(crew []timelines.AgentID) task.Outcome {
+func (m *Machine) planFormation(crew []timelines.AgentID) driver.Report {
 	if len(crew) == 0 {
-		return task.Outcome{}
+		return driver.Report{}
 	}
 	g, deviation := m.ground, m.ground.net.World.Deviation
 	root := &state{places: m.gather(crew)}
@@ -58,22 +58,22 @@ func (m *Machine) planFormation(crew []timelines.AgentID) task.Outcome {
 		arrived = arrived && centre.to(g.goal) <= deviation/2
 	}
 	if arrived {
-		return task.Outcome{GoalMet: true}
+		return driver.Report{Feedback: &driver.Feedback{GoalMet: true}}
 	}
 	path := t.grow(root, g.goal)
 	if path == nil {
-		return task.Outcome{Failure: "it found no way to the goal that keeps the formation"}
+		return driver.Report{Failure: "it found no way to the goal that keeps the formation"}
 	}
-	products := map[timelines.AgentID]json.RawMessage{}
+	shares := map[string]json.RawMessage{}
 	times := timetable(path)
 	for i, id := range crew {
 		c := corridor{Radius: corridorShare * deviation}
 		for k, s := range path {
 			c.Waypoints = append(c.Waypoints, waypoint{s.places[i], times[k]})
 		}
-		products[id] = encode(c)
+		shares[g.net.Agents[id].Name] = encode(c)
 	}
-	return task.Outcome{Products: products}
+	return driver.Report{Feedback: &driver.Feedback{Shares: shares}}
 }
 
 // timetable gives each leg the time that its longest drive takes.

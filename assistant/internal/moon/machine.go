@@ -2,9 +2,10 @@ package moon
 
 import (
 	"encoding/json"
+	"maps"
 	"slices"
 
-	"github.com/cuff/cuff/assistant/team/task"
+	"github.com/cuff/cuff/assistant/driver"
 	"github.com/cuff/cuff/timelines"
 	"github.com/cuff/cuff/timelines/tasknet"
 )
@@ -18,13 +19,39 @@ const (
 	topSpeed = 0.12
 )
 
-// Machine is a simulated rover or base station, and implements task.Machine.
+// The commands that a machine knows. docs/task-networks.md says what each does.
+const (
+	doSync           = "sync"
+	doDivide         = "divide"
+	doExplore        = "explore"
+	doPlanFormation  = "plan-formation"
+	doDriveFormation = "drive-formation"
+	doStop           = "stop"
+	doSleep          = "sleep"
+)
+
+// Drives reports whether any of a network's tasks moves a simulated rover over the ground.
+func Drives(n *tasknet.Network) bool {
+	drives := func(t tasknet.Task) bool { return t.Command == doExplore || t.Command == doDriveFormation }
+	return slices.ContainsFunc(n.Tasks, func(t tasknet.Task) bool { return drives(t) || slices.ContainsFunc(t.Subtasks, drives) })
+}
+
+// Board is a machine's view of the state that its team shares. It lasts across sleep and restarts.
+type Board interface {
+	Put(key string, value json.RawMessage)
+	Get(origin timelines.AgentID, key string) json.RawMessage
+	// Synced reports whether the leader holds all that this agent has put.
+	Synced() bool
+}
+
+// Machine is a simulated rover or base station. It is a driver with no goroutine: it
+// takes the commands that a real machine would, and gives the same reports when polled.
 // It follows the network's wake cycle by itself: a drive ends when the power goes
-// off, and Advance may cross the gap. It is not safe for concurrent use.
+// off, and Poll may cross the gap. It is not safe for concurrent use.
 type Machine struct {
 	ground *Ground
 	id     timelines.AgentID
-	board  task.Board
+	board  Board
 	// forms says that it is a rover in a network that drives in formation.
 	forms bool
 
@@ -33,7 +60,9 @@ type Machine struct {
 	jobs  []*job
 	// drive is the one of the jobs that moves the rover, if any.
 	drive *job
-	ended []task.Outcome
+	ended []driver.Report
+	// sampled is when it last reported its readings.
+	sampled timelines.Time
 
 	savedAt timelines.Time
 	// savedCells is how many cells the map on the board shows.
@@ -41,11 +70,10 @@ type Machine struct {
 	search     search
 }
 
-var _ task.Machine = (*Machine)(nil)
-
-// job is an order under way.
+// job is a task under way.
 type job struct {
-	task.Order
+	driver.Task
+	end string // the event to report
 	// due is when it next needs work.
 	due    timelines.Time
 	rates  []tasknet.Rates
@@ -61,9 +89,9 @@ type course interface {
 
 // NewMachine returns an agent's machine: as it last saved itself on the board, or
 // else as it landed. It counts as powered off since that save.
-func NewMachine(ground *Ground, agent timelines.AgentID, board task.Board, now timelines.Time) *Machine {
-	m := &Machine{ground: ground, id: agent, board: board, known: ground.blank(), body: newBody(ground, agent, now)}
-	_, _, forms := ground.task(task.Order{Command: task.DriveFormation})
+func NewMachine(ground *Ground, agent timelines.AgentID, board Board, now timelines.Time) *Machine {
+	m := &Machine{ground: ground, id: agent, board: board, known: ground.blank(), body: newBody(ground, agent, now), sampled: -timelines.Inf}
+	_, _, forms := ground.task("", doDriveFormation)
 	m.forms = forms && m.rover
 	m.restore(now)
 	m.look()
@@ -71,27 +99,39 @@ func NewMachine(ground *Ground, agent timelines.AgentID, board task.Board, now t
 	return m
 }
 
-// Readings implements task.Machine.
-func (m *Machine) Readings() task.Readings { return m.readings }
+// Readings returns the truth, as of the last command or poll.
+func (m *Machine) Readings() Readings { return m.readings }
 
-// Begin implements task.Machine. A command that it does not know takes its task's duration, and ends well.
-func (m *Machine) Begin(now timelines.Time, o task.Order) {
+// Do starts or stops a task. A command that it does not know takes its task's duration, and ends well.
+func (m *Machine) Do(now timelines.Time, c driver.Command) {
 	m.run(now)
-	duration, rates, _ := m.ground.task(o)
-	j := &job{Order: o, due: m.now + moment, rates: rates}
+	if c.Action == driver.Begin {
+		m.begin(c)
+	} else {
+		m.halt(c.Task.ID)
+	}
+}
+
+func (m *Machine) begin(c driver.Command) {
+	o := c.Task
+	j := &job{Task: *o, end: c.Activity.EndName(), due: m.now + moment}
+	var duration timelines.Time
+	if !o.Cleanup {
+		duration, j.rates, _ = m.ground.task(c.Activity.Name, o.Command)
+	}
 	m.jobs = append(m.jobs, j)
-	if o.Command != task.Stop {
+	if o.Command != doStop {
 		m.sleepsUntil = 0
 	}
 	switch o.Command {
-	case task.Sync:
+	case doSync:
 		m.save()
-	case task.Divide, task.PlanFormation:
-	case task.Explore, task.DriveFormation:
+	case doDivide, doPlanFormation:
+	case doExplore, doDriveFormation:
 		m.setOut(j)
-	case task.Stop:
+	case doStop:
 		m.park()
-	case task.Sleep:
+	case doSleep:
 		m.park()
 		m.save()
 		cycle := m.ground.net.Cycle
@@ -101,19 +141,44 @@ func (m *Machine) Begin(now timelines.Time, o task.Order) {
 	}
 }
 
-// Halt implements task.Machine.
-func (m *Machine) Halt(now timelines.Time, id task.ID) {
-	m.run(now)
+// halt ends a task with no report.
+func (m *Machine) halt(id string) {
 	for _, j := range slices.Clone(m.jobs) {
 		if j.ID == id {
-			m.finish(j, task.Outcome{})
+			m.finish(j, driver.Report{})
 		}
 	}
-	m.ended = slices.DeleteFunc(m.ended, func(o task.Outcome) bool { return o.ID == id })
+	m.ended = slices.DeleteFunc(m.ended, func(r driver.Report) bool { return r.Task == id })
 }
 
-// Advance implements task.Machine.
-func (m *Machine) Advance(now timelines.Time) []task.Outcome {
+// Poll moves the machine on to a time. It returns its readings if they are due, and then the tasks that have ended.
+func (m *Machine) Poll(now timelines.Time) []driver.Report {
+	ended := m.advance(now)
+	if m.now < m.nextSample() {
+		return ended
+	}
+	m.sampled = m.now
+	readings := map[string]float64{string(tasknet.Charge): m.readings.Charge, string(tasknet.Temperature): m.readings.Temperature}
+	maps.Copy(readings, m.others)
+	return append([]driver.Report{{Feedback: &driver.Feedback{Readings: readings}}}, ended...)
+}
+
+// nextSample is the next whole second with the power on. A base station's charge and temperature never change.
+func (m *Machine) nextSample() timelines.Time {
+	if !m.sampled.Finite() {
+		return m.now
+	}
+	if !m.rover && len(m.others) == 0 {
+		return timelines.Inf
+	}
+	next, cycle := m.sampled-m.sampled%moment+moment, m.ground.net.Cycle
+	if window := cycle.Window(next); next > window.Max {
+		return window.Min + cycle.Period
+	}
+	return next
+}
+
+func (m *Machine) advance(now timelines.Time) []driver.Report {
 	m.run(now)
 	m.saveIfStale()
 	ended := m.ended
@@ -121,8 +186,10 @@ func (m *Machine) Advance(now timelines.Time) []task.Outcome {
 	return ended
 }
 
-// Next implements task.Machine.
-func (m *Machine) Next() timelines.Time {
+// Next returns when it next needs Poll.
+func (m *Machine) Next() timelines.Time { return min(m.nextSample(), m.nextWork()) }
+
+func (m *Machine) nextWork() timelines.Time {
 	if len(m.ended) > 0 {
 		return m.now
 	}
@@ -153,24 +220,29 @@ func (m *Machine) work(j *job) {
 	switch {
 	case j == m.drive:
 		m.steer()
-	case j.Command == task.Sync && !m.board.Synced():
+	case j.Command == doSync && !m.board.Synced():
 		j.due += moment
-	case j.Command == task.Divide:
+	case j.Command == doDivide:
 		m.finish(j, m.divide(m.rovers(j.Crew)))
-	case j.Command == task.PlanFormation:
+	case j.Command == doPlanFormation:
 		m.finish(j, m.planFormation(m.rovers(j.Crew)))
 	default:
-		m.finish(j, task.Outcome{})
+		m.finish(j, driver.Report{})
 	}
 }
 
-func (m *Machine) rovers(crew []timelines.AgentID) []timelines.AgentID {
-	return slices.DeleteFunc(slices.Clone(crew), func(id timelines.AgentID) bool { return !m.ground.isRover(id) })
+func (m *Machine) rovers(crew []string) (ids []timelines.AgentID) {
+	for id, a := range m.ground.net.Agents {
+		if a.Kind == tasknet.Rover && slices.Contains(crew, a.Name) {
+			ids = append(ids, timelines.AgentID(id))
+		}
+	}
+	return ids
 }
 
-func (m *Machine) finish(j *job, o task.Outcome) {
-	o.ID, o.Cleanup = j.ID, j.Cleanup
-	m.ended = append(m.ended, o)
+func (m *Machine) finish(j *job, r driver.Report) {
+	r.Event, r.Task = j.end, j.ID
+	m.ended = append(m.ended, r)
 	m.jobs = slices.DeleteFunc(m.jobs, func(other *job) bool { return other == j })
 	if j == m.drive {
 		m.drive, m.move = nil, move{}
@@ -182,24 +254,24 @@ func (m *Machine) finish(j *job, o task.Outcome) {
 // park ends any drive well.
 func (m *Machine) park() {
 	if m.drive != nil {
-		m.finish(m.drive, task.Outcome{})
+		m.finish(m.drive, driver.Report{})
 	}
 }
 
 func (m *Machine) setOut(j *job) {
-	j.course = &corridor{start: j.Start}
-	if j.Command == task.Explore {
+	j.course = &corridor{start: j.Scheduled}
+	if j.Command == doExplore {
 		j.course = &region{}
 	}
 	switch {
 	case !m.rover:
-		m.finish(j, task.Outcome{Failure: "a base station cannot drive"})
+		m.finish(j, driver.Report{Failure: "a base station cannot drive"})
 	case m.drive != nil:
-		m.finish(j, task.Outcome{Failure: "another drive is under way"})
-	case len(j.Argument) == 0:
-		m.finish(j, task.Outcome{})
-	case json.Unmarshal(j.Argument, j.course) != nil:
-		m.finish(j, task.Outcome{Failure: "the task before it gave it no way to go"})
+		m.finish(j, driver.Report{Failure: "another drive is under way"})
+	case len(j.Share) == 0:
+		m.finish(j, driver.Report{})
+	case json.Unmarshal(j.Share, j.course) != nil:
+		m.finish(j, driver.Report{Failure: "the task before it gave it no way to go"})
 	default:
 		if j.Until == 0 {
 			j.Until = timelines.Inf
@@ -218,7 +290,7 @@ func (m *Machine) steer() {
 	} else if moving, failure := j.course.steer(m); moving {
 		j.due = min(m.move.end, j.Until)
 	} else {
-		m.finish(j, task.Outcome{Failure: failure})
+		m.finish(j, driver.Report{Failure: failure})
 	}
 }
 
@@ -235,12 +307,9 @@ func (m *Machine) look() {
 	})
 }
 
-// task finds what the network says of an order: by its name, or else by its command alone.
-func (g *Ground) task(o task.Order) (duration timelines.Time, rates []tasknet.Rates, found bool) {
-	if o.Cleanup {
-		return 0, nil, false
-	}
-	match := func(t *tasknet.Task) bool { return t.Command == string(o.Command) && (!found || t.Name == o.Name) }
+// task finds what the network says of a task: by its name, or else by its command alone.
+func (g *Ground) task(name, command string) (duration timelines.Time, rates []tasknet.Rates, found bool) {
+	match := func(t *tasknet.Task) bool { return t.Command == command && (!found || t.Name == name) }
 	for i := range g.net.Tasks {
 		t := &g.net.Tasks[i]
 		if match(t) {

@@ -6,7 +6,7 @@ import (
 	"reflect"
 	"testing"
 
-	"github.com/cuff/cuff/assistant/team/task"
+	"github.com/cuff/cuff/assistant/driver"
 	"github.com/cuff/cuff/timelines"
 )
 
@@ -14,22 +14,22 @@ import (
 func exploring(t *testing.T) (*Machine, timelines.Time) {
 	team := newTeam(t, "survey", 3, 1)
 	team.crew = team.crew[:1]
-	share, m := team.plan(task.Divide).Products[1], team.machines[1]
-	m.Begin(team.now, task.Order{ID: task.ID{Serial: 1}, Command: task.Explore, Argument: share})
+	share, m := team.plan(doDivide).Shares["rover1"], team.machines[1]
+	start(m, team.now, driver.Task{ID: "1", Command: doExplore, Share: share})
 	return m, team.now
 }
 
 func TestARoverLeftToDrivePassesItsLimitsUntilThePowerGoesOff(t *testing.T) {
 	m, now := exploring(t)
 	before := m.Readings()
-	m.Advance(now + 10*timelines.Minute)
+	m.advance(now + 10*timelines.Minute)
 	if r := m.Readings(); r.Temperature < 65 || r.Charge > before.Charge-10 {
 		t.Errorf("%+v, from %+v", r, before)
 	}
-	m.Advance(25 * timelines.Minute)
+	m.advance(25 * timelines.Minute)
 	at, hot := m.at, m.Readings()
-	m.Advance(30 * timelines.Minute)
-	if r := m.Readings(); m.at != at || m.Next() != timelines.Inf || r.Temperature >= hot.Temperature || r.Charge <= hot.Charge {
+	m.advance(30 * timelines.Minute)
+	if r := m.Readings(); m.at != at || m.nextWork() != timelines.Inf || r.Temperature >= hot.Temperature || r.Charge <= hot.Charge {
 		t.Errorf("while off it went from %v to %v, and from %+v to %+v", at, m.at, hot, r)
 	}
 }
@@ -37,18 +37,18 @@ func TestARoverLeftToDrivePassesItsLimitsUntilThePowerGoesOff(t *testing.T) {
 func TestARestartTakesUpFromTheBoard(t *testing.T) {
 	m, now := exploring(t)
 	landed := m.at
-	for end := now + 2*timelines.Minute; now < end; m.Advance(now) {
-		if next := m.Next(); next < now+timelines.Second {
+	for end := now + 2*timelines.Minute; now < end; m.advance(now) {
+		if next := m.nextWork(); next < now+timelines.Second {
 			t.Fatal("it asks for", next, "at", now)
 		}
-		now = m.Next()
+		now = m.nextWork()
 	}
 	again := NewMachine(m.ground, m.id, m.board, now)
 	if again.at == landed || again.at.to(m.at) > 3 || math.Abs(again.Readings().Temperature-m.Readings().Temperature) > 4 {
 		t.Errorf("after a crash: %+v, not near %+v", again.body, m.body)
 	}
-	m.Begin(now, task.Order{Command: task.Sleep})
-	m.Advance(30 * timelines.Minute)
+	start(m, now, driver.Task{Command: doSleep})
+	m.advance(30 * timelines.Minute)
 	again = NewMachine(m.ground, m.id, m.board, 30*timelines.Minute)
 	if !reflect.DeepEqual(again.Picture(), m.Picture()) || math.Abs(again.Readings().Charge-m.Readings().Charge) > 0.1 {
 		t.Errorf("after sleep: %+v, not %+v", again.body, m.body)
@@ -57,15 +57,15 @@ func TestARestartTakesUpFromTheBoard(t *testing.T) {
 
 func TestStopEndsADriveWellAndHaltInSilence(t *testing.T) {
 	m, now := exploring(t)
-	m.Begin(now+timelines.Second, task.Order{ID: task.ID{Serial: 2}, Command: task.Stop})
-	want := []task.Outcome{{ID: task.ID{Serial: 1}}, {ID: task.ID{Serial: 2}}}
-	if got := m.Advance(now + timelines.Minute); !reflect.DeepEqual(got, want) {
+	start(m, now+timelines.Second, driver.Task{ID: "2", Command: doStop})
+	want := []driver.Report{{Event: ":end", Task: "1"}, {Event: ":end", Task: "2"}}
+	if got := m.advance(now + timelines.Minute); !reflect.DeepEqual(got, want) {
 		t.Error(got)
 	}
 	m, now = exploring(t)
-	m.Halt(now+timelines.Second, task.ID{Serial: 1})
+	m.Do(now+timelines.Second, driver.Command{Action: driver.Stop, Task: &driver.Task{ID: "1"}})
 	at := m.at
-	if got := m.Advance(now + timelines.Minute); len(got) > 0 || m.at != at {
+	if got := m.advance(now + timelines.Minute); len(got) > 0 || m.at != at {
 		t.Error(got, m.at)
 	}
 }
@@ -74,12 +74,12 @@ func TestSyncWaitsForTheLeader(t *testing.T) {
 	m := newTeam(t, "survey", 3, 1).machines[1]
 	b := m.board.(*board)
 	b.behind = true
-	m.Begin(0, task.Order{Command: task.Sync})
-	if got := m.Advance(timelines.Minute); len(got) > 0 {
+	start(m, 0, driver.Task{Command: doSync})
+	if got := m.advance(timelines.Minute); len(got) > 0 {
 		t.Error(got)
 	}
 	b.behind = false
-	if got := m.Advance(m.Next()); len(got) != 1 || got[0].Failure != "" {
+	if got := m.advance(m.nextWork()); len(got) != 1 || got[0].Failure != "" {
 		t.Error(got)
 	}
 }
@@ -87,8 +87,8 @@ func TestSyncWaitsForTheLeader(t *testing.T) {
 func TestADriveThatCannotBeDoneFails(t *testing.T) {
 	for agent, argument := range []string{`{}`, `[1]`, `{}`, `{"radius":1,"waypoints":[{"at":{"X":-9,"Y":0}}]}`} {
 		m := newTeam(t, "formation", 3, 1).machines[agent]
-		m.Begin(0, task.Order{Command: task.DriveFormation, Argument: json.RawMessage(argument)})
-		if got := m.Advance(0); len(got) != 1 || got[0].Failure == "" {
+		start(m, 0, driver.Task{Command: doDriveFormation, Share: json.RawMessage(argument)})
+		if got := m.advance(0); len(got) != 1 || got[0].Failure == "" {
 			t.Error(agent, got)
 		}
 	}
@@ -96,7 +96,7 @@ func TestADriveThatCannotBeDoneFails(t *testing.T) {
 
 func TestAPictureSurvivesJSON(t *testing.T) {
 	m, now := exploring(t)
-	m.Advance(now + 3*timelines.Minute)
+	m.advance(now + 3*timelines.Minute)
 	var p Picture
 	if err := json.Unmarshal(encode(m.Picture()), &p); err != nil {
 		t.Fatal(err)

@@ -1,13 +1,14 @@
 package moon
 
 import (
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"math"
 	"slices"
 	"testing"
 
-	"github.com/cuff/cuff/assistant/team/task"
+	"github.com/cuff/cuff/assistant/driver"
 	"github.com/cuff/cuff/timelines"
 	"github.com/cuff/cuff/timelines/examples"
 	"github.com/cuff/cuff/timelines/tasknet"
@@ -54,7 +55,7 @@ func newTeam(tb testing.TB, example string, rovers int, seed uint64) *team {
 		tb.Fatal(err)
 	}
 	for len(net.Agents) <= rovers {
-		net.Agents = append(net.Agents, tasknet.Agent{Kind: tasknet.Rover})
+		net.Agents = append(net.Agents, tasknet.Agent{Name: fmt.Sprint("rover", len(net.Agents)), Kind: tasknet.Rover})
 	}
 	if rovers > usualTeam {
 		net.World.Deviation = 6
@@ -72,11 +73,17 @@ func newTeam(tb testing.TB, example string, rovers int, seed uint64) *team {
 func (t *team) wait(d timelines.Time) {
 	t.now += d
 	for _, id := range t.crew {
-		t.machines[id].Advance(t.now)
+		t.machines[id].advance(t.now)
 	}
 }
 
-func (t *team) plan(command task.Command) task.Outcome {
+func start(m *Machine, now timelines.Time, task driver.Task) {
+	m.Do(now, driver.Command{Action: driver.Begin, Task: &task})
+}
+
+func (t *team) name(id timelines.AgentID) string { return t.ground.net.Agents[id].Name }
+
+func (t *team) plan(command string) driver.Feedback {
 	t.wait(15 * timelines.Second)
 	if w := t.ground.net.Cycle.Window(t.now); t.now > w.Max-timelines.Minute {
 		t.wait(w.Min + t.ground.net.Cycle.Period - t.now)
@@ -85,20 +92,24 @@ func (t *team) plan(command task.Command) task.Outcome {
 		t.rests++
 		t.wait(30 * timelines.Second)
 	}
-	t.machines[0].Begin(t.now, task.Order{Command: command, Crew: t.crew})
+	var crew []string
+	for _, id := range t.crew {
+		crew = append(crew, t.name(id))
+	}
+	start(t.machines[0], t.now, driver.Task{Command: command, Crew: crew})
 	t.wait(5 * timelines.Second)
-	return t.machines[0].Advance(t.now)[0]
+	return *cmp.Or(t.machines[0].advance(t.now)[0].Feedback, &driver.Feedback{})
 }
 
-func (t *team) drive(command task.Command, products map[timelines.AgentID]json.RawMessage) {
+func (t *team) drive(command string, shares map[string]json.RawMessage) {
 	for _, id := range t.crew {
-		t.machines[id].Begin(t.now, task.Order{Command: command, Start: t.now, Until: t.now + 3*timelines.Minute, Argument: products[id]})
+		start(t.machines[id], t.now, driver.Task{Command: command, Scheduled: t.now, Until: t.now + 3*timelines.Minute, Share: shares[t.name(id)]})
 	}
 	for left, stop := len(t.crew), false; left > 0 && !stop; {
 		t.now += timelines.Second
 		for _, id := range t.crew {
 			m := t.machines[id]
-			for _, o := range m.Advance(t.now) {
+			for _, o := range m.advance(t.now) {
 				if left--; o.Failure != "" {
 					t.failures, stop = t.failures+1, true
 				}
@@ -112,18 +123,18 @@ func (t *team) drive(command task.Command, products map[timelines.AgentID]json.R
 		}
 	}
 	for _, id := range t.crew {
-		t.machines[id].Halt(t.now, task.ID{})
+		t.machines[id].halt("")
 	}
 }
 
 // fly goes round until the goal is met, which it reports, or the time is up.
-func (t *team) fly(plan, drive task.Command, limit timelines.Time) bool {
+func (t *team) fly(plan, drive string, limit timelines.Time) bool {
 	for t.now < limit {
 		o := t.plan(plan)
 		if o.GoalMet {
 			return true
 		}
-		t.drive(drive, o.Products)
+		t.drive(drive, o.Shares)
 	}
 	return false
 }
@@ -140,11 +151,11 @@ func TestSurveySeesAllReachableGround(t *testing.T) {
 		rests := 0
 		for seed := range c.seeds {
 			team := newTeam(t, "survey", c.rovers, seed)
-			if team.fly(task.Divide, task.Explore, 2*timelines.Minute) || team.explored() > 0.5 {
+			if team.fly(doDivide, doExplore, 2*timelines.Minute) || team.explored() > 0.5 {
 				t.Fatal("the ground is known too soon")
 			}
 			team.crew = team.crew[:c.left]
-			if !team.fly(task.Divide, task.Explore, c.limit) || team.explored() != 1 || team.failures > 0 {
+			if !team.fly(doDivide, doExplore, c.limit) || team.explored() != 1 || team.failures > 0 {
 				t.Errorf("%+v, seed %d: %g explored at %s", c, seed, team.explored(), team.now)
 			}
 			times, rests = append(times, team.now), rests+team.rests
@@ -164,7 +175,7 @@ func TestSurveyEndsAmongManyRocks(t *testing.T) {
 			clear(m.board.(*board).values)
 			team.machines[id] = NewMachine(team.ground, m.id, m.board, 0)
 		}
-		if !team.fly(task.Divide, task.Explore, 3*timelines.Hour) || team.explored() != 1 {
+		if !team.fly(doDivide, doExplore, 3*timelines.Hour) || team.explored() != 1 {
 			t.Errorf("seed %d: %g explored", seed, team.explored())
 		}
 	}
@@ -186,7 +197,7 @@ func TestFormationReachesItsGoalAndKeepsItsShape(t *testing.T) {
 					}
 				}
 			}
-			if !team.fly(task.PlanFormation, task.DriveFormation, timelines.Hour) || team.machines[crew[0]].at.to(g.goal) > 2.1 {
+			if !team.fly(doPlanFormation, doDriveFormation, timelines.Hour) || team.machines[crew[0]].at.to(g.goal) > 2.1 {
 				t.Errorf("crew %v, seed %d: not at the goal", crew, seed)
 			}
 			times, failures = append(times, team.now), failures+team.failures
@@ -202,15 +213,15 @@ func TestARoverThatWasLeftBehindCatchesUp(t *testing.T) {
 		team := newTeam(t, "formation", 3, seed)
 		all := team.crew
 		team.crew = all[:2]
-		team.fly(task.PlanFormation, task.DriveFormation, 3*timelines.Minute)
-		if team.crew = all; !team.fly(task.PlanFormation, task.DriveFormation, timelines.Hour) {
+		team.fly(doPlanFormation, doDriveFormation, 3*timelines.Minute)
+		if team.crew = all; !team.fly(doPlanFormation, doDriveFormation, timelines.Hour) {
 			t.Error("seed", seed)
 		}
 	}
 }
 
 func BenchmarkMission(b *testing.B) {
-	commands := map[string][2]task.Command{"survey": {task.Divide, task.Explore}, "formation": {task.PlanFormation, task.DriveFormation}}
+	commands := map[string][2]string{"survey": {doDivide, doExplore}, "formation": {doPlanFormation, doDriveFormation}}
 	for _, name := range []string{"survey", "formation"} {
 		for _, rovers := range []int{3, 20} {
 			b.Run(fmt.Sprint(name, "/", rovers), func(b *testing.B) {

@@ -75,7 +75,7 @@ type Picture struct {
 // InRegion reports whether a cell is the machine's to explore.
 func (p Picture) InRegion(x, y int) bool { return p.Map.in(p.Region, x, y) }
 
-// Picture returns what the machine knows and intends, as of its last Advance.
+// Picture returns what the machine knows and intends, as of its last Poll.
 func (m *Machine) Picture() Picture {
 	p := Picture{Map: merged(m.known), Pose: tasknet.Place(m.at)}
 	if m.drive != nil {

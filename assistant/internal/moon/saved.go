@@ -2,9 +2,9 @@ package moon
 
 import (
 	"encoding/json"
+	"maps"
 	"slices"
 
-	"github.com/cuff/cuff/assistant/team/task"
 	"github.com/cuff/cuff/timelines"
 )
 
@@ -21,9 +21,10 @@ const (
 )
 
 type savedBody struct {
-	Time     timelines.Time `json:"time"`
-	At       place          `json:"at"`
-	Readings task.Readings  `json:"readings"`
+	Time     timelines.Time     `json:"time"`
+	At       place              `json:"at"`
+	Readings Readings           `json:"readings"`
+	Others   map[string]float64 `json:"others,omitempty"`
 }
 
 // encode is for this package's own values, which hold nothing that JSON cannot.
@@ -37,8 +38,8 @@ func (m *Machine) save() {
 		m.board.Put(mapKey, encode(m.known))
 		m.savedCells = seen
 	}
-	if m.rover {
-		m.board.Put(bodyKey, encode(savedBody{m.now, m.at, m.readings}))
+	if m.rover || len(m.others) > 0 {
+		m.board.Put(bodyKey, encode(savedBody{m.now, m.at, m.readings, m.others}))
 	}
 	m.savedAt = m.now
 }
@@ -49,7 +50,7 @@ func (m *Machine) saveIfStale() {
 		every = saveDriving
 	}
 	// Over a slow link, fresh saves could keep a sync from ever catching up.
-	if m.now >= m.savedAt+every && !slices.ContainsFunc(m.jobs, func(j *job) bool { return j.Command == task.Sync }) {
+	if m.now >= m.savedAt+every && !slices.ContainsFunc(m.jobs, func(j *job) bool { return j.Command == doSync }) {
 		m.save()
 	}
 }
@@ -57,7 +58,8 @@ func (m *Machine) saveIfStale() {
 func (m *Machine) restore(now timelines.Time) {
 	m.learn(m.id)
 	m.savedCells = m.known.Seen.common(m.known.Seen)
-	if saved, ok := m.bodyOf(m.id); ok && m.rover {
+	if saved, ok := m.bodyOf(m.id); ok {
+		maps.Copy(m.others, saved.Others)
 		m.now, m.at, m.readings, m.sleepsUntil = min(max(saved.Time, 0), now), saved.At, saved.Readings, now
 		m.pass(now)
 	}

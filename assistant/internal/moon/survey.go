@@ -5,7 +5,7 @@ import (
 	"encoding/json"
 	"slices"
 
-	"github.com/cuff/cuff/assistant/team/task"
+	"github.com/cuff/cuff/assistant/driver"
 	"github.com/cuff/cuff/timelines"
 	"github.com/cuff/cuff/timelines/tasknet"
 )
@@ -24,7 +24,7 @@ type member struct {
 }
 
 // divide shares out the unseen cells that no known obstacle walls off.
-func (m *Machine) divide(crew []timelines.AgentID) task.Outcome {
+func (m *Machine) divide(crew []timelines.AgentID) driver.Report {
 	g := m.ground
 	var members []member
 	for i, at := range m.gather(crew) {
@@ -37,15 +37,15 @@ func (m *Machine) divide(crew []timelines.AgentID) task.Outcome {
 			unknown = append(unknown, c)
 		}
 	}
-	products := map[timelines.AgentID]json.RawMessage{}
+	shares := map[string]json.RawMessage{}
 	g.bisect(unknown, members, func(id timelines.AgentID, share []int) {
 		r := region{Cells: g.none(), Map: m.known}
 		for _, c := range share {
 			r.Cells.add(c)
 		}
-		products[id] = encode(r)
+		shares[g.net.Agents[id].Name] = encode(r)
 	})
-	return task.Outcome{Products: products, GoalMet: len(unknown) == 0}
+	return driver.Report{Feedback: &driver.Feedback{Shares: shares, GoalMet: len(unknown) == 0}}
 }
 
 // bisect cuts the cells across their longer side, in proportion to the rovers on

@@ -124,6 +124,8 @@ func (r *Runner[M]) take(ready *Ready[M]) {
 		switch e.Kind {
 		case journal.Note, journal.Alarm:
 			r.Note(e.Kind == journal.Alarm, e.Text)
+		case journal.Fault:
+			r.fault(e.Text)
 		case journal.Command:
 			r.command(ready.Commands[r.commandCount-first], e)
 		case journal.Row:

@@ -31,9 +31,11 @@ type Report struct {
 	Missing    []string `json:"missing"`
 	Unfinished []string `json:"unfinished"`
 	// Warnings says what limits the report, commands in doubt included.
-	Warnings []string         `json:"warnings"`
-	Notes    []mission.Note   `json:"notes"`
-	Lanes    []timelines.Lane `json:"-"`
+	Warnings []string       `json:"warnings"`
+	Notes    []mission.Note `json:"notes"`
+	// Team is set for a robot team, whose Broken counts its faults and its giving up.
+	Team  *Team            `json:"team,omitempty"`
+	Lanes []timelines.Lane `json:"-"`
 	// Deadline is the plans' last, or Inf.
 	Deadline timelines.Time `json:"-"`
 }
@@ -162,6 +164,12 @@ func (w *witness) resolve(number int, left timelines.Time, late bool) {
 // Join makes the report of one or more journals. It refuses journals of different runs.
 func Join(journals []*journal.Reader) (*Report, error) {
 	r := &Report{Schedule: []Row{}, Constraints: []Constraint{}, Missing: []string{}, Unfinished: []string{}, Warnings: []string{}, Notes: []mission.Note{}}
+	if i := slices.IndexFunc(journals, func(j *journal.Reader) bool { return j.Team != journals[0].Team }); i >= 0 {
+		return nil, fmt.Errorf("%s and %s are journals of different runs: only one is of a robot team", journals[0].Path, journals[i].Path)
+	}
+	if len(journals) > 0 && journals[0].Team {
+		return r, r.ofTeam(journals)
+	}
 	var all []*witness
 	for _, j := range journals {
 		if j.Requests != nil && len(journals) > 1 {
@@ -203,9 +211,11 @@ func apart(a, b *journal.Reader) string {
 		return start.Add(time.Duration(float64(r.Last)*float64(time.Microsecond)/r.Speed) + skew)
 	}
 	switch team := a.Parts > 1 || b.Parts > 1; {
+	case a.Team && a.Network.Digest != b.Network.Digest:
+		return "their task networks differ"
 	case team && !a.SamePlan(b.Header):
 		return "their team plans differ"
-	case a.Agent == b.Agent && (a.Plan.NamesAgents() || a.SamePlan(b.Header)):
+	case a.Agent == b.Agent && (a.Team || a.Plan.NamesAgents() || a.SamePlan(b.Header)):
 		return "both are " + a.Agent + "'s"
 	case a.Speed != b.Speed:
 		return fmt.Sprintf("their speeds are %v and %v", a.Speed, b.Speed)
@@ -251,7 +261,7 @@ func (r *Report) addAgents(all []*witness) {
 			r.warn("%s: %s", w.Agent, text)
 		}
 		r.Agents, r.Notes = append(r.Agents, agent), append(r.Notes, w.notes...)
-		if w.Requests != nil {
+		if w.Requests != nil || w.Team {
 			continue
 		}
 		for _, a := range w.Plan.Agents {

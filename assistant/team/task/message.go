@@ -32,9 +32,18 @@ type Call struct {
 	Seen    uint64   `json:"seen"`
 	Commits []Commit `json:"commits,omitempty"`
 	Aborts  []ID     `json:"aborts,omitempty"`
-	// Done says that the goal is met.
-	Done bool `json:"done,omitempty"`
+	// Done says that the goal is met, Without those agents: they were out of reach, with work left.
+	Done    bool     `json:"done,omitempty"`
+	Without AgentSet `json:"without,omitempty"`
+	// GaveUp says why the goal cannot be met.
+	GaveUp string `json:"gave_up,omitempty"`
 }
+
+// AgentSet has a bit for each agent, by its ID.
+type AgentSet uint64
+
+// Has reports whether an agent is in the set.
+func (s AgentSet) Has(a timelines.AgentID) bool { return a >= 0 && s>>a&1 == 1 }
 
 // Commit hands a task to a controller.
 type Commit struct {
@@ -46,6 +55,7 @@ type Commit struct {
 	End      timelines.Time      `json:"end"`
 	Crew     []timelines.AgentID `json:"crew,omitempty"`
 	Argument json.RawMessage     `json:"argument,omitempty"`
+	Inputs   json.RawMessage     `json:"inputs,omitempty"`
 }
 
 // Report is from a controller to the planner: all that the planner may not know yet.
@@ -65,6 +75,18 @@ type Report struct {
 	Done     bool       `json:"done,omitempty"`
 	Readings Readings   `json:"readings"`
 	Tasks    []Progress `json:"tasks,omitempty"`
+	Without  AgentSet   `json:"without,omitempty"`
+	GaveUp   string     `json:"gave_up,omitempty"`
+	// Completed is all that the agent has done toward the goal, or nil if the leader has that.
+	Completed []Completion `json:"completed,omitempty"`
+}
+
+// Completion is a task or subtask that an agent has completed. It outlasts restarts and leaders.
+type Completion struct {
+	Task     tasknet.TaskID                        `json:"task"`
+	Subtask  int                                   `json:"subtask,omitempty"`
+	Products map[timelines.AgentID]json.RawMessage `json:"products,omitzero"`
+	Result   json.RawMessage                       `json:"result,omitempty"`
 }
 
 // Progress is how far one committed task has come.
@@ -75,6 +97,7 @@ type Progress struct {
 	Cause string `json:"cause,omitempty"`
 	// Products is nil for a task that makes none, and empty if it leaves nobody anything to do.
 	Products map[timelines.AgentID]json.RawMessage `json:"products,omitzero"`
+	Result   json.RawMessage                       `json:"result,omitempty"`
 }
 
 // State is a stage in a task's life.

@@ -51,6 +51,8 @@ type Order struct {
 	Crew []timelines.AgentID
 	// Argument is this agent's product of the task that this one follows.
 	Argument json.RawMessage
+	// Inputs is a JSON object of the results of the tasks that this one follows, by task and then by agent.
+	Inputs json.RawMessage
 }
 
 // Outcome is the end of an order.
@@ -61,6 +63,8 @@ type Outcome struct {
 	Failure string
 	// Products are for the tasks that follow, by agent. An agent with none has nothing to do.
 	Products map[timelines.AgentID]json.RawMessage
+	// Result is for the Inputs of the tasks that follow.
+	Result json.RawMessage
 	// GoalMet says that the mission has nothing left to do.
 	GoalMet bool
 }

@@ -31,8 +31,8 @@ type Demo struct {
 	OnNote func(mission.Note)
 }
 
-// stage is a Demo under way, which consoles look at from other goroutines.
-type stage struct {
+// rehearsal is a Demo under way, which consoles look at from other goroutines.
+type rehearsal struct {
 	Demo
 	mu    sync.Mutex
 	world *teamsim.World
@@ -47,7 +47,7 @@ func (d Demo) Run(ctx context.Context) (teamsim.Result, error) {
 		return teamsim.Result{}, err
 	}
 	d.World.Carry = c.carry
-	s := &stage{Demo: d, world: teamsim.New(d.World), notes: make([][]mission.Note, len(c.names))}
+	s := &rehearsal{Demo: d, world: teamsim.New(d.World), notes: make([][]mission.Note, len(c.names))}
 	for i := range c.names {
 		id := timelines.AgentID(i)
 		beacon, err := console.ShowMember(console.MemberConfig{
@@ -74,7 +74,7 @@ func (d Demo) Run(ctx context.Context) (teamsim.Result, error) {
 	return s.world.Result(), c.err
 }
 
-func (s *stage) play(until timelines.Time, names []string) (done bool) {
+func (s *rehearsal) play(until timelines.Time, names []string) (done bool) {
 	s.mu.Lock()
 	s.world.RunUntil(until)
 	notes, done := s.world.Notes(), s.world.Done()
@@ -91,7 +91,7 @@ func (s *stage) play(until timelines.Time, names []string) (done bool) {
 	return done
 }
 
-func (s *stage) look(id timelines.AgentID) console.MemberView {
+func (s *rehearsal) look(id timelines.AgentID) console.MemberView {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	sight := s.world.Statuses()[id]
@@ -114,7 +114,7 @@ var faultKinds = map[console.IntentKind]teamsim.FaultKind{
 	console.Fail: teamsim.Lose, console.Revive: teamsim.Restore, console.TakeOut: teamsim.TakeOut, console.PutBack: teamsim.PutBack,
 }
 
-func (s *stage) do(id timelines.AgentID, kind console.IntentKind) error {
+func (s *rehearsal) do(id timelines.AgentID, kind console.IntentKind) error {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if kind != console.Revive && !s.world.Statuses()[id].Alive {

@@ -6,18 +6,16 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"path/filepath"
 	"strings"
-	"sync"
 	"time"
 
-	"github.com/cuff/cuff/assistant"
 	"github.com/cuff/cuff/assistant/clock"
 	"github.com/cuff/cuff/assistant/console"
 	"github.com/cuff/cuff/assistant/driver"
 	"github.com/cuff/cuff/assistant/internal/digest"
 	"github.com/cuff/cuff/assistant/journal"
 	"github.com/cuff/cuff/assistant/mission"
+	"github.com/cuff/cuff/assistant/port"
 	"github.com/cuff/cuff/assistant/team/task"
 	"github.com/cuff/cuff/comms"
 	"github.com/cuff/cuff/dispatch"
@@ -28,7 +26,7 @@ import (
 // countdown lets the word of the start get round.
 const countdown = 500 * time.Millisecond
 
-// Event is a line of a member's output: a task's start or end, or else "leader", "planning" or "goal".
+// Event is a line of a member's output: a task's start or end, or else "leader", "planning", "goal" or "gave-up".
 type Event struct {
 	Event string         `json:"event"`
 	Agent string         `json:"agent"`
@@ -47,6 +45,8 @@ type Event struct {
 // Flight is one member as a process of its own.
 type Flight struct {
 	Network *tasknet.Network
+	// Text is the network's file. Without it the journal resumes, but has nothing to replay.
+	Text    []byte
 	Self    timelines.AgentID
 	Server  *comms.Server
 	Mission string
@@ -60,7 +60,9 @@ type Flight struct {
 	WaitForGo bool
 	// Linger is how long it waits, once the goal is met, for a member that does not say that it knows.
 	Linger time.Duration
-	// Driver returns what is given each command besides the simulated machine, or nil.
+	// Port, if set, takes a real machine's reports.
+	Port *port.Server
+	// Driver, which may be nil or return nil, gives what carries out the tasks. With none and no Port, the machine is simulated.
 	Driver  func(*clock.Clock) (driver.Driver, error)
 	OnEvent func(Event)
 	OnNote  func(mission.Note)
@@ -74,114 +76,92 @@ func names(n *tasknet.Network) []string {
 	return all
 }
 
-// openJournal opens the member's journal. That wants a plan, which a team makes
-// only as it goes; one that is named for the network has it refuse any other.
-func (f Flight) openJournal() (*journal.Journal, error) {
-	plan := timelines.New(f.Network.File)
-	plan.Name = "task network " + digest.Network(f.Network, 0) // the journal has its own words for another seed
-	program, err := dispatch.Compile(plan)
-	if err != nil {
-		return nil, err
-	}
-	m := &mission.Mission{Plan: plan, Parts: []mission.Part{{Program: program, Whole: make([]timelines.EventID, len(program.Plan().Events))}}}
-	return journal.Open(f.Dir, journal.Identity{Mission: m, Team: true, Agent: f.Network.Agents[f.Self].Name, Speed: f.Speed, Seed: f.Seed})
+// Outcome is how a flight ended.
+type Outcome struct {
+	GoalMet bool
+	// GaveUp says why the team found that the goal cannot be met.
+	GaveUp string
+	// Faults words each command that was late or never sent, and each task that could not be stopped or cleaned up.
+	Faults []string
 }
 
-// Run flies until the goal is met and the others know, or until ctx ends. It reports whether the goal was met.
+// OK reports whether the goal was met with no fault.
+func (o Outcome) OK() bool { return o.GoalMet && len(o.Faults) == 0 }
+
+// Run is Fly, and reports only whether the goal was met.
 func (f Flight) Run(ctx context.Context) (met bool, err error) {
-	j, err := f.openJournal()
+	outcome, err := f.Fly(ctx)
+	return outcome.GoalMet, err
+}
+
+// Fly flies until the mission is over and the others know, or until ctx ends.
+// Either way it stops and cleans up what is under way before it returns.
+func (f Flight) Fly(ctx context.Context) (o Outcome, err error) {
+	p := &process{Flight: f, name: f.Network.Agents[f.Self].Name}
+	// The digest leaves out the seed, since the journal has its own words for another.
+	network := &journal.Network{File: f.Network.File, Text: f.Text, Digest: digest.Network(f.Network, 0), Machine: f.machine(f.Driver != nil)}
+	if p.journal, err = journal.Open(f.Dir, journal.Identity{Network: network, Agent: p.name, Speed: f.Speed, Seed: f.Seed}); err != nil {
+		return o, err
+	}
+	defer func() { err = errors.Join(err, p.journal.Close()) }()
+	socket, err := comms.OpenSocket(f.Server, f.Mission, p.name, names(f.Network))
 	if err != nil {
-		return false, err
+		return o, err
 	}
-	defer func() { err = errors.Join(err, j.Close()) }()
-	p := &process{Flight: f, name: f.Network.Agents[f.Self].Name, journal: j, storePath: strings.TrimSuffix(j.Path, filepath.Ext(j.Path)) + ".state"}
-	if p.socket, err = comms.OpenSocket(f.Server, f.Mission, p.name, names(f.Network)); err != nil {
-		return false, err
-	}
-	defer p.socket.Close()
-	start, resumed := j.Start()
+	defer socket.Close()
+	start, resumed := p.journal.Start()
 	if !resumed {
 		start = f.StartAt
 	}
-	meeting, err := comms.OpenMeeting(comms.MeetConfig{
-		Server: f.Server, Mission: f.Mission, Hello: comms.Hello{Agent: p.name, Digest: digest.Network(f.Network, f.Seed), Speed: f.Speed}, Team: names(f.Network),
-		Allowance: f.Allowance, Countdown: countdown, Start: start, WaitForGo: f.WaitForGo,
-		OnChange: func(missing []string) {
-			if len(missing) > 0 {
-				f.OnNote(mission.Note{Agent: p.name, Text: "waiting for " + strings.Join(missing, ", ")})
-			}
-		},
-	})
+	meeting, err := p.meet(start)
 	if err != nil {
-		return false, err
+		return o, err
 	}
 	defer meeting.Close()
-	front := &front{meeting: meeting}
-	beacon, err := console.ShowMember(console.MemberConfig{Server: f.Server, Mission: f.Mission, Network: f.Network, Self: f.Self, Look: front.look, Do: front.do})
+	m := &monitor{meeting: meeting}
+	beacon, err := console.ShowMember(console.MemberConfig{Server: f.Server, Mission: f.Mission, Network: f.Network, Self: f.Self, Look: m.look, Do: m.do})
 	if err != nil {
-		return false, err
+		return o, err
 	}
 	defer beacon.Close()
 	if err := meeting.Wait(ctx); err != nil {
-		return false, err
+		return o, err
 	}
-	if start = cmp.Or(start, meeting.Start()); !resumed {
-		if err := j.SetStart(start); err != nil {
-			return false, err
+	start = cmp.Or(start, meeting.Start())
+	if !resumed {
+		if err := p.journal.SetStart(start); err != nil {
+			return o, err
 		}
 	}
-	err = p.fly(ctx, clock.New(start, f.Speed), front)
-	return p.status.Done, err
-}
-
-// front stands between a process and any consoles.
-type front struct {
-	meeting *comms.Meeting
-
-	mu      sync.Mutex
-	process *process // nil before the start and after the end
-	last    console.MemberView
-}
-
-func (f *front) set(p *process, last console.MemberView) {
-	f.mu.Lock()
-	defer f.mu.Unlock()
-	f.process, f.last = p, last
-}
-
-func (f *front) get() (*process, console.MemberView) {
-	f.mu.Lock()
-	defer f.mu.Unlock()
-	return f.process, f.last
-}
-
-func (f *front) look(ctx context.Context) console.MemberView {
-	p, last := f.get()
-	if p == nil {
-		if last.Speed == 0 {
-			last.Phase, last.Missing, last.AwaitsGo = assistant.Meeting, f.meeting.Missing(), f.meeting.Held()
+	p.clock = clock.New(start, f.Speed)
+	var d driver.Driver
+	if f.Driver != nil {
+		if d, err = f.Driver(p.clock); err != nil {
+			return o, err
 		}
-		return last
 	}
-	_ = p.desk.Call(ctx, func() error { // the last view serves if it is not answered
-		f.set(p, p.view())
-		return nil
-	})
-	_, last = f.get()
-	return last
+	return p.fly(ctx, socket, d, m)
 }
 
-func (f *front) do(ctx context.Context, kind console.IntentKind) error {
-	p, _ := f.get()
+func (f Flight) machine(driven bool) journal.Machine {
 	switch {
-	case kind == console.Go:
-		f.meeting.Go()
-		return nil
-	case p == nil:
-		return errors.New("it is not flying")
+	case driven:
+		return journal.DrivenMachine
+	case f.Port != nil:
+		return journal.ReportedMachine
 	}
-	return p.desk.Call(ctx, func() error {
-		p.member.SetOut(kind == console.TakeOut)
-		return nil
+	return journal.SimulatedMachine
+}
+
+func (p *process) meet(start time.Time) (*comms.Meeting, error) {
+	return comms.OpenMeeting(comms.MeetConfig{
+		Server: p.Server, Mission: p.Mission, Hello: comms.Hello{Agent: p.name, Digest: digest.Network(p.Network, p.Seed), Speed: p.Speed}, Team: names(p.Network),
+		Allowance: p.Allowance, Countdown: countdown, Start: start, WaitForGo: p.WaitForGo,
+		OnChange: func(missing []string) {
+			p.Port.Meeting(missing)
+			if len(missing) > 0 {
+				p.OnNote(mission.Note{Agent: p.name, Text: "waiting for " + strings.Join(missing, ", ")})
+			}
+		},
 	})
 }

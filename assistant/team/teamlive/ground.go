@@ -15,7 +15,7 @@ var terrains = [...]console.Terrain{moon.Unknown: console.Unknown, moon.Free: co
 // groundOf turns a machine's picture into a console's, with north at the top.
 func groundOf(n *tasknet.Network, self timelines.AgentID, p moon.Picture) console.Ground {
 	columns, rows := p.Map.Columns, p.Map.Rows
-	if columns*rows == 0 {
+	if columns*rows == 0 || !moon.Drives(n) {
 		return console.Ground{}
 	}
 	cell := func(at tasknet.Place) *console.Cell {

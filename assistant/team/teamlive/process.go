@@ -3,235 +3,141 @@ package teamlive
 import (
 	"cmp"
 	"context"
-	"encoding/json"
 	"errors"
-	"fmt"
-	"slices"
+	"path/filepath"
+	"strings"
 	"time"
 
 	"github.com/cuff/cuff/assistant"
 	"github.com/cuff/cuff/assistant/clock"
 	"github.com/cuff/cuff/assistant/console"
 	"github.com/cuff/cuff/assistant/driver"
-	"github.com/cuff/cuff/assistant/internal/live"
 	"github.com/cuff/cuff/assistant/internal/moon"
+	"github.com/cuff/cuff/assistant/internal/runner"
+	"github.com/cuff/cuff/assistant/internal/status"
+	"github.com/cuff/cuff/assistant/internal/teamrow"
 	"github.com/cuff/cuff/assistant/journal"
-	"github.com/cuff/cuff/assistant/mission"
-	"github.com/cuff/cuff/assistant/team"
+	"github.com/cuff/cuff/assistant/team/internal/core"
 	"github.com/cuff/cuff/assistant/team/task"
 	"github.com/cuff/cuff/comms"
 	"github.com/cuff/cuff/comms/state"
-	"github.com/cuff/cuff/timelines"
 )
 
-const (
-	// farewell is the datagram by which a member says that it knows the goal is met. Any other is a packet.
-	farewell = "done"
-	// longestWait is the most real time between two steps, and so between two farewells.
-	longestWait = 100 * time.Millisecond
-	// leastStay lets a few farewells out, in case one is lost.
-	leastStay = 3 * longestWait
-)
-
-// process is a Flight under way. It belongs to the desk's deciding goroutine.
+// process is a Flight under way.
 type process struct {
 	Flight
-	name, storePath string
-	journal         *journal.Journal
-	socket          *comms.Socket
-	clock           *clock.Clock
-	desk            *live.Desk
-	member          *team.Member
-	body            *moon.Machine
-	machine         *recorded
-
-	now              timelines.Time
-	status           team.Status
-	commands, events int
-	// heard is when each peer that has not said farewell was last heard.
-	heard      map[string]time.Time
-	met, waved time.Time
+	name    string
+	journal *journal.Journal
+	clock   *clock.Clock
+	core    *core.Core
+	loop    *runner.Loop[core.Message]
+	// moon is nil for a real machine.
+	moon *moon.Machine
 }
 
-func (p *process) fly(ctx context.Context, c *clock.Clock, front *front) (err error) {
-	d, err := p.Driver(c)
+func (p *process) fly(ctx context.Context, socket *comms.Socket, d driver.Driver, m *monitor) (o Outcome, err error) {
+	store, err := state.Open(strings.TrimSuffix(p.journal.Path, filepath.Ext(p.journal.Path)) + ".state")
 	if err != nil {
-		return err
-	}
-	store, err := state.Open(p.storePath)
-	if err != nil {
-		return err
+		return o, err
 	}
 	defer func() { err = errors.Join(err, store.Close()) }()
-	p.clock, p.desk, p.heard, p.now = c, live.New(c, d, p.journal), map[string]time.Time{}, max(0, c.Now())
-	ground := moon.NewGround(p.Network, p.Seed)
-	p.member, err = team.NewMember(team.Config{Network: p.Network, Self: p.Self, Store: store, Machine: func(board task.Board) task.Machine {
-		p.body = moon.NewMachine(ground, p.Self, board, p.now)
-		p.machine = &recorded{Machine: p.body, p: p}
-		return p.machine
-	}})
+	machine := p.machine(d != nil)
+	p.core, err = core.New(core.Config{
+		Network: p.Network, Self: p.Self, Store: store, Machine: machine, Speed: p.Speed, Record: p.journal.Network.Parsed != nil,
+	})
 	if err != nil {
-		return err
+		return o, err
 	}
-	front.set(p, p.view())
-	err = p.desk.Run(ctx, live.Decider{Resume: p.resume, Serve: p.serve, Completed: func() bool { return p.status.Done }, TakeReport: func(driver.Report) {}})
-	last := p.view()
-	if p.status.Done && err == nil {
-		last.Phase, err = assistant.Finished, p.journal.Commit(journal.Entry{Kind: journal.End, At: p.now, Word: string(journal.Completed)})
+	if machine == journal.SimulatedMachine {
+		p.moon = moon.NewMachine(moon.NewGround(p.Network, p.Seed), p.Self, p.core.Board(), max(0, p.clock.Now()))
+		d = simulated{p.moon, p}
 	}
-	front.set(nil, last)
-	return err
-}
+	t := &transport{process: p, socket: socket, names: names(p.Network), settled: make(chan struct{}), heard: map[string]time.Time{}}
 
-// resume counts the journal's commands, and reports those in doubt. The member itself resumes from its store.
-func (p *process) resume() error {
-	doubts := map[int]journal.Entry{}
-	for e, err := range p.journal.Entries() {
-		switch {
-		case err != nil:
-			return err
-		case e.Kind == journal.Command:
-			doubts[e.Number], p.commands = e, e.Number+1
-		case e.Kind == journal.Left:
-			delete(doubts, e.Number)
-		case e.Kind == journal.Note || e.Kind == journal.Alarm:
-			p.desk.Keep(mission.Note{Time: e.At, Agent: p.name, Alarm: e.Kind == journal.Alarm, Text: e.Text})
-		}
-	}
-	if p.journal.Resumed() {
-		p.note(false, "resumed from the journal")
-	}
-	for n := range p.commands {
-		e, inDoubt := doubts[n]
-		text := e.Doubt() + "; it is not sent again"
-		if inDoubt && !slices.ContainsFunc(p.desk.Notes(), func(n mission.Note) bool { return n.Text == text }) {
-			p.note(true, text)
-		}
-	}
-	return nil
-}
-
-func (p *process) serve(ctx context.Context) error {
-	timer := time.NewTimer(p.clock.Until(0))
-	defer timer.Stop()
-	received := (<-chan comms.Datagram)(nil) // until the start
-	for {
-		select {
-		case <-ctx.Done():
-			return p.desk.Flush()
-		case err := <-p.desk.Failed():
-			return live.DriverStopped(err)
-		case r := <-p.desk.Reports():
-			p.machine.report(r)
-		case <-p.desk.Requests():
-			p.desk.TakeRequests()
-		case d := <-received:
-			p.receive(d)
-		case <-timer.C:
-		}
-		if p.clock.Now() >= 0 {
-			received = p.socket.Received()
-			p.step()
-		}
-		if err := cmp.Or(p.desk.Flush(), p.member.Err()); err != nil || p.mayLeave() {
-			return err
-		}
-		timer.Reset(min(longestWait, p.clock.Until(max(0, p.member.Next()))))
-	}
-}
-
-func (p *process) receive(d comms.Datagram) {
-	var packet team.Packet
-	if string(d.Data) == farewell {
-		p.heard[d.From] = time.Time{}
-	} else if json.Unmarshal(d.Data, &packet) == nil && packet.To == p.Self && int(packet.From) == slices.Index(names(p.Network), d.From) {
-		if at, known := p.heard[d.From]; !known || !at.IsZero() {
-			p.heard[d.From] = time.Now()
-		}
-		p.now = max(p.now, p.clock.Now())
-		p.member.Receive(p.now, packet)
-	}
-}
-
-func (p *process) step() {
-	// What has come is heard first, so that a stall here is not taken for the others' silence.
-	for range len(p.socket.Received()) {
-		p.receive(<-p.socket.Received())
-	}
-	p.now = max(p.now, p.clock.Now())
-	for _, packet := range p.member.Step(p.now) {
-		p.desk.After(func() {
-			if err := send(p.socket, p.Network.Agents[packet.To].Name, packet); errors.Is(err, errUnsendable) {
-				p.desk.Post(func() { p.note(true, err.Error()) })
+	// The loop outlives ctx, for the member's cleanups have yet to run then.
+	flying, leave := context.WithCancel(context.WithoutCancel(ctx))
+	defer leave()
+	parted := make(chan struct{})
+	p.loop = runner.NewLoop(runner.LoopConfig[core.Message]{
+		Core: p.core, Agent: p.name, Clock: p.clock, Driver: d, Journal: p.journal, Transport: t,
+		OnRow: p.printRow, OnNote: p.OnNote, Linger: func(ctx context.Context) {
+			select {
+			case <-parted:
+			case <-ctx.Done():
 			}
-		})
-	}
-	for _, n := range p.member.Notes() {
-		p.note(false, n.Text)
-	}
-	was, is := p.status, p.member.Status()
-	p.status = is
-	tell := func(event string, happened bool) {
-		if happened {
-			p.emit(Event{Event: event, Time: p.now, Leader: is.Leader, Survivor: is.Survivor, Epoch: is.Epoch})
+		},
+	})
+	go func() {
+		defer close(parted)
+		if !p.part(ctx, flying, t) {
+			leave()
 		}
-	}
-	tell("leader", is.Leader != was.Leader || is.Survivor != was.Survivor)
-	tell("planning", is.Planning && (!was.Planning || is.Epoch != was.Epoch))
-	tell("goal", is.Done && !was.Done)
+	}()
+	m.set(p, p.view())
+	p.Port.Attach(portAgent{assistant.NewFront(p.loop), p.loop})
+	err = p.loop.Run(flying)
+	leave()
+	<-parted
+	m.set(nil, p.view())
+	member := p.core.Member()
+	return Outcome{GoalMet: member.Done(), GaveUp: member.GaveUp(), Faults: p.loop.Faults()}, cmp.Or(err, member.Err())
 }
 
-var errUnsendable = errors.New("a packet cannot be sent")
-
-func send(s *comms.Socket, to string, packet team.Packet) error {
-	data, err := json.Marshal(packet)
-	if err == nil && len(data) > comms.MaxDatagram {
-		err = fmt.Errorf("it is over %d bytes", comms.MaxDatagram)
-	}
-	if err != nil {
-		return fmt.Errorf("%w: %w", errUnsendable, err)
-	}
-	return s.Send(to, data)
-}
-
-// mayLeave says farewell once the goal is met, and reports whether all who were lately heard have said it too.
-func (p *process) mayLeave() bool {
-	if !p.status.Done {
+// part waits until the member has settled, which it makes it do if ctx ends, and
+// then for its peers. It reports whether the run has an ending, and so ends of itself.
+func (p *process) part(ctx, flying context.Context, t *transport) (ended bool) {
+	defer context.AfterFunc(ctx, func() { p.loop.Deliver(p.clock.Now(), core.Quit{}) })()
+	select {
+	case <-t.settled:
+	case <-flying.Done():
 		return false
 	}
-	if p.met = cmp.Or(p.met, time.Now()); time.Since(p.waved) >= longestWait/2 {
-		p.waved = time.Now()
-		for _, a := range p.Network.Agents {
-			_ = p.socket.Send(a.Name, []byte(farewell)) // it is repeated
-		}
+	over := false
+	_ = p.loop.Call(context.WithoutCancel(ctx), func() error { // if the run is over, so is the need to know
+		ended = p.core.Ending() != ""
+		over = p.core.Member().Done() || p.core.Member().GaveUp() != ""
+		return nil
+	})
+	if over {
+		t.sayFarewell(ctx, p.Linger)
 	}
-	for _, at := range p.heard {
-		if time.Since(at) < p.Linger && time.Since(p.met) < p.Linger {
-			return false
-		}
-	}
-	return time.Since(p.met) >= leastStay
+	return ended
 }
 
-func (p *process) note(alarm bool, text string) {
-	p.desk.Note(mission.Note{Time: p.now, Agent: p.name, Alarm: alarm, Text: text}, p.OnNote)
+func (p *process) printRow(e journal.Entry) {
+	r := teamrow.Parse(e.Text)
+	p.OnEvent(Event{
+		Event: r.Event, Agent: r.Agent, Time: r.Time, How: r.How, Task: r.Task, Command: task.Command(r.Command), Failure: r.Failure,
+		Leader: r.Leader, Survivor: r.Survivor, Epoch: r.Epoch,
+	})
 }
 
-func (p *process) emit(e Event) {
-	e.Agent = p.name
-	p.desk.Show(p.events, func() { p.OnEvent(e) })
-	p.events++
-}
-
+// view is for the deciding goroutine, or for before and after its run.
 func (p *process) view() console.MemberView {
+	s := p.loop.Status(status.Brief)
 	v := console.MemberView{
-		Member: console.Member{Status: p.member.Status()}, Now: p.clock.Now(), Speed: p.Speed, Phase: assistant.Flying, Notes: p.desk.Notes(),
+		Member: console.Member{Status: p.core.Member().Status()}, Now: s.Now, Speed: p.Speed, Phase: assistant.Phase(s.Phase), Alarms: s.Alarms, Notes: s.Notes,
 	}
-	if v.Now < 0 {
-		v.Phase = assistant.Countdown
+	if v.Member.GaveUp != "" {
+		v.Phase = assistant.Aborted
 	}
-	if p.body != nil {
-		v.Ground = groundOf(p.Network, p.Self, p.body.Picture())
+	if p.moon != nil {
+		v.Ground = groundOf(p.Network, p.Self, p.moon.Picture())
 	}
 	return v
+}
+
+// portAgent adds to the port what only a team's machine says.
+type portAgent struct {
+	*assistant.Front
+	loop *runner.Loop[core.Message]
+}
+
+// Report implements the port's reporter.
+func (a portAgent) Report(ctx context.Context, r driver.Report) error {
+	err := a.loop.Request(ctx, core.Report(r))
+	if refusal, ok := errors.AsType[*status.Refusal](err); ok {
+		return (*assistant.Refusal)(refusal)
+	}
+	return err
 }

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/cuff/cuff/assistant/mission"
+	"github.com/cuff/cuff/assistant/team/internal/core"
 	"github.com/cuff/cuff/comms/election"
 	"github.com/cuff/cuff/timelines"
 	"github.com/cuff/cuff/timelines/tasknet"
@@ -106,9 +107,9 @@ func (w *World) whom(name string) timelines.AgentID {
 		return timelines.AgentID(id)
 	}
 	var latest election.Office
-	for _, s := range w.seats {
-		if s.member != nil {
-			if office, _ := s.member.Office(); office.Compare(latest.Term) > 0 && w.seats[office.Leader].member != nil {
+	for _, p := range w.processes {
+		if p.member != nil {
+			if office, _ := p.member.Office(); office.Compare(latest.Term) > 0 && w.processes[office.Leader].member != nil {
 				latest = office
 			}
 		}
@@ -136,34 +137,45 @@ func (w *World) strike(f Fault) {
 	what := string(f.Kind)
 	switch f.Kind {
 	case Heal:
-		clear(w.radio.side)
+		clear(w.side)
 	case Loss:
-		w.radio.loss, what = f.Loss, fmt.Sprintf("loss of %.3g%%", 100*f.Loss)
+		w.spec.Loss = f.Loss
+		w.injectSpec()
+		what = fmt.Sprintf("loss of %.3g%%", 100*f.Loss)
 	case Delay:
-		w.radio.delay, what = timelines.Bounds{Min: f.Delay / 5, Max: f.Delay}, "delay of up to "+f.Delay.String()
+		w.spec.Delay = &timelines.Bounds{Min: f.Delay / 5, Max: f.Delay}
+		w.injectSpec()
+		what = "delay of up to " + f.Delay.String()
 	case Isolate:
-		w.radio.cuts++
+		w.cuts++
 	}
 	for _, id := range agents {
 		w.strikeAgent(f.Kind, id)
 		what += " " + w.name(id)
 	}
-	w.judge.divide(w.now, w.seats, w.radio.side)
+	w.judge.divide(w.now, w.processes, w.side)
 	w.notes = append(w.notes, mission.Note{Time: w.now, Agent: "simulator", Alarm: true, Text: "INJECTED: " + what})
 }
 
+func (w *World) injectSpec() {
+	for _, link := range slices.Concat(w.links...) {
+		if link != nil {
+			link.Inject(w.spec)
+		}
+	}
+}
+
 func (w *World) strikeAgent(kind FaultKind, id timelines.AgentID) {
-	switch s := w.seats[id]; {
+	switch p := w.processes[id]; {
 	case kind == Isolate:
-		w.radio.side[id] = w.radio.cuts
-	case s.member == nil:
+		w.side[id] = w.cuts
+	case p.member == nil:
 		if kind == Restore {
-			w.boot(id)
+			p.boot()
 		}
 	case kind == Lose:
-		s.member = nil
+		p.member = nil
 	case kind == TakeOut || kind == PutBack:
-		s.member.SetOut(kind == TakeOut)
-		w.arm(id, w.now)
+		p.step(core.SetOut(kind == TakeOut))
 	}
 }

@@ -4,10 +4,10 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/cuff/cuff/assistant/driver"
 	"github.com/cuff/cuff/assistant/internal/moon"
 	"github.com/cuff/cuff/assistant/mission"
 	"github.com/cuff/cuff/assistant/team"
-	"github.com/cuff/cuff/assistant/team/task"
 	"github.com/cuff/cuff/comms/election"
 	"github.com/cuff/cuff/dispatch"
 	"github.com/cuff/cuff/timelines"
@@ -22,6 +22,8 @@ const (
 	TwoLeaders Rule = "two_leaders"
 	RanTwice   Rule = "ran_twice"
 	PastLimit  Rule = "past_limit"
+	// unresumable is a journal that its agent could not take up.
+	unresumable Rule = "unresumable"
 )
 
 // Violation is a rule broken.
@@ -37,7 +39,7 @@ func (v Violation) String() string {
 	return timelines.Printable(fmt.Sprintf("at %s, %s %s", v.Time.Clock(), v.Agent, v.Text))
 }
 
-// judge stands between each controller and its machine, and knows nothing of how either works.
+// judge stands between each runner and its machine, and knows nothing of how either works.
 type judge struct {
 	network    *tasknet.Network
 	begun      map[begun]bool
@@ -52,14 +54,14 @@ type judge struct {
 
 type begun struct {
 	agent timelines.AgentID
-	id    task.ID
+	id    string
 }
 
 // orphan is an agent that has lost its leader, and has no new one that is planning.
 type orphan struct {
-	seat  *seat
-	term  election.Term
-	since timelines.Time
+	process *process
+	term    election.Term
+	since   timelines.Time
 }
 
 func newJudge(n *tasknet.Network) judge {
@@ -71,12 +73,13 @@ type watched struct {
 	*moon.Machine
 	judge   *judge
 	agent   timelines.AgentID
-	running map[task.ID]string // each task's name in the schedule
-	past    bool               // it is past a limit
+	running map[string]string // each task's name in the schedule
+	worked  timelines.Time    // when it last had a task
+	past    bool              // it is past a limit
 }
 
 func (j *judge) watch(agent timelines.AgentID, m *moon.Machine) *watched {
-	return &watched{Machine: m, judge: j, agent: agent, running: map[task.ID]string{}}
+	return &watched{Machine: m, judge: j, agent: agent, running: map[string]string{}}
 }
 
 func (m *watched) name() string { return m.judge.network.Agents[m.agent].Name }
@@ -89,54 +92,59 @@ func (m *watched) row(event string, now timelines.Time, how dispatch.How) {
 	m.judge.rows = append(m.judge.rows, mission.Row{Event: event, Agent: m.name(), Time: now, How: how, Actual: &now})
 }
 
-// Begin implements task.Machine. A task of epoch 0 is the controller's own.
-func (m *watched) Begin(now timelines.Time, o task.Order) {
-	defer m.Machine.Begin(now, o)
-	if o.Cleanup {
+// Do gives the machine a command. A task of epoch 0 is the controller's own.
+func (m *watched) Do(now timelines.Time, c driver.Command) {
+	defer m.Machine.Do(now, c)
+	if c.Action != driver.Begin {
+		m.end(now, c.Task.ID, dispatch.Executed)
 		return
 	}
-	j, term := m.judge, election.Term{Epoch: o.ID.Epoch, Leader: o.ID.Leader}
+	if c.Task.Cleanup {
+		return
+	}
+	j, id, term, task := m.judge, c.Task.ID, termOf(c.Task.ID), c.Activity.Name
 	if term.Epoch > 0 {
-		if j.begun[begun{m.agent, o.ID}] {
-			m.broke(RanTwice, now, "began "+o.Name+" again")
+		if j.begun[begun{m.agent, id}] {
+			m.broke(RanTwice, now, "began "+task+" again")
 		}
-		j.begun[begun{m.agent, o.ID}] = true
+		j.begun[begun{m.agent, id}] = true
 		if term.Compare(j.obeyed[m.agent]) < 0 {
-			m.broke(TwoLeaders, now, "began "+o.Name+" for a deposed leader")
+			m.broke(TwoLeaders, now, "began "+task+" for a deposed leader")
 		}
-		for id := range m.running {
-			if id.Epoch > 0 && (id.Epoch != term.Epoch || id.Leader != term.Leader) {
-				m.broke(TwoLeaders, now, "began "+o.Name+" while at work for another leader")
+		for other := range m.running {
+			if theirs := termOf(other); theirs.Epoch > 0 && theirs != term {
+				m.broke(TwoLeaders, now, "began "+task+" while at work for another leader")
 			}
 		}
 		j.obeyed[m.agent] = term
 	}
-	name := m.name() + "/" + o.Name
+	name := m.name() + "/" + task
 	j.counts[name]++
-	m.running[o.ID] = fmt.Sprintf("%s#%d", name, j.counts[name])
-	m.row(m.running[o.ID]+":start", now, dispatch.Executed)
+	m.running[id] = fmt.Sprintf("%s#%d", name, j.counts[name])
+	m.row(m.running[id]+":start", now, dispatch.Executed)
 }
 
-func (m *watched) end(now timelines.Time, id task.ID, how dispatch.How) {
+// termOf reads the leader's term from a task's ID, which is epoch.leader.serial.
+func termOf(id string) (t election.Term) {
+	_, _ = fmt.Sscanf(id, "%d.%d.", &t.Epoch, &t.Leader)
+	return t
+}
+
+func (m *watched) end(now timelines.Time, id string, how dispatch.How) {
 	if name, ok := m.running[id]; ok {
 		m.row(name+":end", now, how)
 		delete(m.running, id)
 	}
 }
 
-// Halt implements task.Machine.
-func (m *watched) Halt(now timelines.Time, id task.ID) {
-	m.Machine.Halt(now, id)
-	m.end(now, id, dispatch.Executed)
-}
-
-// Advance implements task.Machine.
-func (m *watched) Advance(now timelines.Time) []task.Outcome {
-	outcomes := m.Machine.Advance(now)
-	for _, o := range outcomes {
-		if !o.Cleanup {
-			m.end(now, o.ID, dispatch.Observed)
-		}
+// Poll returns what the machine has to say.
+func (m *watched) Poll(now timelines.Time) []driver.Report {
+	reports := m.Machine.Poll(now)
+	if len(m.running) > 0 {
+		m.worked = now
+	}
+	for _, r := range reports {
+		m.end(now, r.Task, dispatch.Observed)
 	}
 	r, limits := m.Readings(), m.judge.network.Limits
 	past := r.Charge < limits.MinCharge || r.Temperature > limits.MaxTemperature
@@ -144,21 +152,21 @@ func (m *watched) Advance(now timelines.Time) []task.Outcome {
 		m.broke(PastLimit, now, fmt.Sprintf("is at %.1f%% charge and %.1f °C", r.Charge, r.Temperature))
 	}
 	m.past = past
-	return outcomes
+	return reports
 }
 
 // divide finds the agents that a fault has just parted from their leader.
-func (j *judge) divide(now timelines.Time, seats []*seat, side []int) {
-	for id, s := range seats {
-		if s.member == nil {
+func (j *judge) divide(now timelines.Time, processes []*process, side []int) {
+	for id, p := range processes {
+		if p.member == nil {
 			continue
 		}
-		office, _ := s.member.Office()
-		lost := office.Epoch > 0 && (seats[office.Leader].member == nil || side[office.Leader] != side[id])
-		i := slices.IndexFunc(j.orphans, func(o orphan) bool { return o.seat == s })
+		office, _ := p.member.Office()
+		lost := office.Epoch > 0 && (processes[office.Leader].member == nil || side[office.Leader] != side[id])
+		i := slices.IndexFunc(j.orphans, func(o orphan) bool { return o.process == p })
 		switch {
 		case lost && i < 0:
-			j.orphans = append(j.orphans, orphan{s, office.Term, now})
+			j.orphans = append(j.orphans, orphan{p, office.Term, now})
 		case !lost && i >= 0 && j.orphans[i].term == office.Term: // its leader is back before it was missed
 			j.orphans[i].term = election.Term{}
 		}
@@ -172,10 +180,10 @@ func (j *judge) lead(now timelines.Time, id timelines.AgentID, m *team.Member) {
 	}
 	office, planning := m.Office()
 	j.orphans = slices.DeleteFunc(j.orphans, func(o orphan) bool {
-		if o.seat.member == nil {
+		if o.process.member == nil {
 			return true
 		}
-		theirs, _ := o.seat.member.Office()
+		theirs, _ := o.process.member.Office()
 		found := planning && office.Leader == id && theirs.Term == office.Term && theirs.Term != o.term
 		if found {
 			j.gap = max(j.gap, j.awake(o.since, now))
@@ -199,7 +207,7 @@ func (j *judge) awake(from, to timelines.Time) (total timelines.Time) {
 func (j *judge) longestGap(now timelines.Time) timelines.Time {
 	gap := j.gap
 	for _, o := range j.orphans {
-		if o.seat.member != nil {
+		if o.process.member != nil {
 			gap = max(gap, j.awake(o.since, now))
 		}
 	}

@@ -35,6 +35,11 @@ type Controller struct {
 
 	term             election.Term
 	ready, out, done bool
+	without          task.AgentSet
+	gaveUp           string
+	// completed counts toward the goal, and completedIn is the number of the first report that has all of it for this leader.
+	completed   []task.Completion
+	completedIn uint64
 	// held keeps each task until it is too late to start it, so that none begins twice.
 	held  []*held
 	cycle cycle
@@ -64,6 +69,7 @@ func (c *Controller) SetOffice(now timelines.Time, o election.Office) {
 	for _, h := range c.held {
 		h.doom("the leader has changed")
 	}
+	c.completedIn = c.number + 1
 	c.changed()
 }
 
@@ -92,8 +98,11 @@ func (c *Controller) Receive(now timelines.Time, from timelines.AgentID, m task.
 	if call.Seen <= c.number {
 		c.seen = max(c.seen, call.Seen)
 	}
-	if call.Done {
-		c.finish()
+	if call.Done && !call.Without.Has(c.self) {
+		c.finish(call.Without)
+	}
+	if call.GaveUp != "" {
+		c.GiveUp(call.GaveUp)
 	}
 	for _, id := range call.Aborts {
 		c.abort(id)
@@ -156,12 +165,32 @@ func (c *Controller) turnAway(t task.Commit, cause string) {
 	c.changed()
 }
 
-func (c *Controller) finish() {
-	if !c.done {
-		c.done = true
+func (c *Controller) finish(without task.AgentSet) {
+	if c.done {
+		return
+	}
+	c.done, c.without = true, without
+	c.changed()
+	for id, a := range c.net.Agents {
+		if without.Has(timelines.AgentID(id)) {
+			c.log.Addf(c.now, "the goal is met without %s, which is out of reach and may have work left", a.Name)
+		}
+	}
+}
+
+// Without returns those who were left out of the goal.
+func (c *Controller) Without() task.AgentSet { return c.without }
+
+// GiveUp tells it why the goal cannot be met. It runs no more of the leader's tasks.
+func (c *Controller) GiveUp(cause string) {
+	if c.gaveUp != cause {
+		c.gaveUp = cause
 		c.changed()
 	}
 }
+
+// GaveUp returns why the goal cannot be met, or "".
+func (c *Controller) GaveUp() string { return c.gaveUp }
 
 // changed has the leader told at the next step, which is due at once.
 func (c *Controller) changed() { c.news, c.due = c.number+1, c.now }
@@ -217,11 +246,14 @@ func (c *Controller) report(readings task.Readings) []task.Envelope {
 	c.number, c.reported = c.number+1, c.now
 	r := &task.Report{
 		Incarnation: c.incarnation, Number: c.number, At: c.now, News: c.news > c.seen,
-		Ready: c.ready, Out: c.out, Resting: c.cycle.resting, Done: c.done, Readings: readings,
+		Ready: c.ready, Out: c.out, Resting: c.cycle.resting, Done: c.done, Without: c.without, GaveUp: c.gaveUp, Readings: readings,
+	}
+	if c.seen < c.completedIn {
+		r.Completed = c.completed
 	}
 	for _, h := range c.held {
 		if c.owed(h) {
-			r.Tasks = append(r.Tasks, task.Progress{ID: h.ID, State: h.state, Cause: h.cause, Products: h.products})
+			r.Tasks = append(r.Tasks, task.Progress{ID: h.ID, State: h.state, Cause: h.cause, Products: h.products, Result: h.result})
 		}
 	}
 	return []task.Envelope{{To: c.term.Leader, Message: task.Message{Term: c.term, Report: r}}}

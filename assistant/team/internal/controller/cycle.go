@@ -115,7 +115,7 @@ func (c *Controller) closeCycle(r task.Readings) {
 		if task.Command(h.duty.Command) != task.Stop {
 			earlier = slices.Concat(c.held, earlier)
 		}
-		if (slices.ContainsFunc(earlier, (*held).busy) || unmet(h.duty.Pre, r) != "") && c.now < y.lastChance(i) {
+		if (slices.ContainsFunc(earlier, (*held).busy) || c.unmet(h.duty.Pre, r) != "") && c.now < y.lastChance(i) {
 			h.state = task.Delayed
 			return
 		}
@@ -129,7 +129,7 @@ func (y *cycle) lastChance(i int) timelines.Time {
 	for _, h := range y.closers[i:] {
 		last -= h.duty.Duration
 	}
-	return min(last, y.closers[i].Start+cleanupTime+duty.Grace)
+	return min(last, y.closers[i].Start+duty.CleanupTime+duty.Grace)
 }
 
 func (c *Controller) beginCloser(h *held, earlier []*held) {

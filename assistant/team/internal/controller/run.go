@@ -12,12 +12,8 @@ import (
 	"github.com/cuff/cuff/timelines/tasknet"
 )
 
-const (
-	// Work stops this far short of a limit, as the readings move on between two ticks.
-	chargeGuard, heatGuard = 1.0, 1.5
-	// cleanupTime is how long a cleanup may keep the next task, or the next leader, waiting.
-	cleanupTime = 10 * timelines.Second
-)
+// Work stops this far short of a limit, as the readings move on between two ticks.
+const chargeGuard, heatGuard = 1.0, 1.5
 
 // held is a task under the controller's authority.
 type held struct {
@@ -27,6 +23,7 @@ type held struct {
 	// cause, on a task that is not over, ends it at the next step.
 	cause    string
 	products map[timelines.AgentID]json.RawMessage
+	result   json.RawMessage
 	cleaning bool
 	// deadline is when its command, or its cleanup, is given up.
 	deadline timelines.Time
@@ -55,10 +52,14 @@ func (c *Controller) conclude(o task.Outcome) {
 	case o.Failure != "":
 		c.fail(h, o.Failure)
 	default:
-		h.products = o.Products
+		if err := c.record(h, o); err != nil {
+			c.fail(h, err.Error())
+			return
+		}
+		h.products, h.result = o.Products, o.Result
 		c.end(h, task.Completed, "")
 		if o.GoalMet {
-			c.finish()
+			c.finish(0)
 		}
 	}
 }
@@ -76,7 +77,7 @@ func (c *Controller) fail(h *held, cause string) {
 	c.end(h, task.Failed, cause)
 	c.log.Addf(c.now, "%s has stopped %s: %s", c.name(), h.duty.Name, cause)
 	if h.duty.Cleanup != "" && c.now < c.cycle.window.Max {
-		h.cleaning, h.deadline = true, c.now+cleanupTime
+		h.cleaning, h.deadline = true, c.now+duty.CleanupTime
 		c.machine.Begin(c.now, task.Order{
 			ID: h.ID, Name: h.duty.Name, Command: task.Command(h.duty.Cleanup), Cleanup: true, Start: c.now, Until: h.deadline,
 		})
@@ -98,7 +99,7 @@ func (c *Controller) watch(h *held, r task.Readings) {
 	if h.state != task.Running {
 		return
 	}
-	if cause := cmp.Or(c.barred(h), c.nearLimit(r), unmet(h.duty.Maintain, r)); cause != "" {
+	if cause := cmp.Or(c.barred(h), c.nearLimit(r), c.unmet(h.duty.Maintain, r)); cause != "" {
 		c.halt(h, cause)
 	} else if c.now >= h.deadline {
 		c.halt(h, "it has run too long")
@@ -112,6 +113,8 @@ func (c *Controller) barred(h *held) string {
 		return h.cause
 	case c.done:
 		return "the goal is met"
+	case c.gaveUp != "":
+		return "the team has given up"
 	case c.out && h.duty.Who != tasknet.Leader:
 		return "the agent is taken out"
 	}
@@ -130,7 +133,7 @@ func (c *Controller) start(h *held, r task.Readings) {
 	if refusal == "" && c.now < h.Start {
 		return
 	}
-	wait := cmp.Or(c.nearLimit(r), unmet(h.duty.Pre, r), unmet(h.duty.Maintain, r), c.occupied(h))
+	wait := cmp.Or(c.nearLimit(r), c.unknown(h.duty.Pre, r), c.unmet(h.duty.Pre, r), c.unmet(h.duty.Maintain, r), c.occupied(h))
 	if refusal == "" && c.now > h.Start+h.duty.Patience() {
 		refusal = cmp.Or(wait, "it is too late to start")
 	}
@@ -166,7 +169,7 @@ func (c *Controller) begin(h *held) {
 	c.changed()
 	c.machine.Begin(c.now, task.Order{
 		ID: h.ID, Name: h.duty.Name, Command: task.Command(h.duty.Command),
-		Start: h.Start, Until: h.End, Crew: h.Crew, Argument: h.Argument,
+		Start: h.Start, Until: h.End, Crew: h.Crew, Argument: h.Argument, Inputs: h.Inputs,
 	})
 }
 
@@ -200,15 +203,33 @@ func (c *Controller) nearLimit(r task.Readings) string {
 	return ""
 }
 
-// unmet describes the first constraint on the agent's own readings that does not hold.
-func unmet(constraints []tasknet.Constraint, r task.Readings) string {
+// reading returns one of the agent's own readings, if its machine has ever given that.
+func (c *Controller) reading(on tasknet.Subject, r task.Readings) (value float64, known bool) {
+	if sensor, ok := c.machine.(duty.Sensor); ok {
+		value, known = sensor.Sensed()[string(on)]
+		return value, known
+	}
+	if on == tasknet.Temperature {
+		return r.Temperature, true
+	}
+	return r.Charge, on == tasknet.Charge
+}
+
+// unknown describes the first constraint on a reading that the machine has never given.
+func (c *Controller) unknown(constraints []tasknet.Constraint, r task.Readings) string {
 	for _, k := range constraints {
-		value := r.Charge
-		if k.On == tasknet.Temperature {
-			value = r.Temperature
+		if _, known := c.reading(k.On, r); !known && k.On != tasknet.Team {
+			return fmt.Sprintf("its machine has not reported its %s", k.On)
 		}
-		switch {
-		case k.On == tasknet.Team:
+	}
+	return ""
+}
+
+// unmet describes the first constraint on the agent's own readings that is known not to hold.
+func (c *Controller) unmet(constraints []tasknet.Constraint, r task.Readings) string {
+	for _, k := range constraints {
+		switch value, known := c.reading(k.On, r); {
+		case !known:
 		case value < k.Min:
 			return fmt.Sprintf("its %s of %.1f is below %g", k.On, value, k.Min)
 		case value > k.Max:

@@ -11,6 +11,13 @@ import (
 	"github.com/cuff/cuff/timelines/tasknet"
 )
 
+// CleanupTime is how long a cleanup may keep the next task, or the next leader, waiting.
+const CleanupTime = 10 * timelines.Second
+
+// Sensor is a machine that gives its readings by name, and leaves out those that it has
+// never had. Its Readings then has values that hold no task back.
+type Sensor interface{ Sensed() map[string]float64 }
+
 // Grace is how long after its end a drive has to come to rest.
 const Grace = 5 * timelines.Second
 
@@ -34,6 +41,7 @@ func Table(n *tasknet.Network) [][]Duty {
 			sub.Duration, sub.Least, sub.BeforeEnd = t.Duration, t.Least, t.BeforeEnd
 			sub.Pre, sub.Maintain = slices.Concat(t.Pre, sub.Pre), slices.Concat(t.Maintain, sub.Maintain)
 			sub.Sets, sub.Milestone = slices.Concat(t.Sets, sub.Sets), t.Milestone || sub.Milestone
+			sub.Goal = t.Goal
 			table[i] = append(table[i], Duty{sub, true, t.Rates})
 		}
 	}

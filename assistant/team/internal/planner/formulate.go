@@ -104,6 +104,9 @@ func (f *formula) constrain(r *resource.Request, j *job, n int) {
 			}
 			continue
 		}
+		if k.On != tasknet.Charge && k.On != tasknet.Temperature {
+			continue // only the agent's controller has its other readings
+		}
 		id := resource.LevelID(2 * n)
 		if k.On == tasknet.Temperature {
 			id++

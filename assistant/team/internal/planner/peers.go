@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/cuff/cuff/assistant/team/internal/duty"
 	"github.com/cuff/cuff/assistant/team/task"
 	"github.com/cuff/cuff/comms/election"
 	"github.com/cuff/cuff/timelines"
@@ -20,6 +21,11 @@ type peer struct {
 	// asked says that it waits for an answer.
 	asked    bool
 	standing standing
+	// completed is what it has done toward the goal, and failures what it has tried in vain.
+	completed []task.Completion
+	failures  []failure
+	// unplaced are the tasks that were said to fit nowhere on it.
+	unplaced []*duty.Duty
 }
 
 // standing is whether an agent takes part, in the words of the log.
@@ -43,6 +49,9 @@ func (p *Planner) Receive(now timelines.Time, from timelines.AgentID, m task.Mes
 	p.now = max(p.now, now)
 	peer := &p.peers[from]
 	peer.report, peer.term, peer.heard, peer.asked = r, m.Term, p.now, peer.asked || r.News
+	if r.Completed != nil {
+		peer.completed, p.stale = r.Completed, true
+	}
 	if m.Term != p.office.Term {
 		return
 	}
@@ -79,7 +88,10 @@ func (p *Planner) follow(j *job, r *task.Report) {
 	}
 	j.received = true
 	if t := r.Tasks[i]; t.State.Over() {
-		j.products = t.Products
+		j.products, j.result = t.Products, t.Result
+		if t.State == task.Failed && p.once && !j.aborted {
+			p.peers[j.agent].failures = append(p.peers[j.agent].failures, failure{j.duty, t.Cause})
+		}
 		p.end(j, t.State, t.Cause)
 	} else if t.State == task.Running || t.State == task.Delayed {
 		j.state = t.State
@@ -107,10 +119,11 @@ func (p *Planner) muster() {
 	changed := false
 	for i := range p.peers {
 		a, e := timelines.AgentID(i), &p.peers[i]
-		if !p.done && e.term == p.office.Term && e.report.Done {
-			p.done = true
-			p.newRound()
-			p.log.Addf(p.now, "the goal is met")
+		if !p.done && e.term == p.office.Term && e.report.Done && !e.report.Without.Has(p.self) {
+			p.finish(e.report.Without)
+		}
+		if p.gaveUp == "" && e.term == p.office.Term && e.report.GaveUp != "" {
+			p.giveUp(e.report.GaveUp)
 		}
 		s := p.standingOf(a)
 		if s == e.standing {
@@ -150,8 +163,8 @@ func (p *Planner) calls() []task.Envelope {
 			continue
 		}
 		commits, aborts := p.orders(a)
-		if e.asked || len(commits)+len(aborts) > 0 || p.done && !e.report.Done {
-			call := &task.Call{Incarnation: e.report.Incarnation, Seen: e.report.Number, Commits: commits, Aborts: aborts, Done: p.done}
+		if e.asked || len(commits)+len(aborts) > 0 || p.done && !e.report.Done || p.gaveUp != "" && e.report.GaveUp == "" {
+			call := &task.Call{Incarnation: e.report.Incarnation, Seen: e.report.Number, Commits: commits, Aborts: aborts, Done: p.done, Without: p.without, GaveUp: p.gaveUp}
 			list, e.asked = append(list, task.Envelope{To: a, Message: task.Message{Term: p.office.Term, Call: call}}), false
 		}
 	}

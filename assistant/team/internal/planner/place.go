@@ -36,11 +36,29 @@ func (p *Planner) plan() {
 			}
 			p.place(s.jobs[i:i+1], earliest)
 		}
+		p.noteUnplaced(s)
+	}
+}
+
+// noteUnplaced says once of each job, where rounds do not repeat, that its turn has come and it fits nowhere.
+func (p *Planner) noteUnplaced(s *stage) {
+	if !p.once || !s.ready() {
+		return
+	}
+	for _, j := range s.jobs {
+		if e := &p.peers[j.agent]; !j.placed && !slices.Contains(e.unplaced, j.duty) {
+			e.unplaced = append(e.unplaced, j.duty)
+			p.log.Addf(p.now, "%s has no room for %s on %s: it does not fit the agent's charge or temperature, the team's states, or the time left awake",
+				p.name(p.self), j.duty.Name, p.name(j.agent))
+		}
 	}
 }
 
 // expectedEnd returns when a stage should be over, or Inf if none of it has a place.
 func (p *Planner) expectedEnd(s *stage) timelines.Time {
+	if p.once && s.over {
+		return p.now
+	}
 	cutoff := s.cutoff()
 	if !cutoff.Finite() {
 		return timelines.Inf

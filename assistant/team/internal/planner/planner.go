@@ -38,6 +38,12 @@ type Planner struct {
 	since        timelines.Time
 	window       timelines.Bounds
 	active, done bool
+	// without are those who were left out of the goal.
+	without task.AgentSet
+	// gaveUp says why the goal cannot be met.
+	gaveUp string
+	// once says that no agent is given a task that it has completed. See goal.go.
+	once bool
 
 	// stages are the tasks of a round, in the order in which they are placed.
 	stages []*stage
@@ -54,7 +60,7 @@ type Planner struct {
 
 // New returns an agent's planner.
 func New(self timelines.AgentID, n *tasknet.Network) *Planner {
-	return &Planner{self: self, net: n, peers: make([]peer, len(n.Agents)), stages: stagesOf(n)}
+	return &Planner{self: self, net: n, peers: make([]peer, len(n.Agents)), stages: stagesOf(n), once: !n.Repeats()}
 }
 
 func (p *Planner) leads() bool { return p.office.Epoch > 0 && p.office.Leader == p.self }
@@ -97,12 +103,17 @@ func (p *Planner) Step(now timelines.Time) []task.Envelope {
 		p.active, p.stale, p.worked = true, true, p.now
 		p.log.Addf(p.now, "planning for the team")
 	}
-	if p.active && !p.done {
+	if p.working() {
 		p.supervise()
+		p.assess()
+	}
+	if p.working() {
 		p.advance()
 	}
 	return p.calls()
 }
+
+func (p *Planner) working() bool { return p.active && !p.done && p.gaveUp == "" }
 
 // Next returns when it next needs Step, or Inf.
 func (p *Planner) Next() timelines.Time {

@@ -26,6 +26,8 @@ type stage struct {
 	jobs          []*job
 	// begun says that some job has been committed, and over that no more will be.
 	begun, over bool
+	// complete says that, whatever the round, no agent has any of it left to do.
+	complete bool
 }
 
 // job is one agent's instance of a task or subtask.
@@ -43,6 +45,7 @@ type job struct {
 	received, checked, aborted bool
 	resend                     timelines.Time
 	products                   map[timelines.AgentID]json.RawMessage
+	result                     json.RawMessage
 }
 
 func (j *job) waiting() bool   { return j.state == task.Scheduled }
@@ -133,6 +136,7 @@ func (p *Planner) advance() {
 		if !slices.ContainsFunc(p.stages, func(s *stage) bool { return !s.over }) {
 			idle := !p.begun()
 			if p.newRound(); idle {
+				p.giveUpIfStuck()
 				return // nobody can do anything, and asking again at once would not change that
 			}
 		}
@@ -180,6 +184,7 @@ func (p *Planner) commit() {
 			if j.duty.Who == tasknet.Leader {
 				j.Crew = p.crew(s)
 			}
+			j.Inputs = p.inputs(s)
 			p.serial = duty.Serial(p.serial, p.now)
 			j.ID = task.ID{Epoch: p.office.Epoch, Leader: p.self, Serial: p.serial}
 			j.state, j.incarnation, s.begun = task.Committed, p.peers[j.agent].report.Incarnation, true
@@ -191,7 +196,7 @@ func (p *Planner) commit() {
 func (p *Planner) end(j *job, state task.State, cause string) {
 	j.state, p.due = state, p.now
 	if j.completed() {
-		if j.duty.Milestone || p.now > j.End {
+		if j.duty.Milestone || p.once || p.now > j.End {
 			j.End, p.stale = p.now, true
 		}
 		return

@@ -2,6 +2,7 @@ package planner
 
 import (
 	"encoding/json"
+	"iter"
 	"slices"
 
 	"github.com/cuff/cuff/assistant/team/internal/duty"
@@ -23,7 +24,12 @@ func (p *Planner) staff(s *stage) {
 		d := &s.duties[part]
 		for i := range p.peers {
 			a := timelines.AgentID(i)
-			argument, wanted := s.argument(d, a)
+			argument, wanted := p.argument(s, d, a)
+			if p.once {
+				wanted = p.isDue(s, part, a)
+			} else if d.Who == tasknet.EachRover {
+				wanted = wanted && s.prepared(a)
+			}
 			wanted = wanted && possible && d.FallsTo(p.net, a, p.self) && p.available(a, d.Who)
 			switch at := slices.IndexFunc(s.jobs, func(j *job) bool { return j.agent == a && j.duty == d }); {
 			case at < 0 && wanted:
@@ -42,6 +48,9 @@ func (p *Planner) staff(s *stage) {
 // possible reports whether a stage can still be run in this round. A parent, and
 // the leader's planning for one, needs every rover that takes part.
 func (p *Planner) possible(s *stage) bool {
+	if p.once {
+		return !s.joint() || p.isDueTogether(s)
+	}
 	if slices.ContainsFunc(s.after, func(a *stage) bool { return a.over && !a.has((*job).completed) }) {
 		return false
 	}
@@ -57,7 +66,7 @@ func (p *Planner) possible(s *stage) bool {
 func (p *Planner) rovers(s *stage) []timelines.AgentID {
 	list := make([]timelines.AgentID, 0, len(p.peers))
 	for i, agent := range p.net.Agents {
-		if a := timelines.AgentID(i); agent.Kind == tasknet.Rover && p.peers[a].standing == present && (s == nil || s.prepared(a)) {
+		if a := timelines.AgentID(i); agent.Kind == tasknet.Rover && p.peers[a].standing == present && (s == nil || p.once || s.prepared(a)) {
 			list = append(list, a)
 		}
 	}
@@ -79,19 +88,54 @@ func (s *stage) prepared(rover timelines.AgentID) bool {
 }
 
 // argument returns an agent's product of what the stage follows, and whether that leaves it anything to do.
-func (s *stage) argument(d *duty.Duty, agent timelines.AgentID) (argument json.RawMessage, wanted bool) {
+func (p *Planner) argument(s *stage, d *duty.Duty, agent timelines.AgentID) (argument json.RawMessage, wanted bool) {
 	shared := false
 	for _, a := range s.after {
-		for _, j := range a.jobs {
-			if shared = shared || j.products != nil; j.products[agent] != nil {
-				argument = j.products[agent]
+		for _, done := range p.outputs(a) {
+			shared = shared || done.Products != nil
+			if done.Products[agent] != nil {
+				argument = done.Products[agent]
 			}
 		}
 	}
-	if d.Who == tasknet.Leader {
-		return argument, true
+	return argument, argument != nil || !shared || d.Who == tasknet.Leader
+}
+
+// outputs yields what each agent has made of a stage: in this round, or ever if rounds do not repeat.
+func (p *Planner) outputs(s *stage) iter.Seq2[timelines.AgentID, task.Completion] {
+	return func(yield func(timelines.AgentID, task.Completion) bool) {
+		if p.once {
+			p.completions(s)(yield)
+			return
+		}
+		for _, j := range s.jobs {
+			if j.completed() && !yield(j.agent, task.Completion{Task: j.Task, Subtask: j.Subtask, Products: j.products, Result: j.result}) {
+				return
+			}
+		}
 	}
-	return argument, (argument != nil || !shared) && (d.Who != tasknet.EachRover || s.prepared(agent))
+}
+
+// inputs returns the results of what a stage follows, by task and then by agent, or nil if there are none.
+func (p *Planner) inputs(s *stage) json.RawMessage {
+	results := map[string]map[string]json.RawMessage{}
+	for _, a := range s.after {
+		for agent, done := range p.outputs(a) {
+			if done.Result == nil {
+				continue
+			}
+			name := a.duties[done.Subtask].Name
+			if results[name] == nil {
+				results[name] = map[string]json.RawMessage{}
+			}
+			results[name][p.name(agent)] = done.Result
+		}
+	}
+	if len(results) == 0 {
+		return nil
+	}
+	data, _ := json.Marshal(results) // each result came as JSON
+	return data
 }
 
 // crew returns the rovers that a task of the leader's is to share work among. One

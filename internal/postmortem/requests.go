@@ -1,4 +1,4 @@
-package unrun
+package postmortem
 
 import (
 	"cmp"

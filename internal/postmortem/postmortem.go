@@ -1,5 +1,5 @@
-// Package unrun says from a run's journals why an activity never began or never ended.
-package unrun
+// Package postmortem says from a run's journals why an activity never began or never ended.
+package postmortem
 
 import (
 	"cmp"
@@ -17,6 +17,8 @@ type Run struct {
 	Activities []Activity `json:"activities"`
 	// Warnings say what limits the answer.
 	Warnings []string `json:"warnings"`
+	// GoalMet is set for a robot team.
+	GoalMet *bool `json:"goal_met,omitempty"`
 }
 
 // State is how far an activity got.
@@ -45,6 +47,8 @@ type Activity struct {
 	Dropped   *Rescheduling `json:"dropped,omitempty"`
 	LastTried *Rescheduling `json:"last_tried,omitempty"`
 	spell     func(timelines.Time) string
+	// perAgent marks a team's task, whose name other agents have too.
+	perAgent bool
 }
 
 // Kind is a kind of cause.
@@ -65,6 +69,9 @@ const (
 	// NoRoom is a request that the scheduler left out, and NotDue one whose start had not come.
 	NoRoom Kind = "no_room"
 	NotDue Kind = "not_due"
+	// Unfinished is a team's task that had to come first, and Moot a goal that was met without the task.
+	Unfinished Kind = "unfinished"
+	Moot       Kind = "moot"
 	// Open is a run that is still going, or was interrupted.
 	Open Kind = "open"
 )
@@ -86,6 +93,9 @@ func Explain(journals []*journal.Reader, names ...string) (*Run, error) {
 	}
 	if journals[0].Requests != nil {
 		return ofRequests(journals[0], names)
+	}
+	if joined.Team != nil {
+		return ofTeam(journals, joined), nil
 	}
 	var team team
 	for _, j := range journals {
@@ -177,11 +187,17 @@ func (t team) abroad(r *record, e timelines.EventID, seen map[place]bool) []Caus
 // Account puts what became of an activity in words.
 func (a Activity) Account() explain.Account {
 	account := explain.Account{Name: a.Name, Good: a.State == Ended}
+	if a.perAgent {
+		account.Name += " on " + a.Agent
+	}
 	switch a.State {
 	case NeverBegan:
 		account.Verdict = "never began"
 	case NeverEnded:
 		account.Verdict = "began at " + a.spell(*a.Start) + ", and never ended"
+		if a.perAgent {
+			account.Verdict += " well"
+		}
 	case Skipped:
 		account.Verdict = "began at " + a.spell(*a.Start) + ", and was skipped at " + a.spell(*a.End)
 	default:
@@ -189,7 +205,7 @@ func (a Activity) Account() explain.Account {
 	}
 	for _, c := range a.Causes {
 		lead := "Held by"
-		if c.Kind == Aborted || c.Kind == Open {
+		if c.Kind == Aborted || c.Kind == Open || c.Kind == Moot {
 			lead = "Stopped"
 		} else if c.Subject == a.Name || c.Kind == Repair {
 			lead = "Reason"

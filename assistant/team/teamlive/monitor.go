@@ -1,0 +1,61 @@
+package teamlive
+
+import (
+	"context"
+	"errors"
+	"sync"
+
+	"github.com/cuff/cuff/assistant"
+	"github.com/cuff/cuff/assistant/console"
+	"github.com/cuff/cuff/assistant/team/internal/core"
+	"github.com/cuff/cuff/comms"
+)
+
+// monitor stands between a process and any consoles.
+type monitor struct {
+	meeting *comms.Meeting
+
+	mu      sync.Mutex
+	process *process // nil before the start and after the end
+	last    console.MemberView
+}
+
+func (m *monitor) set(p *process, last console.MemberView) {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	m.process, m.last = p, last
+}
+
+func (m *monitor) get() (*process, console.MemberView) {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	return m.process, m.last
+}
+
+func (m *monitor) look(ctx context.Context) console.MemberView {
+	p, last := m.get()
+	if p == nil {
+		if last.Speed == 0 {
+			last.Phase, last.Missing, last.AwaitsGo = assistant.Meeting, m.meeting.Missing(), m.meeting.Held()
+		}
+		return last
+	}
+	_ = p.loop.Call(ctx, func() error { // the last view serves if it is not answered
+		m.set(p, p.view())
+		return nil
+	})
+	_, last = m.get()
+	return last
+}
+
+func (m *monitor) do(ctx context.Context, kind console.IntentKind) error {
+	p, _ := m.get()
+	switch {
+	case kind == console.Go:
+		m.meeting.Go()
+		return nil
+	case p == nil:
+		return errors.New("it is not flying")
+	}
+	return p.loop.Request(ctx, core.SetOut(kind == console.TakeOut))
+}

@@ -1,0 +1,41 @@
+package teamlive
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/cuff/cuff/assistant"
+	"github.com/cuff/cuff/assistant/clock"
+	"github.com/cuff/cuff/assistant/internal/runner"
+	"github.com/cuff/cuff/assistant/internal/status"
+	"github.com/cuff/cuff/assistant/journal"
+	"github.com/cuff/cuff/assistant/mission"
+	"github.com/cuff/cuff/assistant/team/internal/core"
+	"github.com/cuff/cuff/timelines"
+	"github.com/cuff/cuff/timelines/audit"
+	"github.com/cuff/cuff/timelines/tasknet"
+)
+
+// NewReplay is assistant.NewReplay for a member's journal. One that lacks the
+// network's text has no inputs either, so its commands are only gone through.
+func NewReplay(r *journal.Reader, speed float64, screen bool) (*assistant.Replay, error) {
+	net := r.Network.Parsed
+	if net == nil {
+		net = &tasknet.Network{File: r.File(), Agents: []tasknet.Agent{{Name: r.Agent}}}
+	}
+	self := slices.Index(names(net), r.Agent)
+	if self < 0 {
+		return nil, fmt.Errorf("journal %s is of %s, who is not in its task network", r.Path, r.Agent)
+	}
+	member, err := core.New(core.Config{Network: net, Self: timelines.AgentID(self), Machine: r.Network.Machine, Speed: r.Speed})
+	if err != nil {
+		return nil, err
+	}
+	return assistant.ReplayOf(r, speed, func(c *clock.Clock) assistant.Reliving {
+		loop := runner.NewLoop(runner.LoopConfig[core.Message]{Core: member, Agent: r.Agent, Clock: c, Screen: screen})
+		return assistant.Reliving{Past: loop.Past(), Snapshots: assistant.NewFront(loop).Snapshots(), Publish: loop.Publish, Conclude: func() mission.Record {
+			loop.Conclude(status.Summary{Finish: r.Last, Aborted: r.Ending == journal.Aborted})
+			return mission.Record{Schedule: member.Schedule(), Violations: []audit.Violation{}, Faults: loop.Faults(), Notes: loop.Notes()}
+		}}
+	}), nil
+}
