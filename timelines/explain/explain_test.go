@@ -69,6 +69,25 @@ func TestWhoIsInTheWay(t *testing.T) {
   - {name: far, duration: 100, windows: [[900, 900]], claims: [arm]}
   - {name: b, duration: 100, windows: [[100, 100]], claims: [mast]}
   - {name: x, duration: 50, windows: [[0, 150]], claims: [arm, mast]}`, "3 [a b] [[window resource]] []"},
+		"none beyond the window, though it would fit nowhere": {`
+  - {name: early, duration: 10, windows: [[200, 200]], claims: [bus]}
+  - {name: noon, duration: 10, windows: [[500, 500]], claims: [bus]}
+  - {name: late, duration: 10, windows: [[800, 800]], claims: [bus]}
+  - {name: x, duration: 350, windows: [[0, 50]], claims: [bus]}`, "1 [early] [[resource]] []"},
+		"none that leaves enough of a shared capacity": {`
+  - {name: modest, duration: 10, windows: [[0, 0]], claims: [engines]}
+  - {name: greedy, duration: 10, windows: [[50, 50]], claims: [{engines: 2}]}
+  - {name: x, duration: 100, windows: [[0, 20]], claims: [engines]}`, "2 [greedy] [[window capacity]] []"},
+		"none whose data comes after the store is emptied": {`
+  - {name: fill, duration: 10, windows: [[0, 0]], data: 100}
+  - {name: send, duration: 10, windows: [[200, 200]], data: -500}
+  - {name: refill, duration: 10, windows: [[400, 400]], data: 100}
+  - {name: x, duration: 10, windows: [[20, 100]], data: 50}`, "1 [fill] [[window data]] []"},
+		"none that cooled it, or whose heat has gone": {`
+  - {name: old, duration: 10, windows: [[0, 0]], rates: {heat: 7200}}
+  - {name: fan, duration: 10, windows: [[500, 500]], rates: {heat: -360}}
+  - {name: hot, duration: 10, windows: [[490, 490]], rates: {heat: 18000}}
+  - {name: x, duration: 10, windows: [[510, 510]], rates: {heat: 18000}}`, "3 [hot] [] [level]"},
 		"only the dependency that ends too late": {`
   - {name: a, duration: 100}
   - {name: b, duration: 600}
@@ -86,10 +105,31 @@ func TestWhoIsInTheWay(t *testing.T) {
   - {name: refill, duration: 10, windows: [[40, 40]], data: 100}
   - {name: x, duration: 10, windows: [[100, 200]], data: 50}`, "3 [refill] [[data]] []"},
 	} {
-		failures := explain.All(parse(t, "horizon: 1000\ndata: {capacity: 100}\nrequests:"+c.requests), resource.Situation{})
+		failures := explain.All(parse(t, "horizon: 1000\ndata: {capacity: 100}\ncapacities: {engines: 2}\nlevels: {heat: {initial: 0, floor: 0, max: 60, drift: -360}}\nrequests:"+c.requests), resource.Situation{})
 		if got := summary(failures[len(failures)-1]); got != c.want {
 			t.Errorf("%s: %s, want %s", name, got, c.want)
 		}
+	}
+}
+
+func TestEachWindowHasItsOwnCause(t *testing.T) {
+	f := explain.All(parse(t, `
+horizon: 12h
+battery: {capacity: 500, initial: 320, minimum: 300, source: [[0, 0], [1h, 180], [2h, 10]]}
+states: {lid: shut}
+requests:
+  - {name: early, duration: 10m, windows: [[0, 0]], watts: 6}
+  - {name: relay, duration: 1h, windows: [[2h, 2h]], claims: [mast]}
+  - {name: heat, duration: 1h, windows: [[4h, 4h]], watts: 190}
+  - {name: open, duration: 1m, windows: [[8h, 8h]], sets: {lid: open}}
+  - {name: scan, duration: 30m, windows: [[10m, 20m], [2h, 2h20m], [5h, 5h30m], [9h, 10h]], claims: [mast], watts: 100, needs: {lid: shut}}`), resource.Situation{})[0]
+	got := fmt.Sprint(f.BlockedBy)
+	for _, w := range f.Windows {
+		got += "; " + summary(explain.Failure{BlockedBy: w.BlockedBy, Conflicts: w.Conflicts, Reasons: w.Reasons})[2:]
+	}
+	// The first window lacks the energy with or without early.
+	if want := "[relay heat open]; [] [] [energy]; [relay] [[window resource]] []; [heat] [] [energy]; [open] [[window state]] []"; got != want {
+		t.Errorf("got  %s\nwant %s", got, want)
 	}
 }
 
@@ -190,6 +230,9 @@ func checkSuggestion(t *testing.T, seed uint64, r *explain.Report, f explain.Fai
 func lessOf(s explain.Suggestion, r *resource.Request, was resource.Request) bool {
 	switch s.Change {
 	case explain.Shorten:
+		if len(r.Rates) > 0 {
+			return false
+		}
 		r.Duration += timelines.Second
 	case explain.Promote:
 		r.Priority++

@@ -225,3 +225,66 @@ func BenchmarkSolve(b *testing.B) {
 		})
 	}
 }
+
+// The plain way is to add every level up step by step, as a Legacy problem does, and to try every start, as Probe does.
+func TestShortCutsChangeNoSchedule(t *testing.T) {
+	for seed := range uint64(6) {
+		p := randomProblem(seed, 400, 1+int(seed%2))
+		p.Levels[0].Kind = resource.General // the first release refused some data wrongly
+		slow := *p
+		slow.Legacy = true
+		s, plain := resource.NewScheduler(p, resource.Situation{}), resource.NewScheduler(&slow, resource.Situation{})
+		var want []resource.Placement
+		for _, id := range plain.Order() {
+			probe := plain.Probe(id)
+			if probe.Placed {
+				want = append(want, resource.Placement{Request: id, Start: probe.Start, End: probe.Start + p.Requests[id].Duration})
+			}
+			if s.Fits(id) != probe.Placed {
+				t.Fatalf("seed %d: r%d fits: %v", seed, id, !probe.Placed)
+			}
+			s.Step()
+			plain.Step()
+		}
+		if !slices.Equal(s.Schedule().Placed, want) {
+			t.Errorf("seed %d: the schedules differ", seed)
+		}
+	}
+}
+
+func TestDataFitsExactlyWhereTheStoreNeverOverflows(t *testing.T) {
+	duringDownlink := 0
+	for seed := range *problems / 15 {
+		m := maker{rand.New(rand.NewPCG(seed, 9)), &resource.Problem{
+			Horizon: 180 * minute, Agents: []resource.Agent{{Battery: resource.None, Power: resource.None}},
+			Levels: []resource.Level{{Kind: resource.Data, Initial: 2000, Min: math.Inf(-1), Max: 3000, Ceiling: math.Inf(1)}},
+		}}
+		for range 8 {
+			w := m.span(60)
+			m.Requests = append(m.Requests, resource.Request{
+				Duration: m.minutes(10, 60), Windows: []resource.Window{{Bounds: w, Preferred: w.Min}}, Rates: []resource.Rate{{Rate: float64(m.IntN(9)-3) / 4}},
+			})
+		}
+		old := *m.Problem
+		old.Legacy = true
+		s := resource.NewScheduler(m.Problem, resource.Situation{})
+		for _, id := range s.Order() {
+			r, final := m.Requests[id], s.Probe(id).Final
+			for start := r.Windows[0].Min; start <= r.Windows[0].Max; start += minute {
+				with := s.Schedule()
+				with.Placed = append(with.Placed, resource.Placement{Request: id, Start: start, End: start + r.Duration})
+				allowed := len(final.Intersect(resource.Intervals{timelines.Exactly(start)})) > 0
+				if allowed != (len(validate.Check(m.Problem, with)) == 0) {
+					t.Fatalf("seed %d: r%d at %s is allowed: %v", seed, id, start, allowed)
+				}
+			}
+			s.Step()
+		}
+		if !slices.Equal(s.Schedule().Placed, resource.Solve(&old, resource.Situation{}).Placed) {
+			duringDownlink++
+		}
+	}
+	if duringDownlink < 5 {
+		t.Errorf("a downlink made room meanwhile on only %d days", duringDownlink)
+	}
+}

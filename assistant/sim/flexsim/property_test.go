@@ -64,7 +64,7 @@ func anyOptions(r *rand.Rand) flex.Options {
 	return flex.Options{
 		Cadence: some(0, 600, 1800), Events: r.IntN(3) > 0, Threshold: some(0, 60, 600), MinGap: some(0, 300),
 		Busy: pick(r, flex.Ignore, flex.Queue, flex.Restart), Runtime: some(0, 5, 120, 900), Commit: some(0, 0, 1200),
-		Flexible: pick(r, flex.Off, flex.Committed, flex.All), Tolerance: some(0, 0, 2),
+		Flexible: pick(r, flex.Off, flex.Committed, flex.All), Tolerance: some(0, 0, 2), Lookahead: pick(r, 0, 0, 1, 4),
 	}
 }
 
@@ -130,6 +130,35 @@ func TestWhatRunsIsValidWhenNothingOverruns(t *testing.T) {
 	if letIn < int(*flights)/5 {
 		t.Errorf("only %d requests were let back in", letIn)
 	}
+}
+
+func TestAFlightThatGoesToPlanDropsNothingThatWasPlaced(t *testing.T) {
+	mustLast := 0
+	for seed := range *flights {
+		r := rand.New(rand.NewPCG(seed, 3))
+		p, c := crowded(t, r), Config{Options: anyOptions(r)}
+		var ground resource.Situation
+		if c.Options.Improve = seed%20 == 0; c.Options.Improve {
+			ground = resource.Improve(p, ground)
+		}
+		durations := c.Durations(p, seed)
+		if c.Options.Tolerance > 0 { // a real machine's reports are never quite on time
+			for i := range durations {
+				durations[i] += timelines.Time(r.IntN(2)) * timelines.Millisecond
+			}
+		}
+		f := fly(p, c, durations)
+		for _, placed := range resource.Solve(p, ground).Placed {
+			if s := f.Status(placed.Request); s.State != flex.Done || s.LetIn {
+				t.Errorf("seed %d, %+v: r%d is %+v", seed, c, placed.Request, s)
+			}
+		}
+		if record := NewRecord(p, f.Executive, nil); !record.OK() {
+			t.Errorf("seed %d, %+v: %v", seed, c, record.Violations)
+		}
+		mustLast += len(f.MustLast())
+	}
+	t.Logf("%d changes of state could not be kept clear", mustLast)
 }
 
 // An overrun may itself pass a limit, but nothing may be started on top of it.
