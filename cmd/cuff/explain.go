@@ -123,7 +123,10 @@ func (f *explainFlags) requests(cmd *cobra.Command, p *resource.Problem, chosen 
 		return cmp.Or(explorer.Run(cmd.Context(), r, chosen...), answer(well))
 	}
 	r.Advise(chosen...)
-	improvable := !well && len(chosen) == 0 && resource.Improvable(p, resource.Situation{})
+	hint := ""
+	if len(chosen) == 0 {
+		hint = improveHint(r.Improvable())
+	}
 	busy.stop()
 
 	words, result := why.Answer{Title: r.Title(), Report: r}, explainResult{[]scheduledRequest{}, []explain.Failure{}}
@@ -140,8 +143,8 @@ func (f *explainFlags) requests(cmd *cobra.Command, p *resource.Problem, chosen 
 			words.Remarks = []string{fmt.Sprintf("Suggestions were sought for the first %d of %d failures. Name a request to get its own.", explain.Affordable(p), len(told))}
 		}
 	}
-	if improvable {
-		words.Remarks = append(words.Remarks, improveHint)
+	if hint != "" {
+		words.Remarks = append(words.Remarks, hint)
 	}
 	for _, id := range told {
 		words.Accounts = append(words.Accounts, r.Account(id))

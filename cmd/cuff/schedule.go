@@ -85,7 +85,8 @@ func (f *scheduleFlags) solve(cmd *cobra.Command, p *resource.Problem) (*explain
 	if f.improve {
 		result.Improved = newImprovement(p, resource.Solve(p, resource.Situation{}), report)
 	} else {
-		result.Improvable = len(report.Failed) > 0 && resource.Improvable(p, situation)
+		more, sure := report.Improvable()
+		result.Improvable, result.hint = more, improveHint(more, sure)
 	}
 	return report, result
 }
@@ -123,6 +124,7 @@ type scheduleResult struct {
 	// Improvable says that --improve would place more, and Improved what it did.
 	Improvable bool         `json:"improvable"`
 	Improved   *improvement `json:"improved,omitempty"`
+	hint       string
 }
 
 type scheduledActivity struct {

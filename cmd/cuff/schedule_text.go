@@ -52,15 +52,24 @@ func (r scheduleResult) print(w io.Writer, p *resource.Problem) error {
 		summary += " 'cuff explain' says more."
 	}
 	t.row(summary)
-	if r.Improvable {
-		t.row(improveHint)
+	if r.hint != "" {
+		t.row(r.hint)
 	} else if r.Improved != nil {
 		t.row(r.Improved.String())
 	}
 	return t.Flush()
 }
 
-const improveHint = "'cuff schedule --improve' would place more, by moving others."
+// improveHint says what --improve could do for a schedule, if anything.
+func improveHint(more, sure bool) string {
+	switch {
+	case more:
+		return "'cuff schedule --improve' would place more, by moving others."
+	case !sure:
+		return "A longer search, with 'cuff schedule --improve', may place more."
+	}
+	return ""
+}
 
 func (m *improvement) String() string {
 	if len(m.Admits) == 0 {

@@ -53,16 +53,22 @@ func All(p *resource.Problem, situation resource.Situation) []Failure {
 type inquiry struct {
 	problem   *resource.Problem
 	situation resource.Situation
+	solved    *resource.Scheduler
 	order     []resource.RequestID
 	turn      []int // by request; 0 for one that is fixed or dropped
 	failures  []Failure
+	rates     map[resource.LevelID][]float64 // of each request
 	// outset has placed nothing. Its problem is draft, whose requests may be edited.
 	outset *resource.Scheduler
 	draft  *resource.Problem
 }
 
-func explainFailures(p *resource.Problem, situation resource.Situation, order []resource.RequestID, result resource.Schedule) []Failure {
-	q := &inquiry{problem: p, situation: situation, order: order, turn: make([]int, len(p.Requests)), failures: make([]Failure, len(result.Failed))}
+func explainFailures(r *Report) []Failure {
+	p, order, result := r.Problem, r.order, r.Schedule
+	q := &inquiry{
+		problem: p, situation: r.Situation, solved: r.solved, order: order, turn: make([]int, len(p.Requests)),
+		failures: make([]Failure, len(result.Failed)), rates: map[resource.LevelID][]float64{},
+	}
 	for i, id := range order {
 		q.turn[id] = i + 1
 	}
@@ -105,7 +111,7 @@ func (q *inquiry) replay(steps func(*Failure) []int, visit func(failure, step in
 	if len(visitors) == 0 {
 		return
 	}
-	s := resource.NewScheduler(q.problem, q.situation)
+	s := q.solved.Again()
 	for step, failures := range visitors {
 		for _, i := range failures {
 			visit(i, step, s)
@@ -148,18 +154,18 @@ func (q *inquiry) findSteps() {
 
 // scene is the schedule at some step, as one request finds it.
 type scene struct {
-	problem   *resource.Problem
+	*inquiry
 	scheduler *resource.Scheduler
 	request   *resource.Request
 	resource.Attempt
-	// schedule has no support, and is filled in only for conflicts.
+	// schedule has no support.
 	schedule resource.Schedule
 }
 
 // examine adds to a failure what a step shows, and returns who is in the way.
 // What ran short at an earlier step stands unless the request's turn shows reasons of its own.
 func (q *inquiry) examine(f *Failure, step int, scheduler *resource.Scheduler) (blockers []resource.RequestID) {
-	s := scene{problem: q.problem, scheduler: scheduler, request: &q.problem.Requests[f.Request], Attempt: scheduler.ProbeWindows(f.Request)}
+	s := scene{q, scheduler, &q.problem.Requests[f.Request], scheduler.ProbeWindows(f.Request), scheduler.Requests()}
 	if len(s.Reasons) > 0 || f.Reasons == nil {
 		f.Reasons, blockers = s.reasons(s.Reasons)
 	}
@@ -174,7 +180,7 @@ func (q *inquiry) examine(f *Failure, step int, scheduler *resource.Scheduler) (
 	if len(s.Final) > 0 && !several {
 		return blockers
 	}
-	s.Attempt, s.schedule = scheduler.Probe(f.Request), scheduler.Requests()
+	s.Attempt = scheduler.Probe(f.Request)
 	var ids []resource.RequestID
 	f.Conflicts, f.Clashes, ids = s.conflicts()
 	if !several {

@@ -1,6 +1,7 @@
 package explain
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 
@@ -36,29 +37,29 @@ func (s scene) reason(r resource.Reason) (Reason, []resource.RequestID) {
 	harms := func(User) bool { return true }
 	switch r.Cause {
 	case resource.NoEnergy:
-		id, end := s.level(r.Subject), min(r.At+s.request.Duration, p.Horizon)
-		course := s.scheduler.CourseAround(id, resource.Bounds{Min: r.At, Max: end})
-		until := lowest(&p.Levels[id], course, end)
-		out.Text = s.describeLevel(id, course, r.At)
-		usage = levelUsage(p, s.scheduler.Within(resource.Bounds{Min: course[0].At, Max: until}), id, course, r.At, until)
+		id := s.level(r.Subject)
+		drain := s.scheduler.Drain(id, resource.Bounds{Min: r.At, Max: min(r.At+s.request.Duration, p.Horizon)})
+		out.Text = cmp.Or(s.describeLimit(id, drain.Start), s.describeEnergy(id, drain.Low))
+		usage = s.levelUsage(id, Usage{From: drain.From, Until: drain.Low.At, SinceFull: drain.Full})
 	case resource.PastLimit:
-		id, until := s.level(r.Subject), min(r.At+s.request.Duration, p.Horizon)
+		id := s.level(r.Subject)
 		course := s.scheduler.Course(id)
-		out.Text = s.describeLevel(id, course, r.At)
-		usage, harms = levelUsage(p, s.scheduler.Requests(), id, course, r.At, until), s.worsens(id, course, r.At)
+		out.Text, harms = cmp.Or(s.describeLimit(id, ValueAt(course, r.At)), s.describeLevel(id)), s.worsens(id, course, r.At)
+		usage = s.levelUsage(id, Usage{From: course[0].At, Until: min(r.At+s.request.Duration, p.Horizon)})
 	case resource.NoPower:
 		id := resource.CapacityID(slices.IndexFunc(p.Capacities, func(c resource.Capacity) bool { return c.Name == r.Subject }))
 		out.Text = fmt.Sprintf("too much power at once: its own %s W, with its heating, the awake time and what runs beside it, would pass the %s W of %s",
 			Amount(max(s.request.Watts, s.request.PeakWatts)), Amount(p.Capacities[id].Limit), r.Subject)
 		span := resource.Bounds{Min: r.At - s.preheat(r.At), Max: r.At + s.request.Duration}
-		usage = CapacityUsage(p, s.scheduler.Within(span), id, busiest(s.scheduler.UseWithin(id, span), span.Min, span.Max))
+		at := busiest(s.scheduler.UseWithin(id, span), span.Min, span.Max)
+		usage = CapacityUsage(p, resource.Schedule{Placed: s.schedule.Placed, Support: s.scheduler.Overhead(resource.Bounds{Min: at, Max: at + 1})}, id, at)
 	default:
 		out.Text = s.describeSupport(r)
 	}
 	if len(usage.Users) == 0 {
 		return out, nil
 	}
-	usage.Users, out.Usage = slices.Clone(usage.Users[:min(len(usage.Users), mostUsers)]), &usage
+	usage.Users, out.Usage = usage.Users[:min(len(usage.Users), mostUsers)], &usage
 	var ids []resource.RequestID
 	for _, u := range usage.Users {
 		if u.request != resource.None && harms(u) {
@@ -97,18 +98,13 @@ func (s scene) preheat(start resource.Time) (longest resource.Time) {
 	return longest
 }
 
-// lowest returns when a battery is lowest from a time until it is next full,
-// which is when more drawn before that time would be missed.
-func lowest(l *resource.Level, course []resource.Sample, from resource.Time) resource.Time {
-	low := resource.Sample{At: from, Value: ValueAt(course, from)}
-	for _, sample := range course {
-		if sample.At > from && sample.Value >= l.Ceiling {
-			break
-		} else if sample.At > from && sample.Value < low.Value {
-			low = sample
-		}
+// levelUsage fills in the largest users of a level over a usage's period.
+func (s scene) levelUsage(id resource.LevelID, u Usage) Usage {
+	if s.rates[id] == nil {
+		s.rates[id] = levelRates(s.problem, id)
 	}
-	return low.At
+	u.tally(s.problem, id, s.rates[id], s.schedule.Placed, s.scheduler.Overhead(resource.Bounds{Min: u.From, Max: u.Until}), mostUsers)
+	return u
 }
 
 // busiest returns when a capacity's use is highest between two times.

@@ -31,7 +31,7 @@ func New(p *resource.Problem, situation resource.Situation) *Report {
 	for s.Step() {
 	}
 	r := &Report{Problem: p, Situation: situation, Schedule: s.Schedule(), solved: s, order: s.Order()}
-	r.starts, r.Failed = starts(p, r.Schedule), explainFailures(p, situation, r.order, r.Schedule)
+	r.starts, r.Failed = starts(p, r.Schedule), explainFailures(r)
 	return r
 }
 
@@ -48,6 +48,9 @@ func (r *Report) Order() []resource.RequestID { return r.order }
 
 // Course returns a level's values under the schedule, to be joined by straight lines.
 func (r *Report) Course(id resource.LevelID) []resource.Sample { return r.solved.Course(id) }
+
+// Improvable reports whether resource.Improve would place more requests, and whether that answer is sure.
+func (r *Report) Improvable() (more, sure bool) { return r.solved.Improvable() }
 
 // Start returns when a request starts, if it is placed.
 func (r *Report) Start(id resource.RequestID) (resource.Time, bool) {

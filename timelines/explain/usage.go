@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"math"
 	"slices"
+	"sort"
 
 	"github.com/cuff/cuff/timelines/resource"
 )
@@ -27,33 +28,35 @@ type User struct {
 	end     resource.Time // of the request
 }
 
-func (u *Usage) addRequest(p *resource.Problem, o resource.Placement, amount float64) {
-	if amount != 0 {
-		u.Users = append(u.Users, User{p.Requests[o.Request].Name, amount, o.Request, o.End})
+// add puts a user in its place by size, and keeps no more than some.
+func (u *Usage) add(user User, most int) {
+	i := sort.Search(len(u.Users), func(i int) bool { return math.Abs(u.Users[i].Amount) < math.Abs(user.Amount) })
+	if user.Amount != 0 && i < most {
+		u.Users = slices.Insert(u.Users[:min(len(u.Users), most-1)], i, user)
 	}
 }
 
 // addSupport adds a user for each heater, and for each agent's being awake.
-func (u *Usage) addSupport(p *resource.Problem, support []resource.Support, amount func(resource.Support) float64) {
-	var firsts []resource.Support // of each user so far
-	requests := len(u.Users)
+func (u *Usage) addSupport(p *resource.Problem, support []resource.Support, most int, amount func(resource.Support) float64) {
+	type sum struct {
+		resource.Support
+		amount float64
+	}
+	var sums []sum
 	for _, s := range support {
 		used := amount(s)
 		if used <= 0 {
 			continue
 		}
-		i := slices.IndexFunc(firsts, func(o resource.Support) bool { return o.Agent == s.Agent && o.Heater == s.Heater })
+		i := slices.IndexFunc(sums, func(o sum) bool { return o.Agent == s.Agent && o.Heater == s.Heater })
 		if i < 0 {
-			i, firsts = len(firsts), append(firsts, s)
-			u.Users = append(u.Users, User{Name: supportName(p, s), request: resource.None})
+			i, sums = len(sums), append(sums, sum{Support: s})
 		}
-		u.Users[requests+i].Amount += used
+		sums[i].amount += used
 	}
-}
-
-func (u *Usage) sorted() Usage {
-	slices.SortStableFunc(u.Users, func(a, b User) int { return cmp.Compare(math.Abs(b.Amount), math.Abs(a.Amount)) })
-	return *u
+	for _, s := range sums {
+		u.add(User{Name: supportName(p, s.Support), Amount: s.amount, request: resource.None}, most)
+	}
 }
 
 func supportName(p *resource.Problem, s resource.Support) string {
@@ -66,44 +69,56 @@ func supportName(p *resource.Problem, s resource.Support) string {
 // LevelUsage returns who has drawn on a battery from when it was last full until
 // a time, or who has changed another level since the start of its course.
 func LevelUsage(p *resource.Problem, schedule resource.Schedule, id resource.LevelID, course []resource.Sample, at resource.Time) Usage {
-	return levelUsage(p, schedule, id, course, at, at)
+	level := &p.Levels[id]
+	u := Usage{From: course[0].At, Until: at}
+	for _, sample := range append(slices.Clip(course), resource.Sample{At: at, Value: ValueAt(course, at)}) {
+		if level.Kind == resource.Energy && sample.At <= at && sample.Value >= level.Ceiling {
+			u.From, u.SinceFull = sample.At, true
+		}
+	}
+	u.tally(p, id, levelRates(p, id), schedule.Placed, schedule.Support, math.MaxInt)
+	return u
 }
 
-func levelUsage(p *resource.Problem, schedule resource.Schedule, id resource.LevelID, course []resource.Sample, at, until resource.Time) Usage {
-	level := &p.Levels[id]
-	u, sign := Usage{From: course[0].At, Until: until, Unit: level.Unit}, 1.0
-	if level.Kind == resource.Energy {
-		sign = -1
-		for _, sample := range append(slices.Clip(course), resource.Sample{At: at, Value: ValueAt(course, at)}) {
-			if sample.At <= at && sample.Value >= level.Ceiling {
-				u.From, u.SinceFull = sample.At, true
-			}
-		}
-	}
-	seconds := func(start, end resource.Time) float64 {
-		return float64(max(0, min(end, until)-max(start, u.From))) / 1e6
-	}
-	for _, o := range schedule.Placed {
-		r, rate := &p.Requests[o.Request], 0.0
+// levelRates returns how fast each request draws on a battery, or changes another level.
+func levelRates(p *resource.Problem, id resource.LevelID) []float64 {
+	rates, battery := make([]float64, len(p.Requests)), p.Levels[id].Kind == resource.Energy
+	for i := range p.Requests {
+		r := &p.Requests[i]
 		if p.Agents[r.Agent].Battery == id {
-			rate = r.Watts / 3600
+			rates[i] = r.Watts / 3600
 		}
 		for _, own := range r.Rates {
-			if own.Level == id {
-				rate += sign * own.Rate
+			if own.Level == id && battery {
+				rates[i] = max(0, rates[i]-own.Rate)
+			} else if own.Level == id {
+				rates[i] += own.Rate
 			}
 		}
-		if rate > 0 || level.Kind != resource.Energy {
-			u.addRequest(p, o, rate*seconds(o.Start, o.End))
+	}
+	return rates
+}
+
+// tally fills in the largest users of a level over the usage's period.
+func (u *Usage) tally(p *resource.Problem, id resource.LevelID, rates []float64, placed []resource.Placement, support []resource.Support, most int) {
+	u.Unit = p.Levels[id].Unit
+	from, until := u.From, u.Until
+	seconds := func(start, end resource.Time) float64 { return float64(max(0, min(end, until)-max(start, from))) / 1e6 }
+	least := 0.0 // that a new user must pass
+	for _, o := range placed {
+		if amount := rates[o.Request] * seconds(o.Start, o.End); math.Abs(amount) > least {
+			u.add(User{p.Requests[o.Request].Name, amount, o.Request, o.End}, most)
+			if len(u.Users) == most {
+				least = math.Abs(u.Users[most-1].Amount)
+			}
 		}
 	}
-	u.addSupport(p, schedule.Support, func(s resource.Support) float64 {
+	u.addSupport(p, support, most, func(s resource.Support) float64 {
 		if p.Agents[s.Agent].Battery != id {
 			return 0
 		}
 		return p.Watts(s) / 3600 * seconds(s.Min, s.Max)
 	})
-	return u.sorted()
 }
 
 // CapacityUsage returns who holds some of a capacity at a time.
@@ -125,15 +140,15 @@ func CapacityUsage(p *resource.Problem, schedule resource.Schedule, id resource.
 				amount += c.Amount
 			}
 		}
-		u.addRequest(p, o, amount)
+		u.add(User{r.Name, amount, o.Request, o.End}, math.MaxInt)
 	}
-	u.addSupport(p, schedule.Support, func(s resource.Support) float64 {
+	u.addSupport(p, schedule.Support, math.MaxInt, func(s resource.Support) float64 {
 		if at < s.Min || at >= s.Max || p.Agents[s.Agent].Power != id {
 			return 0
 		}
 		return p.Watts(s)
 	})
-	return u.sorted()
+	return u
 }
 
 // ValueAt returns a level's value at a time of its course.

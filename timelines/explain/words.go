@@ -120,8 +120,9 @@ func (s scene) describeDependency(name string) string {
 	return text + ", which is not placed"
 }
 
-func (s scene) describeLevel(id resource.LevelID, course []resource.Sample, at resource.Time) string {
-	l, value := &s.problem.Levels[id], ValueAt(course, at)
+// describeLimit says how a level's value is wrong for the request to start, if it is.
+func (s scene) describeLimit(id resource.LevelID, value float64) string {
+	l := &s.problem.Levels[id]
 	for _, limit := range s.request.Limits {
 		if limit.Level == id && value < limit.Min {
 			return fmt.Sprintf("%s is at %s, and it needs at least %s to start", l.Name, quantity(value, l.Unit), quantity(limit.Min, l.Unit))
@@ -129,11 +130,17 @@ func (s scene) describeLevel(id resource.LevelID, course []resource.Sample, at r
 			return fmt.Sprintf("%s is at %s, and it needs at most %s to start", l.Name, quantity(value, l.Unit), quantity(limit.Max, l.Unit))
 		}
 	}
-	if l.Kind == resource.Energy {
-		low := lowest(l, course, min(at+s.request.Duration, s.problem.Horizon))
-		return fmt.Sprintf("not enough energy: it takes %s Wh before any heating and awake time, and without it %s is down to %s Wh at %s, against a minimum of %s Wh",
-			Amount(s.request.Watts*float64(s.request.Duration)/3600e6), l.Name, Amount(ValueAt(course, low)), Clock(low), Amount(l.Min))
-	}
+	return ""
+}
+
+func (s scene) describeEnergy(id resource.LevelID, low resource.Sample) string {
+	l := &s.problem.Levels[id]
+	return fmt.Sprintf("not enough energy: it takes %s Wh before any heating and awake time, and without it %s is down to %s Wh at %s, against a minimum of %s Wh",
+		Amount(s.request.Watts*float64(s.request.Duration)/3600e6), l.Name, Amount(low.Value), Clock(low.At), Amount(l.Min))
+}
+
+func (s scene) describeLevel(id resource.LevelID) string {
+	l := &s.problem.Levels[id]
 	if falls(s.request, id) {
 		return fmt.Sprintf("%s would fall below its minimum of %s", l.Name, quantity(l.Min, l.Unit))
 	}

@@ -11,9 +11,10 @@ import (
 const (
 	baseWork       = 1_000_000
 	workPerRequest = 1000
-	// Improvable searches as far as Improve for a problem of up to thorough requests, and otherwise spends glanceWork.
+	// Improvable searches as far as Improve for a problem of up to thorough requests, and otherwise
+	// only glances: the more requests, the less, as all else then takes longer.
 	thorough   = 100
-	glanceWork = 20_000
+	glanceWork = 3_000_000
 )
 
 // Improve searches for a better schedule than Solve's, by moving placed requests
@@ -21,28 +22,29 @@ const (
 // unchanged if it finds none. The result never has fewer requests, and lacks one of
 // Solve's only for the sake of another whose priority is as high or higher.
 func Improve(p *Problem, situation Situation) Situation {
-	x := newSearch(p, situation)
+	x := newSearch(NewScheduler(p, situation))
 	if best := x.best(); best != x.plain {
 		situation.Planned = slices.Clone(x.movable(best))
 	}
 	return situation
 }
 
-// Improvable reports whether Improve would place more requests than Solve. It
-// never says so wrongly, but past 100 requests it searches only briefly.
-func Improvable(p *Problem, situation Situation) bool {
-	x := newSearch(p, situation)
-	small := len(x.empty.order) <= thorough
+// Improvable takes any steps that are left, and reports whether Improve would place
+// more requests. Past 100 requests it searches only briefly, so a no is not sure.
+func (s *Scheduler) Improvable() (more, sure bool) {
+	x := newSearch(s)
+	small := len(s.order) <= thorough
 	x.work = x.budget()
 	if !small {
-		x.work = glanceWork
+		x.work = glanceWork / len(s.order)
 	}
-	for _, id := range x.plain.failed {
-		if x.admit(x.plain, id) != nil {
-			return true
-		}
+	if slices.ContainsFunc(s.failed, func(id RequestID) bool { return x.admit(s, id) != nil }) {
+		return true, true
 	}
-	return small && len(x.plain.failed) > 0 && len(x.byPriority().placements) > len(x.plain.placements)
+	if !small || len(s.failed) == 0 {
+		return false, len(s.failed) == 0
+	}
+	return len(x.byPriority().placements) > len(s.placements), true
 }
 
 // search improves one problem's schedule.
@@ -53,12 +55,10 @@ type search struct {
 	work         int // that is left
 }
 
-func newSearch(p *Problem, situation Situation) *search {
-	x := &search{empty: NewScheduler(p, situation)}
-	x.plain = x.empty.clone()
-	for x.plain.Step() {
+func newSearch(plain *Scheduler) *search {
+	for plain.Step() {
 	}
-	return x
+	return &search{empty: NewScheduler(plain.problem, plain.situation), plain: plain}
 }
 
 func (x *search) budget() int { return baseWork + workPerRequest*len(x.empty.order) }

@@ -27,45 +27,78 @@ func (s *Scheduler) probe(id RequestID, starts Bounds) Attempt {
 
 // Fits reports whether Probe would place a request, and is quicker still.
 func (s *Scheduler) Fits(id RequestID) bool {
-	_, ok := s.find(id, aim{}, s.rank[id])
-	return ok
+	starts, r := s.hull(id), &s.problem.Requests[id]
+	if starts.Min > starts.Max {
+		return false
+	}
+	final := meet(s.valid(id, starts, s.rank[id]))
+	works := func(c candidate) bool {
+		_, ok := s.try(id, c.start)
+		return ok
+	}
+	if len(final) == 0 {
+		return false
+	}
+	if slices.ContainsFunc(s.candidates(r, final, aim{}, false), works) {
+		return true
+	}
+	defer s.survey(r, final).clear()
+	return !s.outlay.starves(r) && slices.ContainsFunc(s.candidates(r, final, aim{}, true), works)
+}
+
+// Again returns a scheduler at the first step, which takes this one's steps again without searching.
+func (s *Scheduler) Again() *Scheduler {
+	again := NewScheduler(s.problem, s.situation)
+	again.guide = s
+	return again
 }
 
 // Schedule returns the result so far.
 func (s *Scheduler) Schedule() Schedule {
-	schedule := s.Within(always)
-	schedule.Failed = slices.Clone(s.failed)
-	return schedule
-}
-
-// Requests is Schedule without the support, which takes time to put in order.
-func (s *Scheduler) Requests() Schedule {
-	return Schedule{Placed: slices.Clone(s.placements), Failed: slices.Clone(s.failed)}
-}
-
-// Within returns the requests and support so far that meet a span of time, and no failures.
-func (s *Scheduler) Within(span Bounds) Schedule {
-	var part Schedule
-	for _, p := range s.placements {
-		if p.End >= span.Min && p.Start <= span.Max {
-			part.Placed = append(part.Placed, p)
+	support := slices.Clone(s.heats)
+	for i, periods := range s.awake {
+		support = slices.Grow(support, 3*len(periods))
+		for _, period := range periods {
+			support = s.problem.appendAwake(support, AgentID(i), period)
 		}
 	}
-	for _, h := range s.heats {
-		if h.Max >= span.Min && h.Min <= span.Max {
-			part.Support = append(part.Support, h)
+	return Schedule{slices.Clone(s.placements), slices.Clone(s.failed), byStart(support)}
+}
+
+// Requests is Schedule without its support, and costs nothing. The caller must not change it.
+func (s *Scheduler) Requests() Schedule {
+	return Schedule{Placed: slices.Clip(s.placements), Failed: slices.Clip(s.failed)}
+}
+
+// Overhead sums up the support so far within a span of time. It has one entry for
+// each agent's being awake, and each heater's preheating and maintenance, which
+// begins with the span and lasts as long as they all do.
+func (s *Scheduler) Overhead(span Bounds) []Support {
+	overlap := func(b Bounds) Time { return max(0, min(b.Max, span.Max)-max(b.Min, span.Min)) }
+	none := timelines.Exactly(span.Min)
+	var sums []Support
+	for i, h := range s.problem.Heaters {
+		sums = append(sums, Support{Preheating, h.Agent, HeaterID(i), None, none}, Support{Maintenance, h.Agent, HeaterID(i), None, none})
+	}
+	for i := range s.heats {
+		h := &s.heats[i]
+		if length := overlap(h.Bounds); length > 0 && h.Kind == Preheating {
+			sums[2*h.Heater].Max += length
+		} else {
+			sums[2*h.Heater+1].Max += length
 		}
 	}
 	for i, periods := range s.awake {
+		sum := Support{Awake, AgentID(i), None, None, none}
 		for _, period := range periods.from(span.Min) {
 			if period.Min > span.Max {
 				break
 			}
-			part.Support = s.problem.appendAwake(part.Support, AgentID(i), period)
+			sum.Max += overlap(period)
 		}
+		sums = append(sums, sum)
 	}
-	part.Support = byStart(part.Support)
-	return part
+	return slices.DeleteFunc(sums, func(sum Support) bool { return sum.Width() == 0 })
 }
 
 // byStart returns support in order of time, and otherwise in the order given.
@@ -102,11 +135,10 @@ func (p *Problem) appendAwake(support []Support, agent AgentID, period Bounds) [
 }
 
 // Course returns a level's values so far, to be joined by straight lines.
-func (s *Scheduler) Course(id LevelID) []Sample { return s.gauges[id].course(always) }
+func (s *Scheduler) Course(id LevelID) []Sample { return s.gauges[id].course() }
 
-// CourseAround is the part of Course that covers a span, from the last time
-// before it that the level is at its ceiling to the first time after.
-func (s *Scheduler) CourseAround(id LevelID, span Bounds) []Sample { return s.gauges[id].course(span) }
+// Drain returns how a battery fares around a span of time.
+func (s *Scheduler) Drain(id LevelID, span Bounds) Drain { return s.gauges[id].drain(span) }
 
 // Use returns a capacity's use so far. Each value holds until the next.
 func (s *Scheduler) Use(id CapacityID) []Sample { return s.uses[id].samples(always) }

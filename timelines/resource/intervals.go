@@ -3,7 +3,6 @@ package resource
 import (
 	"cmp"
 	"slices"
-	"sort"
 )
 
 // Intervals is a set of times, as closed ranges in order that do not meet.
@@ -59,7 +58,16 @@ func outside(within Bounds, barred []Bounds) Intervals {
 
 // from returns the ranges that end at or after a time.
 func (a Intervals) from(t Time) Intervals {
-	return a[sort.Search(len(a), func(i int) bool { return a[i].Max >= t }):]
+	if len(a) == 0 || a[0].Max >= t {
+		return a
+	}
+	skip := 0
+	for n := len(a); n > 1; n -= n / 2 {
+		if a[skip+n/2].Max < t {
+			skip += n / 2
+		}
+	}
+	return a[skip+1:]
 }
 
 // add joins a range to the set.

@@ -215,47 +215,14 @@ func (g *gauge) excess(loads []load, enough float64) float64 {
 	return max(worst, min(r.least, r.value)-value, value-max(r.most, r.value))
 }
 
-// starved reports whether a battery is sure to lack some energy, wherever in a
-// span that is drawn. Until a battery is full, what it has to spare only grows.
-func (g *gauge) starved(span Bounds, energy float64) bool {
-	const margin = 1e-3
-	last := g.at(span.Max)
-	if !math.IsInf(g.Floor, -1) || last.value-last.least > energy-margin-math.Abs(last.value)*1e-9 || last.value >= g.Ceiling {
-		return false
-	}
-	first, full := g.at(span.Min), false
+// spare returns a bound on what a battery could give, wherever in a span that
+// is drawn, or Inf. Until a battery is full, what it has to spare only grows.
+func (g *gauge) spare(span Bounds) float64 {
+	first, last := g.at(span.Min), g.at(span.Max)
+	full := last.value >= g.Ceiling
 	g.rates.between(span, func(i, _ spot) { full = full || g.value(i) >= g.Ceiling })
-	return !full && first.value >= first.least-slack
-}
-
-// Sample is a resource's value at a time.
-type Sample struct {
-	At    Time    `json:"at"`
-	Value float64 `json:"value"`
-}
-
-// course returns the corners of the level's course over a span, and out to
-// either side of it until the level is at its ceiling.
-func (g *gauge) course(span Bounds) []Sample {
-	i := g.rates.find(span.Min)
-	for i != (spot{}) && g.value(i) < g.Ceiling {
-		i = g.rates.previous(i)
+	if full || first.value < first.least-slack || !math.IsInf(g.Floor, -1) {
+		return math.Inf(1)
 	}
-	var samples []Sample
-	for value := g.value(i); ; {
-		s := g.rates.get(i)
-		samples = append(samples, Sample{s.at, value})
-		next, ok := g.rates.next(i)
-		if !ok || s.at > span.Max && value >= g.Ceiling {
-			return samples
-		}
-		until := g.rates.get(next).at
-		then := g.after(value, s.value, until-s.at)
-		if s.value != 0 && (then == g.Ceiling || then == g.Floor) {
-			if at := s.at + Time((then-value)/s.value*1e6); at > s.at && at+1 < until {
-				samples = append(samples, Sample{at, then})
-			}
-		}
-		i, value = next, then
-	}
+	return last.value - last.least + 1e-3 + math.Abs(last.value)*1e-9 // well clear of any rounding
 }

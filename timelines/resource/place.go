@@ -23,13 +23,15 @@ type Attempt struct {
 // note keeps a reason, unless it has its like.
 func (a *Attempt) note(window int, r Reason) {
 	like := func(other Reason) bool { return other.Cause == r.Cause && other.Subject == r.Subject }
+	if window < len(a.ByWindow) && slices.ContainsFunc(a.ByWindow[window], like) {
+		return
+	}
 	for len(a.ByWindow) <= window {
 		a.ByWindow = append(a.ByWindow, nil)
 	}
-	for _, list := range [...]*[]Reason{&a.Reasons, &a.ByWindow[window]} {
-		if !slices.ContainsFunc(*list, like) {
-			*list = append(*list, r)
-		}
+	a.ByWindow[window] = append(a.ByWindow[window], r)
+	if !slices.ContainsFunc(a.Reasons, like) {
+		a.Reasons = append(a.Reasons, r)
 	}
 }
 
@@ -98,7 +100,8 @@ func (s *Scheduler) nearest(id RequestID, final Intervals, aim aim, note func(wi
 	if c := slices.MinFunc(s.candidates(r, final, aim, false), nearer); works(c, c.start) {
 		return c.start, true
 	}
-	if note == nil && s.starved(r, final) {
+	defer s.survey(r, final).clear()
+	if note == nil && s.outlay.starves(r) {
 		return 0, false
 	}
 	candidates := s.candidates(r, final, aim, true)
@@ -119,17 +122,11 @@ func (s *Scheduler) nearest(id RequestID, final Intervals, aim aim, note func(wi
 	return 0, false
 }
 
-// starved reports whether a request's own draw is too much for its battery at every one of some starts.
-func (s *Scheduler) starved(r *Request, starts Intervals) bool {
-	battery := s.problem.Agents[r.Agent].Battery
-	if battery == None || r.Watts <= 0 || slices.ContainsFunc(r.Rates, func(rate Rate) bool { return rate.Level == battery }) {
-		return false
-	}
-	return s.gauges[battery].starved(Bounds{Min: starts[0].Min, Max: starts[len(starts)-1].Max + r.Duration}, r.Watts/3600*seconds(r.Duration))
-}
-
 func nearer(a, b candidate) int {
-	return cmp.Or(cmp.Compare(a.distance, b.distance), cmp.Compare(a.start, b.start))
+	if a.distance != b.distance {
+		return cmp.Compare(a.distance, b.distance)
+	}
+	return cmp.Compare(a.start, b.start)
 }
 
 // candidates lists each valid interval's nearest start to its window's

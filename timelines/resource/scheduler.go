@@ -79,6 +79,8 @@ type Schedule struct {
 // Scheduler places one request at each step, and can be asked about any request in between.
 type Scheduler struct {
 	problem             *Problem
+	situation           Situation
+	guide               *Scheduler // if set, has taken the same steps before
 	notBefore, notAfter Time
 	order               []RequestID
 	planned             []Placement // the first of order
@@ -104,6 +106,7 @@ type Scheduler struct {
 // workspace is memory that each attempt uses again.
 type workspace struct {
 	trial   trial
+	outlay  outlay
 	scratch []Bounds
 	list    []candidate
 }
@@ -119,11 +122,14 @@ func Solve(p *Problem, situation Situation) Schedule {
 // NewScheduler returns a scheduler that has placed only what the situation fixes.
 func NewScheduler(p *Problem, situation Situation) *Scheduler {
 	s := &Scheduler{
-		problem: p, notBefore: situation.NotBefore, notAfter: cmp.Or(situation.NotAfter, timelines.Inf), placed: make([]int32, len(p.Requests)),
+		problem: p, situation: situation, notBefore: situation.NotBefore, notAfter: cmp.Or(situation.NotAfter, timelines.Inf), placed: make([]int32, len(p.Requests)),
 		awake: make([]Intervals, len(p.Agents)), heating: make([]Intervals, len(p.Heaters)), warm: make([]Intervals, len(p.Heaters)),
 		workspace: &workspace{scratch: make([]Bounds, 0, 32)},
 	}
-	s.unsure = p.unsureLevels()
+	if s.notBefore == 0 {
+		s.unsure = p.unsureLevels()
+	}
+	s.uses, s.gauges = make([]steps, 0, len(p.Capacities)), make([]gauge, 0, len(p.Levels))
 	for range p.Capacities {
 		s.uses = append(s.uses, newSteps(0, false))
 	}
@@ -254,12 +260,24 @@ func (s *Scheduler) Step() bool {
 		return false
 	}
 	id := s.order[s.step]
-	asPlanned := s.step < len(s.planned) && s.place(id, aim{exactly, s.planned[s.step].Start})
-	if !asPlanned && !s.place(id, aim{}) {
+	if !s.take(id) {
 		s.failed = append(s.failed, id)
 	}
 	s.step++
 	return true
+}
+
+// take places the request whose turn it is, and reports whether it fits.
+func (s *Scheduler) take(id RequestID) bool {
+	if s.guide == nil || s.step >= s.guide.step {
+		return s.step < len(s.planned) && s.place(id, aim{exactly, s.planned[s.step].Start}) || s.place(id, aim{})
+	}
+	p := s.guide.placement(id)
+	if p != nil {
+		s.try(id, p.Start)
+		s.commit(*p)
+	}
+	return p != nil
 }
 
 // placement returns where a request is placed, or nil.

@@ -69,15 +69,16 @@ func (s *Scheduler) try(id RequestID, start Time) (Reason, bool) {
 			return Reason{cause, agent.Name, start}, false
 		}
 	}
+	powered, drained := s.outlay.judge(t.draws)
 	for i, d := range t.draws {
 		if slices.ContainsFunc(t.draws[:i], func(o draw) bool { return o.agent == d.agent }) {
 			continue
 		}
 		agent := &s.problem.Agents[d.agent]
-		if agent.Power != None && !s.uses[agent.Power].bears(s.peaks(d.agent), s.problem.Capacities[agent.Power].Limit) {
+		if agent.Power != None && !powered && !s.uses[agent.Power].bears(s.peaks(d.agent), s.problem.Capacities[agent.Power].Limit) {
 			return Reason{NoPower, s.problem.Capacities[agent.Power].Name, start}, false
 		}
-		if agent.Battery != None && !s.gauges[agent.Battery].bears(s.flows(r, agent.Battery, span)) {
+		if drained || agent.Battery != None && !s.gauges[agent.Battery].bears(s.flows(r, agent.Battery, span)) {
 			return Reason{NoEnergy, s.problem.Levels[agent.Battery].Name, start}, false
 		}
 	}

@@ -24,8 +24,9 @@ type step struct {
 type steps struct {
 	blocks []block
 	// whole keeps all in one block.
-	whole bool
-	known // of the blocks' entries and exits
+	whole  bool
+	finger int // a block
+	known      // of the blocks' entries and exits
 }
 
 // block is a run of steps, with what a gauge has worked out about them.
@@ -82,19 +83,19 @@ func (s *steps) next(i spot) (spot, bool) {
 	return spot{i.block + 1, 0}, i.block+1 < len(s.blocks)
 }
 
-// previous returns the step before one that is not the first.
-func (s *steps) previous(i spot) spot {
-	if i.step > 0 {
-		return spot{i.block, i.step - 1}
-	}
-	return spot{i.block - 1, len(s.blocks[i.block-1].steps) - 1}
-}
-
-// find returns the step that holds at a time.
+// find returns the step that holds at a time. It is most of the cost of trying
+// a start, so it looks first in the block of the last step that it found.
 func (s *steps) find(t Time) spot {
-	b := sort.Search(len(s.blocks)-1, func(i int) bool { return s.blocks[i+1].from > t })
-	list := s.blocks[b].steps
-	return spot{b, sort.Search(len(list)-1, func(i int) bool { return list[i+1].at > t })}
+	if b := s.finger; t < s.blocks[b].from || b+1 < len(s.blocks) && t >= s.blocks[b+1].from {
+		s.finger = sort.Search(len(s.blocks)-1, func(i int) bool { return s.blocks[i+1].from > t })
+	}
+	list, found := s.blocks[s.finger].steps, 0
+	for n := len(list); n > 1; n -= n / 2 {
+		if list[found+n/2].at <= t {
+			found += n / 2
+		}
+	}
+	return spot{s.finger, found}
 }
 
 // cut returns the step that starts at a time, and makes one if need be.
