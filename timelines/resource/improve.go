@@ -11,10 +11,8 @@ import (
 const (
 	baseWork       = 1_000_000
 	workPerRequest = 1000
-	// Improvable searches as far as Improve for a problem of up to thorough requests, and otherwise
-	// only glances: the more requests, the less, as all else then takes longer.
-	thorough   = 100
-	glanceWork = 3_000_000
+	// glanceWork is for Improvable. Past glanceSize requests it has less, as all else then takes longer.
+	glanceWork, glanceSize = 200_000, 120
 )
 
 // Improve searches for a better schedule than Solve's, by moving placed requests
@@ -30,21 +28,18 @@ func Improve(p *Problem, situation Situation) Situation {
 }
 
 // Improvable takes any steps that are left, and reports whether Improve would place
-// more requests. Past 100 requests it searches only briefly, so a no is not sure.
+// more requests. It searches only briefly, and if that was not to the end, its no is not sure.
 func (s *Scheduler) Improvable() (more, sure bool) {
-	x := newSearch(s)
-	small := len(s.order) <= thorough
-	x.work = x.budget()
-	if !small {
-		x.work = glanceWork / len(s.order)
-	}
+	x, size := newSearch(s), max(len(s.order), glanceSize)
+	x.work = glanceWork * glanceSize / size * glanceSize / size
 	if slices.ContainsFunc(s.failed, func(id RequestID) bool { return x.admit(s, id) != nil }) {
 		return true, true
 	}
-	if !small || len(s.failed) == 0 {
+	if len(s.failed) == 0 || x.work <= 0 {
 		return false, len(s.failed) == 0
 	}
-	return len(x.byPriority().placements) > len(s.placements), true
+	more = len(x.byPriority().placements) > len(s.placements)
+	return more && x.work > 0, x.work > 0
 }
 
 // search improves one problem's schedule.
@@ -73,6 +68,7 @@ func (x *search) best() *Scheduler {
 	if len(kept.placements) == len(x.plain.placements)+len(x.plain.failed) {
 		return kept
 	}
+	x.work = x.budget()
 	strict := x.byPriority()
 	enough := len(strict.placements) > len(x.plain.placements) || len(strict.placements) >= len(kept.placements)
 	if enough && x.empty.problem.Outranks(strict.placements, kept.placements) {
@@ -83,7 +79,6 @@ func (x *search) best() *Scheduler {
 
 // byPriority takes each request in its turn, and moves those before it if that lets it in.
 func (x *search) byPriority() *Scheduler {
-	x.work = x.budget()
 	s := x.empty.clone()
 	var again []RequestID
 	for _, id := range s.order {

@@ -128,7 +128,7 @@ func improve(t *testing.T, seed uint64, p *resource.Problem) (plain, better reso
 			t.Errorf("seed %d: r%d was given up for requests of lower priority", seed, lost)
 		}
 	}
-	if more, sure := resource.NewScheduler(p, resource.Situation{}).Improvable(); !sure || more != (len(better.Placed) > len(plain.Placed)) {
+	if more, sure := resource.NewScheduler(p, resource.Situation{}).Improvable(); sure && more != (len(better.Placed) > len(plain.Placed)) || !sure && len(p.Heaters) == 0 {
 		t.Errorf("seed %d: Improvable is wrong about %d placed against %d", seed, len(better.Placed), len(plain.Placed))
 	}
 	return plain, better

@@ -26,12 +26,14 @@ func (s *Scheduler) probe(id RequestID, starts Bounds) Attempt {
 }
 
 // Fits reports whether Probe would place a request, and is quicker still.
-func (s *Scheduler) Fits(id RequestID) bool {
+func (s *Scheduler) Fits(id RequestID) bool { return s.fits(id, s.rank[id]) }
+
+func (s *Scheduler) fits(id RequestID, turn int32) bool {
 	starts, r := s.hull(id), &s.problem.Requests[id]
 	if starts.Min > starts.Max {
 		return false
 	}
-	final := meet(s.valid(id, starts, s.rank[id]))
+	final := meet(s.valid(id, starts, turn))
 	works := func(c candidate) bool {
 		_, ok := s.try(id, c.start)
 		return ok

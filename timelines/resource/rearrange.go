@@ -34,6 +34,10 @@ func (x *search) admit(s *Scheduler, id RequestID) *Scheduler {
 	}
 	for ; tries > 0 && x.work > 0; tries-- {
 		base, moves := x.lift(s, x.neighbours(s, id))
+		requests := s.problem.Requests
+		if !slices.ContainsFunc(moves, func(m move) bool { return requests[m.id].mayHelp(&requests[id]) }) && !base.fits(id, 0) {
+			continue
+		}
 		moves = slices.Insert(moves, 0, move{id: id})
 		if with := x.shuffle(s, base, moves); with != nil {
 			return x.settle(base, with)
@@ -106,6 +110,14 @@ func (r *Request) competes(other *Request) bool {
 // leans reports whether a request may come to fit once another is placed.
 func (r *Request) leans() bool {
 	return len(r.After)+len(r.During)+len(r.Needs)+len(r.Sets)+len(r.Rates)+len(r.Limits)+len(r.Heaters) > 0 || r.UHF.Within != ""
+}
+
+// mayHelp reports whether placing a request might let another in. It errs toward yes.
+func (r *Request) mayHelp(other *Request) bool {
+	return len(other.After)+len(other.During) > 0 || other.RidesOn(r) ||
+		len(r.Sets) > 0 && len(other.Needs)+len(other.Sets) > 0 ||
+		slices.ContainsFunc(r.Heaters, func(h HeaterID) bool { return slices.Contains(other.Heaters, h) }) ||
+		len(r.Rates) > 0 || len(other.Limits) > 0
 }
 
 // lift returns a schedule without some requests, nor those that lean on them, and all these in order of time.
