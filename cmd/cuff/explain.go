@@ -143,6 +143,9 @@ func (f *explainFlags) requests(cmd *cobra.Command, p *resource.Problem, chosen 
 			words.Remarks = []string{fmt.Sprintf("Suggestions were sought for the first %d of %d failures. Name a request to get its own.", explain.Affordable(p), len(told))}
 		}
 	}
+	if p.Clock != 0 {
+		words.Remarks = append(words.Remarks, "Times count from the start, which is "+explain.Clock(p.Clock)+" by the clock.")
+	}
 	if hint != "" {
 		words.Remarks = append(words.Remarks, hint)
 	}

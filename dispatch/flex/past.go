@@ -43,7 +43,7 @@ func (x *Executive) fold() {
 		return
 	}
 	old.levels = resource.NewScheduler(x.problem, resource.Situation{
-		Fixed: x.placements(Done, Running, Failed), Measured: old.levels, MeasuredAt: old.at, Only: []resource.RequestID{},
+		NotBefore: x.now, Fixed: x.placements(Done, Running, Failed), Measured: old.levels, MeasuredAt: old.at, Only: []resource.RequestID{},
 		Support: slices.DeleteFunc(slices.Clone(x.support), func(s resource.Support) bool { return s.Min >= x.now }),
 	}).Levels(x.now)
 	old.at = x.now

@@ -124,7 +124,7 @@ func (f *flight) dropped(id resource.RequestID, a *Activity) {
 		if i := slices.IndexFunc(placed, func(o resource.Placement) bool { return o.Request == id }); i >= 0 {
 			first = n + 1
 			a.Causes = []Cause{{NoRoom, r.Name, fmt.Sprintf("it lost its place: at %s it was still to start at %s", clock(run.At), clock(placed[i].Start))}}
-		} else if run.Situation.NotBefore <= closes {
+		} else if run.Situation.NotBefore <= closes && considers(run, id) {
 			last = n
 		}
 	}
@@ -132,6 +132,9 @@ func (f *flight) dropped(id resource.RequestID, a *Activity) {
 		a.Causes = []Cause{{NoRoom, r.Name, "no schedule had room for it"}}
 	} else {
 		a.Causes = append(a.Causes, f.overruns(f.Runs[first-1].At, first)...)
+	}
+	for first < len(f.Runs) && !considers(f.Runs[first], id) {
+		first++
 	}
 	if f.advice--; first < len(f.Runs) {
 		a.Dropped = f.rescheduling(first, id, f.advice >= 0)
@@ -142,6 +145,11 @@ func (f *flight) dropped(id resource.RequestID, a *Activity) {
 	if f.Until < closes {
 		a.Causes = append(a.Causes, halt(f.journal, clock(f.Until))...)
 	}
+}
+
+// considers reports whether a request was within a run's lookahead.
+func considers(run *flex.Run, id resource.RequestID) bool {
+	return run.Situation.Only == nil || slices.Contains(run.Situation.Only, id)
 }
 
 // overruns returns the requests that were past their time between a moment and a later run of the scheduler.
@@ -162,7 +170,7 @@ func (f *flight) overruns(from timelines.Time, run int) (causes []Cause) {
 func (f *flight) rescheduling(number int, id resource.RequestID, advise bool) *Rescheduling {
 	run := f.Runs[number]
 	if f.reports[number] == nil {
-		f.reports[number] = explain.New(f.Problem, run.Situation)
+		f.reports[number] = explain.New(f.Problem, run.Basis())
 	}
 	report := f.reports[number]
 	failure := report.Failure(id)

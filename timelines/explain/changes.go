@@ -108,11 +108,13 @@ func (a *adviser) below(priority int) []resource.RequestID {
 // mostCut is the share of its duration or power past which a request is no longer the same.
 const mostCut = 0.75
 
-// shorten keeps the amounts that the file gives as totals, such as the data stored.
+// shorten keeps the amounts that the file gives as totals, such as the data
+// stored, and the lower end of a range for as long as that is the lower.
 func (a *adviser) shorten() {
 	by := func(seconds int64) func(*resource.Request) {
 		return func(r *resource.Request) {
-			r.Duration -= resource.Time(seconds) * timelines.Second
+			cut := resource.Time(seconds) * timelines.Second
+			r.Duration, r.Spread = r.Duration-cut, max(r.Spread-cut, 0)
 			r.Rates = slices.Clone(r.Rates)
 			for i, rate := range r.Rates {
 				if rate.Total != 0 {
@@ -124,7 +126,11 @@ func (a *adviser) shorten() {
 	if n, ok := least(int64(a.request.Duration.Seconds()*mostCut), func(n int64) bool { return a.probe(by(n)).Placed }); ok {
 		cut := resource.Time(n) * timelines.Second
 		left := a.request.Duration - cut
-		a.confirm(a.own(Shorten, value(left.Seconds()), fmt.Sprintf("shorten %s by %v, to %v", a.request.Name, cut, left), by(n), "duration"))
+		to := left.String()
+		if a.request.Spread > cut {
+			to = fmt.Sprintf("[%v, %v]", a.request.Duration-a.request.Spread, left)
+		}
+		a.confirm(a.own(Shorten, value(left.Seconds()), fmt.Sprintf("shorten %s by %v, to %s", a.request.Name, cut, to), by(n), "duration"))
 	}
 }
 

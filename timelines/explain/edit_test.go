@@ -37,7 +37,7 @@ func randomFile(seed uint64) []byte {
 		}
 		other := fmt.Sprintf(`["r%d"]`, r.IntN(max(i, 1)))
 		keys := []string{
-			fmt.Sprintf(`"name": "r%d", "duration": %d%s, "windows": [%s]`, i, 300+r.IntN(3000), one("", "", ".5"), strings.Join(windows, ", ")),
+			fmt.Sprintf(`"name": "r%d", "duration": %s, "windows": [%s]`, i, fmt.Sprintf(one("%d", "%d", "%d", "%d.5", "[280, %d]"), 300+r.IntN(3000)), strings.Join(windows, ", ")),
 			one("", fmt.Sprintf(`"priority": %d`, i/2), fmt.Sprintf(`"priority": %d`, i/2), fmt.Sprintf(`"priority": %d`, i/2)),
 			one("", `"watts": 40`, `"watts": 120.25`, `"watts": 230`, `"watts": 60, "peak_watts": 250`, `"watts": 200, "peak_watts": 210`),
 			one("", `"claims": ["arm"]`, `"claims": ["engines"]`, `"claims": ["arm", {"engines": 2}]`),
@@ -87,6 +87,7 @@ var edits = map[string]func(f file, words []string){
 		}
 	},
 	`shorten (\w+) by \S+, to (\S+)`:               func(f file, w []string) { f.request(w[1])["duration"] = w[2] },
+	`shorten (\w+) by \S+, to \[(\S+), (\S+)\]`:    func(f file, w []string) { f.request(w[1])["duration"] = w[2:] },
 	`cut (\w+)'s mean power from \S+ W to (\S+) W`: func(f file, w []string) { f.request(w[1])["watts"] = json.Number(w[2]) },
 	`cut (\w+)'s peak power from \S+ W to (\S+) W(, and its mean with it)?`: func(f file, w []string) {
 		f.request(w[1])["peak_watts"] = json.Number(w[2])

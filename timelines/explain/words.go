@@ -108,11 +108,16 @@ func (s scene) describe(part Part) string {
 func (s scene) describeDependency(name string) string {
 	is := func(id resource.RequestID) bool { return s.problem.Requests[id].Name == name }
 	text := "it must run during " + name
-	if slices.ContainsFunc(s.request.After, is) {
+	follows := slices.ContainsFunc(s.request.After, is)
+	if follows {
 		text = "it must follow " + name
 	}
 	if i := slices.IndexFunc(s.schedule.Placed, func(o resource.Placement) bool { return is(o.Request) }); i >= 0 {
-		return fmt.Sprintf("%s, which runs %s–%s", text, Clock(s.schedule.Placed[i].Start), Clock(s.schedule.Placed[i].End))
+		o := s.schedule.Placed[i]
+		if spread := s.problem.Requests[o.Request].Spread; spread > 0 && !follows {
+			return fmt.Sprintf("%s, which is sure to run only %s–%s", text, Clock(o.Start), Clock(max(o.Start, o.End-spread)))
+		}
+		return fmt.Sprintf("%s, which runs %s–%s", text, Clock(o.Start), Clock(o.End))
 	}
 	if !slices.ContainsFunc(s.schedule.Failed, is) && slices.ContainsFunc(s.scheduler.Order(), is) {
 		return text + ", which has a later turn and so is not placed yet"
@@ -141,10 +146,18 @@ func (s scene) describeEnergy(id resource.LevelID, low resource.Sample) string {
 
 func (s scene) describeLevel(id resource.LevelID) string {
 	l := &s.problem.Levels[id]
-	if falls(s.request, id) {
-		return fmt.Sprintf("%s would fall below its minimum of %s", l.Name, quantity(l.Min, l.Unit))
+	lowers := falls(s.request, id)
+	text := fmt.Sprintf("%s would rise above its maximum of %s", l.Name, quantity(l.Max, l.Unit))
+	if lowers {
+		text = fmt.Sprintf("%s would fall below its minimum of %s", l.Name, quantity(l.Min, l.Unit))
 	}
-	return fmt.Sprintf("%s would rise above its maximum of %s", l.Name, quantity(l.Max, l.Unit))
+	unsure := s.placed(func(_ resource.Placement, other *resource.Request) bool {
+		return other.Spread > 0 && slices.ContainsFunc(other.Rates, func(rate resource.Rate) bool { return rate.Level == id && (rate.Rate < 0) != lowers })
+	})
+	if len(unsure) > 0 {
+		text += ", counting on only the shortest time of " + list(names(s.problem, unsure), 3)
+	}
+	return text
 }
 
 func (s scene) describeSupport(r resource.Reason) string {

@@ -39,6 +39,7 @@ func (s *Scheduler) tryShortEnds(r *Request, span Bounds) (Reason, bool) {
 			continue
 		}
 		sofar := s.Schedule()
+		s.tried += len(sofar.Placed)
 		for _, placed := range sofar.Placed {
 			flows = append(flows, p.flowsOf(&p.Requests[placed.Request], Bounds{Min: placed.Start, Max: placed.End}, id)...)
 		}

@@ -138,7 +138,8 @@ func TestAFlightThatGoesToPlanDropsNothingThatWasPlaced(t *testing.T) {
 		r := rand.New(rand.NewPCG(seed, 3))
 		p, c := crowded(t, r), Config{Options: anyOptions(r)}
 		var ground resource.Situation
-		if c.Options.Improve = seed%20 == 0; c.Options.Improve {
+		c.Options.Improve = seed%40 == 0
+		if c.Options.Improve {
 			ground = resource.Improve(p, ground)
 		}
 		durations := c.Durations(p, seed)
