@@ -9,6 +9,7 @@ import (
 	"regexp"
 	"strings"
 
+	"github.com/cuff/cuff/timelines/planfile"
 	"github.com/cuff/cuff/timelines/requestfile"
 	"github.com/cuff/cuff/timelines/source"
 	"github.com/cuff/cuff/timelines/tasknet"
@@ -43,6 +44,15 @@ const sqliteMagic = "SQLite format 3\x00"
 
 // Of tells the kind of a file's content.
 func Of(data []byte) Kind {
+	kind := byKeys(data)
+	// Those that are not valid YAML are told by a line such as "Requests:", which a cell may hold too.
+	if (kind == Requests || kind == Network) && planfile.IsTable(data) {
+		return Plan
+	}
+	return kind
+}
+
+func byKeys(data []byte) Kind {
 	switch {
 	case bytes.HasPrefix(data, []byte(sqliteMagic)):
 		return Journal

@@ -21,6 +21,12 @@ func WithSheet(name string) Option {
 // as past a sheet's limits, the error says why and nothing is written.
 func WriteCSV(w io.Writer, p *timelines.Plan) error { return sheetplan.Write(w, p) }
 
+// IsTable reports whether data is text that Parse reads as CSV or TSV, whatever the file's name.
+func IsTable(data []byte) bool {
+	text, err := source.Decode("", data)
+	return err == nil && isTable("", text)
+}
+
 // otherSyntax matches a line of RMPL, GraphML or a YAML plan.
 var otherSyntax = regexp.MustCompile(`(?im)^\s*(\(\s*def(ine-|package)|<(\w+:)?graphml[\s>]|(activities|constraints|requests|tasks):\s*(#.*)?\n\s*[-#])`)
 

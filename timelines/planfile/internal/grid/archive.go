@@ -23,12 +23,15 @@ const (
 	// maxToken limits a tag or a text, which the XML library holds whole.
 	maxToken = 1 << 20
 	maxDepth = 100
+	// maxElements is ample for maxCells, and bounds the time that a refusal takes.
+	maxElements = 4_000_000
 )
 
 // archive is a zip file of XML parts.
 type archive struct {
 	parts    map[string]*zip.File // by lower-case path
 	unpacked uint64
+	elements int
 }
 
 func openArchive(data []byte) (*archive, error) {
@@ -106,6 +109,9 @@ func (a *archive) scan(name string, visit func(*element) error) error {
 		case xml.StartElement:
 			if len(open) > maxDepth {
 				return fmt.Errorf("the workbook's nesting is past the limit of %d levels", maxDepth)
+			}
+			if a.elements++; a.elements > maxElements {
+				return fmt.Errorf("the workbook is past the limit of %d XML elements", maxElements)
 			}
 			open = append(open, element{StartElement: t, parent: top.Name.Local})
 		case xml.CharData:

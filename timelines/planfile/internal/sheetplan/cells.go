@@ -131,6 +131,9 @@ func (r *reader) names(pos timelines.Pos, text string, known func(string) bool) 
 	isKnown := func(text string) bool { return known != nil && known(text) }
 	list := tree.List(pos)
 	switch text = formula.Unguard(text); {
+	case strings.Count(text, ";")+strings.Count(text, ",") > maxValues:
+		r.errorf(pos, "the sheet is past the limit of %d values", maxValues)
+		return list
 	case isLiteral(text):
 		return r.literal(pos, text)
 	case isKnown(text):

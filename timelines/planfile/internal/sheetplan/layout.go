@@ -39,10 +39,16 @@ type column struct {
 	number int32
 }
 
+// maxPreamble is how many rows are searched for the first header.
+const maxPreamble = 1000
+
 func newLayout(sheet grid.Sheet) *layout {
 	l := &layout{Sheet: sheet}
 	var current *table
 	for _, row := range sheet.Rows {
+		if len(l.preamble) > maxPreamble {
+			break
+		}
 		if isDecoration(row) || current != nil && current.takeSubheader(row) {
 			continue
 		}

@@ -65,7 +65,7 @@ func choose(all []*layout, wanted string) *layout {
 func (l *layout) adds() bool {
 	word := fold(l.Name)
 	named := slices.Contains(captions, word) || slices.Contains([]string{"crew", "radio", "plan", "setup"}, word)
-	return named && !l.Hidden && len(l.filled(activities)) == 0 && len(l.tables)+len(l.settings) > 0
+	return named && !l.Hidden && len(l.preamble) <= maxPreamble && len(l.filled(activities)) == 0 && len(l.tables)+len(l.settings) > 0
 }
 
 func (l *layout) isForPeople() bool {
