@@ -41,7 +41,7 @@ func zipped(t testing.TB, parts map[string]string) string {
 	var out bytes.Buffer
 	z := zip.NewWriter(&out)
 	for name, text := range parts {
-		w, err := z.Create(name)
+		w, err := z.CreateHeader(&zip.FileHeader{Name: name, Method: zip.Store})
 		if err == nil {
 			_, err = io.WriteString(w, text)
 		}
