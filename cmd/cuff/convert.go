@@ -114,7 +114,7 @@ func (f *convertFlags) run(cmd *cobra.Command, path string) error {
 
 // forecast returns the lanes that 'cuff show' draws, and says if they are not to be relied on.
 func forecast(plan *timelines.Plan) (lanes []timelines.Lane, warnings timelines.Problems) {
-	verdict := split.Decide(plan)
+	plan, verdict := split.Order(plan)
 	lanes = timeline.Lanes(plan)
 	if verdict == check.Controllable {
 		return lanes, nil
