@@ -90,13 +90,14 @@ func TestSheetColumns(t *testing.T) {
 name,description,agent,reaction,duration,contingent,report delay,step 1,step 2,warning,claims,not before,due,drive
 dig,"Dig, deep",ev1,2s,10s-20s,,1-2,"!NEVER bolt #4; ever
 Caution: sharp",[A] then [B],Hot,"shovel, crew: 2",5s,1m,
-,,,,,,,Rest,,,,,,
+,,,,,,,Radio: on,,,,,,
+,,,,,,,# 2,,,,,,
 go,,rover,,10-20,no,,,,,,,,"[[6, -1]]"
 `, `agents: {ev1: {kind: human, reaction: 2}, rover: }
 capacities: {crew: 2}
 activities:
   - {name: dig, title: "Dig, deep", agent: ev1, duration: [10, 20], contingent: true, delay: [1, 2], claims: [shovel, {crew: 2}],
-     steps: [{warning: Hot}, "!NEVER bolt #4; ever", {caution: sharp}, "[A] then [B]", Rest]}
+     steps: [{warning: Hot}, "!NEVER bolt #4; ever", {caution: sharp}, "[A] then [B]", "Radio: on", "# 2"]}
   - {name: go, agent: rover, duration: [10, 20], drive: [[6, -1]]}
 constraints: [{from: start, to: "dig:start", min: 5}, {from: start, to: "dig:end", max: 1m}]
 `)
@@ -107,15 +108,17 @@ constraints: [{from: start, to: "dig:start", min: 5}, {from: start, to: "dig:end
 func TestSheetWarnings(t *testing.T) {
 	const one, head = "agents: {a: }\nactivities: [{name: x, duration: 5}]", "name,agent,min,max"
 	for sheet, want := range map[string]string{
-		head + ",colour\nx,a,5,5,red\n":      `f:1:5: row 1, column E: the column "colour" is not read`,
-		head + ",Start\nx,a,5,5,09:00\n":     "cuff works out the times",
-		head + ",\nx,a,5,5,hot\n":            `f:2:5: row 2, column E: "hot" is not read`,
-		head + "\nx,a,5,\n":                  "row 2, column C (min): the row has no max",
-		head + "\nx,a,5,5\nTotal,,5,5\n":     "row 3, column A (name): the row is taken for a total",
-		head + "\nPhase one\nx,a,5,5\n":      "taken for a heading",
-		"y,a,1,2\n" + head + "\nx,a,5,5\n":   "row 1, column A: the row is not read",
-		"Radio,1s\n" + head + "\nx,a,5,5\n":  "the plan has only one",
-		"Deadline,\n" + head + "\nx,a,5,5\n": "has no value",
+		head + ",colour\nx,a,5,5,red\n":        `f:1:5: row 1, column E: the column "colour" is not read`,
+		head + ",Start\nx,a,5,5,09:00\n":       "cuff works out the times",
+		head + ",\nx,a,5,5,hot\n":              `f:2:5: row 2, column E: "hot" is not read`,
+		head + "\nx,a,5,\n":                    "row 2, column C (min): the row has no max",
+		head + "\nx,a,5,5\nTotal,,5,5\n":       "row 3, column A (name): the row is taken for a total",
+		head + "\nx,a,5,5\n# y,a,1,2\n":        "taken for a comment",
+		"Start,09:00\n" + head + "\nx,a,5,5\n": "are not times of day",
+		head + "\nPhase one\nx,a,5,5\n":        "taken for a heading",
+		"y,a,1,2\n" + head + "\nx,a,5,5\n":     "row 1, column A: the row is not read",
+		"Radio,1s\n" + head + "\nx,a,5,5\n":    "the plan has only one",
+		"Deadline,\n" + head + "\nx,a,5,5\n":   "has no value",
 	} {
 		wantSheet(t, sheet, one, want)
 	}
@@ -168,8 +171,10 @@ func TestSheetProblems(t *testing.T) {
 	} {
 		wantProblems(t, sheet, want)
 	}
-	if _, _, err := Parse("f.CSV", []byte("a,b\n1,2\n")); err == nil || !strings.Contains(err.Error(), "needs a header such as") {
-		t.Errorf("a table that is no plan gives %v", err)
+	for text, want := range map[string]string{"a,b\n1,2\n": "needs a header such as", "Task,Who,Start,End\nx,a,9:00,9:30\n": "no column for how long"} {
+		if _, _, err := Parse("f.CSV", []byte(text)); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%q gives %v, want %q", text, err, want)
+		}
 	}
 }
 

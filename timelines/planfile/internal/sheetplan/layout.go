@@ -49,6 +49,10 @@ func newLayout(sheet grid.Sheet) *layout {
 		if len(l.preamble) > maxPreamble {
 			break
 		}
+		if current.continues(row) || current != nil && isComment(row) && len(row.Own()) > 1 {
+			current.rows = append(current.rows, row)
+			continue
+		}
 		if isDecoration(row) || current != nil && current.takeSubheader(row) {
 			continue
 		}
@@ -75,7 +79,7 @@ var rule = regexp.MustCompile("^(:?[-=]{3,}:?|```\\w*)$")
 // isDecoration reports whether a row is a comment, a caption such as "Agents", or a rule.
 func isDecoration(row grid.Row) bool {
 	own := row.Own()
-	if len(own) == 0 || strings.HasPrefix(own[0].Text, "# ") && !isHeader(row) {
+	if len(own) == 0 || isComment(row) {
 		return true
 	}
 	if len(own) == 1 && slices.Contains(captions, strings.TrimSuffix(strings.ToLower(own[0].Text), ":")) {
@@ -87,9 +91,20 @@ func isDecoration(row grid.Row) bool {
 // captions are the words that name a table, or a sheet that adds to the plan.
 var captions = []string{"activities", "agents", "links", "events", "constraints", "settings"}
 
-// isHeader reports whether a row would be a header, but for the "# " that opens it.
-func isHeader(row grid.Row) bool {
-	return len(row.Cells) > 1 && parseColumn(row.Cells[0].Text[1:]).field != "" && parseHeader(row, true) != nil
+// isComment reports whether a row opens with "# ", unless it is a header, which some programs mark so.
+func isComment(row grid.Row) bool {
+	text, marked := strings.CutPrefix(row.Cells[0].Text, "# ")
+	return marked && (parseColumn(text).field == "" || parseHeader(row, true) == nil)
+}
+
+// continues reports whether a row is one more step of the activity above, whatever it says.
+func (t *table) continues(row grid.Row) bool {
+	own := row.Own()
+	if t == nil || len(t.rows) == 0 || len(own) != 1 {
+		return false
+	}
+	c := t.at(own[0].Column)
+	return c != nil && c != &t.columns[0] && (c.field == steps || c.field == warning || c.field == caution)
 }
 
 func startsWithDigit(c grid.Cell) bool { return c.Text[0] >= '0' && c.Text[0] <= '9' }
@@ -100,14 +115,7 @@ func parseHeader(row grid.Row, first bool) *table {
 	if isLiteral(row.Cells[0].Text) || !first && slices.ContainsFunc(row.Cells, startsWithDigit) {
 		return nil
 	}
-	t := &table{header: row}
-	known := 0
-	for _, c := range row.Cells {
-		h := parseColumn(strings.TrimPrefix(c.Text, "# "))
-		if t.columns = append(t.columns, column{h, c.Column}); h.field != "" {
-			known++
-		}
-	}
+	t, known := newTable(row)
 	t.section = t.kind()
 	sure := t.section == activities && t.has(duration, least, most) && (first || known > 2)
 	if t.section == "" || !sure && 2*known <= len(row.Cells) {
@@ -115,6 +123,18 @@ func parseHeader(row grid.Row, first bool) *table {
 	}
 	t.pairUp()
 	return t
+}
+
+// newTable takes a row for a header, and counts the columns whose names are known.
+func newTable(header grid.Row) (t *table, known int) {
+	t = &table{header: header}
+	for _, c := range header.Cells {
+		h := parseColumn(strings.TrimPrefix(c.Text, "# "))
+		if t.columns = append(t.columns, column{h, c.Column}); h.field != "" {
+			known++
+		}
+	}
+	return t, known
 }
 
 // pairUp makes "Duration min" the least duration, and not one in minutes, if it stands beside "Duration max".

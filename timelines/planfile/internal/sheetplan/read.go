@@ -37,8 +37,8 @@ func separator(text string) (best rune, found bool) {
 		sheet, _ := grid.ReadText("", text[:min(len(text), head)], candidate) // the last row may be cut short
 		known := 0
 		for _, row := range sheet.Rows {
-			if t := parseHeader(row, true); t != nil && !isDecoration(row) {
-				known = len(slices.DeleteFunc(t.columns, func(c column) bool { return c.field == "" }))
+			if parseHeader(row, true) != nil && !isDecoration(row) {
+				_, known = newTable(row)
 				break
 			}
 		}
@@ -166,6 +166,21 @@ func (r *reader) checkPresence() {
 		header := main.tables[0].header
 		r.errorf(r.pos(header, header.Cells[0]), "the sheet has a header, but no activities below it")
 	default:
+		r.explainHeader(main.preamble)
+	}
+}
+
+// explainHeader says what the row that comes nearest to a header lacks.
+func (r *reader) explainHeader(rows []grid.Row) {
+	before := len(r.problems)
+	for _, row := range rows {
+		if t, known := newTable(row); known > 1 {
+			t.section = activities
+			r.checkHeader(t)
+			break
+		}
+	}
+	if len(r.problems) == before {
 		r.errorf(timelines.Pos{}, "no row names the columns of a plan; it needs a header such as name, agent, duration, after")
 	}
 }

@@ -91,6 +91,8 @@ func (r *reader) readPreamble(rows []grid.Row) {
 		switch whole := join(own, ", "); {
 		case timed && settingOf[meant].isTime():
 			r.errorf(pos, "unknown setting %s; did you mean %q?", source.Quote(label), spell(settingNames, settingOf[meant]))
+		case len(own) > 1 && slices.Contains([]string{"start", "starttime"}, squeeze(label)):
+			r.warnf(pos, "the row is not read: a plan's times, and so its deadline, count from its start and are not times of day")
 		case timed || mentionsLimit.MatchString(whole.Text):
 			r.warnf(pos, `the row is not read: it stands above the header, and is no setting such as "Deadline" or "Radio" with its value`)
 		case r.sheet == 0 && !r.top.Get(string(name)).Present() && whole.Fault == "" && int(own[len(own)-1].Column-own[0].Column) < len(own):

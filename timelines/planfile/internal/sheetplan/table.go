@@ -131,6 +131,10 @@ func (r *reader) checkUnread(t *table, c *column, pos timelines.Pos) {
 func (r *reader) rows(t *table) iter.Seq[grid.Row] {
 	return func(yield func(grid.Row) bool) {
 		for _, row := range t.rows {
+			if isComment(row) && !t.continues(row) {
+				r.warnf(r.pos(row, row.Cells[0]), `the row opens with "# ", so it is taken for a comment and is not read`)
+				continue
+			}
 			r.checkRow(t, row)
 			if r.exhausted() || !yield(row) {
 				return
