@@ -48,6 +48,8 @@ type Plan struct {
 	Events      []Event
 	Activities  []Activity
 	Constraints []Constraint
+	// Clusters are for shares, and package split sets them.
+	Clusters []Cluster `json:",omitempty"`
 	// Capacities are the resources that activities claim.
 	Capacities []Capacity `json:",omitempty"`
 }
@@ -108,7 +110,9 @@ type Activity struct {
 	Claims []Claim `json:",omitempty"`
 	// Motion is what a simulated robot does for this activity, or nil.
 	Motion *Motion
-	Pos    Pos
+	// Interlock demands that each order into it from another agent be Confirmed.
+	Interlock bool `json:",omitempty"`
+	Pos       Pos
 }
 
 // StepKind tells an instruction from a notice about one.
@@ -156,6 +160,10 @@ const (
 	// Implied is an order in one agent's share that a peer's contract already
 	// enforces. The check leaves it out, and the dispatcher holds to it if the peer does not.
 	Implied
+	// Gate, in a share, makes To wait for word of From, a peer's event, on its
+	// Basis. It is no requirement: its min is the time set aside for that word,
+	// and is waived once the word has come.
+	Gate
 )
 
 // Constraint holds To-From within its bounds. A requirement is for the agents
@@ -170,7 +178,12 @@ type Constraint struct {
 	Contingent bool
 	Role       Role
 	Pos        Pos
+	Terms      Terms `json:",omitzero"`
 }
+
+// Written reports whether a constraint is part of the plan as written, and not
+// something that a split has added to a share.
+func (c Constraint) Written() bool { return c.Role != Contract && c.Role != Gate }
 
 // New returns a plan that holds only Start.
 func New(file string) *Plan {

@@ -29,3 +29,25 @@ func (p *Plan) Radio() [][]Bounds {
 	}
 	return radio
 }
+
+// Route returns the places in Links of those that are sure to carry news soonest, or none if no path leads there.
+func (p *Plan) Route(from, to AgentID) []int {
+	// A link that may be dead costs much, but is better than none.
+	const dead = Inf / (MaxAgents + 1)
+	cost, last := slices.Repeat([]Time{Inf}, len(p.Agents)), make([]int, len(p.Agents))
+	cost[from] = 0
+	for changed := true; changed; {
+		changed = false
+		for i, l := range p.Links {
+			if via := cost[l.From].Add(min(l.Delay.Max, dead)); via < cost[l.To] {
+				cost[l.To], last[l.To], changed = via, i, true
+			}
+		}
+	}
+	var path []int
+	for at := to; at != from && cost[to].Finite(); at = p.Links[last[at]].From {
+		path = append(path, last[at])
+	}
+	slices.Reverse(path)
+	return path
+}

@@ -1,5 +1,7 @@
 package timelines
 
+import "slices"
+
 // Limits on the size of a plan.
 const (
 	MaxEvents      = 1_000_000
@@ -75,6 +77,13 @@ func (v *validator) references() {
 			v.addf(c.Pos, "the constraint joins an event that the plan does not have")
 		}
 	}
+	for _, c := range v.Clusters {
+		strange := slices.ContainsFunc(c.Agents, func(a AgentID) bool { return !agent(a) }) ||
+			slices.ContainsFunc(c.Events, func(e EventID) bool { return !event(e) || e == Start || !slices.Contains(c.Agents, v.Events[e].Agent) })
+		if strange || c.Number < 1 || !c.Opens.Finite() || !slices.Contains(c.Agents, v.Self) {
+			v.addf(c.Pos, "a cluster belongs in the share of one of its agents, and needs a number, a time, and events of those agents")
+		}
+	}
 	for _, a := range v.Activities {
 		if !agent(a.Agent) || !event(a.Start) || !event(a.End) || a.Duration < 0 || int(a.Duration) >= len(v.Constraints) {
 			v.addf(a.Pos, "activity %q lacks its agent, events or duration", a.Name)
@@ -138,6 +147,8 @@ func (v *validator) bounds() {
 			v.addf(c.Pos, "only a contingent duration has a delay: the agent ends this one itself, so there is no report to wait for")
 		case c.Role == Implied && (v.Self == NoAgent || c.Contingent || c.Min < 0 || c.Max.Finite()):
 			v.addf(c.Pos, "only an order with no max, in one agent's share of a team plan, can be implied")
+		case v.misfit(c) != "":
+			v.addf(c.Pos, "%s", v.misfit(c))
 		case c.Contingent && c.Max >= Inf:
 			v.addf(c.Pos, "a contingent duration needs a finite max: no plan can wait for ever")
 		case c.Contingent && c.Min < 0:
@@ -150,6 +161,23 @@ func (v *validator) bounds() {
 			}
 		}
 	}
+}
+
+// misfit says what is wrong with a constraint's terms, if anything.
+func (v *validator) misfit(c Constraint) string {
+	switch t := c.Terms; {
+	case c.Role == Gate && (!v.Foreign(c.From) || v.Foreign(c.To) || c.To == Start || c.Contingent || c.Max.Finite()):
+		return "a gate leads from a peer's event to one of this share's own, and has no max"
+	case t.Basis != "" && (c.Role != Gate || !slices.Contains([]Basis{Confirmed, OnSilence, ByClock}, t.Basis)):
+		return "only a gate has a basis, which is confirmed, on-silence or by-clock"
+	case t.Awaited && (!c.Contingent || !c.Delay.Max.Finite()):
+		return "only a contingent event whose report is sure to come can be awaited"
+	case t.Promise && (c.Role != Contract || c.Contingent):
+		return "only the owner's side of a contract is a promise"
+	case t.Lag < 0:
+		return "a lag cannot be negative"
+	}
+	return ""
 }
 
 // span is the most that c can add to the length of a schedule.

@@ -164,6 +164,7 @@ func (r checkPass) print(p *checkPage) {
 	r.checkResult.print(p)
 	p.heading(fmt.Sprintf("It finishes at %s at the earliest, and by %s at worst.", r.Finish.Earliest, r.Finish.Worst))
 	p.turns(r.Turns)
+	p.handovers(r.Handovers)
 	if m := r.Tightest; m != nil {
 		p.heading(fmt.Sprintf("The tightest margin is %s:", m.Margin))
 		p.at("  ", m.Line, m.Text)
@@ -179,8 +180,16 @@ func (r checkPass) printDelays(p *checkPage) {
 		return
 	}
 	text := fmt.Sprintf("It bears %s more delay on every report and link at once.", *r.ExtraDelay)
+	waits := slices.ContainsFunc(r.Handovers, isConfirmed) // in flight those wait for a late report, whatever that breaks
+	if waits {
+		text = fmt.Sprintf("It would still pass, perhaps with fewer handovers confirmed, if every report and link stated %s more delay.", *r.ExtraDelay)
+	}
 	switch *r.ExtraDelay {
 	case timelines.Inf:
+		if waits {
+			p.heading("It would still pass if its links said that they may be dead, but with no handover confirmed.")
+			return
+		}
 		p.heading("It bears any delay: it holds even if no report ever comes.")
 		return
 	case 0:

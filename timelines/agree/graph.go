@@ -23,9 +23,9 @@ func newGraph(events int) *graph {
 	return g
 }
 
-// add leaves an implied order out, since its plan does not enforce it.
+// add leaves out an implied order, which its plan does not enforce, and a gate, which may be waived.
 func (g *graph) add(c timelines.Constraint) {
-	if c.Role != timelines.Implied {
+	if c.Role != timelines.Implied && c.Role != timelines.Gate {
 		g.edge(c.From, c.To, c.Max)
 		g.edge(c.To, c.From, -c.Min)
 	}

@@ -122,7 +122,7 @@ func Margins(p *timelines.Plan, actual []timelines.Time) []Margin {
 
 func elapsed(c *timelines.Constraint, actual []timelines.Time) (gap timelines.Time, judged bool) {
 	from, to := when(actual, c.From), when(actual, c.To)
-	return to - from, from.Finite() && to.Finite()
+	return to - from, from.Finite() && to.Finite() && c.Role != timelines.Gate
 }
 
 // when ignores the start's own entry: were that left at Inf, no deadline would be judged.

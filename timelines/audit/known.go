@@ -11,7 +11,7 @@ func CheckKnown(p *timelines.Plan, known []timelines.Bounds, tolerance timelines
 	for i := range p.Constraints {
 		c := &p.Constraints[i]
 		from, to := known[c.From], known[c.To]
-		if !from.Max.Finite() || !to.Max.Finite() {
+		if !from.Max.Finite() || !to.Max.Finite() || c.Role == timelines.Gate {
 			continue
 		}
 		possible := timelines.Bounds{Min: to.Min - from.Max, Max: to.Max - from.Min}

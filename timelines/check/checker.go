@@ -43,6 +43,10 @@ const (
 	// Overdue says that the event is late and must be waited for. The check
 	// takes it to be reported at once.
 	Overdue
+	// Lapsed says that a peer's event is still to come, and may not keep to its
+	// contract. The check takes it to come when that suits best, and gives it an
+	// executable node, which the dispatcher must leave alone.
+	Lapsed
 )
 
 // Fact is the latest knowledge of an event.

@@ -78,6 +78,8 @@ func Spans(p *timelines.Plan) ([]timelines.Bounds, error) {
 	for i, k := range p.Constraints {
 		if id := timelines.ConstraintID(i); k.Delay.Max > 0 {
 			c.Apply(Change{Bound{id, DelayMin}, 0}, Change{Bound{id, DelayMax}, 0})
+		} else if k.Role == timelines.Gate && k.Min > 0 {
+			c.Apply(Change{Bound{id, Min}, 0})
 		}
 	}
 	if c.changed && !c.CompileInto(n, 0) {

@@ -106,6 +106,11 @@ func (c *Checker) rootView(e timelines.EventID) view {
 	n := c.addNode(node{event: e, kind: Executable})
 	c.addEdge(stnu.Edge{From: n, To: origin}, side{constraint: timelines.NoConstraint})
 	switch {
+	case f.Kind == Lapsed:
+		if least := c.constraints[c.causes[e]].Delay.Min; least.Finite() {
+			return view{n, c.round, -least, -least}
+		}
+		return view{n, c.round, 0, 0}
 	case agent.Reaction == 0 || c.plan.Events[e].Hidden:
 		return view{n, c.round, 0, 0}
 	case agent.Kind == timelines.Human: // a person's confirmation shows when they acted
@@ -122,7 +127,9 @@ func (c *Checker) contingentView(e timelines.EventID, from view) view {
 	}
 	// A report no sharper than the duration is not sure to help. A fixed delay
 	// keeps its node even so, as silence then means that the event is still to come.
-	if !delay.Max.Finite() || hi-lo <= delay.Width() && delay.Width() > 0 {
+	if cause.Terms.Awaited { // its node lasts until the latest report
+		hi += delay.Width()
+	} else if !delay.Max.Finite() || hi-lo <= delay.Width() && delay.Width() > 0 {
 		c.blind = append(c.blind, stnu.Link{From: from.node, To: stnu.Node(e), Hi: max(hi, 0)})
 		return view{from.node, c.round, lo, hi}
 	}
@@ -138,6 +145,9 @@ func (c *Checker) require(id timelines.ConstraintID) bool {
 	from, to := c.view(r.From), c.view(r.To)
 	if c.over(r.From, from) && c.over(r.To, to) {
 		return false
+	}
+	if r.Role == timelines.Gate && (c.fact(r.From).Kind == Happened || c.fact(r.To).Kind != Pending) {
+		return true // it is open, or has been passed
 	}
 	if r.Role == timelines.Implied {
 		if from.lo == 0 && from.hi == 0 && from.node != to.node { // a vaguer node might come after its event

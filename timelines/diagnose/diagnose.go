@@ -88,7 +88,7 @@ func Explain(p *timelines.Plan) Refusal {
 	w := newWords(p)
 	core := findCore(p)
 	if core == nil {
-		_, err := split.Split(p)
+		_, err := split.ByClock(p)
 		if failure, ok := errors.AsType[*split.Failure](err); ok {
 			w.explainSplit(&r, failure)
 		} else if err != nil {

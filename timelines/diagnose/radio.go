@@ -20,7 +20,7 @@ type Link struct {
 // explainSplit diagnoses a team's plan that only an all-hearing agent is shown to be able to fly.
 func (w words) explainSplit(r *Refusal, f *split.Failure) {
 	owner := w.Events[f.Event].Agent
-	path := route(w.Plan, owner, f.Keeper)
+	path := w.Route(owner, f.Keeper)
 	r.Conflict, r.Story = w.items(f.Constraints), w.splitStory(f, path)
 	for _, i := range path {
 		l := w.Links[i]
@@ -29,7 +29,7 @@ func (w words) explainSplit(r *Refusal, f *split.Failure) {
 	b := newBudget(w.Plan)
 	b.left *= 2 * (1 + splitCost)
 	t := newTrial(part{plan: w.Plan}, b)
-	r.Repairs = append(r.Repairs, w.linkRepairs(t, path, route(w.Plan, f.Keeper, owner))...)
+	r.Repairs = append(r.Repairs, w.linkRepairs(t, path, w.Route(f.Keeper, owner))...)
 	m := mender{plan: w.Plan, whole: t, known: t}
 	leads := choices(w.Plan, t, blame(w.Plan, f))
 	for _, lead := range leads[:min(len(leads), mostTries)] {
@@ -70,6 +70,9 @@ func (w words) splitStory(f *split.Failure, path []int) []string {
 		id := f.Constraints[0]
 		story = append(story, fmt.Sprintf("It falls to %s to see that %s (line %d).", keeper, w.rule(id, w.Constraints[id].Bounds), w.Constraints[id].Pos.Line))
 	}
+	if slices.ContainsFunc(f.Constraints, w.interlocks) {
+		story = append(story, "An interlock demands that "+keeper+" wait for word, however late that comes.")
+	}
 	switch {
 	case f.Event == timelines.Start || from == f.Keeper:
 	case len(w.Links) == 0:
@@ -87,28 +90,6 @@ func (w words) splitStory(f *split.Failure, path []int) []string {
 		story = append(story, fmt.Sprintf("Even for %s, %s %s.", owner, w.report(cause), lateness(w.Constraints[cause].Delay)))
 	}
 	return story
-}
-
-// route returns the links that are sure to carry news soonest, or none if no path leads there.
-func route(p *timelines.Plan, from, to timelines.AgentID) []int {
-	// A link that may be dead costs much, but is better than none.
-	const dead = timelines.Inf / (timelines.MaxAgents + 1)
-	cost, last := slices.Repeat([]timelines.Time{timelines.Inf}, len(p.Agents)), make([]int, len(p.Agents))
-	cost[from] = 0
-	for changed := true; changed; {
-		changed = false
-		for i, l := range p.Links {
-			if via := cost[l.From].Add(min(l.Delay.Max, dead)); via < cost[l.To] {
-				cost[l.To], last[l.To], changed = via, i, true
-			}
-		}
-	}
-	var path []int
-	for at := to; at != from && cost[to].Finite(); at = p.Links[last[at]].From {
-		path = append(path, last[at])
-	}
-	slices.Reverse(path)
-	return path
 }
 
 func (w words) linkPlace(i int) Place {

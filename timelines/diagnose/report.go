@@ -25,6 +25,8 @@ type Report struct {
 	Vague []Note `json:"vague"`
 	// Narrow are the first few events whose windows a person could hardly hit.
 	Narrow []Note `json:"narrow"`
+	// Handovers are the orders across agents. It is nil unless the plan is a team's.
+	Handovers []Handover `json:"handovers,omitzero"`
 	// CutShort says which results the budget of work left unfinished.
 	CutShort []string `json:"cut_short,omitempty"`
 }
@@ -64,6 +66,9 @@ func Assess(p *timelines.Plan) (Report, error) {
 	}
 	r.findNarrow(p)
 	w := newWords(p)
+	if p.IsTeam() {
+		w.handovers(&r, shares)
+	}
 	var complete bool
 	if r.Tightest, complete = w.tightest(); !complete {
 		r.CutShort = append(r.CutShort, "Not every requirement's margin was measured, so there may be a tighter one.")

@@ -160,7 +160,7 @@ func (t *trial) splitConflict() *check.Conflict {
 	if !t.budget.spend(splitCost * size(t.plan)) {
 		return t.suspects
 	}
-	_, err := split.Split(t.team)
+	_, err := split.ByClock(t.team)
 	if err == nil {
 		return nil
 	}

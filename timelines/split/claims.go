@@ -44,7 +44,7 @@ func order(p *timelines.Plan) (*timelines.Plan, error) {
 
 // cost splits a plan that has orders on trial.
 func cost(p *timelines.Plan) (turns.Cost, bool) {
-	shares, err := Split(p)
+	shares, err := ByClock(p)
 	var c turns.Cost
 	for _, s := range shares {
 		spans, _ := check.Spans(s.Plan) // it has passed its check
@@ -58,10 +58,10 @@ func cost(p *timelines.Plan) (turns.Cost, bool) {
 }
 
 // splitClaims is Split for a plan that has capacities. The shares have the orders, and no claims.
-func splitClaims(p *timelines.Plan) ([]Share, error) {
+func splitClaims(p *timelines.Plan, divide func(*timelines.Plan) ([]Share, error)) ([]Share, error) {
 	ordered, err := order(p)
 	if err != nil {
 		return nil, err
 	}
-	return Split(turns.Bare(ordered))
+	return divide(turns.Bare(ordered))
 }

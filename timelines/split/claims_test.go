@@ -73,7 +73,7 @@ func worstFinish(t *testing.T, p *timelines.Plan) (last timelines.Time) {
 	shares := []split.Share{{Plan: p}}
 	if p.IsTeam() {
 		var err error
-		if shares, err = split.Split(p); err != nil {
+		if shares, err = split.ByClock(p); err != nil {
 			t.Fatal(err)
 		}
 	}

@@ -18,7 +18,7 @@ func (n *negotiation) imply(d dispute) bool {
 	}
 	for _, b := range d.Requirements {
 		own, s := &d.Plan.Constraints[b.Constraint], d.sources[b.Constraint]
-		if s.contract != nil || b.Field != check.Min || own.Min < 0 || own.Max.Finite() || own.Role == timelines.Duration {
+		if s.contract != nil || b.Field != check.Min || own.Min < 0 || own.Max.Finite() || own.Role == timelines.Duration || own.Role == timelines.Gate || own.Terms.Promise {
 			continue
 		}
 		order := n.plan.Constraints[s.constraint]

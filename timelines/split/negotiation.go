@@ -1,6 +1,7 @@
 package split
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/cuff/cuff/timelines"
@@ -15,7 +16,7 @@ type negotiation struct {
 	tactic
 	desks     []*desk
 	queue     []*desk // those to be checked
-	contracts int
+	contracts []*contract
 	leads     [][]timelines.Lead
 	failure   *Failure
 	extended  bool // some event may now come later than under one all-hearing agent
@@ -34,7 +35,10 @@ func newNegotiation(t team, tactic tactic) *negotiation {
 	for e, event := range p.Events[1:] {
 		n.desks[event.Agent].include(p, timelines.EventID(e+1))
 	}
-	gaps := t.gaps()
+	gaps, waiting := t.gaps(), map[pair]timelines.EventID{}
+	for _, g := range t.gates {
+		waiting[pairOf(&g.Constraint)] = g.To
+	}
 	keepers, local := make([]*desk, len(p.Constraints)), make([]timelines.ConstraintID, len(p.Constraints))
 	for i := range p.Constraints {
 		c, kept := &p.Constraints[i], p.Constraints[i].To
@@ -42,7 +46,7 @@ func newNegotiation(t team, tactic tactic) *negotiation {
 		case crosses && c.Role == timelines.Implied:
 			continue
 		case crosses && !c.Contingent:
-			kept = t.keeper(pairOf(c), gaps[pairOf(c)], tactic.flipped)
+			kept = cmp.Or(waiting[pairOf(c)], t.keeper(pairOf(c), gaps[pairOf(c)], tactic.flipped))
 		case c.To == timelines.Start:
 			kept = c.From
 		}
@@ -67,7 +71,20 @@ func newNegotiation(t team, tactic tactic) *negotiation {
 		n.expect(n.desks[a.Agent], a.Start, a.Duration)
 		n.expect(n.desks[a.Agent], a.End, a.Duration)
 	}
+	n.addGates()
 	return n
+}
+
+// addGates has each keeper of a strong handover wait for word.
+func (n *negotiation) addGates() {
+	for _, g := range slices.Concat(n.gates, n.opens) {
+		d := n.desks[n.owner(g.To)]
+		d.add(n.plan, g.Constraint, source{constraint: g.because})
+		n.expect(d, g.From, g.because)
+		if g.awaited {
+			d.Plan.Constraints[d.expects[g.From].expectation].Terms.Awaited = true
+		}
+	}
 }
 
 // adopt gives an agent an activity whose duration a peer keeps, because it
@@ -85,13 +102,17 @@ func (n *negotiation) expect(keeper *desk, e timelines.EventID, because timeline
 	if e == timelines.Start || n.owner(e) == keeper.Plan.Self || keeper.expects[e] != nil {
 		return
 	}
-	c := &contract{event: e, window: n.spans[e], owner: n.desks[n.owner(e)], keeper: keeper, because: because}
+	n.sign(keeper, e, n.spans[e], because)
+}
+
+// sign gives a desk a contract for a peer's event.
+func (n *negotiation) sign(keeper *desk, e timelines.EventID, window timelines.Bounds, because timelines.ConstraintID) {
+	c := &contract{event: e, window: window, owner: n.desks[n.owner(e)], keeper: keeper, because: because}
 	terms := timelines.Constraint{To: e, Bounds: c.window, Role: timelines.Contract, Pos: n.plan.Constraints[because].Pos}
 	c.promise = c.owner.add(n.plan, terms, source{contract: c})
 	terms.Contingent, terms.Delay = true, n.delay(e, keeper.Plan.Self)
 	c.expectation = keeper.add(n.plan, terms, source{contract: c})
-	keeper.expects[e] = c
-	n.contracts++
+	keeper.expects[e], n.contracts = c, append(n.contracts, c)
 	n.recheck(c.owner)
 }
 
@@ -122,7 +143,7 @@ func (n *negotiation) settle() bool {
 		}
 		dispute := newDispute(d, conflict)
 		n.blame(dispute)
-		if moves++; moves > 200+40*n.contracts || !n.resolve(dispute) {
+		if moves++; moves > 200+40*len(n.contracts) || !n.resolve(dispute) {
 			return false
 		}
 	}
@@ -167,6 +188,16 @@ func (n *negotiation) shares() []Share {
 	shares := make([]Share, len(n.desks))
 	for i, d := range n.desks {
 		shares[i] = d.finish()
+	}
+	for i, h := range n.handovers {
+		if h.members != nil {
+			continue
+		}
+		if !n.strong[i] {
+			h.Basis = timelines.ByClock
+		}
+		keeper := &shares[n.owner(h.To)]
+		keeper.Handovers = append(keeper.Handovers, h.Handover)
 	}
 	return shares
 }

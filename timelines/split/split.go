@@ -6,6 +6,9 @@
 // meet the window, and the keeper takes it as a contingent duration whose report
 // comes over the radio. Any contracts will do if every share then passes its
 // check, so they are guessed, and moved where a check fails.
+//
+// That holds only while nobody overruns. So an order across agents, a handover,
+// also gets a gate wherever the plan can bear one: its keeper waits for word.
 package split
 
 import (
@@ -20,6 +23,8 @@ type Share struct {
 	Plan *timelines.Plan
 	// Whole gives, for each event of the share, the same event in the whole plan.
 	Whole []timelines.EventID
+	// Handovers are the orders across agents whose later events are this agent's.
+	Handovers []Handover
 }
 
 // Decide gives the verdict on a valid plan. For a team, controllable means safe
@@ -31,7 +36,7 @@ func Decide(p *timelines.Plan) check.Verdict {
 	}
 	verdict := check.Decide(p)
 	if verdict == check.Controllable && p.IsTeam() {
-		if _, err := Split(p); err != nil {
+		if _, _, err := begin(p); err != nil {
 			return check.Unproven
 		}
 	}
@@ -53,25 +58,71 @@ type tactic struct {
 var cautious = []tactic{{}, {patient: true}, {flipped: true}, {flipped: true, patient: true}}
 
 // Split returns each agent's share of a valid team plan, all of them
-// controllable. The same plan always gives the same shares. The error is
+// controllable, with each handover on the strongest basis that the plan can
+// bear. The same plan always gives the same shares. The error is
 // check.ErrNotControllable or a *Failure.
 func Split(p *timelines.Plan) ([]Share, error) {
 	if len(p.Capacities) > 0 {
-		return splitClaims(p)
+		return splitClaims(p, Split)
 	}
-	spans, err := check.Spans(p)
+	t, weakest, err := begin(p)
 	if err != nil {
 		return nil, err
 	}
-	whole := team{plan: p, spans: spans, radio: p.Radio(), causes: p.Causes()}
-	eager := newNegotiation(whole.withHandshakes(), tactic{eager: true})
-	settled := eager.settle()
-	if settled && !eager.extended {
-		return eager.shares(), nil
+	n := newSearch(t, weakest).strengthen()
+	n.bind()
+	return n.shares(), nil
+}
+
+// ByClock is Split for agents that take overdue work to be over. Only the
+// interlocks are confirmed, and no contract may lapse.
+func ByClock(p *timelines.Plan) ([]Share, error) {
+	if len(p.Capacities) > 0 {
+		return splitClaims(p, ByClock)
 	}
-	var failure *Failure
+	_, weakest, err := begin(p)
+	if err != nil {
+		return nil, err
+	}
+	return weakest.shares(), nil
+}
+
+// begin finds the split that asks least of the radio.
+func begin(p *timelines.Plan) (*team, *negotiation, error) {
+	spans, err := check.Spans(p)
+	if err != nil {
+		return nil, nil, err
+	}
+	t := &team{plan: p, spans: spans, radio: p.Radio(), causes: p.Causes()}
+	t.findHandovers()
+	if failure := t.weakInterlock(); failure != nil {
+		return nil, nil, failure
+	}
+	n, failure := t.negotiate(t.demanded())
+	if n == nil {
+		return nil, nil, failure
+	}
+	return t, n, nil
+}
+
+// negotiate finds contracts under which the chosen handovers are strong.
+func (t *team) negotiate(strong choice) (*negotiation, *Failure) {
+	plain, joint := *t, t.withHandshakes(strong)
+	plain.strong = strong
+	failure := plain.placeGates()
+	if failure != nil {
+		return nil, failure
+	}
+	if joint == nil {
+		joint = &plain
+	}
+	eager := newNegotiation(*joint, tactic{eager: true})
+	settled := eager.settle()
+	if settled && (!eager.extended || len(joint.handshakes) > 0) { // a confirmed handshake outlasts any overrun
+		return eager, nil
+	}
 	for _, tactic := range cautious {
-		n := newNegotiation(whole, tactic)
+		n := newNegotiation(plain, tactic)
 		if !n.settle() {
 			failure = cmp.Or(failure, n.failure)
 			continue
@@ -79,10 +130,10 @@ func Split(p *timelines.Plan) ([]Share, error) {
 		if settled && 10*eager.finish() <= 11*n.finish() { // going sooner is worth a tenth in the worst case
 			break
 		}
-		return n.shares(), nil
+		return n, nil
 	}
 	if settled {
-		return eager.shares(), nil
+		return eager, nil
 	}
 	return nil, failure
 }
@@ -91,9 +142,20 @@ func Split(p *timelines.Plan) ([]Share, error) {
 type team struct {
 	plan *timelines.Plan
 	// spans holds each event's times if one agent flew it all.
-	spans  []timelines.Bounds
-	radio  [][]timelines.Bounds
-	causes []timelines.ConstraintID
+	spans     []timelines.Bounds
+	radio     [][]timelines.Bounds
+	causes    []timelines.ConstraintID
+	handovers []handover
+
+	// The rest follows from one choice of handovers.
+	strong choice
+	gates  []gate
+	// handshakes are the gates of the joint starts that go on a leader's word,
+	// and led marks the members of all such starts, gated or not.
+	handshakes []gate
+	led        map[timelines.EventID]bool
+	// opens holds the soonest times of joint starts by the clock.
+	opens []gate
 }
 
 func (t *team) owner(e timelines.EventID) timelines.AgentID { return t.plan.Events[e].Agent }

@@ -56,7 +56,7 @@ func TestContracts(t *testing.T) {
 		{"a round trip with a radio too slow", roundTrip, "[6, 11]", "fails at answer:end"},
 		{"two round trips in a row", twice, "[1, 2]", "again:end to reply:end [5s, 12s]"},
 		{"a round trip by way of a third", relayed, "[1, 2]", "ask:end to answer:end"},
-		{"an exact joint start goes by the clock", together, "[1, inf]", "start to push:start [1m, 1m]"},
+		{"an exact joint start goes by the clock, with time to call it off", together, "[1, inf]", "start to push:start [1m6s, 1m6s]"},
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			p, _, err := planfile.Parse("team", fmt.Appendf(nil, `

@@ -14,7 +14,7 @@ var (
 	// never is the delay of an event that is not reported.
 	never = timelines.Exactly(timelines.Inf)
 	// roleWords spells the values of the key "role".
-	roleWords = map[timelines.Role]string{timelines.Order: "order", timelines.Duration: "duration", timelines.Implied: "implied"}
+	roleWords = map[timelines.Role]string{timelines.Order: "order", timelines.Duration: "duration", timelines.Implied: "implied", timelines.Gate: "gate"}
 )
 
 // readTiming reads when an activity happens. It is not sound if some key was
@@ -105,6 +105,7 @@ func (r *reader) readConstraint(n source.Node) {
 			}
 		}
 	}
+	c.Terms = readTerms(f)
 	sound := len(r.doc.Problems) == before
 	if c = readOutcome(c, f, sound); !sound {
 		c.Bounds = timelines.Bounds{} // what was read may mislead Validate

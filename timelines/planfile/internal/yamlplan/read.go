@@ -23,12 +23,12 @@ var Schema string
 
 // The keys of each kind of mapping. Schema must list the same.
 var (
-	planKeys       = []string{"format", "name", "deadline", "self", "agents", "links", "capacities", "activities", "events", "constraints"}
+	planKeys       = []string{"format", "name", "deadline", "self", "agents", "links", "capacities", "activities", "events", "constraints", "clusters"}
 	agentKeys      = []string{"kind", "reaction"}
 	linkKeys       = linkfile.Keys
-	activityKeys   = []string{"name", "title", "agent", "duration", "contingent", "delay", "observable", "after", "claims", "start", "end", "contract", "steps", "drive", "drill", "move"}
+	activityKeys   = []string{"name", "title", "agent", "duration", "contingent", "delay", "observable", "after", "interlock", "claims", "start", "end", "contract", "steps", "drive", "drill", "move"}
 	eventKeys      = []string{"name", "agent", "hidden", "aliases"}
-	constraintKeys = []string{"from", "to", "min", "max", "contingent", "delay", "observable", "contract", "role"}
+	constraintKeys = []string{"from", "to", "min", "max", "contingent", "delay", "observable", "interlock", "contract", "role", "basis", "promise", "awaited", "lag"}
 )
 
 // maxHints caps the searches for a near match, each of which scans the plan.
@@ -88,12 +88,16 @@ func (r *reader) read(top source.Fields) {
 			break // Validate says so
 		}
 	}
+	for n := range top.Get("clusters").Items() {
+		r.readCluster(n)
+	}
 	r.assignAgents()
 	r.addDeadline(top.Get("deadline"), self)
 	r.capacities.WarnOfSlips()
 	// Whether each peer's event has its cause can be judged only of the whole plan.
 	if len(r.doc.Problems) == 0 {
 		r.plan.Self = self
+		r.warnOfIdleInterlocks()
 	}
 }
 

@@ -48,6 +48,7 @@ func Write(out io.Writer, p *timelines.Plan, teammates ...*timelines.Plan) error
 	w.activities()
 	w.events()
 	w.constraints()
+	w.clusters()
 	return w.out.Flush()
 }
 
@@ -91,7 +92,7 @@ func (w *writer) findTold() {
 	for i, c := range w.Constraints {
 		earlier, isEnd := ends[c.From]
 		later, isStart := starts[c.To]
-		if isEnd && isStart && !w.told[i] && c.Role == timelines.Order && c.Bounds == unbounded {
+		if isEnd && isStart && !w.told[i] && c.Role == timelines.Order && c.Bounds == unbounded && c.Terms == (timelines.Terms{}) {
 			w.after[later] = append(w.after[later], w.Activities[earlier].Name)
 			w.told[i] = true
 		}
@@ -146,6 +147,7 @@ func (w *writer) activities() {
 		m.add("duration", bounds(c.Bounds))
 		m.addOutcome(c)
 		m.addIf(len(w.after[i]) > 0, "after", list(w.after[i], quote))
+		m.addIf(a.Interlock, "interlock", "true")
 		m.addIf(len(a.Claims) > 0, "claims", list(a.Claims, w.claim))
 		for _, s := range sides(a) {
 			m.addIf(!w.implied[s.event] || w.Events[s.event].Name != s.name, s.key, w.event(s.event))
@@ -196,6 +198,8 @@ func (w *writer) constraints() {
 		m.addIf(c.Max != timelines.Inf, "max", c.Max.String())
 		m.addOutcome(c)
 		m.addIf(roleWords[c.Role] != "", "role", roleWords[c.Role])
+		m.addTerms(c.Terms)
+		w.explainGate(c)
 		w.explain(c)
 		w.line("  - %s", m.flow())
 	}
