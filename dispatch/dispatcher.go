@@ -24,6 +24,7 @@ type Dispatcher struct {
 
 	checks checks
 	holds  holds
+	peers  peers
 }
 
 // record is what the agent knows of one event.
@@ -34,18 +35,41 @@ type record struct {
 	retried timelines.Time   // how much later than its activity the last try began
 
 	prompted, overdue, failed, stalled bool
+	// withheld marks the end of an activity whose start was kept back by a pause.
+	withheld    bool
+	unconfirmed bool
+	// undated says that its report came too late to tell when it happened.
+	undated bool
 }
 
 // timer is a thing to do that is no decision.
 type timer struct {
-	event    timelines.EventID
-	announce bool // otherwise, see whether the event is overdue
+	event timelines.EventID
+	kind  timerKind
 }
+
+type timerKind uint8
+
+const (
+	overdueTimer  timerKind = iota // see whether the event is overdue
+	announceTimer                  // tell peers of it
+	expiryTimer                    // the window of a peer's event has ended
+)
 
 // New returns a dispatcher that waits for its first input at time zero.
 func New(p *Program, opts Options) *Dispatcher {
 	n := len(p.plan.Events)
+	if opts.Assume && p.team != nil {
+		p = p.team.assuming()
+	}
 	d := &Dispatcher{prog: p, opts: opts, records: make([]record, n)}
+	if p.team != nil {
+		d.peers.events, d.peers.agents = make([]standing, n), make([]peer, len(p.plan.Agents))
+		for i := range p.plan.Clusters {
+			c := &p.plan.Clusters[i]
+			d.peers.clusters = append(d.peers.clusters, cluster{Cluster: c, entries: p.entries(c), offers: make([]News, len(c.Agents))})
+		}
+	}
 	d.sched.signals, d.sched.lead = make([]signal, n), opts.Lead
 	d.timers, d.checks.facts = make(queue.Queue[timer], 0, n), make([]check.Fact, 0, 2*n) // an event may be imagined and then heard
 	d.checks.reported = make([]timelines.EventID, 0, n)
@@ -70,6 +94,7 @@ func (d *Dispatcher) Reset() {
 	}
 	d.checks.reset()
 	d.holds.reset()
+	d.peers.reset()
 	d.sched.lay(d.prog.network, len(d.records))
 	d.sched.start()
 }
@@ -90,15 +115,18 @@ func (d *Dispatcher) Step(in Input) []Effect {
 	if in.Kind == Switch { // before the old network decides anything that would outdate the new
 		d.finishCheck()
 	}
-	if in.Kind != Abort {
+	if in.Kind != Abort && in.Kind != Leave {
+		d.comeBack()
 		d.advance(d.now - 1)
 	}
 	d.apply(in)
 	if in.Kind == Tick || in.Kind == Switch {
 		d.advance(d.now)
+		d.review()
 		d.beginCheck()
 	}
 	d.watchPrompts()
+	d.review()
 	return d.effects
 }
 
@@ -113,8 +141,21 @@ func (d *Dispatcher) apply(in Input) {
 		d.restart()
 		return
 	case Abort:
+		d.leave()
 		d.aborted = true
 		d.notify(Aborted, timelines.NoEvent)
+		return
+	case Leave:
+		d.leave()
+		return
+	case Pause:
+		d.pause()
+		return
+	case Resume:
+		d.resume()
+		return
+	case Heed:
+		d.heed(in.Event, in.News)
 		return
 	}
 	if in.Event < 0 || int(in.Event) >= len(d.records) {
@@ -123,7 +164,9 @@ func (d *Dispatcher) apply(in Input) {
 	}
 	switch in.Kind {
 	case Report, Hear:
-		d.report(in.Event, in.Kind == Hear)
+		d.report(in)
+	case Override:
+		d.override(in.Event)
 	case Confirm:
 		d.confirm(in.Event)
 	case Fail:
@@ -174,17 +217,20 @@ func (d *Dispatcher) advance(limit timelines.Time) {
 }
 
 func (d *Dispatcher) nextTimer() timelines.Time {
-	for len(d.timers) > 0 && !d.timers[0].Value.announce && d.reported(d.timers[0].Value.event) {
+	for len(d.timers) > 0 && d.timers[0].Value.kind != announceTimer && d.reported(d.timers[0].Value.event) {
 		d.timers.Pop()
 	}
 	return d.timers.Due()
 }
 
 func (d *Dispatcher) ring(t timer) {
-	if t.announce {
+	switch {
+	case t.kind == announceTimer:
 		d.unannounced--
 		d.emit(Effect{Kind: Announce, Event: t.event, At: d.now})
-	} else if d.now >= d.overdueAt(t.event) { // a retry may have moved it
+	case t.kind == expiryTimer:
+		d.expire(t.event)
+	case d.now >= d.overdueAt(t.event): // a retry may have moved it
 		d.declareOverdue(t.event)
 	}
 }
@@ -201,7 +247,11 @@ func (d *Dispatcher) decide(id check.NodeID) {
 		return
 	}
 	switch {
+	case d.prog.Contingent(e): // a lapsed event's node only stands for it
 	case d.holds.keeps(d, e): // only a new network lifts a hold, and that brings the node back
+	case d.paused(e):
+		d.holds.add(d, e)
+	case d.prog.team != nil && d.barred(id, e):
 	case d.sched.signals[e].manual:
 		d.prompt(id, due)
 	case d.now <= due+d.opts.Tolerance:
@@ -242,7 +292,7 @@ func (d *Dispatcher) happen(e timelines.EventID, known timelines.Bounds) {
 		d.emit(Effect{Kind: Announce, Event: e, At: d.now})
 	default:
 		d.unannounced++
-		d.timers.Push(known.Max, int64(e), timer{e, true})
+		d.timers.Push(known.Max, int64(e), timer{e, announceTimer})
 	}
 }
 
@@ -256,14 +306,19 @@ func (d *Dispatcher) settle(e timelines.EventID, at timelines.Time, how How) {
 	r, role := &d.records[e], &d.prog.roles[e]
 	r.how, r.at = how, at
 	d.unsettled--
-	d.emit(Effect{Kind: Settled, Event: e, At: at, How: how})
+	r.unconfirmed = r.unconfirmed || d.Unheard(e) != timelines.NoEvent
+	d.emit(Effect{Kind: Settled, Event: e, At: at, How: how, Unconfirmed: r.unconfirmed})
 	for _, a := range role.stops {
 		if d.prog.plan.Activities[a].Start != e {
 			d.emit(Effect{Kind: Stop, Event: e, Activity: a, At: at})
 		}
 	}
 	for _, a := range role.begins {
-		d.emit(Effect{Kind: Begin, Event: e, Activity: a, At: at})
+		if d.holds.pause == pausing {
+			d.withhold(a)
+		} else {
+			d.emit(Effect{Kind: Begin, Event: e, Activity: a, At: at})
+		}
 	}
 	if role.bare && how == Executed && e != timelines.Start && !d.prog.plan.Events[e].Hidden {
 		d.emit(Effect{Kind: Mark, Event: e, Activity: timelines.NoActivity, At: at})

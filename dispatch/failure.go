@@ -29,7 +29,7 @@ func (d *Dispatcher) fail(e timelines.EventID) {
 		d.notify(Repeated, e)
 	case a == timelines.NoActivity || d.reported(e) || r.how != "" && !d.prog.Contingent(e) || r.prompted:
 		d.notify(FailedAfter, e)
-	case d.records[d.prog.plan.Activities[a].Start].how == "":
+	case d.records[d.prog.plan.Activities[a].Start].how == "" || r.withheld:
 		d.notify(Premature, e)
 	default:
 		r.failed, r.overdue = true, false
@@ -46,8 +46,16 @@ func (d *Dispatcher) retry(e timelines.EventID) {
 		d.notify(NotFailed, e)
 		return
 	}
+	r.failed = false
+	d.notify(Retried, e)
+	d.beginLate(id)
+}
+
+// beginLate commands an activity now, though its start was settled earlier.
+func (d *Dispatcher) beginLate(id timelines.ActivityID) {
 	a := d.prog.plan.Activities[id]
-	r.failed, r.retried = false, max(0, d.now-d.records[a.Start].known.Min)
+	e, r := a.End, &d.records[a.End]
+	r.retried = max(0, d.now-d.records[a.Start].known.Min)
 	bounds := d.prog.plan.Constraints[a.Duration].Add(timelines.Exactly(r.retried))
 	d.checks.changes = append(d.checks.changes,
 		check.Change{Bound: check.Bound{Constraint: a.Duration, Field: check.Min}, Value: bounds.Min},
@@ -57,7 +65,6 @@ func (d *Dispatcher) retry(e timelines.EventID) {
 		d.sched.signals[e].awaited = d.awaits(e)
 		d.watch(e)
 	}
-	d.notify(Retried, e)
 	d.emit(Effect{Kind: Begin, Event: a.Start, Activity: id, At: d.now})
 	d.depart(e, true)
 }

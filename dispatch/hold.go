@@ -12,13 +12,14 @@ type holds struct {
 	causes []timelines.EventID
 	held   []bool // by event; nil until the first hold
 	trail  []timelines.EventID
+	pause  pauseState
 }
 
 func (h *holds) reset() {
 	if len(h.causes) > 0 {
 		clear(h.held)
 	}
-	h.causes = h.causes[:0]
+	h.causes, h.pause = h.causes[:0], unpaused
 }
 
 func (h *holds) add(d *Dispatcher, cause timelines.EventID) {
@@ -32,6 +33,10 @@ func (h *holds) add(d *Dispatcher, cause timelines.EventID) {
 }
 
 func (h *holds) spread(d *Dispatcher, cause timelines.EventID) {
+	if d.prog.team != nil && d.prog.plan.Foreign(cause) && d.peers.events[cause].disturbed() {
+		h.trail = d.markWaiting(h.held, d.waitingFor(h.trail[:0], cause))
+		return
+	}
 	followers := d.prog.followers()
 	for h.trail = append(h.trail[:0], cause); len(h.trail) > 0; {
 		e := h.trail[len(h.trail)-1]
@@ -44,10 +49,13 @@ func (h *holds) spread(d *Dispatcher, cause timelines.EventID) {
 
 // lift ends the holds that a passed check has answered for.
 func (h *holds) lift(d *Dispatcher) {
+	if h.pause == resuming {
+		h.pause = unpaused
+	}
 	if len(h.causes) == 0 {
 		return
 	}
-	h.causes = slices.DeleteFunc(h.causes, func(e timelines.EventID) bool { return !d.records[e].unresolved() })
+	h.causes = slices.DeleteFunc(h.causes, func(e timelines.EventID) bool { return !d.outstanding(e) })
 	clear(h.held)
 	for _, e := range h.causes {
 		h.spread(d, e)
@@ -55,6 +63,12 @@ func (h *holds) lift(d *Dispatcher) {
 }
 
 func (r *record) unresolved() bool { return r.overdue || r.failed }
+
+// outstanding reports whether an event holds others back however the next check comes out.
+func (d *Dispatcher) outstanding(e timelines.EventID) bool {
+	r := &d.records[e]
+	return r.unresolved() || r.withheld || d.prog.team != nil && d.peers.events[e].lapsed
+}
 
 // waiting reports whether some activity is overdue or has failed.
 func (h *holds) waiting(d *Dispatcher) bool {

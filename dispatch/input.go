@@ -29,6 +29,15 @@ const (
 	Restart InputKind = "restart"
 	// Abort ends the run.
 	Abort InputKind = "abort"
+	// Heed gives the dispatcher a peer's News.
+	Heed InputKind = "heed"
+	// Override is a person's decision to go on with Event, which Holds lists, without the word that it waits for.
+	Override InputKind = "override"
+	// Pause stops all new starts until Resume. What is running is still stopped on time.
+	Pause  InputKind = "hold"
+	Resume InputKind = "resume"
+	// Leave says that the agent is stopping before its run is over, and may Restart.
+	Leave InputKind = "leave"
 )
 
 // Input is one fact and the time at which the agent learnt it. A time before
@@ -37,6 +46,12 @@ type Input struct {
 	Kind  InputKind
 	At    timelines.Time
 	Event timelines.EventID
+	// When holds the true time of a Hear's event, if Dated says that its owner gave one.
+	// It counts only where the event or its report has left the plan's bounds.
+	When  timelines.Bounds
+	Dated bool
+	// News is a Heed's.
+	News News
 }
 
 // EffectKind says what a dispatcher asks of its caller.
@@ -60,6 +75,8 @@ const (
 	Recheck
 	// Notify passes on a Notice.
 	Notify
+	// Tell asks for News of Event to reach the peers as surely as a fact. Each gives its own dispatcher a Heed.
+	Tell
 )
 
 // How says how an event got its time.
@@ -91,6 +108,10 @@ type Effect struct {
 	// Constraint and Value are the bound that a notice of a repair is about, and its new value.
 	Constraint timelines.ConstraintID
 	Value      timelines.Time
+	// Unconfirmed says that a Settled event went without a peer's word that it waits for.
+	Unconfirmed bool
+	// News is a Tell's, or what a notice of a peer is about.
+	News News
 }
 
 // Options say how to fly. The zero value is right for a robot in virtual time.
@@ -101,7 +122,8 @@ type Options struct {
 	Tolerance timelines.Time `json:"tolerance"`
 	// Buffer holds early reports back instead of checking what is left of the plan.
 	Buffer bool `json:"buffer"`
-	// Assume takes an own activity that overruns to have ended at its longest.
+	// Assume takes an activity that overruns, its own or a peer's, to have ended
+	// at its longest. Only an interlock still waits for word.
 	Assume bool `json:"assume"`
 	// Ask leaves every repair to a person. Otherwise only those that relax an order are.
 	Ask bool `json:"ask"`

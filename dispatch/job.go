@@ -23,6 +23,8 @@ type job struct {
 	layout         layout
 	ran, passed    bool
 	repair         []Mend // that the network needs
+	// givenUp are the promises to peers that it could not keep, and has dropped for good.
+	givenUp []timelines.ConstraintID
 }
 
 // Mend is one bound that must give for the rest of the plan to be safe.
@@ -46,7 +48,7 @@ func (j *job) run() {
 	for _, f := range j.facts {
 		j.checker.Learn(f)
 	}
-	j.ran, j.fresh, j.repair = true, false, nil
+	j.ran, j.fresh, j.repair, j.givenUp = true, false, nil, j.givenUp[:0]
 	if j.passed = j.checker.CompileInto(j.network, j.now); !j.passed && j.mend {
 		j.findRepair()
 	}
@@ -55,12 +57,65 @@ func (j *job) run() {
 	}
 }
 
+// mostGivenUp is how many promises a check gives up one by one, before it gives up all.
+const mostGivenUp = 64
+
+// givesWay reports whether a bound is one that may be dropped on word to the peers.
+func (j *job) givesWay(b check.Bound) bool {
+	return j.prog.plan.Constraints[b.Constraint].Terms.Promise
+}
+
+func (j *job) giveUp(id timelines.ConstraintID) {
+	j.checker.Apply(unbind(id)...)
+	j.givenUp = append(j.givenUp, id)
+}
+
+// unbind returns the changes that take a requirement out of the check.
+func unbind(id timelines.ConstraintID) []check.Change {
+	return []check.Change{
+		{Bound: check.Bound{Constraint: id, Field: check.Min}, Value: -timelines.Inf},
+		{Bound: check.Bound{Constraint: id, Field: check.Max}, Value: timelines.Inf},
+	}
+}
+
+// giveUpPromises drops those that stand in the way. They are no part of the plan as written.
+func (j *job) giveUpPromises() {
+	for range mostGivenUp {
+		conflict := j.checker.Conflict(j.now)
+		if conflict == nil {
+			return
+		}
+		i := slices.IndexFunc(conflict.Requirements, func(b check.Bound) bool { return j.givesWay(b) && b.Field == check.Max })
+		if i < 0 {
+			i = slices.IndexFunc(conflict.Requirements, j.givesWay)
+		}
+		if i < 0 {
+			return
+		}
+		j.giveUp(conflict.Requirements[i].Constraint)
+	}
+	for i := range j.prog.plan.Constraints {
+		if b := (check.Bound{Constraint: timelines.ConstraintID(i), Field: check.Max}); j.givesWay(b) && j.checker.Value(b).Finite() {
+			j.giveUp(b.Constraint)
+		}
+	}
+}
+
 func (j *job) findRepair() {
+	if j.prog.team != nil && j.prog.team.promises {
+		j.giveUpPromises()
+	}
 	changes, _ := repair.Find(j.checker, j.now, j.options) // every requirement may give, so it succeeds
+	changes = slices.DeleteFunc(changes, func(change check.Change) bool {
+		if j.givesWay(change.Bound) {
+			j.giveUp(change.Constraint)
+		}
+		return j.givesWay(change.Bound)
+	})
 	undo := make([]check.Change, len(changes))
 	for i, change := range changes {
 		undo[i] = check.Change{Bound: change.Bound, Value: j.checker.Value(change.Bound)}
-		j.repair = append(j.repair, Mend{change, j.cost(change.Bound) == order})
+		j.repair = append(j.repair, Mend{change, j.cost(change.Bound) >= order})
 	}
 	j.checker.Apply(changes...)
 	j.passed = j.checker.CompileInto(j.network, j.now)
@@ -71,10 +126,12 @@ func (j *job) findRepair() {
 type cost uint8
 
 const (
-	alreadyBroken cost = iota // the later event has happened, and the earlier is not for the agent to do
+	promise       cost = iota
+	alreadyBroken      // the later event has happened, and the earlier is not for the agent to do
 	deadline
 	limit
 	order
+	handover // a wait for a peer's word
 )
 
 func (j *job) cost(b check.Bound) cost {
@@ -84,6 +141,10 @@ func (j *job) cost(b check.Bound) cost {
 		orders, earlier, later = c.Max < 0 || c.Max == 0 && c.Min < 0, c.To, c.From
 	}
 	switch {
+	case j.givesWay(b):
+		return promise
+	case c.Role == timelines.Gate:
+		return handover
 	case orders && j.checker.Past(later) && (j.checker.Past(earlier) || j.prog.Contingent(earlier)):
 		return alreadyBroken
 	case orders && (c.Role != timelines.Contract || c.From != timelines.Start):

@@ -41,9 +41,23 @@ const (
 	Unprompted
 	NotFailed
 	Unwatched
+	PeerOverdue
+	PeerFailed
+	PeerGone
+	PeerBack
+	Unanswered
+	Waiting
+	Arrived
+	Overridden
+	NotHeld
+	Broke
+	Paused
+	Resumed
+	Regrouping
+	Agreed
 )
 
-// In a notice's text, $ stands for the event, and # for the activity that it ends.
+// In a notice's text, $ stands for the event, # for the activity that it ends, and @ for the peer that it is about.
 var notices = [...]struct {
 	alarm bool
 	text  string
@@ -76,6 +90,20 @@ var notices = [...]struct {
 	Unwatched:   {true, "# may have ended while this agent was down; if so, its report will date it too late"},
 	Unprompted:  {false, "ignored a confirmation of $, which is not due"},
 	NotFailed:   {false, "nothing to retry or skip: # has not failed"},
+	PeerOverdue: {true, "@ is late: $ is overdue; holding what waits for it"},
+	PeerFailed:  {true, "@ has had a failure before $; holding what waits for it"},
+	PeerGone:    {true, "@ has stopped with work left; what waits for that is on hold"},
+	PeerBack:    {false, "@ is back"},
+	Unanswered:  {true, "no word from @ of $, which is overdue; holding what waits for it"},
+	Waiting:     {false, "holding for $: @ is held up"},
+	Arrived:     {false, "word has come from @ of $"},
+	Overridden:  {true, "$ goes ahead without the word that it waits for, by a person's decision"},
+	NotHeld:     {false, "ignored a decision to go on with $, which is not on hold"},
+	Broke:       {true, "word from @ shows that "},
+	Paused:      {true, "on hold: nothing new starts until it is resumed"},
+	Resumed:     {false, "the hold is over"},
+	Regrouping:  {false, "$ will get a new time, once all who are tied to it are ready"},
+	Agreed:      {false, "all are ready: $ and what is tied to it are later than planned by "},
 }
 
 // Alarm reports whether the notice says that something is wrong.
@@ -90,14 +118,35 @@ func (p *Program) Describe(e Effect) string {
 		return text + p.DescribeChange(change)
 	case e.Notice == RelaxedMax || e.Notice == NeedsMax || e.Notice == Slipped:
 		return text + p.DescribeChange(change)
+	case e.Notice == Broke:
+		text += "%"
+	case e.Notice == Agreed:
+		text += e.Value.Round(10 * timelines.Millisecond).String()
 	case e.Event == timelines.NoEvent:
-		return text
+		return strings.ReplaceAll(text, "@", p.plan.Agent(e.News.From).Name)
 	}
 	work := p.plan.Phrase(e.Event)
 	if a := p.ending(e.Event); a != timelines.NoActivity {
 		work = p.plan.Activities[a].Label()
 	}
-	return strings.NewReplacer("$", p.plan.Phrase(e.Event), "#", work).Replace(text)
+	var broken string
+	if e.Notice == Broke {
+		broken = p.describeBreak(e)
+	}
+	return strings.NewReplacer("$", p.plan.Phrase(e.Event), "#", work, "@", p.agent(e.Event).Name, "%", broken).Replace(text)
+}
+
+// describeBreak words a constraint that is known to be broken. The effect's Value is how much too late its second event came.
+func (p *Program) describeBreak(e Effect) string {
+	c := &p.plan.Constraints[e.Constraint]
+	from, to := p.plan.Phrase(c.From), p.plan.Phrase(c.To)
+	switch {
+	case e.Value > 0:
+		return fmt.Sprintf("a constraint was broken: %s came too late after %s", to, from)
+	case c.Min == 0:
+		return fmt.Sprintf("an order was broken: %s came before %s", to, from)
+	}
+	return fmt.Sprintf("an order was broken: %s came too soon after %s", to, from)
 }
 
 // DescribeChange words the relaxing of a requirement.

@@ -22,6 +22,8 @@ type Program struct {
 	// followers gives, for each event, those that may not precede it. Only a
 	// run that leaves the model needs it.
 	followers func() [][]timelines.EventID
+	// team is nil unless the plan is one agent's share.
+	team *teamwork
 }
 
 // role is what hangs on one event.
@@ -57,6 +59,9 @@ func Compile(p *timelines.Plan) (*Program, error) {
 		if c.Contingent {
 			prog.roles[c.From].leadsTo = append(prog.roles[c.From].leadsTo, c.To)
 		}
+	}
+	if p.Self != timelines.NoAgent {
+		prog.team = newTeamwork(prog)
 	}
 	return prog, nil
 }

@@ -20,6 +20,11 @@ type Pending struct {
 // is valid until the next Step.
 func (d *Dispatcher) Prompts() []Pending { return d.prompts }
 
+// missed reports whether the window has closed on the open prompt for an event.
+func (d *Dispatcher) missed(e timelines.EventID) bool {
+	return d.records[e].prompted && slices.ContainsFunc(d.prompts, func(p Pending) bool { return p.Event == e && p.Missed })
+}
+
 // reaction returns the time that the network sets aside between a prompt and its confirmation.
 func (d *Dispatcher) reaction(e timelines.EventID) timelines.Time {
 	if agent := d.prog.agent(e); agent.Kind == timelines.Human {
@@ -50,8 +55,13 @@ func (d *Dispatcher) prompt(id check.NodeID, due timelines.Time) {
 // withdrawPrompts takes back what a person was asked for and is now on hold.
 // The network that lifts the hold asks again.
 func (d *Dispatcher) withdrawPrompts() {
+	d.withdraw(func(e timelines.EventID) bool { return d.holds.held[e] && !slices.Contains(d.holds.causes, e) })
+}
+
+// withdraw takes back the prompts for the events that pass a test.
+func (d *Dispatcher) withdraw(passes func(timelines.EventID) bool) {
 	d.prompts = slices.DeleteFunc(d.prompts, func(p Pending) bool {
-		if !d.holds.held[p.Event] || slices.Contains(d.holds.causes, p.Event) {
+		if !passes(p.Event) {
 			return false
 		}
 		d.records[p.Event].prompted = false

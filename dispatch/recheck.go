@@ -36,10 +36,12 @@ func (c *checks) learn(f check.Fact) { c.facts = append(c.facts, f) }
 // depart notes that an event's time is outside what the network allowed for,
 // and holds what depends on it until the rest of the plan has been checked.
 func (d *Dispatcher) depart(e timelines.EventID, aloud bool) {
-	c := &d.checks
-	c.wanted, c.departed, c.aloud = true, true, c.aloud || aloud
+	d.checks.demand(aloud)
 	d.holds.add(d, e)
 }
+
+// demand asks for a check that must end in a new network, with a repair if need be.
+func (c *checks) demand(aloud bool) { c.wanted, c.departed, c.aloud = true, true, c.aloud || aloud }
 
 func (d *Dispatcher) beginCheck() {
 	c, j := &d.checks, &d.checks.job
@@ -69,6 +71,9 @@ func (d *Dispatcher) finishCheck() {
 	}
 	j.run()
 	c.running = false
+	for _, id := range j.givenUp {
+		d.breakPromise(d.prog.plan.Constraints[id].To)
+	}
 	switch {
 	case len(c.facts) > 0 || len(c.changes) > 0 || c.departed && !j.mend:
 		c.wanted = true // the run has moved on since the check began
@@ -102,6 +107,7 @@ func (d *Dispatcher) adopt() {
 	if len(j.repair) == 0 && (c.aloud || c.trouble != nil) {
 		d.notify(StillSafe, timelines.NoEvent)
 	}
+	departed := c.departed
 	c.departed, c.aloud, c.trouble, c.adopted = false, false, nil, d.now
 	d.holds.lift(d)
 	d.holdForPrompts(j.now)
@@ -114,6 +120,9 @@ func (d *Dispatcher) adopt() {
 		}
 	}
 	c.reported = c.reported[:0]
+	if departed {
+		d.findBehind()
+	}
 }
 
 func (d *Dispatcher) notifyMend(m Mend, ofMin, ofMax Notice) {

@@ -9,7 +9,8 @@ func (d *Dispatcher) reported(e timelines.EventID) bool { return d.sched.signals
 
 // awaits reports whether a contingent event is never to be imagined.
 func (d *Dispatcher) awaits(e timelines.EventID) bool {
-	return !d.opts.Assume && d.prog.firstHand(e) && d.prog.cause(e).Delay.Width() == 0
+	cause := d.prog.cause(e)
+	return cause.Terms.Awaited || !d.opts.Assume && d.prog.firstHand(e) && cause.Delay.Width() == 0
 }
 
 // expected returns when the plan lets a contingent event happen, given what
@@ -29,7 +30,8 @@ func (d *Dispatcher) expected(e timelines.EventID) (timelines.Bounds, bool) {
 }
 
 // report takes word that a contingent event has happened.
-func (d *Dispatcher) report(e timelines.EventID, fromPeer bool) {
+func (d *Dispatcher) report(in Input) {
+	e, fromPeer := in.Event, in.Kind == Hear
 	if !d.prog.Contingent(e) {
 		d.notify(Unexpected, e)
 		return
@@ -39,7 +41,7 @@ func (d *Dispatcher) report(e timelines.EventID, fromPeer bool) {
 	case d.reported(e):
 		d.notify(Repeated, e)
 		return
-	case !begun && !fromPeer: // work that was never commanded cannot have ended
+	case !begun && !fromPeer || d.records[e].withheld: // work that was never commanded cannot have ended
 		d.notify(Premature, e)
 		return
 	}
@@ -50,7 +52,11 @@ func (d *Dispatcher) report(e timelines.EventID, fromPeer bool) {
 	heard := timelines.Bounds{Min: max(0, d.now.Add(-delay.Max)), Max: max(0, d.now-delay.Min)}
 	known := timelines.Bounds{Min: expected.Clamp(heard.Min), Max: expected.Clamp(heard.Max)}
 	buffered := d.sched.report(e, d.now)
-	switch late := heard.Min > expected.Max.Add(d.opts.Tolerance); {
+	late := heard.Min > expected.Max.Add(d.opts.Tolerance)
+	foreign := d.prog.plan.Foreign(e)
+	switch {
+	case foreign && d.strayed(in, expected, late):
+		known = d.takeStray(in, heard)
 	case !begun && d.prog.cause(e).Min+delay.Min <= d.opts.Tolerance:
 		// A peer that goes by the clock may answer in the very instant of the question.
 		d.depart(e, false)
@@ -67,15 +73,18 @@ func (d *Dispatcher) report(e timelines.EventID, fromPeer bool) {
 		}
 	case late: // the radio may have been out, so the report does not date the event
 		d.notify(Belated, e)
-		known = expected
+		known, r.undated = expected, true
 	case r.overdue || r.failed:
 		d.depart(e, true)
-	case !d.opts.Buffer && known.Max < expected.Max && (buffered || d.blind(e)):
+	case !d.opts.Buffer && (known.Max < expected.Max && (buffered || d.blind(e)) || foreign && d.waives(e, buffered)):
 		d.checks.wanted = true
 	}
 	r.overdue, r.failed = false, false
 	d.happen(e, known)
 	d.checks.reported = append(d.checks.reported, e)
+	if foreign {
+		d.open(e)
+	}
 }
 
 // blind reports whether the network in use makes nothing of an event's report.
@@ -112,18 +121,24 @@ func (d *Dispatcher) overdueAt(e timelines.EventID) timelines.Time {
 // watch sets the timer for a contingent event that has become possible.
 func (d *Dispatcher) watch(e timelines.EventID) {
 	if at := d.overdueAt(e); at.Finite() {
-		d.timers.Push(at, int64(e), timer{event: e})
+		d.timers.Push(at, int64(e), timer{e, overdueTimer})
+	}
+	if expected, begun := d.expected(e); begun && d.prog.plan.Foreign(e) && d.prog.team.listens[e] {
+		d.timers.Push(expected.Max, int64(e), timer{e, expiryTimer})
 	}
 }
 
 func (d *Dispatcher) declareOverdue(e timelines.EventID) {
 	r := &d.records[e]
 	switch {
-	case r.overdue || r.failed:
+	case r.overdue || r.failed || r.withheld:
+	case d.prog.plan.Foreign(e):
+		d.missWord(e)
 	case !d.prog.firstHand(e):
 		d.notify(Silent, e)
 	case d.opts.Assume:
 		d.notify(Presumed, e)
+		d.tell(e, NewsOverdue)
 	default:
 		r.overdue = true
 		d.notify(Overdue, e)
@@ -138,10 +153,7 @@ func (d *Dispatcher) await(e timelines.EventID) {
 	if !d.prog.Contingent(e) {
 		return
 	}
-	d.sched.signals[e].awaited = true
-	if id := d.sched.node(e); id != noNode {
-		d.sched.plan(id)
-	}
+	d.setAwaited(e, true)
 	d.checks.learn(check.Fact{Event: e, Kind: check.Overdue})
 }
 

@@ -29,7 +29,10 @@ type slot struct {
 	handover timelines.Time // its key in the agenda, or Inf if it is not there
 	needs    int32
 	taken    bool // handed to the dispatcher, which will settle it
-	visited  uint32
+	punctual bool // not to be handed over early
+	// notBefore puts the node off, until word from a peer recalls it.
+	notBefore timelines.Time
+	visited   uint32
 }
 
 // signal is what the scheduler knows of an event.
@@ -140,13 +143,13 @@ func (s *scheduler) plan(id check.NodeID) {
 // earliest returns when an enabled node is due, and when to hand it over. While
 // a report could still change its time, it cannot be handed over early.
 func (s *scheduler) earliest(id check.NodeID) (due, handover timelines.Time) {
-	due, lead := s.slots[id].window.Min, s.lead
+	due, lead := max(s.slots[id].window.Min, s.slots[id].notBefore), s.lead
 	for _, w := range s.network.Waits(id) {
 		if until := s.slots[s.network.Nodes[w.For].Source].at + w.W; !s.slots[w.For].at.Finite() && until > s.slots[id].window.Min {
 			due, lead = max(due, until), 0
 		}
 	}
-	if lead > 0 && s.signals[s.network.Nodes[id].Event].manual {
+	if lead > 0 && (s.slots[id].punctual || s.signals[s.network.Nodes[id].Event].manual) {
 		lead = 0
 	}
 	return due, due - lead
@@ -178,6 +181,21 @@ func (s *scheduler) take() check.NodeID {
 	id := s.agenda.Pop().Value
 	s.slots[id].taken, s.slots[id].handover = true, timelines.Inf
 	return id
+}
+
+// postpone puts a node that was taken back on the agenda, for a time.
+func (s *scheduler) postpone(id check.NodeID, until timelines.Time) {
+	slot := &s.slots[id]
+	slot.taken, slot.punctual, slot.notBefore = false, true, until
+	s.plan(id)
+}
+
+// recall undoes the postponing of an event.
+func (s *scheduler) recall(e timelines.EventID) {
+	if id := s.node(e); id != noNode && s.slots[id].notBefore > 0 {
+		s.slots[id].notBefore = 0
+		s.plan(id)
+	}
 }
 
 // latest returns the end of a node's window. Nodes that may share its instant

@@ -59,14 +59,23 @@ type Status struct {
 	Known timelines.Bounds
 	// Reported, Overdue and Failed describe the end of an activity.
 	Reported, Overdue, Failed bool
+	// Unconfirmed says that it went without a peer's word that it waits for.
+	Unconfirmed bool
+	// Assumed says that it is settled, but that Known rests on the plan's bounds and on no report.
+	Assumed bool
 }
 
 // Status returns what the agent knows of an event.
 func (d *Dispatcher) Status(e timelines.EventID) Status {
 	r := &d.records[e]
-	s := Status{How: r.how, At: r.at, Known: r.known, Reported: d.reported(e), Overdue: r.overdue, Failed: r.failed}
+	s := Status{How: r.how, At: r.at, Known: r.known, Reported: d.reported(e), Overdue: r.overdue, Failed: r.failed, Unconfirmed: r.unconfirmed}
+	s.Assumed = r.undated || r.how != "" && !s.Reported && d.prog.Contingent(e)
 	switch {
-	case r.how != "" || s.Reported:
+	case s.Reported:
+	case r.how != "":
+		if d.prog.plan.Foreign(e) { // its owner may have said that it was still to come
+			s.Known = d.peers.events[e].narrow(s.Known)
+		}
 	case d.prog.Contingent(e):
 		s.Known, _ = d.expected(e)
 	default:

@@ -30,7 +30,12 @@ type Part struct {
 
 // New prepares a valid plan, splitting it if it is a team's. The error is
 // check.ErrNotControllable or split.ErrUnproven.
-func New(p *timelines.Plan) (*Mission, error) {
+func New(p *timelines.Plan) (*Mission, error) { return prepare(p, split.Split) }
+
+// ByClock is New for a team whose agents all take overdue work to be over.
+func ByClock(p *timelines.Plan) (*Mission, error) { return prepare(p, split.ByClock) }
+
+func prepare(p *timelines.Plan, divide func(*timelines.Plan) ([]split.Share, error)) (*Mission, error) {
 	if !p.IsTeam() {
 		return Central(p)
 	}
@@ -38,7 +43,7 @@ func New(p *timelines.Plan) (*Mission, error) {
 	if err != nil {
 		return nil, err
 	}
-	shares, err := split.Split(p)
+	shares, err := divide(p)
 	if err != nil {
 		return nil, err
 	}

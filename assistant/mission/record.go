@@ -17,6 +17,8 @@ type Row struct {
 	How   dispatch.How   `json:"how"`
 	// Actual is the true time, where it is known.
 	Actual *timelines.Time `json:"actual,omitempty"`
+	// Unconfirmed says that the event went without a peer's word that it waits for.
+	Unconfirmed bool `json:"unconfirmed,omitempty"`
 }
 
 // Rows returns a row for each name of a settled event, and none for a hidden
@@ -67,7 +69,47 @@ type Record struct {
 	Unfinished []string `json:"unfinished,omitempty"`
 	// Faults words each command that was late or never sent, and all work that could not be stopped.
 	Faults []string `json:"faults,omitempty"`
-	Notes  []Note   `json:"notes,omitempty"`
+	// Unconfirmed are the requirements that are not known to be broken, but were only assumed to be kept.
+	Unconfirmed []Doubt `json:"unconfirmed,omitempty"`
+	Notes       []Note  `json:"notes,omitempty"`
+}
+
+// Doubt is a requirement on an event of which no word came.
+type Doubt struct {
+	From string `json:"from"`
+	To   string `json:"to"`
+	Line int32  `json:"line"`
+	// Text holds users' names as written.
+	Text string `json:"text"`
+}
+
+// Doubts lists the requirements, of those as written and not found broken, that rest on an
+// event whose time is only assumed. came reports whether an event has a time at all.
+func Doubts(p *timelines.Plan, broken []audit.Violation, came, assumed func(timelines.EventID) bool) (doubts []Doubt) {
+	for _, c := range p.Constraints {
+		unheard := c.From
+		if !assumed(unheard) {
+			unheard = c.To
+		}
+		d := Doubt{From: p.Events[c.From].Name, To: p.Events[c.To].Name, Line: c.Pos.Line}
+		limits := c.Min.Finite() && (c.Min > 0 || c.From != timelines.Start) || c.Max.Finite()
+		if c.Contingent || !c.Written() || !limits || !assumed(unheard) || !came(c.From) || !came(c.To) ||
+			slices.ContainsFunc(broken, func(v audit.Violation) bool { return v.From == d.From && v.To == d.To }) {
+			continue
+		}
+		rule := p.Phrase(c.To) + " after " + p.Phrase(c.From)
+		switch {
+		case c.From == timelines.Start:
+			rule = p.Phrase(c.To) + " on time"
+		case c.Max <= 0 && c.Min < 0:
+			rule = p.Phrase(c.From) + " after " + p.Phrase(c.To)
+		case c.Min < 0:
+			rule = p.Phrase(c.To) + " in step with " + p.Phrase(c.From)
+		}
+		d.Text = rule + ", with no word of " + p.Phrase(unheard)
+		doubts = append(doubts, d)
+	}
+	return doubts
 }
 
 // Settlement is an event's place in its owner's schedule.
@@ -75,6 +117,17 @@ type Settlement struct {
 	Event timelines.EventID
 	At    timelines.Time
 	How   dispatch.How
+	// Unconfirmed says that it went without a peer's word that it waits for.
+	Unconfirmed bool
+}
+
+// Rows returns a row for each name of the event, as the function Rows does.
+func (s Settlement) Rows(p *timelines.Plan, actual timelines.Time) []Row {
+	rows := Rows(p, s.Event, s.At, s.How, actual)
+	for i := range rows {
+		rows[i].Unconfirmed = s.Unconfirmed
+	}
+	return rows
 }
 
 // NewRecord judges a run by its true times, which are Inf where unknown.
@@ -83,7 +136,7 @@ func NewRecord(p *timelines.Plan, settled []Settlement, actual []timelines.Time,
 	done := make([]bool, len(p.Events))
 	for _, s := range settled {
 		done[s.Event] = true
-		r.Schedule = append(r.Schedule, Rows(p, s.Event, s.At, s.How, actual[s.Event])...)
+		r.Schedule = append(r.Schedule, s.Rows(p, actual[s.Event])...)
 	}
 	slices.SortStableFunc(r.Schedule, func(a, b Row) int { return cmp.Compare(a.Time, b.Time) })
 	slices.SortStableFunc(r.Notes, func(a, b Note) int { return cmp.Compare(a.Time, b.Time) })

@@ -24,6 +24,8 @@ type Summary struct {
 	Held     int `json:"held"`
 	Failed   int `json:"failed"`
 	OffModel int `json:"off_model"`
+	// OutOfOrder counts the violated runs in which an event came too soon after one that it must follow.
+	OutOfOrder int `json:"out_of_order"`
 	// Finish is nil if every run was held.
 	Finish *Finish `json:"finish"`
 	// Saved is nil if the runs were themselves buffered, or none could be compared.
@@ -174,6 +176,9 @@ func (t *tally) add(o played) {
 	}
 	if o.violated || o.held {
 		t.Failed++
+	}
+	if o.outOfOrder {
+		t.OutOfOrder++
 	}
 	if o.offModel {
 		t.OffModel++

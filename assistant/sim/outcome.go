@@ -14,6 +14,7 @@ const listedFailures = 20
 type verdict struct {
 	finish                   timelines.Time
 	violated, held, offModel bool
+	outOfOrder               bool
 }
 
 func (w *World) judge() (v verdict) {
@@ -30,9 +31,15 @@ func (w *World) judge() (v verdict) {
 			v.offModel = true
 		} else {
 			v.violated = true
+			v.outOfOrder = v.outOfOrder || finding.From != w.mission.Plan.Events[timelines.Start].Name && breaksOrder(finding)
 		}
 	}
 	return v
+}
+
+// breaksOrder reports whether a violation has one event too soon after another that it must follow.
+func breaksOrder(v audit.Violation) bool {
+	return v.Actual < v.Min && v.Min >= 0 && v.Max > 0 || v.Actual > v.Max && v.Max <= 0 && v.Min < 0
 }
 
 // complaint words the worst thing about the last run.

@@ -5,6 +5,7 @@ package sim
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 
 	"github.com/cuff/cuff/assistant/mission"
 	"github.com/cuff/cuff/dispatch"
@@ -63,6 +64,9 @@ type delivery struct {
 	// stray marks a fixed report that is delivered only if its activity has not
 	// begun by then. Otherwise Nature delivers it.
 	stray bool
+	// when dates a peer's fact, or the prompt that is confirmed, and news is a peer's other word.
+	when timelines.Bounds
+	news dispatch.News
 }
 
 type notice struct {
@@ -115,7 +119,7 @@ func (w *World) begin(seed uint64) {
 	}
 	for _, e := range w.nature.observed {
 		if at := w.config.Observe[e]; at.Finite() {
-			w.pending.Push(at, math.MaxInt64, delivery{w.homes[e], dispatch.Report, true})
+			w.pending.Push(at, math.MaxInt64, delivery{place: w.homes[e], kind: dispatch.Report, stray: true})
 		}
 	}
 	w.happen(timelines.Start, 0)
@@ -136,15 +140,19 @@ func (w *World) Record() mission.Record {
 
 // post queues an input. At one instant facts come before decisions.
 func (w *World) post(at timelines.Time, to place, kind dispatch.InputKind) {
+	w.send(at, delivery{place: to, kind: kind})
+}
+
+func (w *World) send(at timelines.Time, d delivery) {
 	if !at.Finite() {
 		return
 	}
 	w.serial++
 	rank := w.serial
-	if kind == dispatch.Tick {
+	if d.kind == dispatch.Tick {
 		rank += 1 << 60
 	}
-	w.pending.Push(max(at, w.now), rank, delivery{to, kind, false})
+	w.pending.Push(max(at, w.now), rank, d)
 }
 
 func (w *World) arm(i int32) {
@@ -160,13 +168,16 @@ func (w *World) deliver(d delivery) {
 	if d.stray && w.nature.actual[a.Whole[d.event]].Finite() {
 		return
 	}
+	if d.kind == dispatch.Confirm && !a.prompted(d.event, d.when.Min) { // the prompt was taken back
+		return
+	}
 	if d.kind == dispatch.Tick {
 		if a.wake != w.now {
 			return
 		}
 		a.wake = timelines.Inf
 	}
-	w.step(d.agent, dispatch.Input{Kind: d.kind, At: w.now, Event: d.event})
+	w.step(d.agent, dispatch.Input{Kind: d.kind, At: w.now, Event: d.event, When: d.when, Dated: d.kind == dispatch.Hear, News: d.news})
 	if d.kind == dispatch.Tick {
 		w.wander(d.agent)
 	}
@@ -184,7 +195,9 @@ func (w *World) step(i int32, in dispatch.Input) {
 			case dispatch.Prompt:
 				w.prompt(i, effect)
 			case dispatch.Announce:
-				w.announce(a, effect.Event)
+				w.broadcast(a, effect.Event, delivery{kind: dispatch.Hear, when: a.dispatcher.Status(effect.Event).Known})
+			case dispatch.Tell:
+				w.tell(a, effect)
 			case dispatch.Recheck: // in virtual time a check takes none
 				again = true
 			case dispatch.Notify:
@@ -199,7 +212,7 @@ func (w *World) settle(a *agent, effect dispatch.Effect) {
 		return
 	}
 	e := a.Whole[effect.Event]
-	w.settled = append(w.settled, mission.Settlement{Event: e, At: effect.At, How: effect.How})
+	w.settled = append(w.settled, mission.Settlement{Event: e, At: effect.At, How: effect.How, Unconfirmed: effect.Unconfirmed})
 	if effect.How == dispatch.Executed && e != timelines.Start {
 		at := w.nature.draw(e, forReaction, a.dispatcher.Status(effect.Event).Known)
 		w.happen(e, at)
@@ -213,11 +226,34 @@ func (w *World) happen(e timelines.EventID, at timelines.Time) {
 	}
 }
 
-func (w *World) announce(from *agent, local timelines.EventID) {
+// broadcast sends word of an event to the peers that heed it. All word of one
+// event meets the same radio, so its news is lost only if its fact is.
+func (w *World) broadcast(from *agent, local timelines.EventID, word delivery) {
 	e := from.Whole[local]
-	for _, to := range w.heeders[e] {
-		delay := w.nature.delay(e, forRadio+purpose(to.agent), w.radio[from.Agent][w.agents[to.agent].Agent])
-		w.post(w.now.Add(delay), to, dispatch.Hear)
+	for _, word.place = range w.heeders[e] {
+		delay := w.nature.delay(e, forRadio+purpose(word.agent), w.radio[from.Agent][w.agents[word.agent].Agent])
+		w.send(w.now.Add(delay), word)
+	}
+}
+
+// tell sends news. That of a cluster meets the radio as word of its sender's first event there does.
+func (w *World) tell(from *agent, effect dispatch.Effect) {
+	word, share := delivery{kind: dispatch.Heed, news: effect.News}, from.Program.Plan()
+	if effect.Event != timelines.NoEvent {
+		w.broadcast(from, effect.Event, word)
+		return
+	}
+	for _, c := range share.Clusters {
+		if c.Number != effect.News.Cluster {
+			continue
+		}
+		e := from.Whole[c.Events[slices.IndexFunc(c.Events, func(e timelines.EventID) bool { return !share.Foreign(e) })]]
+		for _, to := range c.Agents {
+			if to != from.Agent && len(w.agents) > 1 {
+				word.place = place{int32(to), timelines.NoEvent}
+				w.send(w.now.Add(w.nature.delay(e, forRadio+purpose(to), w.radio[from.Agent][to])), word)
+			}
+		}
 	}
 }
 
@@ -229,7 +265,13 @@ func (w *World) prompt(i int32, effect dispatch.Effect) {
 		a.wandering = append(a.wandering, wanderer{event: effect.Event, share: w.nature.share(e, forWindow)})
 		return
 	}
-	w.post(effect.At+w.nature.draw(e, forWindow, timelines.Bounds{Max: person.Reaction}), place{i, effect.Event}, dispatch.Confirm)
+	confirm := delivery{place: place{i, effect.Event}, kind: dispatch.Confirm, when: timelines.Exactly(effect.At)}
+	w.send(effect.At+w.nature.draw(e, forWindow, timelines.Bounds{Max: person.Reaction}), confirm)
+}
+
+// prompted reports whether the prompt for an event that was given at a time still stands.
+func (a *agent) prompted(e timelines.EventID, at timelines.Time) bool {
+	return slices.ContainsFunc(a.dispatcher.Prompts(), func(p dispatch.Pending) bool { return p.Event == e && p.Window.Min == at })
 }
 
 // source is a stream of draws that depends only on the seed, an event and a
