@@ -76,7 +76,9 @@ type Agent struct {
 }
 
 // New returns an agent that does nothing until Fly.
-func New(c Config) *Agent {
+func New(c Config) *Agent { return newAgent(c, c.Journal != nil && !c.Journal.Handovers) }
+
+func newAgent(c Config, unmarked bool) *Agent {
 	a := &Agent{}
 	if j := c.Journal; j != nil && j.Resumed() { // its inputs mean something only for the very share that it holds
 		var recorded *mission.Mission
@@ -88,6 +90,7 @@ func New(c Config) *Agent {
 	a.core = plan.New(plan.Config{
 		Mission: c.Mission, Part: c.Part, Options: c.Options, OnFailure: answers[c.OnFailure],
 		StandIn: c.StandIn, Nature: c.Nature, Screen: c.Screen, Injected: c.Injected,
+		Unmarked: unmarked,
 	})
 	loop := runner.LoopConfig[plan.Message]{
 		Core: a.core, Agent: a.core.Agent(), Clock: c.Clock, Driver: c.Driver, Journal: c.Journal, Tolerance: c.Options.Tolerance,
@@ -95,6 +98,7 @@ func New(c Config) *Agent {
 	}
 	if c.Radio != nil {
 		loop.Transport = transport{a}
+		c.Radio.HearAll(a.core.Listening)
 	}
 	if c.OnRow != nil {
 		loop.OnRow = func(row journal.Entry) {
@@ -126,6 +130,9 @@ func (a *Agent) conclude(record mission.Record) {
 	summary := status.Summary{Finish: record.Finish(), Aborted: len(record.Unfinished) > 0}
 	for _, v := range record.Violations {
 		summary.Broken = append(summary.Broken, v.String())
+	}
+	for _, d := range record.Unconfirmed {
+		summary.Unconfirmed = append(summary.Unconfirmed, d.Text)
 	}
 	a.loop.Conclude(summary)
 }

@@ -38,7 +38,7 @@ func (f *Front) Snapshots() <-chan Snapshot { return f.snapshots }
 
 // Do implements Session.
 func (f *Front) Do(i Intent) {
-	f.loop.Do(status.Intent{Kind: status.IntentKind(i.Kind), Event: i.Event, Question: i.Question, Choice: i.Choice})
+	f.loop.Do(status.Intent{Kind: status.IntentKind(i.Kind), Event: i.Event, Question: i.Question, Choice: i.Choice, Order: i.Order})
 }
 
 // Observe takes word that events have happened.
@@ -74,7 +74,7 @@ func (f *Front) State(ctx context.Context) (State, error) {
 		return State{}, err
 	}
 	state := State{
-		Phase: Phase(s.Phase), Agent: s.Agent, Now: s.Now, Next: (*NextDecision)(s.Next),
+		Phase: Phase(s.Phase), Agent: s.Agent, Now: s.Now, Next: (*NextDecision)(s.Next), Teamwork: s.Teamwork,
 		Alarms: append([]string{}, s.Alarms...), Awaiting: append([]string{}, s.Reportable...), Schedule: append([]mission.Row{}, s.Schedule...),
 	}
 	slices.SortStableFunc(state.Schedule, func(a, b mission.Row) int { return cmp.Compare(a.Time, b.Time) })
@@ -98,7 +98,7 @@ func (f *Front) Glance(ctx context.Context) (Glance, error) {
 		Revision: s.Revision, Took: s.Took, Phase: Phase(s.Phase), Alarms: s.Alarms, Question: (*Question)(s.Question),
 		Awaiting: extend(nil, s.Awaiting, func(a status.Awaited) Awaited { return Awaited(a) }),
 		Overrun:  s.Overrun, Ahead: extend(nil, s.Ahead, timedOf),
-		Happened: slices.Clip(f.happened), Heard: slices.Clip(f.heard), Notes: s.Notes,
+		Happened: slices.Clip(f.happened), Heard: slices.Clip(f.heard), Notes: s.Notes, Teamwork: s.Teamwork,
 	}, nil
 }
 
@@ -107,7 +107,7 @@ func timedOf(t status.Timed) Timed { return Timed(t) }
 func snapshotOf(s status.Status) Snapshot {
 	shot := Snapshot{
 		Mission: s.Mission, Agent: s.Agent, Now: s.Now, Taken: time.Now(), Speed: s.Speed,
-		Lanes: s.Lanes, Deadline: s.Deadline, Margin: s.Margin, Rehearsal: s.Rehearsal, Summary: (*Summary)(s.Summary),
+		Lanes: s.Lanes, Deadline: s.Deadline, Margin: s.Margin, Rehearsal: s.Rehearsal, Summary: (*Summary)(s.Summary), Teamwork: s.Teamwork,
 		Links: extend(nil, s.Links, func(l status.LinkState) LinkState { return LinkState(l) }),
 		Log:   extend(nil, s.Log, func(e status.Entry) Entry { return Entry{At: e.At, Kind: EntryKind(e.Kind), Text: e.Text} }),
 	}
@@ -118,7 +118,7 @@ func snapshotOf(s status.Status) Snapshot {
 	shot.Alarms, shot.Question = s.Alarms, (*Question)(s.Question)
 	shot.Running = extend(nil, s.Running, func(r status.Running) Running { return Running(r) })
 	if p := s.Prompt; p != nil {
-		shot.Prompt = &Prompt{Event: p.Event, Action: p.Action, Steps: p.Steps, Due: p.Due, Window: p.Window, Waiting: (*Wait)(p.Waiting)}
+		shot.Prompt = &Prompt{Event: p.Event, Action: p.Action, Steps: p.Steps, Due: p.Due, Window: p.Window, Waiting: (*Wait)(p.Waiting), Unconfirmed: (*Wait)(p.Unconfirmed)}
 	}
 	return shot
 }

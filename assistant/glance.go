@@ -16,6 +16,7 @@ type Glance struct {
 	Phase    Phase
 	Alarms   []string
 	Question *Question
+	Teamwork
 	// Awaiting lists the prompts that are due, and the agent's own contingent
 	// events that are under way, and then its peers'.
 	Awaiting []Awaited

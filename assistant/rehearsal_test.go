@@ -127,7 +127,7 @@ func seated(t *testing.T, play func(u *user)) (record mission.Record) {
 func TestAPersonFliesTheDemoAndCutsTheRadio(t *testing.T) {
 	record := seated(t, func(u *user) {
 		u.work()
-		if w := u.Prompt.Waiting; w == nil || *w != (assistant.Wait{Agent: "rover", What: "drill", GoesAnyway: true}) || u.Prompt.Window.Min != 33*second {
+		if w := u.Prompt.Waiting; w == nil || *w != (assistant.Wait{Agent: "rover", What: "drill", GoesAnyway: true}) || u.Prompt.Window.Min != 39*second {
 			t.Errorf("after the first activity the prompt is %+v, waiting for %+v", u.Prompt, w)
 		}
 		u.Do(assistant.Intent{Kind: assistant.ToggleRadio})
@@ -163,8 +163,8 @@ func TestALatePersonAcceptsARepair(t *testing.T) {
 		u.Do(assistant.Intent{Kind: assistant.Report, Event: u.Running[0].Event})
 		u.work()
 	})
-	// The arm stowed at its agreed time, before the astronaut had the core.
-	if len(record.Unfinished) > 0 || !strings.Contains(fmt.Sprint(record.Violations), "stow:start") {
+	// The arm waited with its stowing until the astronaut had the core, so only the deadline broke.
+	if len(record.Unfinished) > 0 || len(record.Violations) != 1 || record.Violations[0].From != "start" {
 		t.Errorf("%+v", record)
 	}
 }

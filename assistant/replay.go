@@ -46,7 +46,7 @@ func NewReplay(r *journal.Reader, speed float64, screen bool) (*Replay, error) {
 		return nil, err
 	}
 	return ReplayOf(r, speed, func(c *clock.Clock) Reliving {
-		a := New(Config{Mission: m, Part: r.Part, Options: r.Options, Clock: c, Screen: screen})
+		a := newAgent(Config{Mission: m, Part: r.Part, Options: r.Options, Clock: c, Screen: screen}, !r.Handovers)
 		return Reliving{Past: a.loop.Past(), Snapshots: a.Snapshots(), Publish: a.loop.Publish, Conclude: func() mission.Record {
 			record := a.core.Record(a.loop.Runner)
 			a.conclude(record)

@@ -41,6 +41,7 @@ type Snapshot struct {
 	Rehearsal bool
 	// Alarms lists what is wrong now, the gravest first.
 	Alarms []string
+	Teamwork
 	// Question, if there is one, outranks the prompt.
 	Question *Question
 	// Log holds the latest entries, oldest first.
@@ -62,6 +63,8 @@ type Prompt struct {
 	Window timelines.Bounds
 	// Waiting is what has to happen first, or nil if only time must pass.
 	Waiting *Wait
+	// Unconfirmed is set if the prompt is Due without a peer's word that it waits for.
+	Unconfirmed *Wait
 }
 
 // Wait is an event that a prompt depends on.
@@ -93,6 +96,8 @@ type LinkState struct {
 	Delay   timelines.Bounds
 	// Injected says that the link's delay or faults are simulated.
 	Injected bool
+	// Gone says that the peer has stopped with work left, and Left that it has said goodbye. It is then not Up.
+	Gone, Left bool
 }
 
 // Question is a decision that only a person may make.
@@ -138,6 +143,8 @@ type Summary struct {
 	Aborted bool
 	// Broken describes each constraint that was not kept.
 	Broken []string
+	// Unconfirmed describes each that was only assumed to be.
+	Unconfirmed []string
 }
 
 // IntentKind is what a user can ask of an agent.
@@ -155,6 +162,10 @@ const (
 	ToggleRadio
 	// Abort ends the run.
 	Abort
+	// GoAnyway asks the Question of whether to go on with a Hold's Event, without the word that it waits for.
+	GoAnyway
+	// Issue gives the team an Order.
+	Issue
 )
 
 // Intent is a user's request.
@@ -162,6 +173,7 @@ type Intent struct {
 	Kind             IntentKind
 	Event            timelines.EventID
 	Question, Choice int
+	Order            Order
 }
 
 // Shorten cuts a text that has more than most characters, and marks the cut.

@@ -30,6 +30,7 @@ type State struct {
 	Question *OpenQuestion `json:"question"`
 	Next     *NextDecision `json:"next"`
 	Schedule []mission.Row `json:"schedule"`
+	Teamwork
 }
 
 // OpenQuestion is a Question whose choices are words that Choose takes.

@@ -13,7 +13,7 @@ import (
 type transport struct{ *Agent }
 
 func (t transport) Send(m plan.Message) error {
-	if err := t.config.Radio.Announce(m.Event); err != nil {
+	if err := t.config.Radio.Publish(m.Sent(t.loop.Runner)); err != nil {
 		return fmt.Errorf("could not tell peers of %s: %w", m.Event, err)
 	}
 	return nil
@@ -30,15 +30,16 @@ func (t transport) Listen(ctx context.Context) {
 			if !open {
 				return
 			}
-			t.loop.Deliver(h.At, runner.Received[plan.Message]{Message: plan.Message{Event: h.Event}})
+			t.loop.Deliver(h.At, runner.Received[plan.Message]{Message: plan.Message{Fact: h.Fact, From: t.config.Radio.Name(h.Origin), Pulse: h.Pulse}})
 		}
 	}
 }
 
 func (t transport) Links() (links []status.LinkState) {
 	for _, l := range t.config.Radio.Links() {
+		gone := t.core.Gone(t.config.Radio.Name(l.Peer))
 		links = append(links, status.LinkState{
-			Peer: t.Plan().Agent(l.Peer).Name, Up: !l.Lost && !l.Cut, Cut: l.Cut,
+			Peer: t.Plan().Agent(l.Peer).Name, Up: !l.Lost && !l.Cut && !l.Left && !gone, Cut: l.Cut, Gone: gone, Left: l.Left && !gone,
 			Delay: l.Delay, Injected: l.Injected || t.config.Injected,
 		})
 	}

@@ -6,11 +6,15 @@ import (
 
 	"github.com/cuff/cuff/comms/fault"
 	"github.com/cuff/cuff/comms/relay"
+	"github.com/cuff/cuff/internal/news"
 	"github.com/cuff/cuff/timelines"
 )
 
 // signOffLimit bounds the wait for the server to take a radio's last messages.
 const signOffLimit = time.Second
+
+// mostUnread is the backlog past which heartbeats are not passed on.
+const mostUnread = 1024
 
 // signal wakes a goroutine. Raising it twice is as good as once.
 type signal chan struct{}
@@ -147,8 +151,15 @@ func (r *Radio) land(now timelines.Time) timelines.Time {
 		m, _ := link.Receive(now)
 		r.review = r.review || !r.node.Up(m.From, due)
 		for _, f := range r.node.Receive(due, m) {
-			r.unread = append(r.unread, Heard{f, due})
+			if h := (Heard{Fact: f, At: due}); r.wantsPulse == nil && news.Is(f.Event) {
+				r.withheld = append(r.withheld, h)
+			} else {
+				r.unread = append(r.unread, h)
+			}
 			r.peers[f.Origin].stored += len(f.Event) + factCost
+		}
+		if pulse, ok := r.node.Pulse(m); ok && r.wantsPulse != nil && r.wantsPulse() && len(r.unread) < mostUnread {
+			r.unread = append(r.unread, Heard{Fact: relay.Fact{Origin: m.From}, At: due, Pulse: &pulse})
 		}
 		if r.node.Pending() {
 			r.toSend.raise()

@@ -20,6 +20,8 @@ type Heard struct {
 	// At is when it arrived by this agent's clock, not when it happened. After
 	// an injected delay it is when that ran out, however late the timer fired.
 	At timelines.Time
+	// Pulse is set for a heartbeat, which has an Origin and no Event. See HearAll.
+	Pulse *relay.Pulse
 }
 
 // Link is the state of the radio between this agent and one neighbour.
@@ -76,6 +78,8 @@ type Radio struct {
 	notices    []frame        // cuts that peers have yet to be told of
 	nextCall   timelines.Time // when to tell an open team of this agent again
 	unread     []Heard
+	withheld   []Heard       // news, until HearAll
+	wantsPulse func() bool   // nil until HearAll
 	review     bool          // Links may have changed, other than by silence
 	finished   bool          // Flush has been called
 	progress   chan struct{} // closed when more may be delivered; nil if nobody waits
@@ -133,15 +137,28 @@ func newRadio(c Config, codec *codec) *Radio {
 // Announce tells the team that one of this agent's events has happened; a
 // second time does nothing. It never blocks, and fails only for a name that is
 // not 1 to 1,024 bytes of UTF-8.
-func (r *Radio) Announce(event string) error {
-	if err := checkName("event", event, maxEventName); err != nil {
+func (r *Radio) Announce(event string) error { return r.Publish(relay.Fact{Event: event}) }
+
+// Publish is Announce for a fact that may be dated.
+func (r *Radio) Publish(f relay.Fact) error {
+	if err := checkName("event", f.Event, maxEventName); err != nil {
 		return err
 	}
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	r.node.Announce(event)
+	r.node.Publish(f)
 	r.toSend.raise()
 	return nil
+}
+
+// HearAll has Heard yield more than events: the agents' news of holds, which
+// travels as facts do, and each heartbeat that comes while wantsPulse says so.
+// That function must not block, nor call the radio.
+func (r *Radio) HearAll(wantsPulse func() bool) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	r.wantsPulse, r.unread, r.withheld = wantsPulse, append(r.unread, r.withheld...), nil
+	r.toLand.raise()
 }
 
 // Heard yields each fact of another agent once, in order of arrival. A slow

@@ -50,6 +50,8 @@ type wireFact struct {
 	Origin string `json:"origin"`
 	Seq    uint32 `json:"seq"`
 	Event  string `json:"event"`
+	// When is the least and the greatest that its true time can be, in microseconds.
+	When *[2]int64 `json:"when,omitempty"`
 }
 
 type wireAck struct {
@@ -123,7 +125,11 @@ func checkName(kind, name string, limit int) error {
 func (c *codec) encode(f frame) ([]byte, error) {
 	e := envelope{Version: wireVersion, From: c.names[f.From], Ask: f.Ask, Cut: f.cut, Bye: f.bye}
 	for _, it := range f.Items {
-		e.Facts = append(e.Facts, wireFact{c.names[it.Origin], it.Seq, it.Event})
+		w := wireFact{Origin: c.names[it.Origin], Seq: it.Seq, Event: it.Event}
+		if it.Dated {
+			w.When = &[2]int64{int64(it.When.Min), int64(it.When.Max)}
+		}
+		e.Facts = append(e.Facts, w)
 	}
 	for _, a := range f.Acks {
 		have := map[string]uint32{}
@@ -158,6 +164,9 @@ func parse(data []byte) (*envelope, error) {
 		if w.Seq == 0 || checkName("event", w.Event, maxEventName) != nil {
 			return nil, errMalformed
 		}
+		if t := w.When; t != nil && (t[0] < 0 || t[0] > t[1] || !timelines.Time(t[1]).Finite()) {
+			return nil, errMalformed
+		}
 	}
 	return &e, nil
 }
@@ -172,7 +181,11 @@ func (c *codec) resolve(e *envelope, to timelines.AgentID) (frame, error) {
 	}
 	f := frame{relay.Message{From: agent(e.From), To: to, Ask: e.Ask}, e.Cut, e.Bye}
 	for _, w := range e.Facts {
-		f.Items = append(f.Items, relay.Item{Fact: relay.Fact{Origin: agent(w.Origin), Event: w.Event}, Seq: w.Seq})
+		fact := relay.Fact{Origin: agent(w.Origin), Event: w.Event, Dated: w.When != nil}
+		if fact.Dated {
+			fact.When = timelines.Bounds{Min: timelines.Time(w.When[0]), Max: timelines.Time(w.When[1])}
+		}
+		f.Items = append(f.Items, relay.Item{Fact: fact, Seq: w.Seq})
 	}
 	for _, w := range e.Acks {
 		have := make([]uint32, len(c.names))

@@ -7,6 +7,7 @@ import (
 
 	"github.com/cuff/cuff/assistant/mission"
 	"github.com/cuff/cuff/dispatch"
+	"github.com/cuff/cuff/internal/news"
 	"github.com/cuff/cuff/timelines"
 )
 
@@ -39,6 +40,9 @@ const (
 	Shown Kind = "shown"
 	// Heard is a peer's fact, whose name is Text.
 	Heard Kind = "heard"
+	// Order is a hold, resume or abort, or an agent's acknowledgement of one.
+	// Word is the agent that sent it on, and Text the news as it travels.
+	Order Kind = "order"
 	// Note is a remark, and Alarm a note of something wrong. Text says what.
 	Note  Kind = "note"
 	Alarm Kind = "alarm"
@@ -54,6 +58,9 @@ const (
 	// Unsent is the Word of a Fault that says that the command of its Number was never sent.
 	Unsent = "unsent"
 )
+
+// Unconfirmed is the Text of the Row of an event that went without a peer's word.
+const Unconfirmed = "unconfirmed"
 
 // Ending is how a run ended. It is empty for one that can be resumed.
 type Ending string
@@ -84,6 +91,10 @@ func (e Entry) Describe(share *timelines.Plan) string {
 	switch e.Kind {
 	case Command:
 		return e.Word + " " + e.Text
+	case Order:
+		if n, ok := news.Parse(e.Text); ok && n.Order != nil {
+			return e.Word + ": " + n.Describe()
+		}
 	case Input, Prompt, Row, Learnt:
 		return strings.TrimSpace(e.Word + " " + name + " " + e.Text)
 	case Fault:
@@ -103,7 +114,7 @@ func (e Entry) Rows(share *timelines.Plan) []mission.Row {
 	if e.Known.Width() == 0 && how != dispatch.Assumed && how != dispatch.Imagined {
 		actual = e.Known.Min
 	}
-	return mission.Rows(share, e.Event, e.At, how, actual)
+	return mission.Settlement{Event: e.Event, At: e.At, How: how, Unconfirmed: e.Text == Unconfirmed}.Rows(share, actual)
 }
 
 // sum guards an entry and its place, since SQLite checks only its own structure.

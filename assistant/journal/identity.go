@@ -64,6 +64,8 @@ type Header struct {
 	// Team and Network are set for a member of a robot team.
 	Team    bool     `json:"team,omitempty"`
 	Network *Network `json:"network,omitempty"`
+	// Handovers says that a plan's rows are marked where they went unconfirmed. Journals of format 1 do not have it.
+	Handovers bool `json:"handovers,omitempty"`
 }
 
 func (id Identity) header() Header {
@@ -76,7 +78,7 @@ func (id Identity) header() Header {
 	part := id.Mission.Parts[id.Part]
 	return Header{
 		Agent: cmp.Or(id.Agent, id.Mission.Plan.Agent(part.Agent).Name), Package: id.Package,
-		Options: id.Options, Speed: id.Speed, Seed: id.Seed, Seated: id.Seated, Team: id.Team,
+		Options: id.Options, Speed: id.Speed, Seed: id.Seed, Seated: id.Seated, Team: id.Team, Handovers: !id.Team,
 		Plan: id.Mission.Plan, Share: part.Program.Plan(), Whole: part.Whole, Part: id.Part, Parts: len(id.Mission.Parts),
 	}
 }

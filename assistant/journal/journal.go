@@ -119,12 +119,12 @@ func create(path string, header Header, text []byte) error {
 		return fmt.Errorf("it is gone, but its latest entries are in %s; put it back, or %s", path+walSuffix, afresh)
 	}
 	encoded, err := json.Marshal(header)
-	format, share := version, []byte(nil)
+	var share []byte
 	if header.Requests != nil {
 		text = header.Requests.Text
 	} else if header.Network != nil {
 		text = header.Network.Text
-	} else if format = planVersion; err == nil {
+	} else if err == nil {
 		share, err = asYAML(header.Share)
 	}
 	if err != nil {
@@ -139,7 +139,7 @@ func create(path string, header Header, text []byte) error {
 	if err != nil {
 		return err
 	}
-	_, err = db.Exec(fmt.Sprintf("BEGIN; PRAGMA application_id = %d; PRAGMA user_version = %d; %s", applicationID, format, schema))
+	_, err = db.Exec(fmt.Sprintf("BEGIN; PRAGMA application_id = %d; PRAGMA user_version = %d; %s", applicationID, version, schema))
 	if err == nil {
 		_, err = db.Exec("INSERT INTO run VALUES (?, ?, ?, ?, ?, NULL)", string(encoded), crc32.ChecksumIEEE(encoded), header.File(), text, string(share))
 	}

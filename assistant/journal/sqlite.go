@@ -15,9 +15,9 @@ import (
 
 const (
 	applicationID = 0x43554646 // "CUFF"
-	// version is the latest format. Format 2 added request files and 3 their
-	// Rules and task networks, so a plan's journal keeps to planVersion.
-	version, planVersion = 3, 1
+	// version is the latest format. Format 2 added request files, and 3 their
+	// Rules, task networks, and a plan's holds.
+	version = 3
 )
 
 const schema = `

@@ -99,7 +99,7 @@ func (p *process) send(m plan.Message) error {
 	if e, ok := p.eventNamed(m.Event); ok {
 		p.announced[e] = min(p.announced[e], p.now)
 	}
-	p.node.Announce(m.Event)
+	p.node.Publish(m.Sent(p.runner))
 	return nil
 }
 
@@ -158,8 +158,12 @@ func (f *faults) land(m relay.Message) {
 	for _, fact := range facts {
 		f.hear(p.index, fact)
 	}
+	pulse, beats := p.node.Pulse(m)
+	if beats = beats && p.core.Listening(); beats {
+		p.deliver(plan.Message{Fact: relay.Fact{Origin: m.From}, Pulse: &pulse})
+	}
 	f.transmit(p.index)
-	if len(facts) > 0 {
+	if len(facts) > 0 || beats {
 		p.flush()
 	}
 }
@@ -172,5 +176,10 @@ func (f *faults) hear(i int32, fact relay.Fact) {
 		late := f.now > f.announced[e].Add(f.path(e, to).Max)
 		f.outside = f.outside || late && !p.core.Dispatcher().Status(to.event).Reported
 	}
-	_ = p.runner.Step(f.now, runner.Received[plan.Message]{Message: plan.Message{Event: fact.Event}}) // only requests are refused
+	p.deliver(plan.Message{Fact: fact})
+}
+
+func (p *process) deliver(m plan.Message) {
+	m.From = p.mission.Plan.Agent(m.Origin).Name
+	_ = p.runner.Step(p.now, runner.Received[plan.Message]{Message: m}) // only requests are refused
 }

@@ -117,7 +117,7 @@ type dispatchFlags struct {
 func (f *dispatchFlags) register(cmd *cobra.Command) {
 	f.overdue, f.broken = holdOverdue, relaxBroken
 	cmd.Flags().BoolVar(&f.buffer, "no-optimistic", false, "buffer early reports instead of checking the rest of the plan again")
-	addChoice(cmd, &f.overdue, "on-overdue", "when an agent's own activity overruns", holdOverdue, assumeOverdue)
+	addChoice(cmd, &f.overdue, "on-overdue", "when an activity overruns, an agent's own or one that it waits for", holdOverdue, assumeOverdue)
 	addChoice(cmd, &f.broken, "on-broken", "when the rest of the plan needs a repair and nobody is at a screen", relaxBroken, holdBroken)
 }
 

@@ -11,6 +11,7 @@ import (
 
 	"github.com/cuff/cuff/assistant/mission"
 	"github.com/cuff/cuff/assistant/robot"
+	"github.com/cuff/cuff/dispatch"
 	"github.com/cuff/cuff/internal/hollow"
 	"github.com/cuff/cuff/timelines"
 	"github.com/cuff/cuff/timelines/check"
@@ -110,7 +111,19 @@ func (f *planFlags) parse(cmd *cobra.Command, path string, text []byte) (*timeli
 
 // prepare makes a plan ready to fly, and refuses one that is not shown to be safe.
 func prepare(_ *cobra.Command, plan *timelines.Plan) (*mission.Mission, error) {
-	m, err := mission.New(plan)
+	return prepareWith(mission.New, plan)
+}
+
+// prepareTeam is prepare for a command that flies every agent, and so knows that all have the same options.
+func prepareTeam(plan *timelines.Plan, options dispatch.Options) (*mission.Mission, error) {
+	if options.Assume {
+		return prepareWith(mission.ByClock, plan)
+	}
+	return prepareWith(mission.New, plan)
+}
+
+func prepareWith(build func(*timelines.Plan) (*mission.Mission, error), plan *timelines.Plan) (*mission.Mission, error) {
+	m, err := build(plan)
 	if errors.Is(err, check.ErrNotControllable) || errors.Is(err, split.ErrUnproven) {
 		return nil, refusal{split.Decide(plan), timelines.Problems{{File: plan.File, Cause: fmt.Sprintf("%v, so it is not flown; 'cuff check' says why", err)}}}
 	}

@@ -78,6 +78,9 @@ func printSchedule(w io.Writer, schedule []mission.Row) error {
 		if row.Actual != nil {
 			actual = seconds(*row.Actual)
 		}
+		if row.Unconfirmed {
+			actual += ", unconfirmed"
+		}
 		t.row(seconds(row.Time), row.Agent, row.Event, string(row.How), actual)
 	}
 	return t.Flush()
@@ -85,6 +88,9 @@ func printSchedule(w io.Writer, schedule []mission.Row) error {
 
 // printRow prints a row as a line of a log.
 func printRow(w io.Writer, r mission.Row) {
+	if r.Unconfirmed {
+		r.Event += " (unconfirmed)"
+	}
 	fmt.Fprintln(w, timelines.Printable(fmt.Sprintf("%s %-8s %-9s %s", r.Time.Clock(), r.Agent, r.How, r.Event)))
 }
 
@@ -105,12 +111,17 @@ func printOutcome(w io.Writer, r mission.Record) {
 		fmt.Fprintln(w, "Broken:", v)
 	}
 	printCommandFaults(w, r.Faults)
+	for _, d := range r.Unconfirmed {
+		fmt.Fprintln(w, "Not confirmed:", timelines.Printable(d.Text))
+	}
 	const named = 5
 	switch n := len(r.Unfinished); {
 	case n > named:
 		fmt.Fprintf(w, "Stopped before %s and %d more.\n", timelines.Printable(strings.Join(r.Unfinished[:named], ", ")), n-named)
 	case n > 0:
 		fmt.Fprintf(w, "Stopped before %s.\n", timelines.Printable(strings.Join(r.Unfinished, ", ")))
+	case r.OK() && len(r.Unconfirmed) > 0:
+		fmt.Fprintf(w, "Finished at %s. No constraint is known to be broken, but %d could not be confirmed.\n", r.Finish().Round(timelines.Millisecond), len(r.Unconfirmed))
 	case r.OK():
 		fmt.Fprintf(w, "Finished at %s with every constraint kept.\n", r.Finish().Round(timelines.Millisecond))
 	}

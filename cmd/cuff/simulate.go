@@ -83,7 +83,7 @@ func (f *simulateFlags) runPlan(cmd *cobra.Command, path string, data []byte) er
 		return err
 	}
 	config.Observe = observed
-	m, err := prepare(cmd, plan)
+	m, err := prepareTeam(plan, config.Dispatch)
 	if err != nil {
 		return err
 	}

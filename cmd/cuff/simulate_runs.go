@@ -19,7 +19,7 @@ const (
 func printSummary(w io.Writer, s sim.Summary) error {
 	fmt.Fprintf(w, "Runs: %d. Broke a constraint: %d. Held before the end: %d.\n", s.Runs, s.Violated, s.Held)
 	if s.OffModel > 0 {
-		fmt.Fprintf(w, "In %d, a duration left its bounds.\n", s.OffModel)
+		fmt.Fprintf(w, "In %d, a duration left its bounds. In %d, work went out of order.\n", s.OffModel, s.OutOfOrder)
 	}
 	if f := s.Finish; f != nil {
 		fmt.Fprintf(w, "\nFinish, in seconds: min %s, median %s, 95%% by %s, max %s\n", seconds(f.Min), seconds(f.Median), seconds(f.P95), seconds(f.Max))

@@ -10,10 +10,21 @@ const (
 	MaxAcks = 4
 )
 
-// Fact says that an event has happened. It does not say when.
+// Fact says that an event has happened.
 type Fact struct {
 	Origin timelines.AgentID
 	Event  string
+	// When holds its true time by its origin's clock, if it is Dated.
+	When  timelines.Bounds
+	Dated bool
+}
+
+// Pulse is what a heartbeat says of its sender.
+type Pulse struct {
+	// Sent is the sender's plan time.
+	Sent timelines.Time
+	// Whole says that the receiver holds every fact that the sender had announced by then.
+	Whole bool
 }
 
 // Item is a fact with its place among its origin's facts, counted from 1.

@@ -101,11 +101,24 @@ func (n *Node) patience(t timelines.Time, nb Neighbour) timelines.Time {
 // Announce adds a fact of this agent's own; a second time does nothing. Facts
 // are numbered in the order announced, so an agent that restarts must first
 // announce its earlier events again, in their order.
-func (n *Node) Announce(event string) {
-	if !n.announced[event] {
-		n.announced[event] = true
-		n.learn(Item{Fact{n.self, event}, n.have[n.self] + 1}, n.self)
+func (n *Node) Announce(event string) { n.Publish(Fact{Event: event}) }
+
+// Publish is Announce for a fact that may be dated. It sets the origin.
+func (n *Node) Publish(f Fact) {
+	if f.Origin = n.self; !n.announced[f.Event] {
+		n.announced[f.Event] = true
+		n.learn(Item{f, n.have[n.self] + 1}, n.self)
 	}
+}
+
+// Pulse reads the heartbeat in a message that Receive has had, and reports false if there is none.
+func (n *Node) Pulse(m Message) (Pulse, bool) {
+	for _, a := range m.Acks {
+		if a.Agent == m.From && n.peer(m.From) != nil && len(a.Have) == len(n.have) {
+			return Pulse{timelines.Time(a.Serial), n.have[m.From] >= a.Have[m.From]}, true
+		}
+	}
+	return Pulse{}, false
 }
 
 // Receive takes in a message and returns the facts in it that are new. None

@@ -4,6 +4,7 @@ package plan
 
 import (
 	"slices"
+	"sync/atomic"
 
 	"github.com/cuff/cuff/assistant/driver"
 	"github.com/cuff/cuff/assistant/internal/runner"
@@ -25,12 +26,8 @@ type Config struct {
 	StandIn          func(e timelines.EventID) timelines.Time
 	Nature           func(c timelines.Constraint) timelines.Time
 	Screen, Injected bool
-}
-
-// Message is what one agent says to its peers.
-type Message struct {
-	// Event names one that has happened.
-	Event string
+	// Unmarked leaves rows as a journal of format 1 has them, with no mark where they went unconfirmed.
+	Unmarked bool
 }
 
 // Core is a runner.Core.
@@ -52,6 +49,14 @@ type Core struct {
 	failures   failures
 	settled    []mission.Settlement
 
+	heeded map[newsID]bool
+	// listening says that a peer's heartbeat could change something.
+	listening atomic.Bool
+	orders    orders
+	// doubted is the held event of which a person is being asked whether to go anyway, or NoEvent.
+	doubted timelines.EventID
+	doubts  int // counts those questions
+
 	// These are for consoles.
 	heard     []bool // by event of the whole plan
 	peersNews []status.Timed
@@ -70,7 +75,7 @@ func New(config Config) *Core {
 	share := part.Program.Plan()
 	c := &Core{
 		config: config, part: part, plan: share, whole: whole, names: share.Index(), wholeNames: whole.Index(),
-		dispatcher: dispatch.New(part.Program, config.Options), failures: failures{},
+		dispatcher: dispatch.New(part.Program, config.Options), failures: failures{}, heeded: map[newsID]bool{}, doubted: timelines.NoEvent,
 		heard: make([]bool, len(whole.Events)), witnessed: make([]bool, len(share.Events)),
 	}
 	if config.Nature != nil {
@@ -103,9 +108,13 @@ func (c *Core) Step(now timelines.Time, in runner.Input) *runner.Ready[Message] 
 	case runner.Report:
 		c.takeReport(driver.Report(in))
 	case runner.Received[Message]:
-		c.hear(in.Message)
+		c.receive(in.Message)
 	case runner.Intent:
-		c.obey(status.Intent(in))
+		c.ready.Refusal = c.obey(status.Intent(in))
+	case runner.Leaving:
+		if c.now >= 0 && c.Ending() == "" && c.plan.Self != timelines.NoAgent {
+			c.tell(dispatch.Leave, timelines.NoEvent)
+		}
 	case runner.Observe:
 		c.ready.Refusal = c.observe(in.Events)
 	case runner.Fail:
@@ -186,10 +195,11 @@ func (c *Core) stepFor(in dispatch.Input, reason string) {
 	for _, effect := range effects {
 		c.act(effect)
 	}
+	c.afterStep(in)
 }
 
 // ignored are the notices of an input that changed nothing.
-var ignored = []dispatch.Notice{dispatch.Unknown, dispatch.Unexpected, dispatch.Repeated, dispatch.Premature, dispatch.Unprompted, dispatch.NotFailed}
+var ignored = []dispatch.Notice{dispatch.Unknown, dispatch.Unexpected, dispatch.Repeated, dispatch.Premature, dispatch.Unprompted, dispatch.NotFailed, dispatch.NotHeld}
 
 // writeInput records an input, given what came of it and when the dispatcher
 // would next have woken without it.
@@ -197,8 +207,8 @@ func (c *Core) writeInput(in dispatch.Input, reason string, effects []dispatch.E
 	if wake > in.At && len(effects) == 1 && effects[0].Kind == dispatch.Notify && slices.Contains(ignored, effects[0].Notice) && in.Kind != dispatch.Fail {
 		return // a flood of its like need not fill the disk
 	}
-	c.ready.Append(journal.Entry{Kind: journal.Input, At: in.At, Event: in.Event, Word: string(in.Kind), Text: reason})
-	isFact := in.Kind != dispatch.Tick && in.Kind != dispatch.Switch
+	c.ready.Append(entryOf(in, reason))
+	isFact := in.Kind != dispatch.Tick && in.Kind != dispatch.Switch && !isHeartbeat(in)
 	decides := slices.ContainsFunc(effects, func(e dispatch.Effect) bool { return e.Kind != dispatch.Recheck })
 	c.ready.Sync = c.ready.Sync || isFact || decides
 }

@@ -7,6 +7,7 @@ import (
 	"github.com/cuff/cuff/assistant/internal/runner"
 	"github.com/cuff/cuff/assistant/journal"
 	"github.com/cuff/cuff/assistant/mission"
+	"github.com/cuff/cuff/comms/relay"
 	"github.com/cuff/cuff/dispatch"
 	"github.com/cuff/cuff/timelines"
 	"github.com/cuff/cuff/timelines/queue"
@@ -31,6 +32,8 @@ func (c *Core) act(effect dispatch.Effect) {
 		c.settle(effect)
 	case dispatch.Announce:
 		c.announce(effect.Event)
+	case dispatch.Tell:
+		c.sendNews(effect.Event, effect.News)
 	case dispatch.Recheck:
 		c.recheck()
 	case dispatch.Notify:
@@ -43,13 +46,16 @@ func (c *Core) act(effect dispatch.Effect) {
 
 // standDown cancels the stand-in's confirmation of an event.
 func (c *Core) standDown(e timelines.EventID) {
-	confirms := func(item queue.Item[dispatch.Input]) bool {
-		return item.Value.Kind == dispatch.Confirm && item.Value.Event == e
-	}
-	if !slices.ContainsFunc(c.later, confirms) {
+	c.dropLater(func(in dispatch.Input) bool { return in.Kind == dispatch.Confirm && in.Event == e })
+}
+
+// dropLater forgets the inputs to come that pass a test.
+func (c *Core) dropLater(passes func(dispatch.Input) bool) {
+	dropped := func(item queue.Item[dispatch.Input]) bool { return passes(item.Value) }
+	if !slices.ContainsFunc(c.later, dropped) {
 		return
 	}
-	rest := slices.DeleteFunc(c.later, confirms)
+	rest := slices.DeleteFunc(c.later, dropped)
 	c.later = nil
 	for _, item := range rest {
 		c.later.Push(item.At, item.Rank, item.Value)
@@ -86,17 +92,26 @@ func (c *Core) command(action driver.Action, effect dispatch.Effect) {
 
 func (c *Core) settle(effect dispatch.Effect) {
 	e := effect.Event
+	row := journal.Entry{Kind: journal.Row, At: effect.At, Event: e, Word: string(effect.How), Known: c.dispatcher.Status(e).Known}
+	if c.unconfirmed(e) {
+		row.Text = journal.Unconfirmed
+	}
 	if c.config.Mission.Owns(c.part, e) {
-		c.settled = append(c.settled, mission.Settlement{Event: c.part.Whole[e], At: effect.At, How: effect.How})
+		c.settled = append(c.settled, mission.Settlement{Event: c.part.Whole[e], At: effect.At, How: effect.How, Unconfirmed: c.unconfirmed(e)})
 	}
 	c.witness(e)
 	c.logSettled(effect)
-	c.ready.Append(journal.Entry{Kind: journal.Row, At: effect.At, Event: e, Word: string(effect.How), Known: c.dispatcher.Status(e).Known})
+	c.ready.Append(row)
 	for _, k := range c.natural[e] {
 		if at := effect.At.Add(c.config.Nature(k)); at.Finite() {
 			c.later.Push(at, int64(k.To), dispatch.Input{Kind: dispatch.Report, At: at, Event: k.To})
 		}
 	}
+}
+
+// unconfirmed reports whether an event's row is to say that it went without a peer's word.
+func (c *Core) unconfirmed(e timelines.EventID) bool {
+	return c.event(e).Unconfirmed && !c.config.Unmarked
 }
 
 // announce tells peers of an event under each of its names, since a peer with
@@ -106,8 +121,12 @@ func (c *Core) announce(e timelines.EventID) {
 	if event.Hidden && !c.whole.IsTeam() {
 		return
 	}
-	for _, name := range event.Names() {
-		c.ready.Facts = append(c.ready.Facts, Message{Event: name})
+	m := Message{Fact: relay.Fact{When: c.event(e).Known, Dated: true}, event: timelines.NoEvent}
+	if c.event(e).How == dispatch.Executed {
+		m.event, m.due = e, c.event(e).At
+	}
+	for _, m.Event = range event.Names() {
+		c.ready.Facts = append(c.ready.Facts, m)
 	}
 }
 

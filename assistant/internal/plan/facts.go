@@ -73,7 +73,8 @@ func (c *Core) hear(m Message) {
 		c.later.Push(at, int64(e), dispatch.Input{Kind: dispatch.Hear, At: at, Event: e})
 		return
 	}
-	c.step(dispatch.Input{Kind: dispatch.Hear, At: c.now, Event: e})
+	// A plan that is no share says nothing of its peers' clocks.
+	c.step(dispatch.Input{Kind: dispatch.Hear, At: c.now, Event: e, When: m.When, Dated: m.Dated && c.plan.Foreign(e)})
 }
 
 // takeNews logs a peer's fact, once however often the agent restarts.
@@ -90,7 +91,7 @@ func (c *Core) takeNews(event string) {
 	}
 }
 
-func (c *Core) obey(intent status.Intent) {
+func (c *Core) obey(intent status.Intent) (refusal error) {
 	switch intent.Kind {
 	case status.Confirm:
 		c.tell(dispatch.Confirm, intent.Event)
@@ -100,5 +101,10 @@ func (c *Core) obey(intent status.Intent) {
 		c.answer(intent)
 	case status.Abort:
 		c.tell(dispatch.Abort, timelines.NoEvent)
+	case status.GoAnyway:
+		return c.doubt(intent.Event)
+	case status.Issue:
+		return c.issue(intent.Order)
 	}
+	return nil
 }

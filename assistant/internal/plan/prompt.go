@@ -17,6 +17,9 @@ func (c *Core) prompt(outlooks []dispatch.Outlook, now timelines.Time) *status.P
 		first := slices.MinFunc(due, func(a, b dispatch.Pending) int { return cmp.Compare(a.Window.Max, b.Window.Max) })
 		p := c.action(first.Event)
 		p.Due, p.Window = true, first.Window
+		if e := c.dispatcher.Unheard(first.Event); e != timelines.NoEvent {
+			p.Unconfirmed = &status.Wait{Agent: c.owner(e), What: subject(c.whole, c.part.Whole[e]), GoesAnyway: true}
+		}
 		return p
 	}
 	outlooks = slices.DeleteFunc(outlooks, func(o dispatch.Outlook) bool {
@@ -31,15 +34,27 @@ func (c *Core) prompt(outlooks []dispatch.Outlook, now timelines.Time) *status.P
 	p := c.action(next.Event)
 	p.Window = timelines.Bounds{Min: next.By, Max: max(next.By, c.dispatcher.Latest(next.Event))}
 	if e := c.awaited(next.Event, now); e != timelines.NoEvent {
-		p.Waiting = &status.Wait{What: subject(c.whole, c.part.Whole[e]), GoesAnyway: !c.dispatcher.Awaits(e)}
+		p.Waiting = &status.Wait{What: subject(c.whole, c.part.Whole[e]), GoesAnyway: !c.dispatcher.Awaits(e) && !c.confirms(e)}
 		if c.plan.Foreign(e) {
-			p.Waiting.Agent = c.plan.Agent(c.plan.Events[e].Agent).Name
+			p.Waiting.Agent = c.owner(e)
 		}
 		if s := c.dispatcher.Status(e); s.Overdue || s.Failed {
 			p.Window.Min = timelines.Inf
 		}
 	}
+	if c.dispatcher.Paused() || slices.ContainsFunc(c.dispatcher.Holds(), func(h dispatch.Hold) bool { return h.Waiting == next.Event }) {
+		p.Window = timelines.Exactly(timelines.Inf)
+	}
 	return p
+}
+
+func (c *Core) owner(e timelines.EventID) string { return c.plan.Agent(c.plan.Events[e].Agent).Name }
+
+// confirms reports whether something goes only on word of a peer's event.
+func (c *Core) confirms(e timelines.EventID) bool {
+	return slices.ContainsFunc(c.plan.Constraints, func(k timelines.Constraint) bool {
+		return k.From == e && k.Terms.Basis == timelines.Confirmed && (k.Terms.Interlock || !c.config.Options.Assume)
+	})
 }
 
 // action words what carrying out an event means.

@@ -23,6 +23,9 @@ func (c *Core) question() (*status.Question, []dispatch.Input) {
 			Choices: []string{"Retry", "Skip it", "Abort the run"},
 		}, []dispatch.Input{{Kind: dispatch.Retry, Event: e}, {Kind: dispatch.Skip, Event: e}, {Kind: dispatch.Abort, Event: e}}
 	}
+	if q := c.goAnyway(); q != nil {
+		return q, []dispatch.Input{{Kind: keepHolding, Event: c.doubted}, {Kind: dispatch.Override, Event: c.doubted}}
+	}
 	trouble := c.dispatcher.Trouble()
 	if trouble == nil {
 		return nil, nil
@@ -33,7 +36,7 @@ func (c *Core) question() (*status.Question, []dispatch.Input) {
 		if m.Order {
 			line += " This changes the order of work."
 		}
-		if c.plan.Constraints[m.Constraint].Role == timelines.Contract {
+		if c.plan.Constraints[m.Constraint].Role == timelines.Contract && c.plan.Constraints[m.Constraint].From == timelines.Start {
 			line += " Teammates count on this, and may go ahead without you."
 		}
 		q.Detail = append(q.Detail, line)
@@ -44,6 +47,9 @@ func (c *Core) question() (*status.Question, []dispatch.Input) {
 func (c *Core) answer(intent status.Intent) {
 	q, inputs := c.question()
 	if q != nil && q.ID == intent.Question && intent.Choice >= 0 && intent.Choice < len(inputs) {
-		c.tell(inputs[intent.Choice].Kind, inputs[intent.Choice].Event)
+		c.doubted = timelines.NoEvent
+		if in := inputs[intent.Choice]; in.Kind != keepHolding {
+			c.tell(in.Kind, in.Event)
+		}
 	}
 }

@@ -25,16 +25,32 @@ func (c *Core) Record(run *runner.Runner[Message]) mission.Record {
 		if s.How == "" || !s.At.Finite() {
 			continue
 		}
-		settled = append(settled, mission.Settlement{Event: e, At: s.At, How: s.How})
+		settled = append(settled, mission.Settlement{Event: e, At: s.At, How: s.How, Unconfirmed: c.unconfirmed(e)})
 		known[e] = s.Known
 		if s.Known.Width() == 0 && (s.Reported || s.How == dispatch.Executed) {
 			exact[e] = s.Known.Min
 		}
 	}
 	record := mission.NewRecord(c.plan, settled, exact, run.Notes())
-	record.Judge(audit.CheckKnown(c.plan, known, c.config.Options.Tolerance))
+	record.Judge(audit.CheckKnown(asWritten(c.plan), known, c.config.Options.Tolerance))
+	came := func(e timelines.EventID) bool { return known[e].Max.Finite() }
+	record.Unconfirmed = mission.Doubts(c.plan, record.Violations, came, func(e timelines.EventID) bool { return c.event(e).Assumed })
 	record.Faults = run.Faults()
 	return record
+}
+
+// asWritten leaves out of a share the promises that it may give up, and the rest that a split has added with them.
+func asWritten(share *timelines.Plan) *timelines.Plan {
+	if !slices.ContainsFunc(share.Constraints, func(c timelines.Constraint) bool { return c.Terms.Promise || c.Role == timelines.Gate }) {
+		return share
+	}
+	written := share.Variant()
+	for i, c := range written.Constraints {
+		if !c.Written() && !c.Contingent { // each keeps its place, by which activities know their durations
+			written.Constraints[i].Bounds = timelines.Bounds{Min: -timelines.Inf, Max: timelines.Inf}
+		}
+	}
+	return written
 }
 
 // Settled returns the events of the whole plan whose rows are this agent's.

@@ -5,6 +5,7 @@ import (
 	"github.com/cuff/cuff/assistant/internal/runner"
 	"github.com/cuff/cuff/assistant/journal"
 	"github.com/cuff/cuff/dispatch"
+	"github.com/cuff/cuff/internal/news"
 	"github.com/cuff/cuff/timelines"
 )
 
@@ -12,7 +13,11 @@ import (
 func (c *Core) replay(e journal.Entry) {
 	switch e.Kind {
 	case journal.Input:
-		c.stepFor(dispatch.Input{Kind: dispatch.InputKind(e.Word), At: e.At, Event: e.Event}, e.Text)
+		c.stepFor(inputOf(e), e.Text)
+	case journal.Order:
+		if n, ok := news.Parse(e.Text); ok && n.Order != nil {
+			c.recordOrder(e.Word, n)
+		}
 	case journal.Heard:
 		c.takeNews(e.Text)
 	}
@@ -31,6 +36,7 @@ func (c *Core) resume(r runner.Resumed) {
 	if c.rechecking {
 		c.recheck()
 	}
+	c.obeyOrders()
 	var cancelled []timelines.EventID
 	for _, report := range r.Cancelled {
 		if e, ok := c.names.Lookup(report.Event); ok && !c.event(e).Failed && !c.dispatcher.Done() {

@@ -19,9 +19,10 @@ func (c *Core) Status(now timelines.Time, reader status.Reader) status.Status {
 	question, inputs := c.question()
 	s := status.Status{
 		Mission: cmp.Or(c.whole.Name, c.whole.File), Agent: c.Agent(),
-		Alarms: c.alarms(), Question: question, Answers: choiceWords(inputs),
+		Alarms: c.alarms(), Question: question, Answers: choiceWords(inputs), Teamwork: c.teamwork(),
 	}
-	if c.dispatcher.Trouble() != nil || len(c.dispatcher.Blockers()) > 0 {
+	s.Alarms = append(s.Alarms, holdAlarms(s.Teamwork)...)
+	if s.OnHold != nil || len(s.Holds) > 0 || c.dispatcher.Trouble() != nil || len(c.dispatcher.Blockers()) > 0 {
 		s.Phase = status.Holding
 	}
 	switch reader {
@@ -40,7 +41,7 @@ func (c *Core) forPort(s *status.Status) {
 		e := timelines.EventID(i)
 		known := c.dispatcher.Status(e)
 		if known.How != "" {
-			s.Schedule = append(s.Schedule, mission.Rows(c.plan, e, known.At, known.How, timelines.Inf)...)
+			s.Schedule = append(s.Schedule, mission.Settlement{Event: e, At: known.At, How: known.How, Unconfirmed: c.unconfirmed(e)}.Rows(c.plan, timelines.Inf)...)
 		}
 		if c.prompted(e) || c.part.Program.Contingent(e) && !event.Hidden && !known.Reported && known.Known.Max.Finite() {
 			s.Reportable = append(s.Reportable, c.nameForReport(e))

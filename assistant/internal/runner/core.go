@@ -47,6 +47,8 @@ type (
 		Question *int
 		Choice   string
 	}
+	// Leaving comes first when a run is interrupted. The core may tell its peers, and must begin nothing.
+	Leaving struct{}
 	// Stopping follows an abort or an interruption, once the runner has called
 	// off all that was under way. The core may answer with commands that clean up.
 	Stopping struct{}
@@ -73,6 +75,7 @@ func (Intent) IsInput()      {}
 func (Observe) IsInput()     {}
 func (Fail) IsInput()        {}
 func (Choose) IsInput()      {}
+func (Leaving) IsInput()     {}
 func (Stopping) IsInput()    {}
 func (Recorded) IsInput()    {}
 func (Resumed) IsInput()     {}

@@ -67,6 +67,9 @@ func (r *Runner[M]) Interrupt() {
 	if r.logFailure != nil { // what was held back for the log never reached the machine
 		r.underway = slices.DeleteFunc(r.underway, func(w *work) bool { return !w.begin.driven })
 	}
+	if !r.interrupted && r.logFailure == nil {
+		r.take(r.config.Core.Step(r.config.Clock.Now(), Leaving{}))
+	}
 	r.interrupted = true
 	if r.config.Machine != nil {
 		r.stopAll()

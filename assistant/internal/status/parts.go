@@ -10,12 +10,12 @@ import (
 // describes them. That package imports this one, and converts.
 type (
 	Prompt struct {
-		Event   timelines.EventID
-		Action  string
-		Steps   []timelines.Step
-		Due     bool
-		Window  timelines.Bounds
-		Waiting *Wait
+		Event                timelines.EventID
+		Action               string
+		Steps                []timelines.Step
+		Due                  bool
+		Window               timelines.Bounds
+		Waiting, Unconfirmed *Wait
 	}
 	Wait struct {
 		Agent      string
@@ -30,10 +30,11 @@ type (
 		End   timelines.Bounds
 	}
 	LinkState struct {
-		Peer     string
-		Up, Cut  bool
-		Delay    timelines.Bounds
-		Injected bool
+		Peer       string
+		Up, Cut    bool
+		Delay      timelines.Bounds
+		Injected   bool
+		Gone, Left bool
 	}
 	Question struct {
 		ID      int
@@ -47,14 +48,15 @@ type (
 		Text string
 	}
 	Summary struct {
-		Finish  timelines.Time
-		Aborted bool
-		Broken  []string
+		Finish              timelines.Time
+		Aborted             bool
+		Broken, Unconfirmed []string
 	}
 	Intent struct {
 		Kind             IntentKind
 		Event            timelines.EventID
 		Question, Choice int
+		Order            Order
 	}
 	NextDecision struct {
 		Time   timelines.Time `json:"time"`
@@ -99,6 +101,8 @@ const (
 	Answer
 	ToggleRadio
 	Abort
+	GoAnyway
+	Issue
 )
 
 // The phases.

@@ -32,6 +32,7 @@ type Status struct {
 	Question *Question
 	// Answers has the word by which the port picks each of the question's choices.
 	Answers []string
+	Teamwork
 
 	// The runner sets these.
 	Now      timelines.Time
