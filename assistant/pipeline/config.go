@@ -73,6 +73,8 @@ type Trigger struct {
 	// Inputs holds the latest output of each input that has had one, by node
 	// name. The bytes are shared: do not change them.
 	Inputs map[string][]byte
+	// Batches holds, for a node that batches, all that is new from each input, by node name.
+	Batches map[string]Batch
 }
 
 // Result is what a run ends with.

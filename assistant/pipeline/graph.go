@@ -15,6 +15,8 @@ type node struct {
 	next     *node // the one that it triggers
 	inputs   []*node
 	hops     []hop
+	// backlogs gather its inputs if it batches, and feeds are those of its readers that do.
+	backlogs, feeds []*backlog
 
 	worker           *worker // nil between a failure and the restart
 	pending, running bool
@@ -79,6 +81,9 @@ func wire(app *cpu.App, funcs map[string]Func) []*node {
 			}
 			from = n
 		}
+	}
+	for _, n := range nodes {
+		n.gather()
 	}
 	return nodes
 }

@@ -51,7 +51,7 @@ func (c *conversation) greet() error {
 // exchange triggers one run and waits until it is done.
 func (c *conversation) exchange(in Trigger) (out Result, err error) {
 	for _, name := range slices.Sorted(maps.Keys(in.Inputs)) {
-		fmt.Fprintf(c.to, "input %s %s\n", strings.Join(strings.Fields(name), "_"), oneLine.Replace(string(in.Inputs[name])))
+		c.tell(name, in)
 	}
 	fmt.Fprintf(c.to, "run %d %d\n", in.Run, in.Cores)
 	if c.to.Flush() != nil {
@@ -71,6 +71,22 @@ func (c *conversation) exchange(in Trigger) (out Result, err error) {
 	}
 	out.Output = []byte(output)
 	return out, nil
+}
+
+// tell writes one input's lines. The last is always its latest output, which is all that a program need know.
+func (c *conversation) tell(name string, in Trigger) {
+	word := strings.Join(strings.Fields(name), "_")
+	batch, batches := in.Batches[name]
+	if batches {
+		fmt.Fprintf(c.to, "batch %s %d %d\n", word, len(batch.Outputs), batch.Lost)
+	}
+	outputs := batch.Outputs
+	if len(outputs) == 0 {
+		outputs = [][]byte{in.Inputs[name]}
+	}
+	for _, output := range outputs {
+		fmt.Fprintf(c.to, "input %s %s\n", word, oneLine.Replace(string(output)))
+	}
 }
 
 var oneLine = strings.NewReplacer("\n", " ", "\r", " ")

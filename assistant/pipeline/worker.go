@@ -173,7 +173,7 @@ func (p *Pipeline) begin(n *node, w *worker) (Trigger, bool) {
 		return Trigger{}, false
 	}
 	n.pending, n.running, w.began = false, true, p.now()
-	in := Trigger{Run: n.stats.Runs + 1, Elapsed: w.began, Cores: 1}
+	in := Trigger{Run: n.stats.Runs + 1, Elapsed: w.began, Cores: 1, Batches: n.takeBatches()}
 	if p.schedule != nil {
 		for q := p.schedule.Subchains[n.subchain].Parallelism; q > 1; q-- {
 			if n.On(q) < n.On(q-1) {
@@ -215,6 +215,8 @@ func (p *Pipeline) finish(n *node, w *worker, out Result, used time.Duration, co
 	n.stats.CPU += used
 	n.stats.LongestGap = max(n.stats.LongestGap, now-n.finished)
 	n.output, n.finished, n.running, n.stats.Down = out.Output, now, false, false
+	n.finishBatches()
+	p.feed(n)
 	for i := range n.hops {
 		h := &n.hops[i]
 		if h.sampled = h.reading; h.sink {
