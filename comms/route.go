@@ -3,26 +3,13 @@ package comms
 import (
 	"cmp"
 	"time"
-	_ "unsafe" // for go:linkname
 
 	"github.com/nats-io/nats-server/v2/server"
 )
 
-// NATS waits a second before it dials a route again, and has no option for
-// that, only these variables. TestRouteIsRedialledQuickly fails if they go.
-var (
-	//go:linkname routeConnectDelay github.com/nats-io/nats-server/v2/server.routeConnectDelay
-	routeConnectDelay time.Duration
-	//go:linkname routeReconnectDelay github.com/nats-io/nats-server/v2/server.routeReconnectDelay
-	routeReconnectDelay time.Duration
-)
-
-func init() {
-	routeConnectDelay = redial
-	routeReconnectDelay = redial / 3 // NATS adds up to 100 ms at random
-}
-
 const (
+	routeScheme = "nats-route"
+	// redial is the longest wait between attempts to join a peer or a server.
 	redial         = 150 * time.Millisecond
 	defaultSilence = time.Second
 	// NATS pings a route at least this often, whatever it is told.

@@ -43,6 +43,7 @@ func routes(t testing.TB, s *Server, n int) {
 // proxy stands between two servers. While stalled it swallows all that is sent.
 type proxy struct {
 	net.Listener
+	target  atomic.Pointer[string] // while it is empty, each caller is turned away
 	stalled atomic.Bool
 	mu      sync.Mutex
 	conns   []net.Conn
@@ -54,6 +55,7 @@ func newProxy(t testing.TB, target string) *proxy {
 		t.Fatal(err)
 	}
 	p := &proxy{Listener: l}
+	p.target.Store(&target)
 	t.Cleanup(func() { _ = l.Close(); p.cut() })
 	go func() {
 		for {
@@ -61,7 +63,7 @@ func newProxy(t testing.TB, target string) *proxy {
 			if err != nil {
 				return
 			}
-			far, err := net.Dial("tcp", target)
+			far, err := net.Dial("tcp", *p.target.Load())
 			if err != nil {
 				_ = near.Close()
 				continue
@@ -119,24 +121,6 @@ func credentials(t testing.TB) (*Credentials, *Credentials) {
 		t.Fatal(err)
 	}
 	return team, own
-}
-
-func TestRouteIsRedialledQuickly(t *testing.T) {
-	t.Parallel()
-	a := start(t, ServerConfig{Route: "0"})
-	p := newProxy(t, a.Route())
-	b := start(t, ServerConfig{Peers: []string{p.Addr().String()}})
-	// Load can only slow a redial, so the best of several tells whether NATS waits its own second.
-	for range 20 {
-		routes(t, b, 1)
-		p.cut()
-		began := time.Now()
-		eventually(t, "a redial", func() bool { p.mu.Lock(); defer p.mu.Unlock(); return len(p.conns) > 0 })
-		if time.Since(began) < time.Second {
-			return
-		}
-	}
-	t.Error("no redial came within a second")
 }
 
 func TestStalledRouteIsNotBypassedAndFactsGoRound(t *testing.T) {

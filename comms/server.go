@@ -2,9 +2,11 @@ package comms
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"net/url"
+	"sync"
 	"time"
 
 	"github.com/nats-io/nats-server/v2/server"
@@ -37,6 +39,8 @@ type ServerConfig struct {
 type Server struct {
 	nats *server.Server // nil if it is elsewhere
 	log  *serverLog
+	// stopRedialing returns once no peer is being probed. It is nil if none ever is.
+	stopRedialing func()
 
 	urls    string
 	options []nats.Option
@@ -49,7 +53,7 @@ func Serve(c ServerConfig) (*Server, error) {
 	if err != nil {
 		return nil, err
 	}
-	ns, err := server.NewServer(opts)
+	ns, err := server.NewServer(opts.Clone()) // it fills in its own
 	if err != nil {
 		return nil, fmt.Errorf("starting the message server: %w", err)
 	}
@@ -60,7 +64,21 @@ func Serve(c ServerConfig) (*Server, error) {
 		s.Close()
 		return nil, fmt.Errorf("starting the message server: %w", err)
 	}
+	if len(opts.Routes) > 0 {
+		s.startRedialing(opts)
+	}
 	return s, nil
+}
+
+func (s *Server) startRedialing(opts *server.Options) {
+	r := &redialer{nats: s.nats, options: opts, tls: opts.Cluster.TLSConfig, peers: make([]listedPeer, len(opts.Routes))}
+	ctx, cancel := context.WithCancel(context.Background())
+	var running sync.WaitGroup
+	running.Go(func() { r.run(ctx) })
+	s.stopRedialing = func() {
+		cancel()
+		running.Wait()
+	}
 }
 
 func (s *Server) awaitReady() error {
@@ -107,7 +125,7 @@ func (c ServerConfig) options() (*server.Options, error) {
 		}
 		if !listed[peer] {
 			listed[peer] = true
-			opts.Routes = append(opts.Routes, &url.URL{Scheme: "nats-route", Host: peer.String()})
+			opts.Routes = append(opts.Routes, &url.URL{Scheme: routeScheme, Host: peer.String()})
 		}
 	}
 	return opts, nil
@@ -132,6 +150,9 @@ func (s *Server) Route() string {
 
 // Close stops a server inside this process. Radios still on it fall silent.
 func (s *Server) Close() {
+	if s.stopRedialing != nil {
+		s.stopRedialing()
+	}
 	if s.nats != nil {
 		s.nats.Shutdown()
 		s.nats.WaitForShutdown()
