@@ -161,12 +161,18 @@ func (r *Record) Judge(findings []audit.Violation) {
 	}
 }
 
-// Finish returns the time of the last row.
+// Finish returns when the last work ended, which may be before its report came.
+// A row's own time stands in where the true one is unknown.
 func (r Record) Finish() timelines.Time {
-	if len(r.Schedule) == 0 {
-		return 0
+	var finish timelines.Time
+	for _, row := range r.Schedule {
+		at := row.Time
+		if row.Actual != nil {
+			at = *row.Actual
+		}
+		finish = max(finish, at)
 	}
-	return r.Schedule[len(r.Schedule)-1].Time
+	return finish
 }
 
 // OK reports whether the run came to its end with no requirement broken and no fault.

@@ -22,7 +22,11 @@ func (w *World) judge() (v verdict) {
 	for _, s := range w.settled {
 		if !w.mission.Plan.Events[s.Event].Hidden {
 			shown++
-			v.finish = max(v.finish, s.At)
+			at := w.nature.actual[s.Event]
+			if !at.Finite() {
+				at = s.At
+			}
+			v.finish = max(v.finish, at)
 		}
 	}
 	v.held = shown != w.shown

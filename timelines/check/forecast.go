@@ -66,6 +66,19 @@ func (n *Network) Forecast(times []timelines.Time, now timelines.Time, pace Pace
 // it truly happens when every event goes as early as is safe. The soonest takes
 // all reports to be instant. The error is ErrNotControllable.
 func Spans(p *timelines.Plan) ([]timelines.Bounds, error) {
+	return spans(p, func(timelines.Bounds) timelines.Time { return 0 })
+}
+
+// SpansWithDelays is Spans in which the soonest takes each report to come after its least delay.
+func SpansWithDelays(p *timelines.Plan) ([]timelines.Bounds, error) {
+	all, err := spans(p, func(delay timelines.Bounds) timelines.Time { return delay.Min })
+	if err != nil { // with a chain, the check may refuse a plan that is easier than one it passed
+		return Spans(p)
+	}
+	return all, nil
+}
+
+func spans(p *timelines.Plan, soonest func(delay timelines.Bounds) timelines.Time) ([]timelines.Bounds, error) {
 	c := New(p)
 	n := c.Compile(0)
 	if n == nil {
@@ -76,8 +89,8 @@ func Spans(p *timelines.Plan) ([]timelines.Bounds, error) {
 		spans[e].Max = t
 	}
 	for i, k := range p.Constraints {
-		if id := timelines.ConstraintID(i); k.Delay.Max > 0 {
-			c.Apply(Change{Bound{id, DelayMin}, 0}, Change{Bound{id, DelayMax}, 0})
+		if id, delay := timelines.ConstraintID(i), soonest(k.Delay); k.Delay.Max > delay {
+			c.Apply(Change{Bound{id, DelayMin}, delay}, Change{Bound{id, DelayMax}, delay})
 		} else if k.Role == timelines.Gate && k.Min > 0 {
 			c.Apply(Change{Bound{id, Min}, 0})
 		}

@@ -6,7 +6,6 @@ import (
 
 	"github.com/cuff/cuff/timelines"
 	"github.com/cuff/cuff/timelines/check"
-	"github.com/cuff/cuff/timelines/split"
 )
 
 // Report is how much room a controllable plan has. Its texts hold the user's names as written.
@@ -52,12 +51,9 @@ func Assess(p *timelines.Plan) (Report, error) {
 		return assessClaims(p)
 	}
 	r := Report{Vague: []Note{}, Narrow: []Note{}}
-	shares := []split.Share{{Plan: p}}
-	if p.IsTeam() {
-		var err error
-		if shares, err = split.Split(p); err != nil {
-			return r, err
-		}
+	shares, err := sharesOf(p)
+	if err != nil {
+		return r, err
 	}
 	for _, s := range shares {
 		if err := r.forecast(s.Plan); err != nil {
@@ -79,14 +75,8 @@ func Assess(p *timelines.Plan) (Report, error) {
 
 // forecast adds one agent's finish and vague reports.
 func (r *Report) forecast(p *timelines.Plan) error {
-	spans, err := check.Spans(p)
-	if err != nil {
+	if err := r.Finish.include(p); err != nil {
 		return err
-	}
-	for e, span := range spans {
-		if !p.Foreign(timelines.EventID(e)) {
-			r.Finish = Finish{max(r.Finish.Earliest, span.Min), max(r.Finish.Worst, span.Max)}
-		}
 	}
 	if !slices.ContainsFunc(p.Constraints, func(c timelines.Constraint) bool { return c.Delay.Width() > 0 }) {
 		return nil

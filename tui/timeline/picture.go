@@ -78,6 +78,11 @@ func (pic *Picture) summarise(p *timelines.Plan, board *mission.Board) {
 		span := board.Span(timelines.EventID(e))
 		finish = timelines.Bounds{Min: max(finish.Min, span.Min), Max: max(finish.Max, span.Max)}
 	}
+	if pic.passes {
+		if f, err := diagnose.FinishOf(p); err == nil {
+			finish = timelines.Bounds{Min: f.Earliest, Max: f.Worst}
+		}
+	}
 	line := "Ends at " + spell(finish) + "."
 	if deadline := pic.view.Deadline; deadline != nil {
 		line += " Deadline " + deadline.String() + "."

@@ -32,8 +32,10 @@ type Constraint struct {
 	Max        timelines.Time `json:"max"`
 	Contingent bool           `json:"contingent"`
 	Status     Status         `json:"status"`
-	// Shortest and Longest bound the true time from From to To, and Margin is
-	// the least distance to a bound that they allow. All are nil if Unjudged.
+	// Shortest and Longest bound the true time from From to To, and Margin is the
+	// least room that they leave. That is the room below a requirement's Max, since agents act
+	// at the earliest; if it has none, if a bound may be broken, or for a contingent
+	// duration, it is the distance to the nearer bound. All are nil if Unjudged.
 	Shortest *timelines.Time `json:"shortest,omitempty"`
 	Longest  *timelines.Time `json:"longest,omitempty"`
 	Margin   *timelines.Time `json:"margin,omitempty"`
@@ -73,6 +75,9 @@ func (c *Constraint) judge(from, to timelines.Bounds, tolerance timelines.Time) 
 		return
 	}
 	margin := min(shortest[0].Slack(), longest[0].Slack())
+	if margin >= 0 && c.Max.Finite() && !c.Contingent {
+		margin = longest[0].BelowMax
+	}
 	c.Shortest, c.Longest, c.Margin = &shortest[0].Actual, &longest[0].Actual, &margin
 	switch broken := len(audit.CheckKnown(alone, []timelines.Bounds{{}, from, to}, tolerance)) > 0; {
 	case broken && c.Contingent:
