@@ -14,6 +14,7 @@ import (
 // not jump when the wall clock is set, and adds any time for which the machine
 // has slept, which that clock leaves out. It is safe for concurrent use.
 type Clock struct {
+	start time.Time // as it was given
 	zero  time.Time
 	speed float64
 
@@ -26,7 +27,7 @@ type Clock struct {
 // ahead, and counts speed plan seconds for each real second.
 func New(zero time.Time, speed float64) *Clock {
 	now := time.Now() // carries the monotonic reading, which zero may lack
-	return &Clock{zero: now.Add(zero.Sub(now)), speed: speed, asleep: asleep, before: max(asleep(), asleep(), asleep())}
+	return &Clock{start: zero, zero: now.Add(zero.Sub(now)), speed: speed, asleep: asleep, before: max(asleep(), asleep(), asleep())}
 }
 
 // nap is the shortest sleep that is told apart from the noise in reading two clocks.
@@ -41,6 +42,9 @@ func (c *Clock) elapsed() time.Duration {
 
 // Now returns the plan time, which is negative before the start.
 func (c *Clock) Now() timelines.Time { return c.Span(c.elapsed()) }
+
+// Start returns the instant at which the clock reads zero. It is the same after a resume, and so tells runs apart.
+func (c *Clock) Start() time.Time { return c.start }
 
 // Speed returns the plan seconds that pass in one real second.
 func (c *Clock) Speed() float64 { return c.speed }

@@ -44,9 +44,9 @@ type driverFlags struct {
 
 // driverOptions gives, for each driver's flag, the flags that mean nothing without it.
 var driverOptions = map[string][]string{
-	"driver-command": {"driver-all", "driver-ends"},
+	"driver-command": {"driver-all", "driver-ends", "driver-timeout"},
 	"webhook":        {"driver-timeout"},
-	"rosbridge":      {"driver-timeout", "ros-commands", "ros-done", "ros-failed", "ros-settle"},
+	"rosbridge":      {"driver-timeout", "ros-commands", "ros-done", "ros-failed", "ros-settle", "ros-action", "ros-action-type", "ros-goal"},
 }
 
 func (f *driverFlags) register(cmd *cobra.Command) {
@@ -61,12 +61,15 @@ func (f *driverFlags) register(cmd *cobra.Command) {
 	flags.StringVar(&f.command.Line, "driver-command", "", "run `CMD`, with no shell, as each activity starts; two ~A stand for its start and end")
 	flags.BoolVar(&f.command.All, "driver-all", false, "run the driver command for stops and bare events too")
 	addChoice(cmd, &f.ends, "driver-ends", "what ends a contingent activity; auto is a report with -p, and else the command's exit", endsAuto, endsExit, endsReport)
-	flags.Var(timeFlag{&f.timeout}, "driver-timeout", "how long, in real time, a webhook or rosbridge may take to answer")
+	flags.Var(timeFlag{&f.timeout}, "driver-timeout", "how long, in real time, a webhook or rosbridge may take to answer, or a stop to end")
 	flags.StringVar(&f.webhook.URL, "webhook", "", "post each command to `URL` as JSON")
 	flags.StringVar(&f.ros.URL, "rosbridge", "", "command a ROS robot through the rosbridge at `URL`")
 	flags.StringVar(&f.ros.Commands, "ros-commands", "/cuff/commands", "publish commands on `TOPIC`")
 	flags.StringVar(&f.ros.Done, "ros-done", "/cuff/done", "take completions from `TOPIC`")
 	flags.StringVar(&f.ros.Failed, "ros-failed", "/cuff/failed", "take failures from `TOPIC`")
+	flags.StringVar(&f.ros.Action, "ros-action", "", "send each activity as a goal to the ROS 2 action `NAME`, which may hold {activity}")
+	flags.StringVar(&f.ros.ActionType, "ros-action-type", "", "that action's `TYPE` (default cuff_msgs/action/Activity)")
+	flags.StringVar(&f.ros.Goal, "ros-goal", "", "the goal's fields as `JSON`, whose strings may hold {activity}, {command}, {agent} and {json}")
 	flags.Var(timeFlag{&f.settle}, "ros-settle", "how long, in real time, subscribers get to find the topic after each connection")
 }
 
@@ -99,6 +102,9 @@ func (f *driverFlags) validate() error {
 			}
 		}
 	}
+	if f.ros.Action == "" && (f.cmd.Flags().Changed("ros-action") || f.ros.ActionType != "" || f.ros.Goal != "") {
+		return errors.New("a goal needs the name of an action: give --ros-action NAME")
+	}
 	if f.timeout <= 0 || f.timeout > timelines.Hour || f.settle < 0 || f.settle > timelines.Hour {
 		return errors.New("--driver-timeout must be above 0, and it and --ros-settle at most 1h")
 	}
@@ -115,6 +121,7 @@ func (f *driverFlags) open(plan *timelines.Plan, c *clock.Clock, hasPort bool) (
 	if awaits && !hasPort && (f.webhook.URL != "" || f.ends == endsReport) {
 		f.log("warning: with no -p PORT, the machine cannot report that a contingent activity has ended")
 	}
+	f.command.Plan, f.ros.Plan = plan, plan
 	return f.build(plan.Agent(self).Name, c, hasPort)
 }
 
@@ -128,6 +135,7 @@ func (f *driverFlags) build(agent string, c *clock.Clock, hasPort bool) (d drive
 	switch chosen[0] {
 	case "driver-command":
 		f.command.ExitEnds, f.command.Log = f.ends == endsExit || f.ends == endsAuto && !hasPort, log
+		f.command.Timeout = timeout
 		d, err = command.New(f.command)
 	case "webhook":
 		f.webhook.Agent, f.webhook.Clock, f.webhook.Timeout = agent, c, timeout

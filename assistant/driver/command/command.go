@@ -15,6 +15,7 @@ import (
 
 	"github.com/cuff/cuff/assistant/driver"
 	"github.com/cuff/cuff/assistant/driver/internal/wire"
+	"github.com/cuff/cuff/timelines"
 )
 
 const (
@@ -32,6 +33,11 @@ type Config struct {
 	All bool
 	// ExitEnds takes a successful exit as the end of a contingent activity.
 	ExitEnds bool
+	// Plan, if set, says which commands follow which. Each waits for the programs of those
+	// that it follows. With no plan, a start follows every stop and bare event of its instant.
+	Plan *timelines.Plan
+	// Timeout is how long the program of a stop or a bare event is waited for so; 0 means 5 s.
+	Timeout time.Duration
 	// Log takes each line that a program prints, made printable, from any goroutine.
 	Log func(line string)
 }
@@ -39,6 +45,7 @@ type Config struct {
 type runner struct {
 	Config
 	words []string
+	order *wire.Order
 }
 
 // New returns a driver, or an error if the line names no program that can be run.
@@ -53,7 +60,8 @@ func New(c Config) (driver.Driver, error) {
 	if _, err := exec.LookPath(words[0]); err != nil {
 		return nil, fmt.Errorf("cannot run %q: %w", words[0], errors.Unwrap(err))
 	}
-	return &runner{c, words}, nil
+	c.Timeout = cmp.Or(c.Timeout, defaultTimeout)
+	return &runner{c, words, wire.NewOrder(c.Plan)}, nil
 }
 
 // CallsLeft tells the agent that a command with no call of Left has not left.
@@ -68,10 +76,14 @@ func (r *runner) Run(ctx context.Context, commands <-chan driver.Command, report
 		if !ok {
 			return nil
 		}
+		if c.Action == driver.Stop {
+			s.noteStop(c)
+		}
 		switch {
 		case c.Cancel:
 			s.cancel(ctx, c)
 		case c.Action == driver.Begin || r.All:
+			s.awaitTurn(ctx, c)
 			s.launch(ctx, c)
 		default:
 			c.Left() // there is nothing to send, so nothing can be in doubt
@@ -86,24 +98,32 @@ type session struct {
 	children sync.WaitGroup
 	slots    chan struct{}
 	begun    map[activity]*program // the latest to start each
+	recent   []*program            // those that a command may have to wait for
 }
 
 type activity struct{ agent, name string }
 
 // program is one run of the line.
 type program struct {
+	command  driver.Command
+	launched time.Time
+	// brief says that it only gives an order, and is no lasting work.
+	brief bool
 	// stop asks it to end, after which its exit is not reported.
 	stop context.CancelFunc
-	// gone is closed once it has exited and all that it started has let go of its output.
-	gone chan struct{}
+	// exited is closed at its exit, and gone once all that it started has let go of its output too.
+	exited, gone chan struct{}
 }
 
 func (s *session) fail(ctx context.Context, c driver.Command, why string) {
-	wire.Tell(ctx, s.reports, driver.Report{Event: wire.End(c), Failure: why, Task: taskID(c)})
+	wire.Tell(ctx, s.reports, wire.Report(c, why))
 }
 
 // launch runs the program for a command.
 func (s *session) launch(ctx context.Context, c driver.Command) {
+	if wire.Closed(c.Withdrawn) {
+		return
+	}
 	select {
 	case s.slots <- struct{}{}: // the end of ctx frees every slot
 	case <-c.Withdrawn:
@@ -117,13 +137,14 @@ func (s *session) launch(ctx context.Context, c driver.Command) {
 	}
 	c.Left()
 	ctx, stop := context.WithCancel(ctx)
-	p := &program{stop: stop, gone: make(chan struct{})}
+	p := &program{command: c, launched: time.Now(), brief: c.Action != driver.Begin, stop: stop, exited: make(chan struct{}), gone: make(chan struct{})}
+	s.recent = append(s.recent, p)
 	if c.Action == driver.Begin {
 		s.begun[activity{c.Agent, c.Activity.Name}] = p
 	}
 	s.children.Go(func() {
 		defer stop()
-		s.attend(ctx, c, cmd, output, p.gone)
+		s.attend(ctx, p, cmd, output)
 		<-s.slots
 	})
 }
@@ -132,7 +153,7 @@ func (s *session) launch(ctx context.Context, c driver.Command) {
 // only with All: any other program would take it for a start.
 func (s *session) cancel(ctx context.Context, c driver.Command) {
 	p := s.begun[activity{c.Agent, c.Activity.Name}]
-	running := p != nil && !closed(p.gone)
+	running := p != nil && !wire.Closed(p.gone)
 	if running {
 		p.stop()
 	}
@@ -152,15 +173,6 @@ func (s *session) cancel(ctx context.Context, c driver.Command) {
 		c.Left() // the program was the work, and is over
 	default:
 		s.fail(ctx, c, "its program is not running here, and without --driver-all none is run for a stop")
-	}
-}
-
-func closed(c <-chan struct{}) bool {
-	select {
-	case <-c:
-		return true
-	default:
-		return false
 	}
 }
 
@@ -190,17 +202,19 @@ func (r *runner) start(ctx context.Context, c driver.Command) (*exec.Cmd, *outpu
 
 // attend reports a program's exit, and stays until whatever it has put in the
 // background has let go of the output too, or has been ended.
-func (s *session) attend(ctx context.Context, c driver.Command, cmd *exec.Cmd, output *output, gone chan struct{}) {
+func (s *session) attend(ctx context.Context, p *program, cmd *exec.Cmd, output *output) {
+	c, gone := p.command, p.gone
 	defer output.Close()
 	go func() {
 		defer close(gone)
 		var relaying sync.WaitGroup
 		relaying.Go(func() { s.relay(ctx, c, output) })
 		exit := cmd.Wait()
+		close(p.exited)
 		if err := cmp.Or(exit, output.catchUp(c)); err != nil {
 			s.fail(ctx, c, "the driver command failed: "+err.Error())
 		} else if s.ExitEnds && c.Action == driver.Begin && c.Contingent {
-			wire.Tell(ctx, s.reports, driver.Report{Event: wire.End(c), Task: taskID(c)})
+			wire.Tell(ctx, s.reports, wire.Report(c, ""))
 		}
 		relaying.Wait()
 	}()

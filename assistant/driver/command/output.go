@@ -86,10 +86,3 @@ func (s *session) relay(ctx context.Context, c driver.Command, o *output) {
 		s.Log(timelines.Printable(c.Event + ": " + strings.ReplaceAll(string(line), "\t", "  ")))
 	}
 }
-
-func taskID(c driver.Command) string {
-	if c.Task == nil {
-		return ""
-	}
-	return c.Task.ID
-}

@@ -1,5 +1,6 @@
 // Package rosbridge drives a ROS 1 or ROS 2 robot through the rosbridge v2
-// WebSocket protocol. Commands and reports are std_msgs/String messages.
+// WebSocket protocol. Commands and reports are std_msgs/String messages, or
+// each activity is the goal of a ROS 2 action.
 package rosbridge
 
 import (
@@ -27,6 +28,13 @@ const (
 type Config struct {
 	URL                    string
 	Commands, Done, Failed string
+	// Action, if set, names the ROS 2 action to which each activity goes as a goal,
+	// of the type ActionType and with the fields in the JSON object Goal.
+	// docs/drivers.md gives their placeholders and defaults.
+	Action, ActionType, Goal string
+	// Plan, if set, says which commands must wait for a cancelled goal to end.
+	// With no plan, a start waits for every stop of its instant.
+	Plan *timelines.Plan
 	// Settle is how long subscribers get to find a newly advertised topic.
 	Settle time.Duration
 	// Timeout is how long the bridge may take to answer before the connection counts as lost.
@@ -39,12 +47,21 @@ type Config struct {
 
 type bridge struct {
 	Config
-	writer  wire.Writer
-	reports chan<- driver.Report
+	template goalTemplate
+	order    *wire.Order
+	ids      ids
+	reports  chan<- driver.Report
 
-	mu   sync.Mutex
-	ends map[string]string // the end event, by each activity's name and each message's id
+	// These are for Run's goroutine alone.
+	writer   wire.Writer
+	stopping []stopping
+
+	mu    sync.Mutex
+	ends  map[string]string // the end event of each activity that was sent, by its name
+	goals map[string]*goal  // by id
 }
+
+const lostConnection = "the connection to rosbridge was lost"
 
 var topicName = regexp.MustCompile(`^(~?/)?[A-Za-z_]\w*(/[A-Za-z_]\w*)*$`)
 
@@ -61,7 +78,17 @@ func New(c Config) (driver.Driver, error) {
 	if c.Commands == c.Done || c.Commands == c.Failed || c.Done == c.Failed {
 		return nil, errors.New("commands, completions and failures each need a topic of their own")
 	}
-	return &bridge{Config: c, writer: wire.Writer{Agent: c.Agent, Clock: c.Clock}, ends: map[string]string{}}, nil
+	b := &bridge{
+		Config: c, order: wire.NewOrder(c.Plan), writer: wire.Writer{Agent: c.Agent, Clock: c.Clock},
+		ends: map[string]string{}, goals: map[string]*goal{},
+	}
+	if c.Action != "" {
+		var err error
+		if b.template, err = newGoalTemplate(c); err != nil {
+			return nil, err
+		}
+	}
+	return b, nil
 }
 
 // CallsLeft tells the agent that a command with no call of Left has not left.
@@ -70,6 +97,7 @@ func (*bridge) CallsLeft() {}
 // Run implements driver.Driver.
 func (b *bridge) Run(ctx context.Context, commands <-chan driver.Command, reports chan<- driver.Report) error {
 	b.reports = reports
+	b.ids = newIDs(b.Agent, b.Clock.Start().UnixMicro())
 	ctx, stop := context.WithCancel(ctx)
 	var connecting sync.WaitGroup
 	defer connecting.Wait()
@@ -79,21 +107,40 @@ func (b *bridge) Run(ctx context.Context, commands <-chan driver.Command, report
 	for {
 		c, ok := wire.Next(ctx, commands)
 		if !ok {
-			return nil
+			break
 		}
-		if s := await(ctx, live, c); s != nil {
-			b.publish(ctx, s, c)
-		}
+		b.deliver(ctx, live, c)
+	}
+	for _, s := range b.stopping {
+		<-s.settled
+	}
+	return nil
+}
+
+func (b *bridge) deliver(ctx context.Context, live <-chan *session, c driver.Command) {
+	b.awaitTurn(ctx, c)
+	if b.needsNoStop(c) {
+		c.Left()
+		return
+	}
+	switch s := await(ctx, live, c); {
+	case s == nil:
+	case b.Action == "" || c.Action == driver.Mark:
+		b.publish(ctx, s, c)
+	case c.Action == driver.Begin:
+		b.sendGoal(ctx, s, c)
+	default:
+		b.cancelGoal(ctx, s, c)
 	}
 }
 
 // await holds a command until there is a working session. It returns nil if the command is no longer to be sent.
 func await(ctx context.Context, live <-chan *session, c driver.Command) *session {
-	for !wire.Withdrawn(c) {
+	for !wire.Closed(c.Withdrawn) {
 		select {
 		case s := <-live:
 			// A write to a dead link succeeds, so ask first: a held command is better than one in doubt.
-			if s.ping(ctx) == nil && !wire.Withdrawn(c) {
+			if s.ping(ctx) == nil && !wire.Closed(c.Withdrawn) {
 				return s
 			}
 		case <-c.Withdrawn:
@@ -104,17 +151,23 @@ func await(ctx context.Context, live <-chan *session, c driver.Command) *session
 	return nil
 }
 
-// publish sends a command once, whatever comes of it.
-func (b *bridge) publish(ctx context.Context, s *session, c driver.Command) {
+// message words a command, and notes the names by which the robot may answer it.
+func (b *bridge) message(c driver.Command) wire.Message {
 	m := b.writer.Message(c)
-	b.mu.Lock()
-	b.ends[m.ID] = wire.End(c)
+	m.ID = b.ids.command(m.ID, wire.End(c))
 	if m.Activity != "" {
+		b.mu.Lock()
+		defer b.mu.Unlock()
 		b.ends[m.Activity] = m.End
 	}
-	b.mu.Unlock()
+	return m
+}
+
+// publish sends a command once, whatever comes of it.
+func (b *bridge) publish(ctx context.Context, s *session, c driver.Command) {
+	m := b.message(c)
 	if err := s.publish(ctx, b.Commands, m); err != nil {
-		wire.Tell(ctx, b.reports, driver.Report{Event: wire.End(c), Failure: b.writer.Doubt(m, "the connection to rosbridge was lost")})
+		wire.Tell(ctx, b.reports, wire.Report(c, b.writer.Doubt(m, lostConnection)))
 		return
 	}
 	c.Left()

@@ -30,6 +30,15 @@ type operation struct {
 	Type  string          `json:"type,omitempty"`
 	Level string          `json:"level,omitempty"`
 	Msg   json.RawMessage `json:"msg,omitempty"`
+
+	// These are for ROS 2 actions.
+	Action     string          `json:"action,omitempty"`
+	ActionType string          `json:"action_type,omitempty"`
+	Args       json.RawMessage `json:"args,omitempty"`
+	Feedback   bool            `json:"feedback,omitempty"`
+	Values     json.RawMessage `json:"values,omitempty"`
+	Status     int             `json:"status,omitempty"`
+	Result     bool            `json:"result,omitempty"`
 }
 
 // rosString is a std_msgs/String.
@@ -41,7 +50,8 @@ type rosString struct {
 type session struct {
 	conn    *websocket.Conn
 	timeout time.Duration
-	lost    chan error // yields once, when reading has ended
+	lost    chan error    // yields once, when reading has ended
+	gone    chan struct{} // is closed then
 }
 
 var client = &http.Client{
@@ -58,7 +68,7 @@ func (b *bridge) connect(ctx context.Context) (*session, error) {
 		return nil, err
 	}
 	conn.SetReadLimit(maxFrame)
-	s := &session{conn: conn, timeout: b.Timeout, lost: make(chan error, 1)}
+	s := &session{conn: conn, timeout: b.Timeout, lost: make(chan error, 1), gone: make(chan struct{})}
 	for _, o := range []operation{{Op: "subscribe", Topic: b.Done}, {Op: "subscribe", Topic: b.Failed}, {Op: "advertise", Topic: b.Commands}} {
 		o.ID, o.Type = o.Op+":"+o.Topic, stringType
 		if err := s.write(ctx, o); err != nil {
@@ -69,6 +79,7 @@ func (b *bridge) connect(ctx context.Context) (*session, error) {
 		for {
 			_, frame, err := conn.Read(ctx)
 			if err != nil {
+				close(s.gone)
 				s.lost <- err
 				return
 			}
@@ -121,8 +132,15 @@ func (s *session) attempt(ctx context.Context, do func(context.Context) error) e
 	return err
 }
 
-// publish returns nil once the bridge has the message. The protocol has no
+// send returns nil once the bridge has the operation. The protocol has no
 // acknowledgement, so a ping stands in for one.
+func (s *session) send(ctx context.Context, o operation) error {
+	if err := s.write(ctx, o); err != nil {
+		return err
+	}
+	return s.ping(ctx)
+}
+
 func (s *session) publish(ctx context.Context, topic string, m wire.Message) error {
 	data, err := json.Marshal(m)
 	if err != nil {
@@ -132,17 +150,20 @@ func (s *session) publish(ctx context.Context, topic string, m wire.Message) err
 	if err != nil {
 		return err
 	}
-	if err := s.write(ctx, operation{Op: "publish", ID: m.ID, Topic: topic, Msg: msg}); err != nil {
-		return err
-	}
-	return s.ping(ctx)
+	return s.send(ctx, operation{Op: "publish", ID: m.ID, Topic: topic, Msg: msg})
 }
 
 func (b *bridge) receive(ctx context.Context, frame []byte) {
 	var o operation
-	switch err := json.Unmarshal(frame, &o); {
-	case err != nil:
+	if json.Unmarshal(frame, &o) != nil {
 		b.log("ignored a frame that is not a rosbridge message")
+		return
+	}
+	switch g := b.goal(o.ID); {
+	case o.Op == "action_feedback" && g != nil:
+		b.takeFeedback(ctx, g, o)
+	case o.Op == "action_result" && g != nil:
+		b.takeResult(ctx, g, o)
 	case o.Op == "status" && o.Level == "error":
 		text := "rosbridge refused it: " + strings.Trim(string(o.Msg), `"`)
 		if end, ok := b.end(o.ID); ok {
@@ -173,16 +194,25 @@ func (b *bridge) report(o operation) (driver.Report, bool) {
 	}
 	end, _ := b.end(said.Event)
 	r := driver.Report{Event: cmp.Or(end, said.Event)}
-	if err := wire.AddFeedback(&r, []byte(msg.Data)); err != nil {
-		b.log("ignored feedback that cannot be read: " + err.Error())
-	}
+	b.addFeedback(&r, msg.Data)
 	if o.Topic == b.Failed {
 		r.Failure = cmp.Or(said.Reason, "the robot reported a failure")
 	}
 	return r, r.Event != "" || r.Feedback != nil && r.Failure == ""
 }
 
+func (b *bridge) addFeedback(r *driver.Report, message string) {
+	if err := wire.AddFeedback(r, []byte(message)); err != nil {
+		b.log("ignored feedback that cannot be read: " + err.Error())
+	}
+}
+
+// end returns the event that a command's id or an activity's name stands for.
+// The agent knows the names of activities that an earlier process began.
 func (b *bridge) end(name string) (string, bool) {
+	if end, ok := b.ids.end(name); ok {
+		return end, true
+	}
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	end, ok := b.ends[name]

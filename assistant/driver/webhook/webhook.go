@@ -67,7 +67,7 @@ func (h *hook) Run(ctx context.Context, commands <-chan driver.Command, reports 
 			return nil
 		}
 		if failure := h.deliver(ctx, c); failure != "" {
-			wire.Tell(ctx, reports, driver.Report{Event: wire.End(c), Failure: failure})
+			wire.Tell(ctx, reports, wire.Report(c, failure))
 		}
 	}
 }

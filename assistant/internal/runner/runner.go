@@ -98,8 +98,14 @@ var errOver = errors.New("the run is over")
 // Step gives the core an input that came at a time, and returns its refusal.
 // Nothing of it leaves the agent before Flush.
 func (r *Runner[M]) Step(at timelines.Time, in Input) error {
-	if report, ok := in.(Report); ok && report.Failure != "" && r.takeFailure(driver.Report(report)) {
-		return nil
+	if report, ok := in.(Report); ok {
+		if w := r.find(report.Event + ":end"); w != nil { // a machine may name its work by the activity
+			report.Event = w.end
+			in = report
+		}
+		if report.Failure != "" && r.takeFailure(driver.Report(report)) {
+			return nil
+		}
 	}
 	if r.interrupted {
 		return errOver

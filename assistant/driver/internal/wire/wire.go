@@ -73,6 +73,15 @@ func End(c driver.Command) string {
 	return c.Activity.EndName()
 }
 
+// Report returns the outcome of a command, which is a success if failure is empty.
+func Report(c driver.Command, failure string) driver.Report {
+	r := driver.Report{Event: End(c), Failure: failure}
+	if c.Task != nil {
+		r.Task = c.Task.ID
+	}
+	return r
+}
+
 // Tell sends a report, unless the run is over.
 func Tell(ctx context.Context, reports chan<- driver.Report, r driver.Report) {
 	if ctx.Err() != nil {
@@ -89,7 +98,7 @@ func Next(ctx context.Context, commands <-chan driver.Command) (driver.Command, 
 	for {
 		select {
 		case c, ok := <-commands:
-			if !Withdrawn(c) {
+			if !Closed(c.Withdrawn) {
 				return c, ok && ctx.Err() == nil
 			}
 		case <-ctx.Done():
@@ -98,10 +107,10 @@ func Next(ctx context.Context, commands <-chan driver.Command) (driver.Command, 
 	}
 }
 
-// Withdrawn reports whether the agent has taken a command back.
-func Withdrawn(c driver.Command) bool {
+// Closed reports whether a channel that is only ever closed has been.
+func Closed(c <-chan struct{}) bool {
 	select {
-	case <-c.Withdrawn:
+	case <-c:
 		return true
 	default:
 		return false
