@@ -70,7 +70,7 @@ for target in $targets; do
 	CGO_ENABLED=0 GOOS=$os GOARCH=$arch go build -trimpath \
 		-ldflags "-s -w -X main.version=$version" -o "$stage/$name/" ./cmd/cuff
 	# The README links to the manual.
-	cp -R LICENSE README.md docs "$stage/$name/"
+	cp -R LICENSE README.md CONTRIBUTING.md docs "$stage/$name/"
 	if [ "$os" = windows ]; then
 		GOOS='' GOARCH='' go run "$work/zip.go" "$stage" >"$work/out/$name.zip"
 	else
