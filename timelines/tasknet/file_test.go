@@ -122,3 +122,14 @@ func FuzzParse(f *testing.F) {
 		}
 	})
 }
+
+func TestATaskThatWillNotRunDrawsAWarning(t *testing.T) {
+	for text, want := range map[string]string{
+		head + "tasks: {a: {goal: true, " + work + "}, b: {after: a, " + work + "}}": `"b" follows "a", which meets the goal`,
+		"agents: {b: base}\ntasks: {a: {who: each-rover, command: x, duration: 5}}":  "no agent is one",
+	} {
+		if _, warnings, err := tasknet.Read("f", []byte(text)); err != nil || len(warnings) != 1 || !strings.Contains(warnings.Error(), want) {
+			t.Errorf("want %q, got %v, %v", want, warnings, err)
+		}
+	}
+}

@@ -34,6 +34,20 @@ func (r *reader) readTasks(n source.Node) {
 		n.Errorf("a task network needs at least one task with no before_end")
 	}
 	r.checkStates()
+	r.warnOfIdleTasks(list)
+}
+
+// warnOfIdleTasks warns of a task that will not run, though the file is sound.
+func (r *reader) warnOfIdleTasks(list []source.Entry) {
+	hasRover := slices.ContainsFunc(r.net.Agents, func(a Agent) bool { return a.Kind == Rover })
+	for i, t := range r.net.Tasks {
+		if goal := slices.IndexFunc(t.After, func(id TaskID) bool { return r.net.Tasks[id].Goal }); goal >= 0 {
+			list[i].Value.Warnf("%s follows %s, which meets the goal and so ends the mission", source.Quote(t.Name), source.Quote(r.tasks[t.After[goal]]))
+		}
+		if t.Who == EachRover && !hasRover {
+			list[i].Value.Warnf("%s is for each rover, but no agent is one", source.Quote(t.Name))
+		}
+	}
 }
 
 func (r *reader) task(e source.Entry, index int) Task {

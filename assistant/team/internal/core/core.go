@@ -3,7 +3,8 @@
 // their outcomes, whether the machine is real or simulated.
 //
 // A member resumes from its store and a new election, not from its inputs. Those
-// are recorded only so that a replay can decide again.
+// are recorded so that a replay can decide again, and a resume takes only the
+// last readings from them.
 package core
 
 import (
@@ -205,7 +206,7 @@ func (c *Core) take(in input) {
 func (c *Core) start() {
 	c.phase, c.due, c.aborted, c.settled = recovering, true, false, false
 	c.office, c.planning, c.done, c.gaveUp = election.Office{}, false, false, false
-	c.forget()
+	c.ended = nil
 	c.cancelAll("the agent has restarted", true)
 }
 

@@ -2,6 +2,7 @@ package core
 
 import (
 	"encoding/json"
+	"maps"
 
 	"github.com/cuff/cuff/assistant/driver"
 	"github.com/cuff/cuff/assistant/internal/teamrow"
@@ -72,6 +73,12 @@ func (c *Core) replay(e journal.Entry) {
 		c.redeciding = true
 		c.redecide(e)
 	case c.redeciding:
+	case e.Kind == journal.Input && inputKind(e.Word) == reportInput:
+		// A program reports only during a task, and the one that gave a reading may not run again.
+		var r report
+		if json.Unmarshal([]byte(e.Text), &r) == nil {
+			maps.Copy(c.sensed, r.Readings)
+		}
 	case e.Kind == journal.Command:
 		c.recallCommand(e)
 	case e.Kind == journal.Row:

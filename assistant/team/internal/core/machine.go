@@ -54,12 +54,6 @@ func newMachine(c *Core) machine {
 	return machine{core: c, duties: slices.Concat(duty.Table(c.config.Network)...), sensed: map[string]float64{}, unknown: map[string]bool{}}
 }
 
-// forget drops what a life that is over had heard from the machine.
-func (m *machine) forget() {
-	m.ended = nil
-	clear(m.sensed)
-}
-
 // Begin implements task.Machine.
 func (m *machine) Begin(_ timelines.Time, o task.Order) {
 	t := driver.Task{
@@ -239,9 +233,7 @@ func (m *machine) Readings() task.Readings {
 
 // report takes what the machine says. Its Event, if it has one, is an order's end as the order spells it.
 func (m *machine) report(r report) {
-	for name, value := range r.Readings {
-		m.sensed[name] = value
-	}
+	maps.Copy(m.sensed, r.Readings)
 	o := m.about(r)
 	if o == nil {
 		return

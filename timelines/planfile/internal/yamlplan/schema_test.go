@@ -1,10 +1,7 @@
 package yamlplan
 
 import (
-	"encoding/json"
-	"maps"
 	"os"
-	"slices"
 	"strings"
 	"testing"
 
@@ -14,28 +11,14 @@ import (
 	"github.com/cuff/cuff/timelines/examples"
 
 	"github.com/cuff/cuff/timelines"
+	"github.com/cuff/cuff/timelines/internal/schematest"
 )
 
 func TestSchemaKnowsExactlyTheReadersKeys(t *testing.T) {
-	type object struct {
-		Properties           map[string]json.RawMessage
-		AdditionalProperties json.RawMessage
-		Defs                 map[string]object `json:"$defs"`
-	}
-	var root object
-	if err := json.Unmarshal([]byte(Schema), &root); err != nil {
-		t.Fatal(err)
-	}
-	root.Defs["plan"] = root
-	for name, keys := range map[string][]string{
-		"plan": planKeys, "agent": agentKeys, "link": linkKeys, "activity": activityKeys,
+	schematest.Keys(t, "plan.schema.json", map[string][]string{
+		"": planKeys, "agent": agentKeys, "link": linkKeys, "activity": activityKeys,
 		"notice": {noticeKeys[timelines.Caution], noticeKeys[timelines.Warning]}, "event": eventKeys, "constraint": constraintKeys,
-	} {
-		def := root.Defs[name]
-		if got := slices.Sorted(maps.Keys(def.Properties)); !slices.Equal(got, slices.Sorted(slices.Values(keys))) || string(def.AdditionalProperties) != "false" {
-			t.Errorf("%s: the schema has %v and the reader %v; further keys: %s", name, got, keys, def.AdditionalProperties)
-		}
-	}
+	})
 }
 
 func TestSchemaJudgesPlans(t *testing.T) {
