@@ -99,6 +99,7 @@ linters:
           files:
             - ${base-path}/internal/**
             - "!${base-path}/internal/hollow/**"
+            - "!${base-path}/internal/launch/**"
             - "!${base-path}/internal/postmortem/**"
           deny:
             - {pkg: github.com/cuff/cuff/cmd, desc: internal may not depend on cmd}
@@ -108,7 +109,7 @@ linters:
             - {pkg: github.com/cuff/cuff/dispatch, desc: internal may not depend on dispatch}
         # The exceptions stand level with assistant.
         internal-upper:
-          files: ["${base-path}/internal/hollow/**", "${base-path}/internal/postmortem/**"]
+          files: ["${base-path}/internal/hollow/**", "${base-path}/internal/launch/**", "${base-path}/internal/postmortem/**"]
           deny:
             - {pkg: github.com/cuff/cuff/cmd, desc: internal may not depend on cmd}
             - {pkg: github.com/cuff/cuff/tui, desc: internal may not depend on tui}
@@ -119,9 +120,11 @@ linters:
             - ${base-path}/timelines/**
             - ${base-path}/internal/**
             - "!${base-path}/internal/hollow/**"
+            - "!${base-path}/internal/launch/**"
             - "!${base-path}/internal/postmortem/**"
           deny:
             - {pkg: github.com/cuff/cuff/internal/hollow, desc: it depends on assistant}
+            - {pkg: github.com/cuff/cuff/internal/launch, desc: it depends on assistant}
             - {pkg: github.com/cuff/cuff/internal/postmortem, desc: it depends on assistant}
         # The judge of a run shares no logic with what it judges.
         audit:

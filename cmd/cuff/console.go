@@ -14,6 +14,7 @@ import (
 
 	"github.com/cuff/cuff/assistant"
 	"github.com/cuff/cuff/assistant/console"
+	"github.com/cuff/cuff/internal/launch"
 	"github.com/cuff/cuff/timelines"
 	consolescreen "github.com/cuff/cuff/tui/console"
 )
@@ -91,7 +92,7 @@ func (f *consoleFlags) run(cmd *cobra.Command, args []string) error {
 		if config.Plan, err = f.plans.load(cmd, args[0]); err != nil {
 			return err
 		}
-		if team := teamOf(config.Plan); team != nil {
+		if team := launch.TeamOf(config.Plan); team != nil {
 			config.Mission = f.server.missionName(config.Plan, team)
 		}
 	}

@@ -4,20 +4,17 @@ import (
 	"context"
 	"errors"
 	"slices"
-	"time"
 
 	"github.com/spf13/cobra"
 
 	"github.com/cuff/cuff/assistant"
 	"github.com/cuff/cuff/assistant/mission"
 	"github.com/cuff/cuff/internal/filekind"
+	"github.com/cuff/cuff/internal/launch"
 	"github.com/cuff/cuff/timelines"
 	"github.com/cuff/cuff/timelines/examples"
 	"github.com/cuff/cuff/tui/crew"
 )
-
-// countdown gives a person a moment to take the screen in.
-const countdown = 3 * time.Second
 
 // defaultDemo is the example that is flown when none is named.
 const defaultDemo = "handoff"
@@ -103,7 +100,7 @@ func (f *demoFlags) runPlan(cmd *cobra.Command, path string, text []byte) error 
 	}
 	out := cmd.OutOrStdout()
 	if config.Seat != timelines.NoAgent {
-		config.Countdown, plan = countdown, withPerson(plan)
+		config.Countdown, plan = launch.Countdown(true, true), launch.WithPerson(plan)
 	} else {
 		config.OnNote = func(n mission.Note) { printNote(cmd.ErrOrStderr(), n) }
 		if !f.asJSON {
@@ -132,16 +129,6 @@ func (f *demoFlags) conclude(cmd *cobra.Command, record mission.Record) error {
 	}
 	printOutcome(cmd.OutOrStdout(), record)
 	return answer(record.OK())
-}
-
-// withPerson makes the user the agent of a plan that names none.
-func withPerson(plan *timelines.Plan) *timelines.Plan {
-	if len(plan.Agents) > 0 {
-		return plan
-	}
-	own := *plan
-	own.Agents = []timelines.Agent{{Kind: timelines.Human}}
-	return &own
 }
 
 // crewScreen is crew.Run or crew.Watch.

@@ -10,6 +10,7 @@ import (
 	"github.com/cuff/cuff/assistant/console"
 	"github.com/cuff/cuff/assistant/mission"
 	"github.com/cuff/cuff/comms"
+	"github.com/cuff/cuff/internal/launch"
 	"github.com/cuff/cuff/timelines"
 	consolescreen "github.com/cuff/cuff/tui/console"
 )
@@ -29,7 +30,7 @@ func (f *demoFlags) runConsole(cmd *cobra.Command, plan *timelines.Plan, config 
 		return err
 	}
 	defer config.Server.Close()
-	config.Countdown, config.Remote, config.Attend = countdown, true, console.Attend(config.Server, config.Seat)
+	config.Countdown, config.Remote, config.Attend = launch.Countdown(true, true), true, console.Attend(config.Server, config.Seat)
 	rehearsal, err := assistant.NewRehearsal(config)
 	if err != nil {
 		return err

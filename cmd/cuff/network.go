@@ -54,18 +54,6 @@ func (f *serverFlags) missionName(plan *timelines.Plan, team []string) string {
 	return cmp.Or(f.mission, plan.Name, strings.Join(slices.Sorted(slices.Values(team)), "+"))
 }
 
-// teamOf lists a plan's agents, if it has several.
-func teamOf(plan *timelines.Plan) []string {
-	if len(plan.Agents) < 2 {
-		return nil
-	}
-	team := make([]string, len(plan.Agents))
-	for i, a := range plan.Agents {
-		team[i] = a.Name
-	}
-	return team
-}
-
 func (f *serverFlags) open(warn func(string)) (server *comms.Server, err error) {
 	var credentials *comms.Credentials
 	if f.credentials != "" {

@@ -1,22 +1,21 @@
 package main
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
-	"slices"
-	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
 
 	"github.com/cuff/cuff/assistant"
+	"github.com/cuff/cuff/assistant/clock"
+	"github.com/cuff/cuff/assistant/driver"
 	"github.com/cuff/cuff/assistant/field"
 	"github.com/cuff/cuff/assistant/mission"
 	"github.com/cuff/cuff/internal/filekind"
+	"github.com/cuff/cuff/internal/launch"
 	"github.com/cuff/cuff/timelines"
-	"github.com/cuff/cuff/timelines/split"
 	"github.com/cuff/cuff/tui/crew"
 )
 
@@ -89,22 +88,15 @@ is simulated if it has none. Teammates each run this command, and meet by --peer
 	return cmd
 }
 
-// part returns which part of the mission is this agent's.
-func (f *runFlags) part(m *mission.Mission) (int, error) {
-	if f.agent == "" && m.Plan.IsTeam() {
-		return 0, fmt.Errorf("%s is a team's plan; say who this is with --agent: %s", timelines.Printable(m.Plan.File), timelines.Printable(strings.Join(teamOf(m.Plan), ", ")))
+// takesReports says that a port or a console can report the agent's own events.
+func (f *runFlags) takesReports() bool { return f.port.addr != "" || f.network.remote }
+
+// launch returns what the flags ask of the run of a file.
+func (f *runFlags) launch(path string) launch.Options {
+	return launch.Options{
+		Agent: f.agent, DefaultName: f.network.defaultName(path), Owns: f.owns, Journal: f.journal, Seed: f.seed,
+		Driven: f.drivers.given(), Reports: f.takesReports(), Remote: f.network.remote, Manual: f.manual,
 	}
-	if f.agent == "" || !m.Plan.NamesAgents() || len(f.owns) > 0 {
-		return 0, nil
-	}
-	id, err := m.Plan.FindAgent(f.agent)
-	if err != nil || m.Plan.IsTeam() {
-		return int(id), err
-	}
-	if id != m.Parts[0].Agent {
-		return 0, fmt.Errorf("%s is the share of %s, not of %s", m.Plan.File, m.Plan.Agent(m.Parts[0].Agent).Name, f.agent)
-	}
-	return 0, nil
 }
 
 // mission reads the plan, and makes it this agent's.
@@ -113,16 +105,8 @@ func (f *runFlags) mission(cmd *cobra.Command, path string, screen bool) (*missi
 	if err != nil {
 		return nil, err
 	}
-	if len(f.owns) > 0 && plan.HasClaims() { // before the agents' plans differ, so that all get the same orders
-		plan, _ = split.Order(plan)
-	}
-	if f.manual || screen && !f.drivers.given() {
-		plan = withPerson(plan)
-	}
-	if len(f.owns) > 0 {
-		if plan, err = plan.Owning(f.owns); err != nil {
-			return nil, fmt.Errorf("--owns: %w", err)
-		}
+	if plan, err = f.launch(path).Own(plan, screen); err != nil {
+		return nil, err
 	}
 	return prepare(cmd, plan)
 }
@@ -160,48 +144,33 @@ func (f *runFlags) runPlan(cmd *cobra.Command, path string, text []byte) error {
 }
 
 func (f *runFlags) configure(cmd *cobra.Command, m *mission.Mission, screen bool) (c field.Config, err error) {
+	asked := f.launch(m.Plan.File)
 	c = field.Config{Speed: float64(f.speed)}
 	c.Agent = assistant.Config{Mission: m, Options: f.dispatch.options(), OnFailure: f.onFailure, Screen: screen}
-	if c.Agent.Part, err = f.part(m); err != nil {
+	if c.Agent.Part, err = asked.Part(m); err != nil {
 		return c, err
 	}
-	if c.StartAt, err = parseStart(f.startAt, time.Now()); err != nil {
+	if c.StartAt, err = launch.ParseStart(f.startAt, time.Now()); err != nil {
 		return c, err
 	}
-	if c.Network, err = f.network.network(m.Plan, f.team(m.Plan), f.name(m, c.Agent.Part), f.seed); err != nil {
+	if c.Network, err = f.network.network(m.Plan, asked.Team(m.Plan), asked.Name(m, c.Agent.Part), f.seed); err != nil {
 		return c, err
 	}
 	c.Agent.Options.Lead, c.Agent.Options.Tolerance = f.lead, f.tolerance
 	if !cmd.Flags().Changed("tolerance") {
 		c.Agent.Options.Tolerance = f.speed.tolerance()
 	}
-	f.equip(&c)
+	asked.Equip(&c, func(plan *timelines.Plan, clock *clock.Clock) (driver.Driver, error) {
+		return f.drivers.open(plan, clock, f.port.addr != "")
+	})
+	c.Countdown = launch.Countdown(screen, c.Network != nil) + f.drivers.warmUp()
 	if screen {
-		c.Countdown, c.Agent.Options.Ask, c.Agent.OnFailure = countdown, true, assistant.AskOnFailure
+		c.Agent.Options.Ask, c.Agent.OnFailure = true, assistant.AskOnFailure
 		return c, nil
 	}
-	if c.Countdown = 50 * time.Millisecond; c.Network != nil {
-		c.Countdown = 500 * time.Millisecond // for the word to get round, and the radios to join
-	}
-	c.Countdown += f.drivers.warmUp()
 	c.Agent.OnRow = func(r mission.Row) { f.printRow(cmd, r) }
 	c.Agent.OnNote = func(n mission.Note) { printNote(cmd.ErrOrStderr(), n) }
 	return c, nil
-}
-
-// team lists the agents that the file names, if there are several.
-func (f *runFlags) team(plan *timelines.Plan) []string {
-	if len(f.owns) > 0 {
-		return nil
-	}
-	return teamOf(plan)
-}
-
-func (f *runFlags) name(m *mission.Mission, part int) string {
-	if m.Plan.NamesAgents() && len(f.owns) == 0 {
-		return m.Plan.Agent(m.Parts[part].Agent).Name
-	}
-	return cmp.Or(f.agent, f.network.defaultName(m.Plan.File))
 }
 
 func (f *runFlags) printRow(cmd *cobra.Command, r mission.Row) {
@@ -224,7 +193,8 @@ func (f *runFlags) fly(cmd *cobra.Command, config field.Config) error {
 		defer server.Close()
 		config.Network.Server = server
 	}
-	journal, err := f.openJournal(config)
+	asked := f.launch(config.Agent.Mission.Plan.File)
+	journal, err := asked.OpenJournal(config, f.text, f.plans.pkg)
 	if err != nil {
 		return err
 	}
@@ -238,7 +208,7 @@ func (f *runFlags) fly(cmd *cobra.Command, config field.Config) error {
 			flight.Remark(text)
 		}
 	}()
-	for _, text := range f.remarks(config) {
+	for _, text := range asked.Remarks(config) {
 		flight.Remark(text)
 	}
 	var session assistant.Session
@@ -254,6 +224,7 @@ func (f *runFlags) fly(cmd *cobra.Command, config field.Config) error {
 		fmt.Fprintln(cmd.ErrOrStderr(), "Stopped before the start.")
 		return errNo
 	} else if err != nil {
+		printCommandFaults(cmd.ErrOrStderr(), record.Faults)
 		return err
 	}
 	printOutcome(cmd.ErrOrStderr(), record)
@@ -261,42 +232,4 @@ func (f *runFlags) fly(cmd *cobra.Command, config field.Config) error {
 		fmt.Fprintln(cmd.ErrOrStderr(), timelines.Printable("The journal is "+journal.Path))
 	}
 	return answer(record.OK())
-}
-
-// remarks says what about the set-up a user could otherwise overlook.
-func (f *runFlags) remarks(c field.Config) []string {
-	var remarks []string
-	if f.journal == "" {
-		remarks = append(remarks, "to resume after a crash, add --journal "+journalDir(c.Agent.Journal))
-	}
-	plan := c.Agent.Mission.Parts[c.Agent.Part].Program.Plan()
-	if c.Network == nil && f.team(plan) != nil {
-		remarks = append(remarks, "warning: with no --peer or --server this agent flies alone, as if the radio were dead")
-	}
-	if slices.ContainsFunc(plan.Activities, func(a timelines.Activity) bool { return f.simulates(c, a) }) {
-		remarks = append(remarks, "nothing real reports this agent's activities, so they are SIMULATED")
-	}
-	return remarks
-}
-
-// parseStart reads --start-at. A time of day is the nearest one to now.
-func parseStart(text string, now time.Time) (time.Time, error) {
-	if text == "" {
-		return time.Time{}, nil
-	}
-	for _, layout := range []string{time.RFC3339Nano, "2006-01-02T15:04:05", time.DateTime} {
-		if t, err := time.ParseInLocation(layout, text, now.Location()); err == nil {
-			return t, nil
-		}
-	}
-	for _, layout := range []string{time.TimeOnly, "15:04", "15:04:05Z07:00", "15:04Z07:00"} {
-		if t, err := time.ParseInLocation(layout, text, now.Location()); err == nil {
-			day := now.Add(-12 * time.Hour).In(t.Location())
-			if t = time.Date(day.Year(), day.Month(), day.Day(), t.Hour(), t.Minute(), t.Second(), t.Nanosecond(), t.Location()); t.Before(day) {
-				t = t.AddDate(0, 0, 1)
-			}
-			return t, nil
-		}
-	}
-	return time.Time{}, fmt.Errorf("--start-at %q: write a time of day as 14:30:00, or a date as 2030-01-31T14:30:00Z", text)
 }

@@ -12,12 +12,12 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/cuff/cuff/assistant"
-	"github.com/cuff/cuff/assistant/clock"
 	"github.com/cuff/cuff/assistant/journal"
 	"github.com/cuff/cuff/assistant/mission"
 	"github.com/cuff/cuff/assistant/port"
 	"github.com/cuff/cuff/assistant/sol"
 	"github.com/cuff/cuff/dispatch/flex"
+	"github.com/cuff/cuff/internal/launch"
 	"github.com/cuff/cuff/timelines"
 	"github.com/cuff/cuff/timelines/requestfile"
 	"github.com/cuff/cuff/tui/crew"
@@ -68,7 +68,7 @@ func (f *runFlags) runRequests(cmd *cobra.Command, path string, text []byte) err
 	if err != nil {
 		return err
 	}
-	start, err := parseStart(f.startAt, time.Now())
+	start, err := launch.ParseStart(f.startAt, time.Now())
 	if err != nil {
 		return err
 	}
@@ -81,33 +81,13 @@ func (f *runFlags) runRequests(cmd *cobra.Command, path string, text []byte) err
 		return err
 	}
 	defer server.Close()
-	dir, err := f.journalDir()
-	if err != nil {
+	config := sol.Config{Requests: requests, Screen: !f.headless && hasScreen(cmd.OutOrStdout())}
+	countdown := launch.Countdown(config.Screen, false) + f.drivers.warmUp()
+	if config.Journal, config.Clock, err = f.launch(path).OpenRequests(requests, float64(f.speed), start, countdown); err != nil {
 		return err
 	}
-	j, err := journal.Open(dir, journal.Identity{Requests: requests, Agent: sol.Name(requests.Problem), Speed: float64(f.speed), Seed: f.seed})
-	if err != nil {
-		return err
-	}
-	defer j.Close()
-	config := sol.Config{Requests: requests, Journal: j, Screen: !f.headless && hasScreen(cmd.OutOrStdout())}
-	if recorded, ok := j.Start(); ok {
-		start = recorded
-	} else if start.IsZero() {
-		start = startSoon(config.Screen).Add(f.drivers.warmUp())
-	}
-	if err := j.SetStart(start); err != nil {
-		return err
-	}
-	config.Clock = clock.New(start, float64(f.speed))
+	defer config.Journal.Close()
 	return f.flyRequests(cmd, config, server)
-}
-
-func startSoon(screen bool) time.Time {
-	if screen {
-		return time.Now().Add(countdown)
-	}
-	return time.Now().Add(50 * time.Millisecond)
 }
 
 func (f *runFlags) flyRequests(cmd *cobra.Command, c sol.Config, server *port.Server) (err error) {
@@ -122,11 +102,13 @@ func (f *runFlags) flyRequests(cmd *cobra.Command, c sol.Config, server *port.Se
 	}
 	c.Remarks = f.requestRemarks(c)
 	agent := sol.New(c)
-	if server.Attach(agent); c.Screen {
+	server.Attach(agent)
+	if c.Screen {
 		f.drivers.log = agent.Remark
 	}
 	outcome, err := flySol(cmd, agent, c.Screen)
 	if err != nil {
+		printCommandFaults(cmd.ErrOrStderr(), outcome.Faults)
 		return err
 	}
 	printSolOutcome(cmd.ErrOrStderr(), outcome)
@@ -138,9 +120,7 @@ func (f *runFlags) flyRequests(cmd *cobra.Command, c sol.Config, server *port.Se
 
 // requestRemarks says what about the set-up a user could otherwise overlook.
 func (f *runFlags) requestRemarks(c sol.Config) (remarks []string) {
-	if f.journal == "" {
-		remarks = append(remarks, "to resume after a crash, add --journal "+journalDir(c.Journal))
-	}
+	remarks = f.launch(c.Requests.File).ResumeHint(c.Journal)
 	if c.Requests.Simulated {
 		remarks = append(remarks, "nothing real reports the activities, so they are SIMULATED")
 	}

@@ -1,11 +1,14 @@
 package main
 
 import (
+	"time"
+
 	"github.com/spf13/cobra"
 
 	"github.com/cuff/cuff/assistant/clock"
 	"github.com/cuff/cuff/assistant/mission"
 	"github.com/cuff/cuff/assistant/sol"
+	"github.com/cuff/cuff/internal/launch"
 	"github.com/cuff/cuff/timelines"
 )
 
@@ -23,8 +26,9 @@ func (f *demoFlags) runRequests(cmd *cobra.Command, path string, text []byte) er
 	requests.Options.Tolerance = f.speed.tolerance()
 	out := cmd.OutOrStdout()
 	c := sol.Config{Requests: requests, Screen: !f.headless && hasScreen(out)}
-	c.Clock = clock.New(startSoon(c.Screen), float64(f.speed))
-	if c.Simulate(f.seed); !c.Screen {
+	c.Clock = clock.New(time.Now().Add(launch.Countdown(c.Screen, false)), float64(f.speed))
+	c.Simulate(f.seed)
+	if !c.Screen {
 		c.OnNote = func(n mission.Note) { printNote(cmd.ErrOrStderr(), n) }
 	}
 	if !c.Screen && !f.asJSON {

@@ -7,6 +7,7 @@ import (
 	"io"
 	"slices"
 	"sync"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -16,6 +17,7 @@ import (
 	"github.com/cuff/cuff/assistant/team/teamlive"
 	"github.com/cuff/cuff/assistant/team/teamsim"
 	"github.com/cuff/cuff/comms"
+	"github.com/cuff/cuff/internal/launch"
 	"github.com/cuff/cuff/timelines"
 	"github.com/cuff/cuff/timelines/tasknet"
 	consolescreen "github.com/cuff/cuff/tui/console"
@@ -96,7 +98,7 @@ func (f *demoFlags) runTeam(cmd *cobra.Command, path string, text []byte) error 
 		return err
 	}
 	defer demo.Server.Close()
-	if demo.Clock = clock.New(startSoon(false), float64(f.speed)); !screen {
+	if demo.Clock = clock.New(time.Now().Add(launch.Countdown(false, false)), float64(f.speed)); !screen {
 		demo.OnNote = func(n mission.Note) { printNote(cmd.ErrOrStderr(), n) }
 	}
 	ctx, stop := interruptible(cmd)

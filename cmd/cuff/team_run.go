@@ -16,6 +16,7 @@ import (
 	"github.com/cuff/cuff/assistant/driver"
 	"github.com/cuff/cuff/assistant/mission"
 	"github.com/cuff/cuff/assistant/team/teamlive"
+	"github.com/cuff/cuff/internal/launch"
 	"github.com/cuff/cuff/timelines"
 	"github.com/cuff/cuff/timelines/tasknet"
 )
@@ -47,7 +48,7 @@ func (f *runFlags) runTeam(cmd *cobra.Command, path string, text []byte) error {
 		return err
 	}
 	defer flight.Server.Close()
-	if flight.Dir, err = f.journalDir(); err != nil {
+	if flight.Dir, err = f.launch(path).JournalDir(); err != nil {
 		return err
 	}
 	if f.journal == "" {
@@ -103,6 +104,6 @@ func (f *runFlags) teamFlight(cmd *cobra.Command, n *tasknet.Network) (flight te
 	if f.drivers.given() {
 		flight.Driver = func(c *clock.Clock) (driver.Driver, error) { return f.drivers.build(names[self], c, f.port.addr != "") }
 	}
-	flight.StartAt, err = parseStart(f.startAt, time.Now())
+	flight.StartAt, err = launch.ParseStart(f.startAt, time.Now())
 	return flight, err
 }

@@ -1,0 +1,82 @@
+package launch
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"time"
+
+	"github.com/cuff/cuff/assistant/clock"
+	"github.com/cuff/cuff/assistant/field"
+	"github.com/cuff/cuff/assistant/journal"
+	"github.com/cuff/cuff/assistant/sol"
+)
+
+// OpenJournal opens the journal that was asked for, or a new one of its own. text is the
+// plan's file, and pkg the RMPL package chosen in it.
+func (o Options) OpenJournal(c field.Config, text []byte, pkg string) (*journal.Journal, error) {
+	m := c.Agent.Mission
+	dir, err := o.JournalDir()
+	if err != nil {
+		return nil, err
+	}
+	id := journal.Identity{
+		Mission: m, Part: c.Agent.Part, Text: text, Package: pkg,
+		Options: c.Agent.Options, Speed: c.Speed, Seed: o.Seed, Seated: c.Agent.Screen,
+	}
+	// Alone, a plan that names no agent has one journal in a folder, whatever its file is called.
+	if c.Network != nil || o.Agent != "" {
+		id.Agent = o.Name(m, c.Agent.Part)
+	}
+	return journal.Open(dir, id)
+}
+
+// OpenRequests opens the journal of a request file, and returns the run's clock.
+// A run that has not started yet starts at start, or if that is zero after the countdown.
+func (o Options) OpenRequests(requests *journal.Requests, speed float64, start time.Time, countdown time.Duration) (*journal.Journal, *clock.Clock, error) {
+	dir, err := o.JournalDir()
+	if err != nil {
+		return nil, nil, err
+	}
+	j, err := journal.Open(dir, journal.Identity{Requests: requests, Agent: sol.Name(requests.Problem), Speed: speed, Seed: o.Seed})
+	if err != nil {
+		return nil, nil, err
+	}
+	recorded, _ := j.Start()
+	start = cmp.Or(recorded, start, time.Now().Add(countdown))
+	if err := j.SetStart(start); err != nil {
+		return nil, nil, errors.Join(err, j.Close())
+	}
+	return j, clock.New(start, speed), nil
+}
+
+// ResumeHint tells a user who named no journal how to resume.
+func (o Options) ResumeHint(j *journal.Journal) []string {
+	if o.Journal != "" {
+		return nil
+	}
+	return []string{"to resume after a crash, add --journal " + filepath.Dir(j.Path)}
+}
+
+// JournalDir returns the directory that was asked for, or makes a new one.
+func (o Options) JournalDir() (string, error) {
+	if o.Journal != "" {
+		return o.Journal, nil
+	}
+	dir, err := newRunDir()
+	if err != nil {
+		return "", fmt.Errorf("no place for the journal, so give --journal DIR: %w", err)
+	}
+	return dir, nil
+}
+
+func newRunDir() (string, error) {
+	cache, _ := os.UserCacheDir()
+	runs := filepath.Join(cmp.Or(cache, os.TempDir()), "cuff", "runs")
+	if cache == "" || os.MkdirAll(runs, 0o700) != nil {
+		runs = os.TempDir()
+	}
+	return os.MkdirTemp(runs, "cuff-"+time.Now().Format("20060102-150405-"))
+}
