@@ -8,14 +8,15 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/cuff/cuff/assistant/journal"
+	"github.com/cuff/cuff/internal/launch"
 	"github.com/cuff/cuff/internal/postmortem"
 	"github.com/cuff/cuff/tui/why"
 )
 
 // journals explains the named activities of a run, or else all that did not run.
 func (f *explainFlags) journals(cmd *cobra.Command, path string) error {
-	journals, err := readJournals([]string{path})
-	defer closeJournals(journals)
+	journals, err := launch.ReadJournals([]string{path})
+	defer launch.CloseJournals(journals)
 	if err != nil {
 		return err
 	}

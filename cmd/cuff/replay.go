@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 	"io"
-	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -13,8 +12,8 @@ import (
 	"github.com/cuff/cuff/assistant/mission"
 	"github.com/cuff/cuff/assistant/sim/flexsim"
 	"github.com/cuff/cuff/assistant/sol"
-	"github.com/cuff/cuff/assistant/team/teamlive"
 	"github.com/cuff/cuff/dispatch"
+	"github.com/cuff/cuff/internal/launch"
 	"github.com/cuff/cuff/timelines"
 	"github.com/cuff/cuff/tui/crew"
 )
@@ -79,30 +78,13 @@ the crew screen; otherwise it is printed as text.`,
 	return cmd
 }
 
-// choose returns the journals to replay. Only text can show several.
-func (f *replayFlags) choose(journals []*journal.Reader, path string, screen bool) ([]*journal.Reader, error) {
-	var names []string
-	for _, j := range journals {
-		if names = append(names, j.Agent); strings.EqualFold(j.Agent, f.agent) {
-			return []*journal.Reader{j}, nil
-		}
-	}
-	switch {
-	case f.agent != "":
-		return nil, fmt.Errorf("%s has no journal of %q, only of %s", path, f.agent, strings.Join(names, ", "))
-	case len(journals) > 1 && (screen || f.asJSON):
-		return nil, fmt.Errorf("%s holds several journals; say whose with --agent: %s", path, strings.Join(names, ", "))
-	}
-	return journals, nil
-}
-
 func (f *replayFlags) run(cmd *cobra.Command, path string) error {
 	out := cmd.OutOrStdout()
 	screen := !f.headless && !f.asJSON && hasScreen(out)
-	journals, err := readJournals([]string{path})
-	defer closeJournals(journals) // all of them, whichever are chosen
+	journals, err := launch.ReadJournals([]string{path})
+	defer launch.CloseJournals(journals) // all of them, whichever are chosen
 	if err == nil {
-		journals, err = f.choose(journals, path, screen)
+		journals, err = launch.Choose(journals, path, f.agent, !screen && !f.asJSON)
 	}
 	if err != nil {
 		return err
@@ -134,18 +116,11 @@ func (f *replayFlags) replay(ctx context.Context, out io.Writer, j *journal.Read
 	if screen && pace == 0 {
 		pace = j.Speed
 	}
-	var replay *assistant.Replay
-	switch {
-	case j.Requests != nil:
-		replay, result.requests = sol.NewReplay(j, pace, screen)
-	case j.Team:
-		replay, err = teamlive.NewReplay(j, pace, screen)
-	default:
-		replay, err = assistant.NewReplay(j, pace, screen)
-	}
+	replay, requests, err := launch.NewReplay(j, pace, screen)
 	if err != nil {
 		return result, err
 	}
+	result.requests = requests
 	var session assistant.Session
 	if screen {
 		session = replay

@@ -12,6 +12,7 @@ import (
 
 	"github.com/cuff/cuff/assistant/journal"
 	"github.com/cuff/cuff/assistant/journal/asrun"
+	"github.com/cuff/cuff/internal/launch"
 	"github.com/cuff/cuff/tui/report"
 )
 
@@ -63,8 +64,8 @@ func (f *reportFlags) run(cmd *cobra.Command, paths []string) error {
 			return fmt.Errorf("cannot tell a format from %q; end it in .txt, .csv, .html or .json, or give --format", f.output)
 		}
 	}
-	journals, err := readJournals(paths)
-	defer closeJournals(journals)
+	journals, err := launch.ReadJournals(paths)
+	defer launch.CloseJournals(journals)
 	if err != nil {
 		return err
 	}
@@ -86,31 +87,4 @@ func (f *reportFlags) run(cmd *cobra.Command, paths []string) error {
 		report.WriteVerdict(cmd.ErrOrStderr(), run)
 	}
 	return answer(run.Broken+len(run.Faults) == 0)
-}
-
-// readJournals opens each journal at or in the paths, once. Close them even after an error.
-func readJournals(paths []string) (journals []*journal.Reader, err error) {
-	for _, path := range paths {
-		files, err := journal.Find(path)
-		if err != nil {
-			return journals, err
-		}
-		for _, file := range files {
-			if slices.ContainsFunc(journals, func(j *journal.Reader) bool { return sameFile(j.Path, file) }) {
-				continue
-			}
-			j, err := journal.Read(file)
-			if err != nil {
-				return journals, err
-			}
-			journals = append(journals, j)
-		}
-	}
-	return journals, nil
-}
-
-func closeJournals(journals []*journal.Reader) {
-	for _, j := range journals {
-		_ = j.Close() // it was only read
-	}
 }
