@@ -142,7 +142,7 @@ func TestARestartStopsWhatHasLapsed(t *testing.T) {
 		text, got string
 	}{
 		"timed work":      {heater, journal.Left, "", "heat:end@20s"},
-		"a stop in doubt": {heater, journal.Row, "heat:end", "heat:end@20s cancel"},
+		"a stop in doubt": {heater, journal.Row, "heat:end", "heat:end@20s"},
 		"contingent work": {"activities: [{name: dig, duration: [1, 9], contingent: true}]", journal.Left, "", "dig:end@20s cancel"},
 	} {
 		for _, ask := range []bool{false, true} {

@@ -162,9 +162,16 @@ func (p *process) receive(c driver.Command) {
 		return
 	}
 	o := order{c.Action, c.Event}
-	p.repeated = p.repeated || p.received[o] > 0 && !c.Cancel
+	p.repeated = p.repeated || p.received[o] > 0 && !c.Cancel && !p.stopInDoubt(c)
 	p.received[o]++
 	c.Left()
+}
+
+// stopInDoubt reports whether a command repeats a stop that the log does not show to have left.
+func (p *process) stopInDoubt(c driver.Command) bool {
+	i := slices.IndexFunc(p.log, func(e journal.Entry) bool { return e.Kind == journal.Command && e.Text == c.Event })
+	left := func(e journal.Entry) bool { return e.Kind == journal.Left && e.Number == p.log[i].Number }
+	return c.Action == driver.Stop && i >= 0 && !slices.ContainsFunc(p.log, left)
 }
 
 // leftRunning reports whether the machine has begun timed work that it was never told to stop.

@@ -64,18 +64,23 @@ func (r *Runner[M]) settleDoubts() {
 	}
 }
 
-// repeatStop is a fault unless the restart was so quick that the stop is still on time.
+// repeatStop is a fault if the work may have outrun its longest time.
 func (r *Runner[M]) repeatStop(w *work) {
 	text := w.stop.entry.Doubt() + "; it is a stop, so it is sent again"
-	if r.config.Clock.Now() > w.stop.Due.Add(r.config.Patience) {
+	if r.hasLapsed(w) {
 		r.fault(text + ", and " + w.begin.Activity.Label() + " may have run until now")
 	} else {
-		r.Note(false, text)
+		r.Note(true, text)
 	}
 	r.cancel(w)
 }
 
 func (r *Runner[M]) canStop() bool { return r.config.Machine != nil && r.config.Simulated == nil }
+
+func (r *Runner[M]) hasLapsed(w *work) bool {
+	c := w.begin
+	return r.config.Clock.Now() > c.Due.Add(c.Duration.Max).Add(c.Delay.Max).Add(r.config.Patience)
+}
 
 // findLapsed finds the work whose longest time ran out while the agent was down.
 // Contingent work is called off now. The core has a moment to stop the other kind itself.
@@ -84,7 +89,7 @@ func (r *Runner[M]) findLapsed() {
 	for _, w := range r.underway {
 		c := w.begin
 		switch {
-		case !r.canStop() || now <= c.Due.Add(c.Duration.Max).Add(c.Delay.Max).Add(r.config.Patience):
+		case !r.canStop() || !r.hasLapsed(w):
 		case c.Contingent:
 			r.cancelLapsed(w)
 		default:

@@ -33,9 +33,10 @@ func (r *Runner[M]) takeFailure(report driver.Report) (own bool) {
 	return c.entry.Kind == journal.Cancel
 }
 
-// cancel calls an activity off.
+// cancel calls an activity off, or repeats the stop that it has had.
 func (r *Runner[M]) cancel(w *work) {
 	c := w.begin.Cancellation(max(r.config.Clock.Now(), 0))
+	c.Cancel = r.stopping || w.stop == nil || w.stop.Cancel
 	r.command(c, journal.Entry{Kind: journal.Cancel, At: c.Due, Event: w.begin.entry.Event, Text: c.Event})
 }
 
