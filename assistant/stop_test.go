@@ -189,6 +189,26 @@ func TestAnEventHappensWhenItsCommandLeaves(t *testing.T) {
 	})
 }
 
+func TestALateCommandIsJudgedByWhatItBreaksAndHowLateItIs(t *testing.T) {
+	for _, c := range []struct {
+		plan           string
+		late           timelines.Time
+		broken, faults int
+	}{
+		{heater, second / 2, 1, 0},
+		{"activities: [{name: heat, duration: [3, 60]}]", second / 2, 0, 0},
+		{"activities: [{name: heat, duration: [3, 60]}]", 2 * second, 0, 1},
+	} {
+		inVirtualTime(t, func(t *testing.T) {
+			l := driven(t, t.TempDir(), identity(prepare([]byte(c.plan)), 0), 0, &machine{away: timelines.Bounds{Min: second, Max: 3*second + c.late}})
+			record := must(l.fly(t.Context(), time.Hour))
+			if len(record.Violations) != c.broken || len(record.Faults) != c.faults || mentions(l.notes, "late, at") != 1 {
+				t.Errorf("%s, %s late: %+v", c.plan, c.late, record)
+			}
+		})
+	}
+}
+
 func TestAnEventWhoseCommandNeverLeavesDoesNotHappen(t *testing.T) {
 	inVirtualTime(t, func(t *testing.T) {
 		l := driven(t, t.TempDir(), identity(prepare([]byte(heater)), 0), 0, &machine{away: timelines.Bounds{Max: timelines.Hour}})

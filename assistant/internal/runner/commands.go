@@ -188,10 +188,24 @@ func (r *Runner[M]) left(e journal.Entry) {
 	switch {
 	case c == nil:
 	case e.Word == journal.Late:
-		r.setTrueTime(c.entry, e.At)
-		r.fault(fmt.Sprintf("the command for %s left %s late, at %s", c.Event, rounded(e.At-c.Due), rounded(e.At)))
+		r.leftLate(c, e.At)
 	case c.entry.Kind == journal.Cancel:
 		r.Note(false, "told the machine to stop "+c.Activity.Label())
+	}
+}
+
+func (r *Runner[M]) leftLate(c *command, at timelines.Time) {
+	r.setTrueTime(c.entry, at)
+	for _, next := range r.unsent { // these can leave no sooner, should their own times never be known
+		if next.entry.Number > c.entry.Number && next.Due < at {
+			r.setTrueTime(next.entry, at)
+		}
+	}
+	text := fmt.Sprintf("the command for %s left %s late, at %s", c.Event, rounded(at-c.Due), rounded(at))
+	if at-c.Due > r.config.FaultAfter {
+		r.fault(text)
+	} else {
+		r.Note(true, text)
 	}
 }
 

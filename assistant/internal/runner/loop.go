@@ -26,6 +26,8 @@ const (
 	stopGrace   = 5 * time.Second
 	// leastPatience keeps the ordinary cost of a sync and a send from making a command late.
 	leastPatience = 250 * time.Millisecond
+	// leastFault keeps a busy computer's hiccup from failing a run whose constraints it kept.
+	leastFault = time.Second
 	// jobPatience is how long a batch waits for a job. One that is back by then
 	// has its commands written with the fact that caused it, in one sync.
 	jobPatience = 2 * time.Millisecond
@@ -94,7 +96,8 @@ func NewLoop[M any](c LoopConfig[M]) *Loop[M] {
 		glances: make(chan chan status.Status), stopped: make(chan struct{}),
 	}
 	config := Config[M]{
-		Core: c.Core, Agent: c.Agent, Clock: c.Clock, Patience: max(c.Tolerance, c.Clock.Span(leastPatience)),
+		Core: c.Core, Agent: c.Agent, Clock: c.Clock,
+		Patience: max(c.Tolerance, c.Clock.Span(leastPatience)), FaultAfter: max(c.Tolerance, c.Clock.Span(leastFault)),
 		Start: l.start, Post: l.Post, Output: l.Output, OnRow: c.OnRow, OnNote: c.OnNote, Screen: c.Screen,
 	}
 	if c.Journal != nil {

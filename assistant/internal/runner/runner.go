@@ -40,6 +40,8 @@ type Config[M any] struct {
 	CallsLeft bool
 	// Patience is how late a command may leave, or a report come, and count as on time.
 	Patience timelines.Time
+	// FaultAfter is how late a command may leave and be no fault, if its true time breaks nothing.
+	FaultAfter timelines.Time
 	// Send, which may be nil, gives a message to the transport.
 	Send func(M) error
 	// Start has a job run, and then gives what it returns to Step.
