@@ -242,11 +242,11 @@ func misspelt(word string, names []string) string {
 func (f field) isRange() bool { return f == duration || f == delay || f == radio }
 
 func (f field) isTime() bool {
-	return f.isRange() || slices.Contains([]field{least, most, reaction, notBefore, deadline, "clock_error"}, f)
+	return f.isRange() || slices.Contains([]field{least, most, reaction, notBefore, deadline, "clock_error", "lag"}, f)
 }
 
 func (f field) isFlag() bool {
-	return slices.Contains([]field{contingent, "observable", "contract", "hidden", "interlock", "optional"}, f)
+	return slices.Contains([]field{contingent, "observable", "contract", "hidden", "interlock", "promise", "awaited"}, f)
 }
 
 // isList reports whether a field takes items from any number of columns and rows.
