@@ -30,7 +30,7 @@ func keep(t *testing.T, name string, today []string) {
 	}
 	promised := strings.FieldsFunc(string(text), func(r rune) bool { return r == '\n' })
 	for _, line := range promised {
-		if !slices.Contains(today, line) {
+		if !slices.ContainsFunc(today, func(now string) bool { return now == line || widens(now, line) }) {
 			t.Errorf("%s promises %q, which no longer holds: see docs/compatibility.md", path, line)
 		}
 	}
@@ -38,6 +38,18 @@ func keep(t *testing.T, name string, today []string) {
 		all := slices.Compact(slices.Sorted(slices.Values(append(promised, today...))))
 		must(0, os.WriteFile(path, []byte(strings.Join(all, "\n")+"\n"), 0o644))
 	}
+}
+
+var choiceLine = regexp.MustCompile(`^(cuff .*--\S+) (\S+\|\S+)$`)
+
+// widens reports whether two lines are of one flag, which still takes every choice that it did.
+func widens(now, promised string) bool {
+	is, was := choiceLine.FindStringSubmatch(now), choiceLine.FindStringSubmatch(promised)
+	if is == nil || was == nil || is[1] != was[1] {
+		return false
+	}
+	choices := strings.Split(is[2], "|")
+	return !slices.ContainsFunc(strings.Split(was[2], "|"), func(choice string) bool { return !slices.Contains(choices, choice) })
 }
 
 // walk visits a decoded value and all that it holds.
