@@ -44,9 +44,8 @@ type driverFlags struct {
 
 // driverOptions gives, for each driver's flag, the flags that mean nothing without it.
 var driverOptions = map[string][]string{
-	"driver-command": {"driver-all", "driver-ends", "driver-timeout"},
-	"webhook":        {"driver-timeout"},
-	"rosbridge":      {"driver-timeout", "ros-commands", "ros-done", "ros-failed", "ros-settle", "ros-action", "ros-action-type", "ros-goal"},
+	"driver-command": {"driver-all", "driver-ends"},
+	"rosbridge":      {"ros-commands", "ros-done", "ros-failed", "ros-settle", "ros-action", "ros-action-type", "ros-goal"},
 }
 
 func (f *driverFlags) register(cmd *cobra.Command) {
@@ -94,6 +93,9 @@ func (f *driverFlags) validate() error {
 	chosen := f.chosen()
 	if len(chosen) > 1 {
 		return fmt.Errorf("an agent has one driver, but got --%s", strings.Join(chosen, " and --"))
+	}
+	if len(chosen) == 0 && f.cmd.Flags().Changed("driver-timeout") {
+		return errors.New("--driver-timeout needs --webhook, --rosbridge or --driver-command")
 	}
 	for _, name := range []string{"driver-command", "webhook", "rosbridge"} {
 		for _, option := range driverOptions[name] {

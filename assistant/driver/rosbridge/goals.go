@@ -29,7 +29,7 @@ const (
 	maxQuote    = 200
 )
 
-// goal is an activity that was sent as an action's goal. The bridge's lock guards stop and logged.
+// goal is an activity that was sent as an action's goal. The bridge's lock guards asked and logged.
 type goal struct {
 	id, action string
 	begin      driver.Command
@@ -37,8 +37,8 @@ type goal struct {
 	session *session
 	// over is closed once its result has come.
 	over chan struct{}
-	// stop is the command that asked it to end, or nil.
-	stop   *driver.Command
+	// asked says that this agent has asked it to end.
+	asked  bool
 	logged time.Time
 }
 
@@ -83,8 +83,18 @@ func (b *bridge) sendGoal(ctx context.Context, s *session, c driver.Command) {
 	m := b.message(c)
 	g := &goal{id: b.ids.goal(m.End), action: b.template.name(m), begin: c, session: s, over: make(chan struct{})}
 	b.mu.Lock()
-	b.goals[g.id] = g
+	if old := b.goals[g.id]; old != nil && !wire.Closed(old.over) {
+		g.id = m.ID // so that an earlier try's result cannot end this one
+	}
+	earlier := b.latest[m.End]
+	if earlier != nil {
+		earlier.asked = true
+	}
+	b.goals[g.id], b.latest[m.End] = g, g
 	b.mu.Unlock()
+	if earlier != nil && earlier.open() {
+		_ = s.write(ctx, operation{Op: "cancel_action_goal", ID: earlier.id, Action: earlier.action}) // a failure shows below
+	}
 	o := operation{Op: "send_action_goal", ID: g.id, Action: g.action, ActionType: b.template.actionType, Args: b.template.args(m), Feedback: true}
 	if s.send(ctx, o) != nil {
 		wire.Tell(ctx, b.reports, g.report(b.writer.Doubt(m, lostConnection)))
@@ -102,7 +112,7 @@ func (b *bridge) watch(ctx context.Context, g *goal) {
 	case <-g.over:
 	case <-g.session.gone:
 		b.mu.Lock()
-		awaited := g.stop == nil && !wire.Closed(g.over)
+		awaited := !g.asked && !wire.Closed(g.over)
 		b.mu.Unlock()
 		if awaited {
 			wire.Tell(ctx, b.reports, g.report(lostConnection+", and the goal's result with it; the robot may still be at work"))
@@ -112,7 +122,7 @@ func (b *bridge) watch(ctx context.Context, g *goal) {
 
 // needsNoStop reports whether c would stop a goal that has ended by itself.
 func (b *bridge) needsNoStop(c driver.Command) bool {
-	g := b.goal(b.ids.goal(wire.End(c)))
+	g := b.latest[wire.End(c)]
 	return c.Action == driver.Stop && g != nil && wire.Closed(g.over)
 }
 
@@ -120,12 +130,13 @@ func (b *bridge) needsNoStop(c driver.Command) bool {
 func (b *bridge) cancelGoal(ctx context.Context, s *session, c driver.Command) {
 	m := b.message(c)
 	o := operation{Op: "cancel_action_goal", ID: b.ids.goal(m.End), Action: b.template.name(m)}
-	b.mu.Lock()
-	g := b.goals[o.ID]
+	g := b.latest[m.End]
 	if g != nil {
-		g.stop, o.Action = &c, g.action
+		o.ID, o.Action = g.id, g.action
+		b.mu.Lock()
+		g.asked = true
+		b.mu.Unlock()
 	}
-	b.mu.Unlock()
 	fail := func(why string) { wire.Tell(ctx, b.reports, wire.Report(c, why)) }
 	if s.send(ctx, o) != nil {
 		fail(b.writer.Doubt(m, lostConnection))
@@ -190,7 +201,7 @@ func (b *bridge) takeFeedback(ctx context.Context, g *goal, o operation) {
 func (b *bridge) takeResult(ctx context.Context, g *goal, o operation) {
 	failure := goalFailure(o)
 	b.mu.Lock()
-	asked, repeat := g.stop != nil, wire.Closed(g.over)
+	asked, repeat := g.asked, wire.Closed(g.over)
 	if !repeat {
 		close(g.over)
 	}

@@ -188,3 +188,14 @@ func TestACommandsIDOutlivesTheProcessButNotTheRun(t *testing.T) {
 		}
 	}
 }
+
+func TestARetryCancelsAGoalThatStillRunsAndIgnoresItsResult(t *testing.T) {
+	k := connect(t, rosbridge.Config{Action: "/act"})
+	k.Send(dt.Begin("drill", true), dt.Begin("drill", true))
+	first, cancel, second := k.expect("send_action_goal"), k.expect("cancel_action_goal"), k.expect("send_action_goal")
+	k.answer(first, "action_result", `"status": 4, "result": true`)
+	k.answer(second, "action_result", `"status": 6, "result": true`)
+	if got := dt.Next(t, k.Reports); cancel.ID != first.ID || got.Failure == "" {
+		t.Errorf("%s was cancelled as %s, and then came %+v", first.ID, cancel.ID, got)
+	}
+}

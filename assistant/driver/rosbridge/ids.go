@@ -25,7 +25,7 @@ func (d ids) command(unique, end string) string {
 	return unique[:uniqueLength] + d.run + idLetters.EncodeToString([]byte(end))
 }
 
-// goal is the same for every try of an activity, so that it can be cancelled after a resume.
+// goal has no random part, so that a process that has resumed the run can cancel it.
 func (d ids) goal(end string) string { return d.command(strings.Repeat("G", uniqueLength), end) }
 
 // end returns the event that an id of this run stands for.

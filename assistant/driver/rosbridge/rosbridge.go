@@ -55,6 +55,7 @@ type bridge struct {
 	// These are for Run's goroutine alone.
 	writer   wire.Writer
 	stopping []stopping
+	latest   map[string]*goal // each activity's last try, by its end event
 
 	mu    sync.Mutex
 	ends  map[string]string // the end event of each activity that was sent, by its name
@@ -80,7 +81,7 @@ func New(c Config) (driver.Driver, error) {
 	}
 	b := &bridge{
 		Config: c, order: wire.NewOrder(c.Plan), writer: wire.Writer{Agent: c.Agent, Clock: c.Clock},
-		ends: map[string]string{}, goals: map[string]*goal{},
+		ends: map[string]string{}, goals: map[string]*goal{}, latest: map[string]*goal{},
 	}
 	if c.Action != "" {
 		var err error
