@@ -86,6 +86,9 @@ func (f *demoFlags) runPlan(cmd *cobra.Command, path string, text []byte) error 
 	if f.blackout.Max < f.blackout.Min {
 		return errors.New("--restore-at needs an earlier --cut-at")
 	}
+	if !f.headless && hasScreen(cmd.OutOrStdout()) {
+		f.allowForSpeed(cmd, f.speed)
+	}
 	plan, err := f.parse(cmd, path, text)
 	if err != nil {
 		return err

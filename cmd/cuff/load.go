@@ -59,6 +59,14 @@ func (f *planFlags) setReaction(text string) error {
 	return err
 }
 
+// allowForSpeed lengthens the usual reaction time of Maestro's actors, since a person at a screen does not speed up with the clock.
+func (f *planFlags) allowForSpeed(cmd *cobra.Command, s speed) {
+	const realSeconds, noticeable = 2, 2.5
+	if given := cmd.Flags().Changed; given("spread") && !given("reaction") && s > noticeable {
+		f.timing = append(f.timing, planfile.WithReaction(timelines.Seconds(realSeconds*float64(s))))
+	}
+}
+
 func (f *planFlags) setDelay(text string) error {
 	delay, doubt, err := parseDelay(text)
 	if err == nil {

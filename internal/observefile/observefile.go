@@ -8,6 +8,8 @@ import (
 	"os"
 	"strings"
 
+	"golang.org/x/text/unicode/norm"
+
 	"github.com/cuff/cuff/timelines"
 	"github.com/cuff/cuff/timelines/source"
 )
@@ -105,6 +107,7 @@ func (r *reader) read(path string) error {
 	if len(text) > maxSize {
 		return timelines.Problems{{File: path, Cause: fmt.Sprintf("the file is past the limit of %d MiB for reports", maxSize>>20)}}
 	}
+	text = norm.NFC.String(text) // as the plan's names are
 	r.file, r.warnings = path, append(r.warnings, assumed...)
 	var reports []report
 	if isMapping(text) {

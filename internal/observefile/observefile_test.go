@@ -43,6 +43,8 @@ func TestHeadersAndColumns(t *testing.T) {
 		"#,event,time\ndrill:end,1800",
 		"event,planned time,actual (min),who\ndrill:end,20,30,ev1",
 		"sep=;\nRun 3;;\n;;\nevent;minutes;note\n;;\ndrill:end;30;",
+		"event,time,note\n,(min),\ndrill:end,30,ok",
+		"Sol,Reports,Other\nevent,minutes,note\ndrill:end,30,ok",
 		",event,minutes\n,drill:end,30",
 		"drill:end\t=\t30m  # seen on video",
 		"drill:end: PT30M",

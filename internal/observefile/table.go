@@ -1,6 +1,7 @@
 package observefile
 
 import (
+	"cmp"
 	"regexp"
 	"slices"
 	"strconv"
@@ -24,17 +25,21 @@ type layout struct {
 func (r *reader) table(text string) (reports []report) {
 	s := scanner{text, timelines.Pos{Line: 1, Column: 1}}
 	var head layout
+	known := len(r.problems)
 	var title []cell // lines that are mistakes, unless a header follows
 	for s.rest != "" && len(r.problems)+len(title) < maxProblems {
 		isHint := len(s.line()) == len("sep=;") && strings.HasPrefix(s.rest, "sep=")
 		separator := s.separator(head.separator)
 		cells, comment := s.row(separator)
 		filled := slices.DeleteFunc(slices.Clone(cells), func(c cell) bool { return strings.Trim(c.text, ",;\t ") == "" })
-		switch atTop := len(reports) == 0 && head.width == 0; {
+		switch atTop := len(reports) == 0; {
 		case len(filled) == 0 && atTop:
 			head.unit = commentedUnit(comment, head.unit)
 		case len(filled) == 0 || isHint && atTop:
-		case atTop && r.isHeader(filled):
+		case atTop && head.width > 0 && r.unitsRow(filled) != "":
+			head.unit = r.unitsRow(filled)
+		case atTop && r.isHeader(filled) && (head.width == 0 || slices.ContainsFunc(filled, isNameHeading)):
+			r.problems = r.problems[:known] // any line before was a title
 			head, title = r.header(cells, separator), nil
 		case atTop && len(filled) == 1 && !r.isEvent(filled[0]):
 			title = append(title, filled[0])
@@ -73,6 +78,19 @@ func (r *reader) pick(cells, filled []cell, head layout, separator byte) report 
 	}
 	return row
 }
+
+// unitsRow returns the unit in a row of units under the header, or "" if the row is anything else.
+func (r *reader) unitsRow(filled []cell) (unit string) {
+	for _, c := range filled {
+		if len(wordsOf(c.text)) > 1 || strings.ContainsAny(c.text, "0123456789") || r.isEvent(c) || isNameHeading(c) {
+			return ""
+		}
+		unit = cmp.Or(unit, unitIn(c.text))
+	}
+	return unit
+}
+
+func isNameHeading(c cell) bool { return hasWord(c.text, nameWords) }
 
 func isFilled(c cell) bool { return c.text != "" }
 

@@ -25,8 +25,8 @@ type options struct {
 	rmplPackage string
 	sheet       string
 	timing      maestro.Timing
-	onRead      func(path string)
-	timed       bool // whether timing was asked for
+	onRead      *func(path string) // a pointer keeps options comparable
+	timed       bool               // whether timing was asked for
 }
 
 // WithPackage picks the RMPL package whose main program is the plan. With an
@@ -54,7 +54,7 @@ func WithReaction(reaction timelines.Time) Option {
 
 // OnRead has read called with each further file that the plan is read from, as a Maestro procedure's tasks are.
 func OnRead(read func(path string)) Option {
-	return func(o *options) { o.onRead = read }
+	return func(o *options) { o.onRead = &read }
 }
 
 // Load is Parse on the contents of a file.
@@ -70,7 +70,7 @@ func Load(path string, opts ...Option) (*timelines.Plan, timelines.Problems, err
 // error is a timelines.Problems that lists all that is wrong with the file.
 // The tasks of a Maestro procedure are read from the disk, relative to file.
 func Parse(file string, data []byte, opts ...Option) (*timelines.Plan, timelines.Problems, error) {
-	o := options{onRead: func(string) {}}
+	o := options{onRead: new(func(string) {})}
 	for _, opt := range opts {
 		opt(&o)
 	}
@@ -149,7 +149,7 @@ func readDocument(doc *source.Document, text string, o options) (*timelines.Plan
 	case doc.Root().Has("tasks") && tasknet.Is([]byte(text)):
 		return nil, nil, timelines.Problems{{File: file, Cause: "this is a task network, not a plan; 'cuff demo' flies it with a simulated team, and 'cuff run' runs one of its agents"}}
 	case maestro.Detect(doc):
-		return maestro.Read(doc, o.timing, o.onRead)
+		return maestro.Read(doc, o.timing, *o.onRead)
 	case o.timed:
 		return nil, nil, untimed(file)
 	case stnufile.IsHEATlab(doc):
