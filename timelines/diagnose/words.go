@@ -2,6 +2,7 @@ package diagnose
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/cuff/cuff/timelines"
@@ -128,13 +129,30 @@ func (w words) repair(changes []check.Change) Repair {
 		was := *c.In(w.Constraints)
 		r.Changes = append(r.Changes, Change{w.place(c.Constraint), c.Field, c.Value, was, w.change(c, was), false, c.Constraint})
 	}
-	for _, c := range changes {
+	for _, c := range w.oneDeadline(changes) {
 		if add(c); c.Field == check.DelayMax && c.Value < w.Constraints[c.Constraint].Delay.Min {
 			c.Field = check.DelayMin
 			add(c)
 		}
 	}
 	return r
+}
+
+// oneDeadline gives the same value to the changes of a deadline that is written once and bounds several events.
+func (w words) oneDeadline(changes []check.Change) []check.Change {
+	latest := map[timelines.Pos]timelines.Time{}
+	for _, c := range changes {
+		if pos := w.Constraints[c.Constraint].Pos; rankOf(w.Plan, c.Bound) == deadline && pos != (timelines.Pos{}) {
+			latest[pos] = max(latest[pos], c.Value)
+		}
+	}
+	changes = slices.Clone(changes)
+	for i, c := range changes {
+		if value, ok := latest[w.Constraints[c.Constraint].Pos]; ok && c.Value >= 0 && rankOf(w.Plan, c.Bound) == deadline {
+			changes[i].Value = value
+		}
+	}
+	return changes
 }
 
 func (w words) change(c check.Change, was timelines.Time) string {

@@ -60,3 +60,16 @@ func TestLegacyReadingIsTheReleases(t *testing.T) {
 		t.Errorf("got %+v, %v", p, err)
 	}
 }
+
+func TestNamesThatNeedNoDeclaringAreWatchedForSlips(t *testing.T) {
+	for requests, want := range map[string]string{
+		"{name: a, duration: 1, sets: {door: closd}}":                                      `"closd" is nearly "closed", but is a value of its own`,
+		"{name: a, duration: 1, pass: relay}, {name: b, duration: 1, pass: realy}":         `"realy" is nearly "relay"`,
+		"{name: a, duration: 1, sets: {door: open}}, {name: b, duration: 1, claims: door}": "",
+	} {
+		_, warnings, err := Parse("f", []byte("horizon: 1h\nstates: {door: closed}\nrequests: ["+requests+"]"))
+		if err != nil || len(warnings) != min(len(want), 1) || !strings.Contains(warnings.Error(), want) {
+			t.Errorf("%s: got %v, %v; want %q", requests, warnings, err, want)
+		}
+	}
+}

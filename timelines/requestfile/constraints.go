@@ -183,6 +183,6 @@ func (r *reader) passKind(n source.Node) string {
 	case strings.EqualFold(kind, "any"):
 		return resource.AnyPass
 	default:
-		return r.passes.spelling(kind)
+		return r.passes.firstSpelling(kind, n)
 	}
 }

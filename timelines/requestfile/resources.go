@@ -43,7 +43,7 @@ func newReader(doc *source.Document, top source.Fields, legacy bool) *reader {
 		problem: &resource.Problem{File: doc.File, Legacy: legacy}, doc: doc, capacities: claimfile.Table{Whole: legacy},
 		agents: names{kind: "agent", key: "agents"},
 		levels: names{kind: "level", key: "levels"}, states: names{kind: "state", key: "states"},
-		heaters: names{kind: "heater", key: "heaters"},
+		heaters: names{kind: "heater", key: "heaters"}, passes: names{kind: "kind of pass"},
 	}
 	r.problem.Horizon = positive(top.Need("horizon"), "the horizon", timelines.MaxTime)
 	r.problem.Day = positive(top.Get("day"), "a day", 24*timelines.Hour)
@@ -136,7 +136,7 @@ func (v *stateValues) value(n source.Node) (string, bool) {
 	if !ok {
 		return "", false
 	}
-	return v.spelling(value), true
+	return v.firstSpelling(value, n), true
 }
 
 func (r *reader) readHeater(e source.Entry) {

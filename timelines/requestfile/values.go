@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/cuff/cuff/internal/spelling"
 	"github.com/cuff/cuff/timelines"
 	"github.com/cuff/cuff/timelines/resource"
 	"github.com/cuff/cuff/timelines/source"
@@ -25,6 +26,7 @@ type names struct {
 	// lost says that a declaration was unreadable, so an unknown name is no news.
 	lost   bool
 	misses int
+	slips  spelling.Names
 }
 
 func (s *names) lookup(name string) (int, bool) {
@@ -49,8 +51,14 @@ func (s *names) add(name string) int {
 	return len(s.list) - 1
 }
 
-// spelling returns a name as it was first written.
-func (s *names) spelling(name string) string {
+// firstSpelling returns a name that needs no declaring as it was first written.
+// It warns at a value if the name is new, and nearly another.
+func (s *names) firstSpelling(name string, at source.Node) string {
+	if !s.has(name) {
+		if twin := s.slips.Add(name); twin != "" {
+			at.Warnf("%s is nearly %s, but is a %s of its own", source.Quote(name), source.Quote(twin), s.kind)
+		}
+	}
 	id := s.add(name)
 	return s.list[id]
 }

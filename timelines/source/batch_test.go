@@ -51,6 +51,7 @@ var batchSeeds = []string{
 	"a: \"open\nb:\n- x\n- y\nc: shut\"\n",
 	"z: &v 1\na:\n- &v 2\n- *v\nb: *v\n",
 	"a:\n  - x\n    y\n - z\n",
+	"a:\n- [Do not, ever, go 1,5 m]\n- {k: [Stop, 'go on']} #1\n- !x y #2\n",
 	`{"a": [1, {"b": [null, "é\n"]}, 2,3], "c": {"d": []}, "e": [], "f": [[1],[2]]}`,
 }
 

@@ -16,6 +16,9 @@ func (n Node) Step() timelines.Step {
 			n, kind = warning, timelines.Warning
 		}
 	}
-	text, _ := n.Text()
+	text, ok := n.Text()
+	if ok && text == "" && kind != timelines.Instruction {
+		n.Warnf("the %s has no text; if that is on the next line, indent it further", n.label)
+	}
 	return timelines.Step{Kind: kind, Text: text}
 }

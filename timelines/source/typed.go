@@ -25,6 +25,8 @@ type typed struct {
 	runsOn bool
 	// cutNumber says that a comma between two digits ended the value.
 	cutNumber bool
+	// midSentence says that the value follows a comma within brackets, and reads as more of the one before.
+	midSentence bool
 }
 
 var standardTag = regexp.MustCompile(`^(!!|!<tag:yaml\.org,2002:)(str|int|float|bool|null|map|seq|merge|timestamp|binary|set|omap|pairs)>?$`)
@@ -35,21 +37,43 @@ func mayHideText(text string) bool {
 		return true
 	}
 	for i := 1; i+1 < len(text); i++ {
-		if text[i] == ',' && isDigit(text[i-1]) && isDigit(text[i+1]) {
+		if text[i] == ',' && isDigit(text[i-1]) && isDigit(text[i+1]) || text[i] == '[' && opensSentence(text[i+1:]) {
 			return true
 		}
 	}
 	return false
 }
 
+func opensSentence(text string) bool {
+	r, _ := utf8.DecodeRuneInString(strings.TrimLeft(text, " \n"))
+	return unicode.IsUpper(r)
+}
+
+// splitSentence returns the first item that goes on in lower case, in a bracketed
+// list of unquoted words that begins with a capital, or nil.
+func splitSentence(list *yaml.Node) *yaml.Node {
+	if list.Kind != yaml.SequenceNode || list.Style&yaml.FlowStyle == 0 || len(list.Content) < 2 || list.Content[0].Style != 0 || !opensSentence(list.Content[0].Value) {
+		return nil
+	}
+	for i, item := range list.Content[1:] {
+		before := list.Content[i]
+		if r, _ := utf8.DecodeRuneInString(item.Value); unicode.IsLower(r) && item.Style == 0 && before.Style == 0 && strings.Contains(before.Value+item.Value, " ") {
+			return item
+		}
+	}
+	return nil
+}
+
 func isDigit(c byte) bool { return c >= '0' && c <= '9' }
 
 // findTyped notes what the nodes lack of their text, which begins on some line.
 func (d *Document) findTyped(nodes []*yaml.Node, text string, line int) {
-	f := finder{doc: d, rest: text, line: line, column: 1, used: map[*yaml.Node]bool{}}
+	f := finder{doc: d, rest: text, line: line, column: 1, used: map[*yaml.Node]bool{}, midSentence: map[*yaml.Node]bool{}}
 	walk(nodes, func(n *yaml.Node) {
 		if n.Kind == yaml.AliasNode {
 			f.used[n.Alias] = true
+		} else if item := splitSentence(n); item != nil {
+			f.midSentence[item] = true
 		}
 	})
 	walk(nodes, f.visit)
@@ -67,7 +91,8 @@ type finder struct {
 	doc          *Document
 	rest         string
 	line, column int
-	used         map[*yaml.Node]bool
+	// used holds the nodes that aliases name.
+	used, midSentence map[*yaml.Node]bool
 }
 
 // seek moves to a node, and reports false if that is behind or not in the text.
@@ -93,7 +118,7 @@ func (f *finder) visit(n *yaml.Node) {
 		}
 		return
 	}
-	var t typed
+	t := typed{midSentence: f.midSentence[n]}
 	rest := f.rest
 	if n.Value != "" || n.Anchor != "" || n.Style != 0 || strings.HasPrefix(rest, "!") {
 		t.prefix, rest = f.properties(n)
@@ -187,6 +212,9 @@ func (n Node) asTyped(text string) string {
 	}
 	if t.cutNumber {
 		n.Warnf("a comma within brackets ends the text at %s, in the middle of a number; put the text in quotes", Quote(text))
+	}
+	if t.midSentence {
+		n.Warnf("a comma within brackets makes %s an item of its own; if it is part of a sentence, put that in quotes", Quote(text))
 	}
 	// No word of a notice may be lost, so there any close comment counts.
 	if label := fold(n.label); t.runsOn || strings.HasPrefix(label, "warning") || strings.HasPrefix(label, "caution") {

@@ -102,3 +102,21 @@ func TestNames(t *testing.T) {
 		}
 	}
 }
+
+func TestStepsThatLoseTheirSense(t *testing.T) {
+	for text, want := range map[string]string{
+		"[Do not, under any load, open the valve]": `f:1:10: a comma within brackets makes "under any load" an item of its own`,
+		"- warning:\n- Keep clear":                 "the warning has no text",
+		"[Open the valve, Close it]":               "",
+		"[open the valve, close it]":               "",
+		`["Do not, ever", open it]`:                "",
+	} {
+		d := parse(t, text)
+		for n := range d.Root().Items() {
+			n.Step()
+		}
+		if len(d.Warnings) != min(len(want), 1) || !strings.Contains(d.Warnings.Error(), want) {
+			t.Errorf("%q: warnings %q, want %q", text, d.Warnings, want)
+		}
+	}
+}
