@@ -36,8 +36,8 @@ func mayHideText(text string) bool {
 	if strings.ContainsAny(text, "!&#") {
 		return true
 	}
-	for i := 1; i+1 < len(text); i++ {
-		if text[i] == ',' && isDigit(text[i-1]) && isDigit(text[i+1]) || text[i] == '[' && opensSentence(text[i+1:]) {
+	for i := range len(text) - 1 {
+		if text[i] == ',' && i > 0 && isDigit(text[i-1]) && isDigit(text[i+1]) || text[i] == '[' && opensSentence(text[i+1:]) {
 			return true
 		}
 	}

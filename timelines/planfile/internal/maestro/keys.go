@@ -62,6 +62,8 @@ type roster struct {
 	names []string
 	// open says that there may be others: a column takes everyone else, or there are no columns.
 	open bool
+	// searches counts those for a near match, each of which scans the names.
+	searches int
 }
 
 // readRoster is lenient, since columns only lay out the printed page.
@@ -84,15 +86,16 @@ func readRoster(columns source.Node) roster {
 	return r
 }
 
-func (r roster) has(name string) bool {
+func (r *roster) has(name string) bool {
 	return slices.ContainsFunc(r.names, func(other string) bool { return strings.EqualFold(name, other) })
 }
 
 // doubt says why a name may be no actor's, or returns "".
-func (r roster) doubt(name string) string {
-	if r.has(name) {
+func (r *roster) doubt(name string) string {
+	if r.searches > source.MaxProblems || r.has(name) {
 		return ""
 	}
+	r.searches++
 	if i := slices.IndexFunc(r.names, func(other string) bool { return spelling.IsSlip(name, other) }); i >= 0 {
 		return "is nearly " + source.Quote(r.names[i])
 	}
