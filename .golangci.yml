@@ -98,7 +98,7 @@ linters:
         internal:
           files:
             - ${base-path}/internal/**
-            - "!${base-path}/internal/hollow/**"
+            - "!${base-path}/internal/hollow/*_test.go"
             - "!${base-path}/internal/launch/**"
             - "!${base-path}/internal/postmortem/**"
           deny:
@@ -119,11 +119,10 @@ linters:
             - ${base-path}/dispatch/**
             - ${base-path}/timelines/**
             - ${base-path}/internal/**
-            - "!${base-path}/internal/hollow/**"
+            - "!${base-path}/internal/hollow/*_test.go"
             - "!${base-path}/internal/launch/**"
             - "!${base-path}/internal/postmortem/**"
           deny:
-            - {pkg: github.com/cuff/cuff/internal/hollow, desc: it depends on assistant}
             - {pkg: github.com/cuff/cuff/internal/launch, desc: it depends on assistant}
             - {pkg: github.com/cuff/cuff/internal/postmortem, desc: it depends on assistant}
         # The judge of a run shares no logic with what it judges.

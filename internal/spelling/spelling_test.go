@@ -9,7 +9,7 @@ func TestNearest(t *testing.T) {
 	const keys = "name title agent duration contingent delay after start end steps min max"
 	for _, c := range [][3]string{
 		{"duratoin", keys, "duration"}, {"Aftre", keys, "after"}, {"depends_on", keys, "after"}, {"dependsOn", keys, "after"},
-		{"dur", keys, "duration"}, {"max_time", keys, "max"}, {"step", keys, "steps"}, {"nmae", keys, "name"},
+		{"dur", keys, "duration"}, {"max_time", keys, "max"}, {"step", keys, "steps"}, {"naem", keys, "name"},
 		{"colour", keys, ""}, {"deadline", "name agents", ""}, {"end", "start a:start a:end", ""}, {"x", "y z", ""},
 		{"astronaut", "human rover arm robot", "human"}, {"toaster", "human rover arm robot", ""},
 		{"ab:start", "cd:start", ""}, {"dril:end", "drill:start drill:end", "drill:end"}, {"fetch_tools", "fetch-tools fetch", "fetch-tools"},

@@ -132,14 +132,16 @@ func (n Node) Fields(what string, keys ...string) Fields {
 			continue
 		}
 		hint := timelines.Suggest(e.Key, keys)
-		if key, _, glued := strings.Cut(fold(e.Key), ":"); glued && slices.Contains(keys, key) {
+		switch key, _, glued := strings.Cut(fold(e.Key), ":"); {
+		case glued && slices.Contains(keys, key):
 			f.hints = append(f.hints, timelines.Suggest(key, keys))
 			hint = "; put a space after the colon"
-		} else if isNull(e.Value.n) && e.Key[0] >= '0' && e.Key[0] <= '9' {
+		case isNull(e.Value.n) && isDigit(e.Key[0]):
 			hint = "; a comma ends a value here, so write decimals with a point and no thousands separator"
-		} else if isNull(e.Value.n) && n.n.Style&yaml.FlowStyle != 0 && i > 0 && hint == "" {
+		case hint != "":
+		case isNull(e.Value.n) && n.n.Style&yaml.FlowStyle != 0 && i > 0:
 			hint = "; a comma ends a value within braces, so put quotes around text, or brackets around a list"
-		} else if hint == "" {
+		default:
 			hint = "; its keys are " + strings.Join(keys, ", ")
 		}
 		f.hints = append(f.hints, hint)
