@@ -146,8 +146,11 @@ func (x *Executive) advance() bool {
 	return true
 }
 
+// mostOverlapped is how many requests beyond the view a run keeps clear of.
+const mostOverlapped = 200
+
 // confine limits a run to what is in view: the standing requests, and if asked
-// as many of the hopeful. It must leave the levels and states as those beyond need them.
+// as many of the hopeful. It must leave room, levels and states as those beyond need them.
 func (x *Executive) confine(s *resource.Situation, standing []resource.Placement, hopeful bool) {
 	o, edge := x.outlook, x.outlook.edge()
 	s.Only, s.Reserves = requestsOf(standing), o.reserves()
@@ -159,6 +162,15 @@ func (x *Executive) confine(s *resource.Situation, standing []resource.Placement
 	}
 	if hopeful {
 		s.Only = append(s.Only, x.hopeful(timelines.Bounds{Min: s.NotBefore, Max: edge})...)
+	}
+	var longest timelines.Time
+	for _, id := range s.Only {
+		longest = max(longest, x.problem.Requests[id].Duration)
+	}
+	for _, p := range o.later[:min(len(o.later), mostOverlapped)] {
+		if p.Start < s.NotAfter+longest && x.status[p.Request].State == Scheduled {
+			s.Fixed = append(s.Fixed, p)
+		}
 	}
 	for state, users := range o.users {
 		for len(users) > 0 && (users[0].Start < edge || x.status[users[0].Request].State != Scheduled || slices.Contains(x.order, users[0].Request)) {

@@ -16,7 +16,7 @@ import (
 var length = flag.Int("requests", 210, "requests in each long flight")
 
 // longFlight draws more requests than the battery can serve, and if asked gives some a state, data or a dependency.
-func longFlight(t testing.TB, seed uint64, requests int, varied bool) *resource.Problem {
+func longFlight(t *testing.T, seed uint64, requests int, varied bool) *resource.Problem {
 	t.Helper()
 	r, horizon := rand.New(rand.NewPCG(seed, 17)), 1500*requests
 	text := fmt.Appendf(nil, `horizon: %d
@@ -68,16 +68,5 @@ func TestALookaheadCompletesAboutAsMuch(t *testing.T) {
 		if !near.OK() || len(near.Dropped) > len(all.Dropped)+*length/50 || len(near.LetIn) == 0 {
 			t.Errorf("varied %v: %v", varied, near.Violations)
 		}
-	}
-}
-
-func BenchmarkFlight(b *testing.B) {
-	for _, requests := range []int{1000, 10000} {
-		b.Run(fmt.Sprint(requests), func(b *testing.B) {
-			p := longFlight(b, 1, requests, false)
-			for b.Loop() {
-				flexsim.Play(p, usual(0), 1)
-			}
-		})
 	}
 }
