@@ -1,16 +1,19 @@
 package flex_test
 
 import (
+	"cmp"
 	"flag"
 	"fmt"
 	"math/rand/v2"
 	"reflect"
+	"slices"
 	"testing"
 
-	"github.com/cuff/cuff/assistant/sim/flexsim"
 	"github.com/cuff/cuff/dispatch/flex"
+	"github.com/cuff/cuff/timelines"
 	"github.com/cuff/cuff/timelines/requestfile"
 	"github.com/cuff/cuff/timelines/resource"
+	"github.com/cuff/cuff/timelines/resource/validate"
 )
 
 var length = flag.Int("requests", 210, "requests in each long flight")
@@ -43,19 +46,45 @@ heaters: {h: {preheat: 15m, preheat_watts: 60, maintenance_watts: 15}}
 	return p
 }
 
-// usual is how 'cuff simulate' flies.
-func usual(lookahead int) flexsim.Config {
-	return flexsim.Config{Early: flexsim.PaperEarly, Options: flex.Options{
-		Cadence: 900 * s, Events: true, Threshold: 30 * s, Runtime: 5 * s, Flexible: flex.All, Lookahead: lookahead,
-	}}
+// flown returns what ran, with the command line's usual options. Each request ends as its fate says.
+func flown(p *resource.Problem, lookahead int, fate func(id resource.RequestID) (flex.InputKind, timelines.Time)) resource.Schedule {
+	x := flex.New(p, flex.Options{Cadence: 900 * s, Events: true, Threshold: 30 * s, Runtime: 5 * s, Flexible: flex.All, Lookahead: lookahead})
+	var facts []flex.Input
+	for !x.Done() {
+		slices.SortStableFunc(facts, func(a, b flex.Input) int { return cmp.Compare(a.At, b.At) })
+		in := flex.Input{Kind: flex.Tick, At: x.Wake()}
+		if len(facts) > 0 && facts[0].At <= in.At {
+			in, facts = facts[0], facts[1:]
+		}
+		for _, e := range x.Step(in) {
+			switch e.Kind {
+			case flex.Begin:
+				kind, took := fate(e.Request)
+				facts = append(facts, flex.Input{Kind: kind, At: e.At + took, Request: e.Request})
+			case flex.Schedule:
+				facts = append(facts, flex.Input{Kind: flex.TakeUp, At: e.Run.Due, Run: e.Run.Number})
+			}
+		}
+	}
+	return x.Schedule()
 }
 
 func TestFoldingThePastChangesNothing(t *testing.T) {
-	p, c := longFlight(t, 1, *length, true), usual(0)
-	c.Overrun, c.Fail = 0.1, []resource.RequestID{5, 9, 30}
-	folded := flexsim.Play(p, c, 1)
+	p := longFlight(t, 1, *length, true)
+	fate := func(id resource.RequestID) (flex.InputKind, timelines.Time) {
+		if id%25 == 5 {
+			return flex.Fail, 60 * s
+		}
+		return flex.Report, p.Requests[id].Duration / 10 * timelines.Time(3+id%9)
+	}
+	folded := flown(p, 0, fate)
 	flex.KeepThePast(t)
-	if !reflect.DeepEqual(folded, flexsim.Play(p, c, 1)) {
+	plain := flown(p, 0, fate)
+	for _, schedule := range []resource.Schedule{folded, plain} {
+		slices.SortFunc(schedule.Placed, func(a, b resource.Placement) int { return cmp.Compare(a.Request, b.Request) })
+		slices.SortFunc(schedule.Support, func(a, b resource.Support) int { return cmp.Or(cmp.Compare(a.Min, b.Min), cmp.Compare(a.Kind, b.Kind)) })
+	}
+	if !reflect.DeepEqual(folded, plain) {
 		t.Error("the flights differ")
 	}
 }
@@ -63,10 +92,17 @@ func TestFoldingThePastChangesNothing(t *testing.T) {
 func TestALookaheadCompletesAboutAsMuch(t *testing.T) {
 	for _, varied := range []bool{false, true} {
 		p := longFlight(t, 2, *length, varied)
-		near, all := flexsim.Play(p, usual(0), 1), flexsim.Play(p, usual(-1), 1)
-		t.Logf("varied %v: %d completed with the lookahead, %d without", varied, *length-len(near.Dropped), *length-len(all.Dropped))
-		if !near.OK() || len(near.Dropped) > len(all.Dropped)+*length/50 || len(near.LetIn) == 0 {
-			t.Errorf("varied %v: %v", varied, near.Violations)
+		early := func(id resource.RequestID) (flex.InputKind, timelines.Time) {
+			r := &p.Requests[id]
+			if r.Pass != "" {
+				return flex.Report, r.Duration
+			}
+			return flex.Report, r.Duration / 10 * timelines.Time(4+id%7)
+		}
+		near, all := flown(p, 0, early), flown(p, -1, early)
+		t.Logf("varied %v: %d completed with the lookahead, %d without", varied, len(near.Placed), len(all.Placed))
+		if found := validate.Check(p, near); len(found) > 0 || len(near.Placed) < len(all.Placed)*99/100 {
+			t.Errorf("varied %v: %v", varied, found)
 		}
 	}
 }

@@ -157,12 +157,13 @@ func (s scene) dataBlockers(id resource.LevelID, room resource.Intervals) (ids [
 	}
 	emptied, full := course[0].At, room[0].Min
 	for _, sample := range course {
+		if sample.At >= room[len(room)-1].Max+s.request.Duration && sample.Value+own <= s.scheduler.Reserves(sample.At)[id].Max {
+			break // what fills it later is not in the way
+		}
 		if sample.At <= room[0].Min && sample.Value <= level.Floor {
 			emptied = sample.At
 		} else if sample.At > full && sample.Value+own > level.Max {
 			full = sample.At
-		} else if sample.At >= room[len(room)-1].Max+s.request.Duration && sample.Value+own <= s.scheduler.Reserves(sample.At)[id].Max {
-			break // what fills it later is not in the way
 		}
 	}
 	for _, u := range LevelUsage(s.problem, s.schedule, id, []resource.Sample{{At: emptied}}, full).Users {

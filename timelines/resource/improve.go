@@ -10,7 +10,7 @@ import (
 // The budget of a search, counted in starts tried, so that a result is the same on any machine.
 const (
 	baseWork       = 1_000_000
-	workPerRequest = 1000
+	workPerRequest = 200
 	// glanceWork is for Improvable. Past glanceSize requests it has less, as all else then takes longer.
 	glanceWork, glanceSize = 200_000, 120
 )

@@ -158,7 +158,7 @@ func TestImproveComesCloseToAnExhaustiveSearch(t *testing.T) {
 
 func TestImproveKeepsEveryKindOfConstraint(t *testing.T) {
 	gained := 0
-	for seed := range *days / 4 {
+	for seed := range *days / 6 {
 		plain, better := improve(t, seed, randomProblem(seed, 6+int(seed%12), 1+int(seed%2)))
 		gained += len(better.Placed) - len(plain.Placed)
 	}

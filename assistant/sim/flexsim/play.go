@@ -53,11 +53,12 @@ func (c Config) durations(p *resource.Problem, mustLast []resource.RequestID, se
 	for i, r := range p.Requests {
 		draw, late := random.Float64(), random.Float64() < c.Overrun
 		change := -(c.Early + (2*draw-1)*min(c.Early, 1-c.Early))
-		if late && r.Pass == "" {
+		switch {
+		case late && r.Pass == "":
 			change = draw / 2
-		} else if r.Spread > 0 {
+		case r.Spread > 0:
 			change = -draw * r.Spread.Seconds() / r.Duration.Seconds()
-		} else if full[i] {
+		case full[i]:
 			change = 0
 		}
 		durations[i] = max(r.Duration+timelines.Seconds(change*r.Duration.Seconds()).Round(timelines.Second), min(r.Duration, timelines.Second))
