@@ -35,6 +35,8 @@ type RehearsalConfig struct {
 	Countdown time.Duration
 	// Blackout is when every link is cut and when restored. Either may be Inf.
 	Blackout timelines.Bounds
+	// OverrunAt, if set, is when a robot's work is made to run long, as by the intent RunLong.
+	OverrunAt *timelines.Time
 	// OnRow and OnNote are as in Config, for every agent's own events, one call at a time.
 	OnRow  func(mission.Row)
 	OnNote func(mission.Note)
@@ -53,10 +55,16 @@ type Rehearsal struct {
 	names  *timelines.Index
 	// endings yields how each agent's own part ended.
 	endings chan Phase
+	// machines has each agent's simulated body, or nil.
+	machines []*robot.Driver
+	// overruns holds a request to make work run long.
+	overruns chan struct{}
 
 	mu     sync.Mutex
 	cut    bool
 	actual []timelines.Time
+	// moved is when an event last came about.
+	moved timelines.Time
 }
 
 // NewRehearsal sets a team up, and starts its clock. Run must follow.
@@ -72,6 +80,7 @@ func NewRehearsal(c RehearsalConfig) (*Rehearsal, error) {
 	plan := c.Mission.Plan
 	r := &Rehearsal{config: c, server: server, clock: clock.New(time.Now().Add(c.Countdown+setUp), c.Speed)}
 	r.names, r.endings = plan.Index(), make(chan Phase, len(c.Mission.Parts))
+	r.machines, r.overruns = make([]*robot.Driver, len(c.Mission.Parts)), make(chan struct{}, 1)
 	r.actual = slices.Repeat([]timelines.Time{timelines.Inf}, len(plan.Events))
 	for i, part := range c.Mission.Parts {
 		radio, err := comms.Join(comms.Config{
@@ -127,15 +136,17 @@ func (r *Rehearsal) configure(i int, radio *comms.Radio) Config {
 		}
 	}
 	c.StandIn, c.Nature = StandIn(part.Program.Plan(), seed), Nature(seed)
-	c.Driver = robot.NewDriver(robot.New(who.Kind, seed), r.clock, func(a timelines.Activity, at timelines.Time) {
+	r.machines[i] = robot.NewDriver(robot.New(who.Kind, seed), r.clock, func(a timelines.Activity, at timelines.Time) {
 		r.locked(func() { r.actual[part.Whole[a.End]] = at })
 	})
+	c.Driver = r.machines[i]
 	return c
 }
 
 // witness passes on an agent's own row. While the radio is cut it also shows
 // the user what their agent cannot know: that the others carry on.
 func (r *Rehearsal) witness(agent *Agent, row mission.Row) {
+	r.moved = r.clock.Now()
 	if r.config.OnRow != nil {
 		r.config.OnRow(row)
 	}
@@ -177,11 +188,11 @@ func (r *Rehearsal) Session() Session {
 	if r.seat == nil {
 		return nil
 	}
-	return r.seat
+	return seatSession{r.seat, r}
 }
 
-// Run flies until every agent has finished, one has aborted, or ctx ends, and
-// judges the run by the true times.
+// Run flies until every agent has finished, one has aborted, all that are left
+// hold with no person to release them, or ctx ends, and judges the run by the true times.
 func (r *Rehearsal) Run(ctx context.Context) (mission.Record, error) {
 	defer r.close()
 	ctx, stop := context.WithCancel(ctx)
@@ -193,6 +204,16 @@ func (r *Rehearsal) Run(ctx context.Context) (mission.Record, error) {
 	for i, a := range r.agents {
 		running.Go(func() {
 			errs[i] = a.loop.Run(ctx)
+			stop()
+		})
+	}
+	if at := r.config.OverrunAt; at != nil {
+		defer time.AfterFunc(r.clock.Until(*at), r.requestOverrun).Stop()
+	}
+	running.Go(func() { r.makeOverruns(ctx) })
+	if r.config.Seat == timelines.NoAgent && r.config.Attend == nil {
+		running.Go(func() {
+			r.awaitDeadlock(ctx)
 			stop()
 		})
 	}

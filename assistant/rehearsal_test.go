@@ -74,6 +74,35 @@ func TestTheDemoIsSafeWithAndWithoutTheRadio(t *testing.T) {
 	}
 }
 
+func TestEveryoneWaitsForWorkThatRunsLong(t *testing.T) {
+	m := handoff()
+	for _, at := range []timelines.Time{0, 20 * second, 45 * second, 60 * second} {
+		inVirtualTime(t, func(t *testing.T) {
+			r := must(assistant.NewRehearsal(assistant.RehearsalConfig{Mission: m, Speed: 10, Seed: 1, Seat: timelines.NoAgent, Blackout: never, OverrunAt: &at}))
+			if record := must(r.Run(t.Context())); len(record.OffModel) != 1 || len(record.Violations)+len(record.Unfinished) > 0 {
+				t.Errorf("an overrun at %s: %+v", at, record)
+			}
+		})
+	}
+}
+
+func TestARehearsalEndsWhenNobodyCanReleaseAHold(t *testing.T) {
+	m := prepare([]byte(`
+agents: {a: {kind: rover}, b: {kind: arm}}
+links: [{between: [a, b], delay: [1s, 2s]}]
+activities:
+  - {name: drill, agent: a, duration: [5s, 9s], contingent: true}
+  - {name: reach, agent: b, duration: 5s, after: drill}`))
+	inVirtualTime(t, func(t *testing.T) {
+		r := must(assistant.NewRehearsal(assistant.RehearsalConfig{Mission: m, Speed: 10, Seat: timelines.NoAgent, Blackout: timelines.Bounds{Min: second, Max: timelines.Inf}}))
+		record := must(r.Run(t.Context()))
+		said := slices.ContainsFunc(record.Notes, func(n mission.Note) bool { return strings.Contains(n.Text, "nobody is there") })
+		if len(record.Unfinished) == 0 || !said {
+			t.Errorf("%+v", record)
+		}
+	})
+}
+
 // user plays the astronaut through the Session alone.
 type user struct {
 	assistant.Session

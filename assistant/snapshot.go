@@ -37,7 +37,7 @@ type Snapshot struct {
 	// it if all that is left takes its longest.
 	Deadline, Margin timelines.Time
 	Links            []LinkState
-	// Rehearsal says that the radio is simulated, so ToggleRadio works.
+	// Rehearsal says that the radio is simulated, so ToggleRadio and RunLong work.
 	Rehearsal bool
 	// Alarms lists what is wrong now, the gravest first.
 	Alarms []string
@@ -166,6 +166,8 @@ const (
 	GoAnyway
 	// Issue gives the team an Order.
 	Issue
+	// RunLong makes the work of a rehearsal's robot outlast its longest duration.
+	RunLong
 )
 
 // Intent is a user's request.

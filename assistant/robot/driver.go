@@ -4,6 +4,7 @@ import (
 	"context"
 	"slices"
 	"sort"
+	"sync"
 	"time"
 
 	"github.com/cuff/cuff/assistant/clock"
@@ -21,6 +22,8 @@ type Driver struct {
 	clock *clock.Clock
 	ended func(a timelines.Activity, at timelines.Time)
 
+	// mu guards the agenda, since any goroutine may call Prolong and Busy.
+	mu     sync.Mutex
 	agenda []outcome       // in order of time
 	outbox []driver.Report // due, but not yet taken by the agent
 	failed map[string]bool // by activity name
@@ -32,6 +35,8 @@ type outcome struct {
 	activity timelines.Activity
 	report   bool
 	failure  error
+	// longest is the latest that contingent work should end, and is 0 for other work.
+	longest timelines.Time
 }
 
 // NewDriver returns a driver that takes over body. Unless ended is nil, Run
@@ -49,9 +54,11 @@ func (d *Driver) Run(ctx context.Context, commands <-chan driver.Command, report
 	for {
 		d.advance()
 		var wake <-chan time.Time
+		d.mu.Lock()
 		if len(d.agenda) > 0 {
 			wake = time.After(d.clock.Until(d.agenda[0].at))
 		}
+		d.mu.Unlock()
 		var out chan<- driver.Report
 		var next driver.Report
 		if len(d.outbox) > 0 {
@@ -89,13 +96,15 @@ func (d *Driver) obey(c driver.Command) {
 	if d.Only != nil && !d.Only(c.Activity) {
 		return
 	}
+	d.mu.Lock()
+	defer d.mu.Unlock()
 	switch c.Action {
 	case driver.Begin:
 		took, err := d.body.Work(c.Activity, c.Duration)
 		if d.failed[c.Activity.Name] = err != nil; err != nil {
 			d.schedule(outcome{at: c.Due, activity: c.Activity, report: true, failure: err})
 		} else if c.Contingent {
-			d.schedule(outcome{at: c.Due.Add(took), activity: c.Activity})
+			d.schedule(outcome{at: c.Due.Add(took), activity: c.Activity, longest: c.Due.Add(c.Duration.Max)})
 			d.schedule(outcome{at: c.Due.Add(took).Add(d.delay(c)), activity: c.Activity, report: true})
 		}
 	case driver.Stop:
@@ -136,9 +145,7 @@ func (d *Driver) schedule(o outcome) {
 
 // advance lets every outcome that is due happen.
 func (d *Driver) advance() {
-	for len(d.agenda) > 0 && d.clock.Until(d.agenda[0].at) == 0 {
-		o := d.agenda[0]
-		d.agenda = d.agenda[1:]
+	for o, due := d.next(); due; o, due = d.next() {
 		switch {
 		case o.failure != nil:
 			d.outbox = append(d.outbox, driver.Report{Event: o.activity.EndName(), Failure: o.failure.Error()})
@@ -148,4 +155,41 @@ func (d *Driver) advance() {
 			d.ended(o.activity, o.at)
 		}
 	}
+}
+
+// next takes the first outcome off the agenda, if it is due.
+func (d *Driver) next() (o outcome, due bool) {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	if len(d.agenda) == 0 || d.clock.Until(d.agenda[0].at) > 0 {
+		return o, false
+	}
+	o, d.agenda = d.agenda[0], d.agenda[1:]
+	return o, true
+}
+
+// Busy reports whether some work has yet to end or be reported.
+func (d *Driver) Busy() bool {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	return slices.ContainsFunc(d.agenda, func(o outcome) bool { return o.at.Finite() })
+}
+
+// Prolong makes contingent work that is under way end so long past its longest
+// duration, or past its end if that is later. It reports false if there is none.
+func (d *Driver) Prolong(by timelines.Time) (timelines.Activity, bool) {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	i := slices.IndexFunc(d.agenda, func(o outcome) bool { return o.longest > 0 && o.longest.Finite() })
+	if i < 0 {
+		return timelines.Activity{}, false
+	}
+	end := d.agenda[i]
+	for j, o := range d.agenda {
+		if o.activity.Name == end.activity.Name {
+			d.agenda[j].at = o.at.Add(max(end.longest-end.at, 0) + by)
+		}
+	}
+	sort.SliceStable(d.agenda, func(a, b int) bool { return d.agenda[a].at < d.agenda[b].at })
+	return end.activity, true
 }

@@ -28,17 +28,19 @@ type demoFlags struct {
 	seed             uint64
 	agent            string
 	blackout         timelines.Bounds
+	overrunAt        timelines.Time
 	headless, asJSON bool
 	console          bool
 }
 
 func newDemo() *cobra.Command {
-	f := demoFlags{blackout: timelines.Exactly(timelines.Inf)}
+	f := demoFlags{blackout: timelines.Exactly(timelines.Inf), overrunAt: timelines.Inf}
 	cmd := &cobra.Command{
 		Use:   "demo [NAME]",
 		Short: "Fly an example as the astronaut, with simulated teammates",
 		Long: `Fly an example, or a plan file of your own, with the whole team in this process.
 You are the astronaut. The robots are simulated, and the radio's delay is injected.
+Press c to cut the radio, and o to make a robot's work run long.
 With --headless, or with no terminal, the astronaut is simulated too.
 A request file, such as the example sol, is flown by a simulated machine, and
 reaches its horizon in three minutes unless --speed is given.
@@ -56,6 +58,7 @@ console, in about two minutes.`,
 	cmd.Flags().StringVar(&f.agent, "agent", "", "take the place of the agent `NAME` (default: the first person)")
 	cmd.Flags().Var(timeFlag{&f.blackout.Min}, "cut-at", "cut the radio at this plan time")
 	cmd.Flags().Var(timeFlag{&f.blackout.Max}, "restore-at", "restore it at this plan time")
+	cmd.Flags().Var(timeFlag{&f.overrunAt}, "overrun-at", "make the work that a robot is doing at this plan time, or else its next, run 15s past its longest")
 	cmd.Flags().BoolVar(&f.headless, "headless", false, "show no screen, and simulate everyone")
 	cmd.Flags().BoolVar(&f.console, "console", false, "show the operator's console; everyone is simulated but --agent, whose events you report")
 	cmd.Flags().BoolVar(&f.asJSON, "json", false, "end with one JSON object, as simulate prints")
@@ -94,6 +97,9 @@ func (f *demoFlags) runPlan(cmd *cobra.Command, path string, text []byte) error 
 		return err
 	}
 	config := assistant.RehearsalConfig{Options: f.options(), Speed: float64(f.speed), Seed: f.seed, Blackout: f.blackout}
+	if f.overrunAt.Finite() {
+		config.OverrunAt = &f.overrunAt
+	}
 	config.Options.Tolerance = f.speed.tolerance()
 	if config.Seat, err = f.seat(cmd, plan); err != nil {
 		return err
@@ -110,7 +116,7 @@ func (f *demoFlags) runPlan(cmd *cobra.Command, path string, text []byte) error 
 			config.OnRow = func(r mission.Row) { printRow(out, r) }
 		}
 	}
-	if config.Mission, err = prepare(cmd, plan); err != nil {
+	if config.Mission, err = prepareTeam(plan, config.Options); err != nil {
 		return err
 	}
 	ctx, stop := interruptible(cmd)

@@ -23,7 +23,7 @@ func (f *demoFlags) runConsole(cmd *cobra.Command, plan *timelines.Plan, config 
 	if f.agent == "" {
 		config.Seat = timelines.NoAgent
 	}
-	if config.Mission, err = prepare(cmd, plan); err != nil {
+	if config.Mission, err = prepareTeam(plan, config.Options); err != nil {
 		return err
 	}
 	if config.Server, err = comms.Serve(comms.ServerConfig{}); err != nil {

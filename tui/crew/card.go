@@ -20,6 +20,8 @@ type card struct {
 	// urgent says that the user must act now.
 	urgent                  bool
 	state, headline, detail string
+	// remark is a further line, below the detail.
+	remark string
 	// clock is shown large, over its caption.
 	clock, caption string
 	// gauge is the share of the present stretch that has passed, if that is known.
@@ -83,13 +85,20 @@ func (m *model) promptCard(p *assistant.Prompt) card {
 	case p.Waiting != nil:
 		c.tone, c.state = m.theme.Warn, "WAIT"
 		if p.Window.Min.Finite() {
-			c.clock, c.caption = m.until(p.Window.Min).Clock(), "to wait at most"
+			c.clock, c.caption = m.until(p.Window.Min).Clock(), "until expected"
+			if p.Waiting.GoesAnyway {
+				c.caption = "until then"
+			}
 		}
-	default:
+	case p.Window.Min.Finite():
 		c.clock, c.caption = m.until(p.Window.Min).Clock(), "to go"
 	}
 	if c.urgent = p.Due; p.Due {
 		c.button = "Confirm"
+	}
+	if w := p.Unconfirmed; p.Due && w != nil {
+		c.tone, c.state, c.button = m.theme.Warn, "? UNCONFIRMED: LOOK FIRST", "I have looked: confirm"
+		c.remark, c.detail = c.detail, unheard(w)+" Look, and go only if it is."
 	}
 	return c
 }
@@ -105,6 +114,8 @@ func (m *model) promptTiming(p *assistant.Prompt) string {
 		return fmt.Sprintf("Window open for %s, until %s", m.until(w.Max).Clock(), w.Max.Clock())
 	case p.Waiting != nil:
 		return m.waitingFor(p)
+	case !w.Min.Finite():
+		return "It has no time yet"
 	}
 	opens := "Go in " + m.until(w.Min).Clock()
 	switch {
@@ -125,11 +136,20 @@ func (m *model) waitingFor(p *assistant.Prompt) string {
 	switch opens := p.Window.Min; {
 	case !opens.Finite():
 		return text
-	case p.Waiting.GoesAnyway:
+	case !p.Waiting.GoesAnyway:
+		return text + ", expected by " + opens.Clock()
+	case p.Waiting.Agent == "":
 		return text + ", or go at " + opens.Clock()
 	default:
-		return text + ", until " + opens.Clock() + " at most"
+		return text + ", or go at " + opens.Clock() + " if unheard"
 	}
+}
+
+func unheard(w *assistant.Wait) string {
+	if w.Agent == "" {
+		return "No word that " + quoted(w.What) + " is over."
+	}
+	return "No word from " + look.Clean(w.Agent) + " that " + quoted(w.What) + " is over."
 }
 
 func (m *model) activityCard(r *assistant.Running) card {
@@ -159,10 +179,21 @@ func (m *model) activityCard(r *assistant.Running) card {
 }
 
 func (m *model) cardOf(t task) card {
-	if t.running {
+	p, holds := m.snap.Prompt, m.holdsOf(t.event)
+	prompted := p != nil && p.Event == t.event
+	switch {
+	case t.running:
 		return m.activityCard(t.activity)
+	case prompted && p.Due:
+		return m.promptCard(p)
+	case m.snap.OnHold != nil && prompted:
+		return m.orderCard(m.snap.OnHold, p.Action)
+	case m.snap.OnHold != nil:
+		return m.orderCard(m.snap.OnHold, holds[0].Action)
+	case len(holds) > 0:
+		return m.holdCard(holds)
 	}
-	return m.promptCard(m.snap.Prompt)
+	return m.promptCard(p)
 }
 
 // drawCard draws whatever is dominant.
@@ -212,7 +243,13 @@ func (m *model) cardHead(c card, width, room, steps int) (lines []string, big bo
 		width -= look.Width(clock[0]) + 3
 	}
 	spare := room - min(steps, 2)
+	if c.remark != "" { // why the user should wait or look matters more than the steps
+		spare = room
+	}
 	detail := look.Wrap(c.detail, width, min(spare-1, 2))
+	if c.remark != "" && len(detail)+1 < spare {
+		detail = append(detail, look.Cut(c.remark, width))
+	}
 	lines = look.Paint(m.theme.Strong, look.Wrap(c.headline, width, min(spare-len(detail), 2)))
 	lines = append(lines, detail...)
 	if c.gauge != nil && (big || len(lines)+steps < room) {
@@ -259,6 +296,8 @@ func (m *model) taskLine(t task) string {
 		tag = c.tone.Render("  ▶  ")
 	case c.urgent:
 		tag = look.Badge(c.tone, c.state)
+	case c.button != "":
+		tag = look.Badge(c.tone, "‖ HOLD")
 	case !m.started():
 		return m.theme.Faint.Render(" First ") + c.headline
 	}

@@ -151,11 +151,10 @@ func (m *model) take(snap assistant.Snapshot) {
 	m.ring = !m.replay && (fellDue || asked || told || len(m.snap.Alarms) > len(old.Alarms))
 	m.refocus(old, fellDue)
 	if asked || ended {
-		m.pager, m.dialog, m.choice = pager{}, dialog{}, 0
+		m.pager = pager{}
+		m.closeDialog()
 	}
-	if m.dialog.kind == askEarly && m.running(m.dialog.event) == nil {
-		m.dialog, m.choice = dialog{}, 0
-	}
+	m.dropMoot()
 	if after := m.target(); after != before {
 		m.notice = notice{}
 		m.changed(before, after)

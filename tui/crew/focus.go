@@ -36,7 +36,7 @@ type taskID struct {
 	running bool
 }
 
-// task is the prompt, or else a running activity.
+// task is the prompt, another action that is held, or a running activity.
 type task struct {
 	taskID
 	steps    []timelines.Step
@@ -55,6 +55,11 @@ func (m *model) tasks() []task {
 			at = 0
 		}
 		all = slices.Insert(all, at, task{taskID: taskID{event: p.Event}, steps: p.Steps})
+	}
+	for _, h := range m.snap.Holds {
+		if id := (taskID{event: h.Event}); !slices.ContainsFunc(all, func(t task) bool { return t.taskID == id }) {
+			all = append(all, task{taskID: id})
+		}
 	}
 	return all
 }

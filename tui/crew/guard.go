@@ -46,6 +46,8 @@ const (
 	onStep
 	onPrompt
 	onActivity
+	onHold
+	onOrder
 )
 
 // target is what Enter would act on.
@@ -60,8 +62,8 @@ func (m *model) target() target {
 	switch {
 	case m.page != mainPage:
 		return target{kind: onPage}
-	case m.dialog.kind != noDialog:
-		return target{kind: onDialog, event: m.dialog.event}
+	case m.inDialog():
+		return target{kind: onDialog, question: m.dialog.serial}
 	case m.snap.Summary != nil:
 		return target{kind: onSummary}
 	case m.snap.Question != nil:
@@ -72,8 +74,12 @@ func (m *model) target() target {
 		return target{kind: onStep, event: t.event}
 	case t.running:
 		return target{kind: onActivity, event: t.event}
-	case due(m.snap):
+	case due(m.snap) && m.snap.Prompt.Event == t.event:
 		return target{kind: onPrompt, event: t.event}
+	case m.snap.OnHold != nil:
+		return target{kind: onOrder}
+	case len(m.holdsOf(t.event)) > 0:
+		return target{kind: onHold, event: t.event}
 	}
 	return target{}
 }

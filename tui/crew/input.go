@@ -8,45 +8,26 @@ import (
 
 const onlyWatching = "This is a replay. Nothing can be changed."
 
-type dialogKind uint8
-
-const (
-	noDialog dialogKind = iota
-	askEarly
-	askQuit
-)
-
-// dialog is a yes-or-no question of the screen's own.
-type dialog struct {
-	kind dialogKind
-	// event is the end that askEarly would report.
-	event timelines.EventID
-}
-
-// yes returns the place of "yes" among the dialog's two choices.
-func (d dialog) yes() int {
-	if d.kind == askQuit {
-		return 1
-	}
-	return 0
-}
-
 func (m *model) act(p press) {
 	switch {
 	case m.leave:
 	case p.key == keys.Quit:
 		m.quit()
-	case m.tooSmall() && m.dialog.kind != askQuit:
+	case m.tooSmall() && !m.dialog.quit:
 		// Nothing may be confirmed unseen, but a pad must have a way out.
 		if p.key == keys.Back {
 			m.quit()
 		}
-	case m.page == mainPage && m.dialog.kind != noDialog:
+	case m.page == mainPage && m.inDialog():
 		m.dialogKey(p)
 	case p.key == keys.Message:
 		m.markSeen()
 	case p.key == keys.Radio:
 		m.toggleRadio()
+	case p.key == keys.Overrun:
+		m.runLong()
+	case p.key == keys.Team:
+		m.askWhom()
 	case shortcuts[p.key] != mainPage:
 		m.togglePage(shortcuts[p.key])
 	case m.page != mainPage:
@@ -72,12 +53,11 @@ func (m *model) quit() {
 	case m.snap.Summary != nil:
 		m.leave = true
 	case m.replay:
-		m.session.Do(assistant.Intent{Kind: assistant.Abort})
-		m.leave = true
-	case m.dialog.kind == askQuit:
+		m.stop()
+	case m.dialog.quit:
 		m.say("To stop the run, press y, or ↓ and Enter.")
 	default:
-		m.pager, m.dialog, m.choice, m.notice = pager{}, dialog{kind: askQuit}, 0, notice{}
+		m.askQuit()
 	}
 }
 
@@ -93,28 +73,16 @@ func (m *model) toggleRadio() {
 	}
 }
 
-func (m *model) dialogKey(p press) {
-	d := m.dialog
-	m.choice = keys.Moved(m.choice, p.key, 2)
-	again := d.kind == askEarly && p.key == m.numberKey(d.event)
+func (m *model) runLong() {
 	switch {
-	case p.key == keys.Yes, again, p.key == keys.Enter && m.choice == d.yes():
-		if d.kind == askQuit {
-			m.session.Do(assistant.Intent{Kind: assistant.Abort})
-			m.leave = true
-			return
-		}
-		// The key that raised the question is the one that could answer it by accident.
-		if p.key != keys.Yes && !m.ready(p, m.armed) {
-			return
-		}
-		m.send(assistant.Intent{Kind: assistant.Report, Event: d.event})
-	case p.key == keys.No, p.key == keys.Back, p.key == keys.Enter:
+	case m.snap.Summary != nil:
+	case m.replay:
+		m.say(onlyWatching)
+	case m.snap.Rehearsal:
+		m.session.Do(assistant.Intent{Kind: assistant.RunLong})
 	default:
-		return
+		m.say("Work can be made to run long only in a rehearsal.")
 	}
-	m.dialog, m.choice, m.notice = dialog{}, 0, notice{}
-	m.arm(readTime)
 }
 
 // questionKey lets a number key move the cursor but not answer: it may have been meant as a report.
@@ -161,6 +129,10 @@ func (m *model) enter(p press) {
 			m.armed = p.at.Add(readTime) // one tick too many must not end the activity
 		}
 	case !m.ready(p, m.armed):
+	case p.on.kind == onOrder:
+		m.askResume()
+	case p.on.kind == onHold:
+		m.send(assistant.Intent{Kind: assistant.GoAnyway, Event: p.on.event})
 	case p.on.kind == onPrompt:
 		m.send(assistant.Intent{Kind: assistant.Confirm, Event: p.on.event})
 	default:
@@ -174,6 +146,5 @@ func (m *model) report(event timelines.EventID) {
 		m.send(intent)
 		return
 	}
-	m.dialog, m.choice, m.notice = dialog{askEarly, event}, 0, notice{}
-	m.arm(readTime)
+	m.askAbout(event, m.earlyQuestion)
 }

@@ -23,6 +23,10 @@ func answer(id, choice int) assistant.Intent {
 	return assistant.Intent{Kind: assistant.Answer, Question: id, Choice: choice}
 }
 
+func order(kind assistant.OrderKind, to string) assistant.Intent {
+	return assistant.Intent{Kind: assistant.Issue, Order: assistant.Order{Kind: kind, To: to}}
+}
+
 func (r *rig) expect(t *testing.T, want ...assistant.Intent) {
 	t.Helper()
 	if !slices.Equal(r.intents, want) {
@@ -50,9 +54,17 @@ func TestKeys(t *testing.T) {
 		"report past a checklist": {given{bagging, filming}, "down down down down down enter", sent{reportFilm}, false},
 		"report beside a prompt":  {given{isDue, filming}, "1 enter", sent{reportFilm, confirmBag}, false},
 		"early asks":              {given{bagging}, "enter", nil, false},
-		"early, yes":              {given{bagging}, "enter enter", sent{reportBag}, false},
-		"early, same number":      {given{bagging}, "1 1", sent{reportBag}, false},
-		"early, no":               {given{bagging}, "1 down enter", nil, false},
+		"early, yes":              {given{bagging}, "enter down enter", sent{reportBag}, false},
+		"early, Enter alone":      {given{bagging}, "1 enter 1 1 enter", nil, false},
+		"a hold only asks":        {given{held}, "enter", sent{{Kind: assistant.GoAnyway, Event: bagStart}}, false},
+		"hold all":                {given{inTeam}, "h down enter down enter", sent{order(assistant.OrderHold, "")}, false},
+		"abort one":               {given{inTeam}, "h down down down enter down down down enter down enter", sent{order(assistant.OrderAbort, "rover")}, false},
+		"abort asks":              {given{inTeam}, "h down enter down down down enter enter", nil, false},
+		"resume asks":             {given{ordered}, "enter enter", nil, false},
+		"resume":                  {given{ordered}, "enter down enter", sent{order(assistant.OrderResume, "")}, false},
+		"report while on hold":    {given{ordered, filming}, "enter", sent{reportFilm}, false},
+		"overrun":                 {nil, "o", sent{{Kind: assistant.RunLong}}, false},
+		"early, no":               {given{bagging}, "1 n", nil, false},
 		"early, back":             {given{bagging}, "1 esc y", nil, false},
 		"ticks send nothing":      {given{isDue}, "down enter enter enter enter", nil, false},
 		"ticks, then confirm":     {given{isDue}, "down enter enter enter enter enter", sent{confirmBag}, false},
@@ -90,7 +102,10 @@ func TestHeldKeyActsOnce(t *testing.T) {
 					r.tap(key)
 					r.hold(key, delay, every, repeats)
 					r.expect(t)
-					r.press(key)
+					if !r.inDialog() { // a repeat that looks like a second press has answered no
+						r.press(key)
+					}
+					r.press("y")
 					r.expect(t, reportBag)
 				}
 				r := newRig(80, 24, filming)

@@ -42,17 +42,21 @@ type menuItem struct {
 
 func (m *model) menu() []menuItem {
 	open := func(p page) func() { return func() { m.pager = pager{page: p} } }
-	items := []menuItem{
-		{"Back", keys.Back, m.closePage},
+	items := []menuItem{{"Back", keys.Back, m.closePage}}
+	if m.canOrder() {
+		items = append(items, menuItem{"Hold, resume or abort", keys.Team, m.askWhom})
+	}
+	items = append(items, []menuItem{
 		{"Full log", keys.Log, open(logPage)},
 		{"Timeline", keys.Timeline, open(timelinePage)},
-		{"Alarms and links", keys.None, open(statusPage)},
+		{"Alarms, links, orders", keys.None, open(statusPage)},
 		{"Help", keys.Help, open(helpPage)},
-	}
+	}...)
 	if m.snap.Question != nil {
 		items = append(items, menuItem{"Question in full", keys.None, open(questionPage)})
 	}
 	if m.snap.Rehearsal && !m.replay && m.snap.Summary == nil {
+		items = append(items, menuItem{"Make a robot run long", keys.Overrun, func() { m.runLong(); m.closePage() }})
 		items = append(items, menuItem{m.radioAction(), keys.Radio, func() { m.toggleRadio(); m.closePage() }})
 	}
 	if len(m.unread) > 0 {
@@ -151,12 +155,12 @@ func (m *model) pageText() (title string, lines []string) {
 		}
 		return "Log", lines
 	case statusPage:
-		return "Alarms and links", m.statusText(width)
+		return "Alarms, links and orders", m.statusText(width)
 	case questionPage:
 		q, _ := m.asking()
 		lines = m.questionText(q, width)
 		for _, choice := range q.choices {
-			lines = append(lines, look.Wrap(choice, width, m.height)...)
+			lines = append(lines, look.Wrap(choice.label, width, m.height)...)
 		}
 		return "Question", lines
 	}
@@ -168,7 +172,7 @@ func (m *model) statusText(width int) []string {
 	for _, l := range m.snap.Links {
 		lines = append(lines, m.link(l, true))
 	}
-	return lines
+	return slices.Concat(lines, []string{""}, m.orderList(width))
 }
 
 func (m *model) helpText(width int) []string {
@@ -178,7 +182,9 @@ func (m *model) helpText(width int) []string {
 		keys.Does("Switch between the prompt and your activities", keys.Left, keys.Right),
 		{Keys: keys.One.String() + "–" + keys.Nine.String(), Does: "Report that an activity is done"},
 		keys.Does("Go back, or open the menu, which has all below", keys.Back),
+		keys.Does("Hold, resume or abort one agent or all", keys.Team),
 		keys.Does("Cut or restore the radio, in a rehearsal", keys.Radio),
+		keys.Does("Make a robot's work run long, in a rehearsal", keys.Overrun),
 		keys.Does("Put away a text from the operator", keys.Message),
 		keys.Does("Full log", keys.Log),
 		keys.Does("Whole timeline", keys.Timeline),

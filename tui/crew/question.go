@@ -3,55 +3,39 @@ package crew
 import (
 	"fmt"
 
-	"github.com/cuff/cuff/assistant"
 	"github.com/cuff/cuff/tui/internal/keys"
 	"github.com/cuff/cuff/tui/internal/look"
 )
 
 // question is something to decide, in clean text.
 type question struct {
-	state, title    string
-	detail, choices []string
+	state, title string
+	detail       []string
+	choices      []choice
+	// yesOrNo says that the choices are no and yes, so that n and y pick them.
+	yesOrNo bool
 }
 
 // asking returns the question that is on the screen, if there is one.
 func (m *model) asking() (question, bool) {
-	switch {
-	case m.dialog.kind == askQuit:
-		return question{
-			"? QUIT", "Stop the run?",
-			[]string{"The plan is not finished. You will get no more prompts."},
-			[]string{"No, keep going", "Yes, stop the run"},
-		}, true
-	case m.dialog.kind == askEarly:
-		return m.earlyQuestion(m.running(m.dialog.event)), true
-	case m.snap.Question == nil:
-		return question{}, false
+	if m.inDialog() {
+		return m.dialog.ask()
 	}
 	asked := m.snap.Question
+	if asked == nil {
+		return question{}, false
+	}
 	q := question{state: "? DECIDE", title: look.Clean(asked.Title)}
 	for _, line := range asked.Detail {
 		q.detail = append(q.detail, look.Clean(line))
 	}
-	for i, choice := range asked.Choices {
-		if choice = look.Clean(choice); i == 0 && len(asked.Choices) > 1 {
-			choice += " (recommended)"
+	for i, label := range asked.Choices {
+		if label = look.Clean(label); i == 0 && len(asked.Choices) > 1 {
+			label += " (recommended)"
 		}
-		q.choices = append(q.choices, fmt.Sprintf("%d  %s", i+1, choice))
+		q.choices = append(q.choices, choice{label: fmt.Sprintf("%d  %s", i+1, label)})
 	}
 	return q, true
-}
-
-func (m *model) earlyQuestion(r *assistant.Running) question {
-	timing := "The plan does not expect that for another " + m.until(r.End.Min).Clock() + "."
-	if m.now() >= r.End.Min {
-		timing = "It is no longer too early."
-	}
-	return question{
-		"? TOO EARLY", "Is “" + look.Clean(r.Label) + "” done already?",
-		[]string{timing, "A report cannot be called back."},
-		[]string{"Yes, report it done", "No, keep working"},
-	}
 }
 
 // questionText sets all of q but its choices.
@@ -87,7 +71,7 @@ func (m *model) drawQuestion(q question, width, height int) []string {
 	}
 	top := look.Around(m.choice, len(q.choices), shown)
 	for i := top; i < top+shown; i++ {
-		body = append(body, m.theme.Option(q.choices[i], i == m.choice && !m.replay))
+		body = append(body, m.theme.Option(q.choices[i].label, i == m.choice && !m.replay))
 	}
 	return box.Draw(body, width, height)
 }

@@ -107,6 +107,25 @@ func trouble(s *assistant.Snapshot) {
 	s.Log = append(s.Log, assistant.Entry{At: 47 * sec, Kind: assistant.Alarmed, Text: "drill is overdue"})
 }
 
+func inTeam(s *assistant.Snapshot) { s.Team = []string{"ev1", "rover", "arm"} }
+
+func held(s *assistant.Snapshot) {
+	s.Prompt.Window, s.Links[0].Gone, s.Links[1].Left = timelines.Exactly(timelines.Inf), true, true
+	s.Holds = []assistant.Hold{{Event: bagStart, Action: s.Prompt.Action, Peer: "rover", Why: "rover has stopped, with drill not done", Since: 41 * sec, Grave: true}}
+	s.Alarms = []string{"holding: " + s.Holds[0].Why}
+}
+
+func ordered(s *assistant.Snapshot) {
+	inTeam(s)
+	s.Prompt.Window, s.OnHold = timelines.Exactly(timelines.Inf), &assistant.Order{Kind: assistant.OrderHold, By: "arm", Issued: 44 * sec}
+	s.Orders = []assistant.OrderState{{Order: *s.OnHold, Acknowledged: []string{"ev1", "arm"}, Unheard: []string{"rover"}}}
+	s.Alarms = []string{"on hold, by order of arm"}
+}
+
+func unconfirmed(s *assistant.Snapshot) {
+	s.Prompt.Unconfirmed = &assistant.Wait{Agent: "rover", What: "drill", GoesAnyway: true}
+}
+
 func over(s *assistant.Snapshot) {
 	s.Prompt, s.Summary = nil, &assistant.Summary{Finish: 118 * sec}
 	for _, l := range s.Lanes {
@@ -165,26 +184,31 @@ var scenes = map[string]struct {
 	"waiting": {changes: []change{func(s *assistant.Snapshot) {
 		s.Prompt.Waiting, s.Speed = &assistant.Wait{Agent: "rover", What: "drill", GoesAnyway: true}, 4
 	}}},
-	"due":         {changes: []change{isDue, filming}},
-	"late":        {changes: []change{isDue, at(74)}},
-	"running":     {changes: []change{bagging}},
-	"ticking":     {[]change{bagging, filming}, "down enter enter"},
-	"overdue":     {changes: []change{bagging, at(90)}},
-	"too-early":   {[]change{bagging}, "1"},
-	"question":    {changes: []change{asked(1), trouble}},
-	"alarms":      {changes: []change{trouble}},
-	"status":      {[]change{trouble}, "esc down down down enter"},
-	"done":        {changes: []change{func(s *assistant.Snapshot) { s.Prompt = nil }}},
-	"quit":        {keys: "q"},
-	"menu":        {[]change{isDue}, "esc down"},
-	"help":        {keys: "?"},
-	"log":         {keys: "l"},
-	"timeline":    {[]change{crowd}, "t enter enter enter right down"},
-	"crowd":       {changes: []change{crowd}},
-	"wide-text":   {changes: []change{named("岩石サンプルを採取する 🪨 \x1b[2J")}},
-	"summary":     {changes: []change{over}},
-	"summary-bad": {changes: []change{over, func(s *assistant.Snapshot) { s.Summary.Broken, s.Deadline = []string{"stow ended 8s late"}, 110*sec }}},
-	"stopped":     {changes: []change{func(s *assistant.Snapshot) { s.Summary = &assistant.Summary{Finish: s.Now, Aborted: true} }}},
+	"due":                 {changes: []change{isDue, filming}},
+	"late":                {changes: []change{isDue, at(74)}},
+	"unconfirmed":         {changes: []change{isDue, unconfirmed}},
+	"hold":                {changes: []change{held}},
+	"on-hold":             {changes: []change{ordered}},
+	"team":                {[]change{ordered}, "h down"},
+	"summary-unconfirmed": {changes: []change{over, func(s *assistant.Snapshot) { s.Summary.Unconfirmed = []string{"no word came that drill was over"} }}},
+	"running":             {changes: []change{bagging}},
+	"ticking":             {[]change{bagging, filming}, "down enter enter"},
+	"overdue":             {changes: []change{bagging, at(90)}},
+	"too-early":           {[]change{bagging}, "1"},
+	"question":            {changes: []change{asked(1), trouble}},
+	"alarms":              {changes: []change{trouble}},
+	"status":              {[]change{trouble}, "esc down down down enter"},
+	"done":                {changes: []change{func(s *assistant.Snapshot) { s.Prompt = nil }}},
+	"quit":                {keys: "q"},
+	"menu":                {[]change{isDue}, "esc down"},
+	"help":                {keys: "?"},
+	"log":                 {keys: "l"},
+	"timeline":            {[]change{crowd}, "t enter enter enter right down"},
+	"crowd":               {changes: []change{crowd}},
+	"wide-text":           {changes: []change{named("岩石サンプルを採取する 🪨 \x1b[2J")}},
+	"summary":             {changes: []change{over}},
+	"summary-bad":         {changes: []change{over, func(s *assistant.Snapshot) { s.Summary.Broken, s.Deadline = []string{"stow ended 8s late"}, 110*sec }}},
+	"stopped":             {changes: []change{func(s *assistant.Snapshot) { s.Summary = &assistant.Summary{Finish: s.Now, Aborted: true} }}},
 }
 
 // rig is a screen in virtual time, and the session behind it.

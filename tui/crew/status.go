@@ -36,6 +36,8 @@ func (m *model) radioAction() string {
 }
 
 func (m *model) link(l assistant.LinkState, withDelay bool) string {
+	// A peer has not finished if work here still waits for it, whatever its goodbye said.
+	l.Gone = l.Gone || l.Left && slices.ContainsFunc(m.snap.Holds, func(h assistant.Hold) bool { return h.Peer == l.Peer })
 	return status.Link(m.theme, look.Cut(look.Clean(l.Peer), 16), l, withDelay)
 }
 
@@ -63,7 +65,7 @@ func (m *model) links(limit int) []string {
 	}
 	var ill, well []assistant.LinkState
 	for _, l := range m.snap.Links {
-		if l.Up && !l.Cut {
+		if l.Up && !l.Cut || l.Left {
 			well = append(well, l)
 		} else {
 			ill = append(ill, l)

@@ -17,14 +17,21 @@ const summaryHead = 4
 func (m *model) summaryView(height int) []string {
 	s := m.snap.Summary
 	tone, state, finish, kept := m.theme.Good, "✓ COMPLETE", "Finished at ", "Every constraint was kept."
+	if len(s.Unconfirmed) > 0 {
+		tone, state = m.theme.Warn, "? FINISHED, NOT ALL CONFIRMED"
+		kept = look.Count(len(s.Unconfirmed), "constraint") + " not confirmed: only assumed to be kept."
+	}
 	if len(s.Broken) > 0 {
 		tone, state, kept = m.theme.Bad, "! FINISHED OUTSIDE THE PLAN", look.Count(len(s.Broken), "constraint")+" broken."
 	}
 	if s.Aborted {
 		tone, state, finish = m.theme.Bad, "✕ STOPPED", "Stopped at "
 		if len(s.Broken) == 0 {
-			kept = "No constraint was broken up to then."
+			kept = "No constraint is known to be broken."
 		}
+	}
+	if len(s.Unconfirmed) > 0 && (s.Aborted || len(s.Broken) > 0) {
+		kept = fmt.Sprintf("%s broken; %d not confirmed.", look.Count(len(s.Broken), "constraint"), len(s.Unconfirmed))
 	}
 	finish += s.Finish.Clock()
 	if spare := m.snap.Deadline.Add(-s.Finish); spare.Finite() && !s.Aborted {
@@ -43,7 +50,7 @@ func (m *model) summaryView(height int) []string {
 	return append(box.Draw([]string{m.theme.Strong.Render(finish), kept}, m.width, summaryHead), lines[top:]...)
 }
 
-// summaryText is what was broken, then the timeline and the table of times as run.
+// summaryText is what was broken or not confirmed and the orders given, then the timeline and the table of times as run.
 // It no longer changes, so it is set once for each size of screen.
 func (m *model) summaryText() []string {
 	if size := [2]int{m.width, m.height}; m.asRun.size != size {
@@ -51,7 +58,10 @@ func (m *model) summaryText() []string {
 		for _, broken := range m.snap.Summary.Broken {
 			lines = append(lines, look.Paint(m.theme.Bad, look.Hang(" ! ", look.Clean(broken), m.width, m.height))...)
 		}
-		m.asRun = asRun{size, slices.Concat(lines, m.chart.Draw(m.theme, m.chartView()), m.timesTable())}
+		for _, doubt := range m.snap.Summary.Unconfirmed {
+			lines = append(lines, look.Paint(m.theme.Warn, look.Hang(" ? ", look.Clean(doubt), m.width, m.height))...)
+		}
+		m.asRun = asRun{size, slices.Concat(lines, m.orderList(m.width), m.chart.Draw(m.theme, m.chartView()), m.timesTable())}
 	}
 	return m.asRun.lines
 }

@@ -69,19 +69,20 @@ func (m *model) linesEach() int {
 func (m *model) smallView() []string {
 	var urgent []string
 	switch q, asking := m.asking(); {
-	case m.dialog.kind == askQuit:
-		return []string{q.title, m.theme.Option(q.choices[0], m.choice == 0), m.theme.Option(q.choices[1], m.choice == 1)}
+	case m.dialog.quit:
+		return []string{q.title, m.theme.Option(q.choices[0].label, m.choice == 0), m.theme.Option(q.choices[1].label, m.choice == 1)}
 	case asking:
 		urgent = append(urgent, "DECIDE: "+q.title)
 	case due(m.snap):
-		urgent = append(urgent, "DO NOW: "+look.Clean(m.snap.Prompt.Action))
+		c := m.promptCard(m.snap.Prompt)
+		urgent = append(urgent, c.state+": "+c.headline)
 	}
 	return screen.TooSmall(m.width, m.height, urgent...)
 }
 
 // mainView shares out the height. The card comes first, and keeps its size from one state to the next.
 func (m *model) mainView(height int) []string {
-	others, links := m.otherTasks(m.linesEach()), m.links(m.linesEach())
+	others, links := m.otherTasks(m.linesEach()), append(m.orderLine(), m.links(m.linesEach())...)
 	wide := m.width >= wideWidth
 	room := height - len(others) - len(links)
 
@@ -202,8 +203,11 @@ func (m *model) hints() []keys.Hint {
 		return []keys.Hint{keys.Does("earlier, later", keys.Left, keys.Right), scroll, keys.Does("zoom", keys.Enter), back}
 	case m.page != mainPage:
 		return []keys.Hint{scroll, back}
-	case m.dialog.kind != noDialog:
-		return []keys.Hint{keys.Does("yes", keys.Yes), keys.Does("no", keys.No), back}
+	case m.inDialog():
+		if q, _ := m.asking(); q.yesOrNo {
+			return []keys.Hint{keys.Does("yes", keys.Yes), keys.Does("no", keys.No), back}
+		}
+		return []keys.Hint{keys.Does("move", keys.Up, keys.Down), keys.Does("choose", keys.Enter), back}
 	case m.snap.Summary != nil:
 		return []keys.Hint{keys.Does("leave", keys.Enter), scroll, menu, keys.Does("log", keys.Log), keys.Does("timeline", keys.Timeline)}
 	}
@@ -212,7 +216,10 @@ func (m *model) hints() []keys.Hint {
 		hints = hints[1:]
 	}
 	if m.snap.Rehearsal && !m.replay {
-		hints = append(hints, keys.Does(strings.ToLower(m.radioAction()), keys.Radio))
+		hints = append(hints, keys.Does(strings.ToLower(m.radioAction()), keys.Radio), keys.Does("overrun", keys.Overrun))
+	}
+	if m.canOrder() {
+		hints = append(hints, keys.Does("hold", keys.Team))
 	}
 	if len(m.tasks()) > 1 && m.snap.Question == nil {
 		hints = append(hints, keys.Does("switch", keys.Left, keys.Right))

@@ -33,8 +33,8 @@ func (c *Core) prompt(outlooks []dispatch.Outlook, now timelines.Time) *status.P
 	})
 	p := c.action(next.Event)
 	p.Window = timelines.Bounds{Min: next.By, Max: max(next.By, c.dispatcher.Latest(next.Event))}
-	if e := c.awaited(next.Event, now); e != timelines.NoEvent {
-		p.Waiting = &status.Wait{What: subject(c.whole, c.part.Whole[e]), GoesAnyway: !c.dispatcher.Awaits(e) && !c.confirms(e)}
+	if e, needsWord := c.awaited(next.Event, now); e != timelines.NoEvent {
+		p.Waiting = &status.Wait{What: subject(c.whole, c.part.Whole[e]), GoesAnyway: !needsWord}
 		if c.plan.Foreign(e) {
 			p.Waiting.Agent = c.owner(e)
 		}
@@ -76,8 +76,9 @@ func (c *Core) action(e timelines.EventID) *status.Prompt {
 	return p
 }
 
-// awaited returns the unreported event that can hold e up the longest, or NoEvent.
-func (c *Core) awaited(e timelines.EventID, now timelines.Time) timelines.EventID {
+// awaited returns the unreported event that can hold e up the longest, or NoEvent,
+// and whether any of those that it waits for must be reported first.
+func (c *Core) awaited(e timelines.EventID, now timelines.Time) (found timelines.EventID, needsWord bool) {
 	found, until := timelines.NoEvent, -timelines.Inf
 	seen := map[timelines.EventID]bool{e: true}
 	for todo := []timelines.EventID{e}; len(todo) > 0; todo = todo[1:] {
@@ -89,13 +90,16 @@ func (c *Core) awaited(e timelines.EventID, now timelines.Time) timelines.EventI
 				if s.How == "" {
 					todo = append(todo, lead.Event)
 				}
-			case (s.How == "" || s.Overdue || s.Failed || s.Known.Max > now) && s.Known.Max > until:
-				found, until = lead.Event, s.Known.Max
+			case s.How == "" || s.Overdue || s.Failed || s.Known.Max > now:
+				needsWord = needsWord || c.dispatcher.Awaits(lead.Event) || c.confirms(lead.Event)
+				if s.Known.Max > until {
+					found, until = lead.Event, s.Known.Max
+				}
 			}
 			seen[lead.Event] = true
 		}
 	}
-	return found
+	return found, needsWord
 }
 
 // running lists the agent's own contingent events that have begun and are not yet reported.

@@ -103,6 +103,7 @@ const (
 	Abort
 	GoAnyway
 	Issue
+	RunLong
 )
 
 // The phases.

@@ -42,6 +42,8 @@ const (
 	Report
 	Message
 	Delay
+	Team
+	Overrun
 	One
 	Nine = One + 8
 )
@@ -59,6 +61,7 @@ var table = []struct {
 	{ZoomIn, "+", "+ ="}, {ZoomOut, "-", "- _"}, {Follow, "f", "f"}, {Whole, "0", "0"}, {Find, "/", "/"},
 	{NextPage, "Tab", "tab"}, {PreviousPage, "Shift+Tab", "shift+tab"},
 	{Go, "g", "g"}, {Report, "r", "r"}, {Message, "m", "m"}, {Delay, "d", "d"},
+	{Team, "h", "h"}, {Overrun, "o", "o"},
 }
 
 var byName, labels = func() (map[string]Key, map[Key]string) {

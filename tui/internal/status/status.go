@@ -79,6 +79,10 @@ func AlarmList(t *look.Theme, all []string, width, limit int) []string {
 func Link(t *look.Theme, name string, l assistant.LinkState, withDelay bool) string {
 	text := t.Good.Render("●") + " " + name + " up"
 	switch {
+	case l.Gone:
+		return t.Bad.Bold(true).Render("✕ " + name + " GONE")
+	case l.Left:
+		return t.Good.Render("✓") + " " + name + " done"
 	case l.Cut:
 		text = t.Bad.Bold(true).Render("✕ " + name + " CUT")
 	case !l.Up:
