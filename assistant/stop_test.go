@@ -212,7 +212,12 @@ func TestALateCommandIsJudgedByWhatItBreaksAndHowLateItIs(t *testing.T) {
 func TestAnEventWhoseCommandNeverLeavesDoesNotHappen(t *testing.T) {
 	inVirtualTime(t, func(t *testing.T) {
 		l := driven(t, t.TempDir(), identity(prepare([]byte(heater)), 0), 0, &machine{away: timelines.Bounds{Max: timelines.Hour}})
-		record, never := must(l.fly(t.Context(), time.Hour)), []string{"heat:start", "heat:end"}
+		l.Screen = true
+		agent := assistant.New(l.Config)
+		record, never := must(agent.Fly(t.Context())), []string{"heat:start", "heat:end"}
+		if last := <-agent.Snapshots(); strings.Contains(fmt.Sprint(last.Log), "started: heat") || len(last.Summary.Broken) != 2 {
+			t.Errorf("the screen has %v, and ends with %+v", last.Log, last.Summary)
+		}
 		if len(record.Faults) != 2 || !slices.Equal(record.Unfinished, never) || !slices.Equal(l.rows, []string{"start"}) {
 			t.Errorf("rows %v, and the record %+v", l.rows, record)
 		}

@@ -6,6 +6,7 @@ import (
 	"sync/atomic"
 
 	"github.com/cuff/cuff/assistant/driver"
+	"github.com/cuff/cuff/assistant/internal/status"
 	"github.com/cuff/cuff/assistant/journal"
 	"github.com/cuff/cuff/timelines"
 	"github.com/cuff/cuff/timelines/queue"
@@ -51,6 +52,8 @@ type command struct {
 	entry journal.Entry
 	// by is the last time at which it leaves on time.
 	by timelines.Time
+	// lines are for the screen's log once it has left.
+	lines []status.Entry
 	// driven says that the machine, or that of an earlier process, was given it.
 	driven bool
 	// heldUp says that it has had its alarm. It has failed if the driver gave it
@@ -185,8 +188,16 @@ func (c *commands) remove(number int) *command {
 func (r *Runner[M]) left(e journal.Entry) {
 	c := r.remove(e.Number)
 	r.revision.Add(1)
+	if c == nil {
+		return
+	}
+	for _, line := range c.lines {
+		if e.Word == journal.Late {
+			line.At = e.At
+		}
+		r.Log(line)
+	}
 	switch {
-	case c == nil:
 	case e.Word == journal.Late:
 		r.leftLate(c, e.At)
 	case c.entry.Kind == journal.Cancel:

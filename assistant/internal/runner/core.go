@@ -38,7 +38,8 @@ type (
 	Received[M any] struct{ Message M }
 	// Intent is a person's key.
 	Intent status.Intent
-	// Observe, Fail and Choose come from the port or a console, and may get a Refusal.
+	// Observe says that events have happened. Like Fail and Choose, it comes
+	// from the port or a console, and may get a Refusal.
 	Observe struct{ Events []string }
 	// Fail says that the activity that should end with Event has failed.
 	Fail struct{ Event, Reason string }
@@ -68,17 +69,38 @@ type (
 	}
 )
 
-func (Tick) IsInput()        {}
-func (Report) IsInput()      {}
+// IsInput implements Input.
+func (Tick) IsInput() {}
+
+// IsInput implements Input.
+func (Report) IsInput() {}
+
+// IsInput implements Input.
 func (Received[M]) IsInput() {}
-func (Intent) IsInput()      {}
-func (Observe) IsInput()     {}
-func (Fail) IsInput()        {}
-func (Choose) IsInput()      {}
-func (Leaving) IsInput()     {}
-func (Stopping) IsInput()    {}
-func (Recorded) IsInput()    {}
-func (Resumed) IsInput()     {}
+
+// IsInput implements Input.
+func (Intent) IsInput() {}
+
+// IsInput implements Input.
+func (Observe) IsInput() {}
+
+// IsInput implements Input.
+func (Fail) IsInput() {}
+
+// IsInput implements Input.
+func (Choose) IsInput() {}
+
+// IsInput implements Input.
+func (Leaving) IsInput() {}
+
+// IsInput implements Input.
+func (Stopping) IsInput() {}
+
+// IsInput implements Input.
+func (Recorded) IsInput() {}
+
+// IsInput implements Input.
+func (Resumed) IsInput() {}
 
 // Ready is what came of an input. Nothing of it leaves the agent until its Entries are in the log.
 type Ready[M any] struct {
@@ -97,7 +119,7 @@ type Ready[M any] struct {
 	Messages []M
 	// Jobs may run on any goroutine. What each returns is the core's input.
 	Jobs []func() Input
-	// Lines are for the screen's log alone.
+	// Lines are for the screen's log alone. One that is Confirmed waits for the Step's commands to leave.
 	Lines []status.Entry
 	// Refusal is why a request was not taken.
 	Refusal error

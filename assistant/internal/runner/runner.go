@@ -123,8 +123,13 @@ func (r *Runner[M]) Step(at timelines.Time, in Input) error {
 }
 
 func (r *Runner[M]) take(ready *Ready[M]) {
+	var confirmed []status.Entry
 	for _, line := range ready.Lines {
-		r.Log(line)
+		if line.Kind == status.Confirmed && len(ready.Commands) > 0 && r.config.CallsLeft && r.canStop() {
+			confirmed = append(confirmed, line)
+		} else {
+			r.Log(line)
+		}
 	}
 	r.mustSync = r.mustSync || ready.Sync && r.past == nil
 	first, rows := r.commandCount, len(r.rows)
@@ -144,6 +149,9 @@ func (r *Runner[M]) take(ready *Ready[M]) {
 		default:
 			r.write(e)
 		}
+	}
+	if len(confirmed) > 0 {
+		r.unsent[len(r.unsent)-1].lines = confirmed
 	}
 	for i := rows; i < len(r.rows); i++ {
 		r.rows[i].after = r.lastCommandOf(r.rows[i].value.Event) + 1

@@ -6,8 +6,8 @@ import (
 	"github.com/cuff/cuff/timelines"
 )
 
-// These are the twins of package assistant's types of the same names, which
-// describes them. That package imports this one, and converts.
+// Prompt and the rest are the twins of package assistant's types of the same
+// names, which describes them. That package imports this one, and converts.
 type (
 	Prompt struct {
 		Event                timelines.EventID
