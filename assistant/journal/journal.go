@@ -120,11 +120,12 @@ func create(path string, header Header, text []byte) error {
 	}
 	encoded, err := json.Marshal(header)
 	var share []byte
-	if header.Requests != nil {
+	switch {
+	case header.Requests != nil:
 		text = header.Requests.Text
-	} else if header.Network != nil {
+	case header.Network != nil:
 		text = header.Network.Text
-	} else if err == nil {
+	case err == nil:
 		share, err = asYAML(header.Share)
 	}
 	if err != nil {

@@ -52,10 +52,10 @@ func (h *Header) upgrade() {
 }
 
 func (n *Network) describe(e Entry) string {
-	switch {
-	case e.Kind == Row:
+	switch e.Kind {
+	case Row:
 		return teamrow.Parse(e.Text).String()
-	case e.Kind == Command, e.Kind == Input:
+	case Command, Input:
 		return strings.TrimSpace(e.Word + " " + e.Text)
 	}
 	return e.Word + e.Text

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"slices"
 
 	"github.com/spf13/cobra"
 
@@ -84,6 +85,7 @@ func (f *replayFlags) run(cmd *cobra.Command, path string) error {
 	journals, err := launch.ReadJournals([]string{path})
 	defer launch.CloseJournals(journals) // all of them, whichever are chosen
 	if err == nil {
+		screen = screen && !slices.ContainsFunc(journals, func(j *journal.Reader) bool { return j.Team }) // a member has none
 		journals, err = launch.Choose(journals, path, f.agent, !screen && !f.asJSON)
 	}
 	if err != nil {

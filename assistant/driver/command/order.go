@@ -3,6 +3,7 @@ package command
 import (
 	"context"
 	"fmt"
+	"maps"
 	"slices"
 	"time"
 
@@ -33,9 +34,26 @@ func (s *session) patience(p *program) time.Duration {
 	return headStart
 }
 
+// awaitStop waits for a team's task and its stop to exit, so that neither undoes the cleanup.
+func (s *session) awaitStop(ctx context.Context, task string) {
+	ctx, cancel := context.WithTimeout(ctx, 2*killGrace)
+	defer cancel()
+	for _, p := range slices.AppendSeq(slices.Clone(s.recent), maps.Values(s.begun)) {
+		if t := p.command.Task; t != nil && t.ID == task {
+			select {
+			case <-p.exited:
+			case <-ctx.Done():
+			}
+		}
+	}
+}
+
 // awaitTurn waits for the programs that c follows. Starting them in order is not
 // enough, since two that run together may act in either order.
 func (s *session) awaitTurn(ctx context.Context, c driver.Command) {
+	if c.Task != nil && c.Task.Cleanup {
+		s.awaitStop(ctx, c.Task.ID)
+	}
 	s.recent = slices.DeleteFunc(s.recent, func(p *program) bool {
 		return wire.Closed(p.exited) || time.Since(p.launched) > s.Timeout
 	})

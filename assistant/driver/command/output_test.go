@@ -48,3 +48,16 @@ func TestFeedbackThatCannotBeReadFailsTheTask(t *testing.T) {
 		}
 	}
 }
+
+func TestACleanupWaitsForItsTaskToStop(t *testing.T) {
+	const line = `sh -c '$CUFF_CLEANUP && exec echo cleaning; trap "sleep 0.3; echo stopped; exit" TERM; echo working; while :; do sleep 0.02 & wait; done'`
+	r, lines := run(t, command.Config{Line: line, ExitEnds: true})
+	water, cleanup := dt.Begin("water", true), dt.Begin("water-cleanup", true)
+	water.Task, cleanup.Task = &driver.Task{ID: "1.0.7"}, &driver.Task{ID: "1.0.7", Cleanup: true}
+	r.Send(water)
+	dt.Next(t, lines)
+	r.Send(water.Cancellation(0), cleanup)
+	if got := dt.Next(t, lines) + ", " + dt.Next(t, lines); got != "water:start: stopped, water-cleanup:start: cleaning" {
+		t.Error(got)
+	}
+}

@@ -25,7 +25,11 @@ func (r *Runner[M]) Resume(h live.History, name string) error {
 	if err != nil || past.Inputs+r.commandCount == 0 { // the run had not started
 		return err
 	}
-	r.Note(false, "resumed from the journal, which ends at "+rounded(past.At).String())
+	last := past.At
+	if last == 0 && len(past.Commands) > 0 { // the core records no inputs
+		last = past.Commands[len(past.Commands)-1].Due
+	}
+	r.Note(false, "resumed from the journal, which ends at "+rounded(last).String())
 	resumed := Resumed{Simulated: r.config.Simulated != nil, Cancelled: slices.Clone(r.cancelled)}
 	if resumed.Simulated {
 		resumed.Missed = r.config.Simulated.Resume(past.Commands)

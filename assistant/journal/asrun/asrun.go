@@ -33,7 +33,7 @@ type Report struct {
 	// Warnings says what limits the report, commands in doubt included.
 	Warnings []string       `json:"warnings"`
 	Notes    []mission.Note `json:"notes"`
-	// Team is set for a robot team, whose Broken counts its faults and its giving up.
+	// Team is set for a robot team, whose Broken is 1 if it gave up.
 	Team  *Team            `json:"team,omitempty"`
 	Lanes []timelines.Lane `json:"-"`
 	// Deadline is the plans' last, or Inf.

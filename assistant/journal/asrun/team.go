@@ -78,10 +78,10 @@ func (r *Report) addMember(j *journal.Reader) (*witness, error) {
 			if row.Event == teamrow.GaveUp {
 				r.Team.GaveUp = row.Failure
 			}
-		case e.Kind == journal.Fault:
-			r.Broken++
-			r.warn("%s: %s", j.Agent, e.Text)
 		}
+	}
+	if len(rows) > 0 { // a journal of the first format has rows from its resume on
+		commands = slices.DeleteFunc(commands, func(c teamrow.Row) bool { return c.Time >= rows[0].Time })
 	}
 	if len(commands) > 0 && j.Network.Machine == "" {
 		r.warn("the journal of %s is in the first format, which does not say whether a task ended well", j.Agent)

@@ -18,6 +18,7 @@ import (
 	"github.com/cuff/cuff/assistant/internal/teamrow"
 	"github.com/cuff/cuff/assistant/journal"
 	"github.com/cuff/cuff/assistant/team/internal/core"
+	"github.com/cuff/cuff/assistant/team/internal/duty"
 	"github.com/cuff/cuff/assistant/team/task"
 	"github.com/cuff/cuff/comms"
 	"github.com/cuff/cuff/comms/state"
@@ -60,6 +61,7 @@ func (p *process) fly(ctx context.Context, socket *comms.Socket, d driver.Driver
 	parted := make(chan struct{})
 	p.loop = runner.NewLoop(runner.LoopConfig[core.Message]{
 		Core: p.core, Agent: p.name, Clock: p.clock, Driver: d, Journal: p.journal, Transport: t,
+		Tolerance: max(duty.Grace, p.clock.Span(time.Second)), // a team's tasks keep no finer time
 		OnRow: p.printRow, OnNote: p.OnNote, Linger: func(ctx context.Context) {
 			select {
 			case <-parted:

@@ -7,7 +7,6 @@ import (
 	"github.com/cuff/cuff/assistant"
 	"github.com/cuff/cuff/assistant/clock"
 	"github.com/cuff/cuff/assistant/internal/runner"
-	"github.com/cuff/cuff/assistant/internal/status"
 	"github.com/cuff/cuff/assistant/journal"
 	"github.com/cuff/cuff/assistant/mission"
 	"github.com/cuff/cuff/assistant/team/internal/core"
@@ -16,9 +15,9 @@ import (
 	"github.com/cuff/cuff/timelines/tasknet"
 )
 
-// NewReplay is assistant.NewReplay for a member's journal. One that lacks the
-// network's text has no inputs either, so its commands are only gone through.
-func NewReplay(r *journal.Reader, speed float64, screen bool) (*assistant.Replay, error) {
+// NewReplay is assistant.NewReplay for a member's journal, with no screen. One that lacks
+// the network's text has no inputs either, so its commands are only gone through.
+func NewReplay(r *journal.Reader, speed float64) (*assistant.Replay, error) {
 	net := r.Network.Parsed
 	if net == nil {
 		net = &tasknet.Network{File: r.File(), Agents: []tasknet.Agent{{Name: r.Agent}}}
@@ -32,9 +31,8 @@ func NewReplay(r *journal.Reader, speed float64, screen bool) (*assistant.Replay
 		return nil, err
 	}
 	return assistant.ReplayOf(r, speed, func(c *clock.Clock) assistant.Reliving {
-		loop := runner.NewLoop(runner.LoopConfig[core.Message]{Core: member, Agent: r.Agent, Clock: c, Screen: screen})
-		return assistant.Reliving{Past: loop.Past(), Snapshots: assistant.NewFront(loop).Snapshots(), Publish: loop.Publish, Conclude: func() mission.Record {
-			loop.Conclude(status.Summary{Finish: r.Last, Aborted: r.Ending == journal.Aborted})
+		loop := runner.NewLoop(runner.LoopConfig[core.Message]{Core: member, Agent: r.Agent, Clock: c})
+		return assistant.Reliving{Past: loop.Past(), Publish: func() {}, Conclude: func() mission.Record {
 			return mission.Record{Schedule: member.Schedule(), Violations: []audit.Violation{}, Faults: loop.Faults(), Notes: loop.Notes()}
 		}}
 	}), nil

@@ -14,21 +14,16 @@ import (
 )
 
 // Status implements runner.Core.
-func (c *Core) Status(now timelines.Time, reader status.Reader) status.Status {
+func (c *Core) Status(_ timelines.Time, reader status.Reader) status.Status {
 	net := c.config.Network
-	s := status.Status{Mission: cmp.Or(net.Name, net.File), Agent: c.name, Deadline: timelines.Inf, Margin: timelines.Inf}
+	s := status.Status{Mission: cmp.Or(net.Name, net.File), Agent: c.name}
 	if cause := c.member.GaveUp(); cause != "" {
 		s.Alarms = []string{"the team has given up: " + cause}
 	}
 	if c.phase == recovering || c.phase == stopping {
 		s.Phase = status.Holding
 	}
-	switch reader {
-	case status.Screen:
-		lane := teamrow.Lane(c.name, teamrow.Runs(c.rows), now)
-		lane.Own = true
-		s.Lanes = []timelines.Lane{lane}
-	case status.Port:
+	if reader == status.Port { // a member has no screen, and a console asks the member itself
 		s.Schedule = c.Schedule()
 		for i := range s.Schedule {
 			s.Schedule[i].Actual = nil
