@@ -55,6 +55,9 @@ func (b *builder) build(n *Network, c *Checker) {
 func (b *builder) addGates(n *Network, c *Checker) {
 	for i, e := range c.graph.Edges {
 		s := c.sides[i]
+		if from := n.Nodes[e.From]; from.Kind == Confirmation && endsFixedWork(n.Nodes[e.To], c) {
+			e.From = from.Source // the prompt must wait too
+		}
 		if e.W == 0 && e.To != origin && n.Nodes[e.From].Kind == Executable && (!s.max || c.constraints[s.constraint].Min < 0) {
 			b.gates.add(e.From, e.To)
 		}
@@ -67,6 +70,13 @@ func (b *builder) addGates(n *Network, c *Checker) {
 			b.gates.add(e.From, e.To)
 		}
 	}
+}
+
+// endsFixedWork reports whether a node is the report of an activity that should
+// take one exact time. The compiled graph counts that time from its start, which
+// would not hold through an overrun.
+func endsFixedWork(node Node, c *Checker) bool {
+	return node.Kind == Reported && node.Window.Min > 0 && node.Window.Width() == 0 && c.constraints[c.causes[node.Event]].Role == timelines.Duration
 }
 
 // breakGateCycles turns one gate of each cycle to the origin, where it holds

@@ -95,9 +95,13 @@ func (w words) shortageStory(cause turns.Cause, clash turns.Clash) []string {
 	if cause == turns.TooMany {
 		return []string{fmt.Sprintf("More than %d activities compete for resources, which is past the limit.", contention.MaxUsers)}
 	}
-	sharing := list(clash.Shortages, func(s turns.Shortage) string {
-		return w.claimants(s, false) + " to share " + w.Capacities[s.Capacity].Name
-	})
+	var users []timelines.ActivityID
+	for _, s := range clash.Shortages {
+		users = append(users, s.Activities...)
+	}
+	slices.Sort(users)
+	sharing := w.claimants(turns.Shortage{Activities: slices.Compact(users)}, false) + " to share " +
+		list(clash.Shortages, func(s turns.Shortage) string { return w.Capacities[s.Capacity].Name })
 	switch cause {
 	case turns.NoOrder:
 		return []string{"No safe order was found for " + sharing + ".", "An order chosen in flight might work, but cuff fixes the order beforehand."}

@@ -1,6 +1,8 @@
 package split_test
 
 import (
+	"bytes"
+	"cmp"
 	"fmt"
 	"math/rand/v2"
 	"slices"
@@ -36,7 +38,7 @@ func sharingUplink(t *testing.T, rng *rand.Rand, agents int) *timelines.Plan {
 	text += "activities:\n"
 	for i := range 4 {
 		least := 1 + rng.IntN(8)
-		text += fmt.Sprintf("  - {name: a%d, agent: r%d, duration: [%d, %d], contingent: true, delay: [0, %d], claims: [uplink]}\n",
+		text += fmt.Sprintf("  - {name: a%d, agent: r%d, duration: [%d, %d], contingent: true, delay: %d, claims: [uplink]}\n",
 			i, rng.IntN(agents), least, least+rng.IntN(8), rng.IntN(2))
 	}
 	text += "constraints:\n"
@@ -69,11 +71,16 @@ func everyOrder(p *timelines.Plan, taken []int, yield func(*timelines.Plan)) {
 	yield(v)
 }
 
-func worstFinish(t *testing.T, p *timelines.Plan) (last timelines.Time) {
+type score struct {
+	byClock int
+	finish  timelines.Time
+}
+
+func scoreOf(t *testing.T, p *timelines.Plan) (result score) {
 	shares := []split.Share{{Plan: p}}
 	if p.IsTeam() {
 		var err error
-		if shares, err = split.ByClock(p); err != nil {
+		if shares, err = split.Split(p); err != nil {
 			t.Fatal(err)
 		}
 	}
@@ -84,32 +91,40 @@ func worstFinish(t *testing.T, p *timelines.Plan) (last timelines.Time) {
 		}
 		for e, span := range spans {
 			if !s.Plan.Foreign(timelines.EventID(e)) {
-				last = max(last, span.Max)
+				result.finish = max(result.finish, span.Max)
+			}
+		}
+		for _, h := range s.Handovers {
+			if h.Basis == timelines.ByClock {
+				result.byClock++
 			}
 		}
 	}
-	return last
+	return result
 }
 
 func TestOrderIsAsGoodAsTryingEveryOrder(t *testing.T) {
 	verdicts := map[check.Verdict]int{}
 	for seed := range uint64(150) {
 		p := sharingUplink(t, rand.New(rand.NewPCG(seed, 3)), 1+int(seed%3))
-		best := timelines.Inf
+		var best *score
 		everyOrder(p, nil, func(v *timelines.Plan) {
-			if split.Decide(v) == check.Controllable {
-				best = min(best, worstFinish(t, v))
+			if split.Decide(v) != check.Controllable {
+				return
+			}
+			if s := scoreOf(t, v); best == nil || cmp.Or(cmp.Compare(s.byClock, best.byClock), cmp.Compare(s.finish, best.finish)) < 0 {
+				best = &s
 			}
 		})
 		ordered, verdict := split.Order(p)
-		if verdicts[verdict]++; (verdict == check.Controllable) != best.Finite() {
-			t.Fatalf("seed %d: %s, but the best order finishes by %s", seed, verdict, best)
+		if verdicts[verdict]++; (verdict == check.Controllable) != (best != nil) {
+			t.Fatalf("seed %d: %s, but the best order has %+v", seed, verdict, best)
 		}
 		if verdict != check.Controllable {
 			continue
 		}
-		if got := worstFinish(t, ordered); got != best {
-			t.Errorf("seed %d: finishes by %s, and the best order by %s", seed, got, best)
+		if got := scoreOf(t, ordered); got != *best {
+			t.Errorf("seed %d: %+v, and the best order has %+v", seed, got, *best)
 		}
 		if again, _ := split.Order(p); !slices.Equal(again.Constraints, ordered.Constraints) {
 			t.Errorf("seed %d: a second search found other orders", seed)
@@ -196,7 +211,7 @@ activities:
   - {name: b, duration: 10, claims: {power: 4}}
   - {name: c, duration: 15, claims: {power: 4}}
 `))
-	if turns := diagnose.ListTurns(p); len(p.Constraints) != 4 || worstFinish(t, p) != 30*timelines.Second || turns[0].Text != "power (10 at once): b after c" {
+	if turns := diagnose.ListTurns(p); len(p.Constraints) != 4 || scoreOf(t, p).finish != 30*timelines.Second || turns[0].Text != "power (10 at once): b after c" {
 		t.Errorf("%+v", turns)
 	}
 }
@@ -209,7 +224,26 @@ func TestManyUsersAreOrdered(t *testing.T) {
 		p.AddActivity(timelines.Activity{Name: fmt.Sprint("a", i), Claims: []timelines.Claim{{Amount: 1}}},
 			timelines.Constraint{Bounds: timelines.Bounds{Min: 1, Max: timelines.Second}, Contingent: true})
 	}
-	if ordered, verdict := split.Order(p); verdict != check.Controllable || worstFinish(t, ordered) != n/2*timelines.Second {
-		t.Errorf("%s, by %s", verdict, worstFinish(t, ordered))
+	if ordered, verdict := split.Order(p); verdict != check.Controllable || scoreOf(t, ordered).finish != n/2*timelines.Second {
+		t.Errorf("%s, by %s", verdict, scoreOf(t, ordered).finish)
+	}
+}
+
+func TestALateReportIsAwaitedIfThePlanCanBearIt(t *testing.T) {
+	const plan = `
+activities:
+  - {name: a, duration: [5, 9], contingent: true, delay: [0, 2], claims: arm}
+  - {name: b, duration: 5, after: a, claims: arm}
+constraints: [{from: start, to: "b:end", max: %d}]
+`
+	for deadline, want := range map[int]bool{16: true, 14: false} {
+		p, verdict := split.Order(parseClaims(t, fmt.Sprintf(plan, deadline)))
+		var text bytes.Buffer
+		if err := planfile.WriteYAML(&text, p); err != nil {
+			t.Fatal(err)
+		}
+		if p = parseClaims(t, text.String()); verdict != check.Controllable || p.Constraints[p.Activities[0].Duration].Terms.Awaited != want {
+			t.Errorf("with %d s: %s, and awaited should be %t in\n%s", deadline, verdict, want, &text)
+		}
 	}
 }

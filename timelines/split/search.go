@@ -29,7 +29,8 @@ type search struct {
 	gates   []gate // by handover; zero for one that cannot be a gate
 	// open lists the orders that are free to be strong or not, the most valued first.
 	open []int
-	work int
+	// work is what is left for this stage, and spent what all have used.
+	work, spent int
 }
 
 func newSearch(t *team, weakest *negotiation) *search {
@@ -69,6 +70,11 @@ func (s *search) size() int { return len(s.plan.Events) + len(s.plan.Constraints
 
 func (s *search) refill() { s.work = max(searchWork, searchChecks*s.size()) }
 
+func (s *search) spend(checks int) {
+	s.work -= checks * s.size()
+	s.spent += checks * s.size()
+}
+
 // strengthen returns the split with the most that can be strong.
 func (s *search) strengthen() *negotiation {
 	var joints []int
@@ -101,7 +107,7 @@ func (s *search) adopt(more []int) bool {
 	if s.conflict(strong) != nil {
 		return false
 	}
-	s.work -= negotiationCost * s.size()
+	s.spend(negotiationCost)
 	n, _ := s.negotiate(strong)
 	if n != nil {
 		s.best = n
@@ -133,7 +139,7 @@ type clash struct {
 
 // conflict returns why one all-hearing agent could not wait for the strong orders, or nil.
 func (s *search) conflict(strong choice) *clash {
-	s.work -= s.size()
+	s.spend(1)
 	for i, g := range s.gates {
 		change := check.Change{Bound: check.Bound{Constraint: timelines.ConstraintID(len(s.plan.Constraints) + i), Field: check.Min}, Value: -timelines.Inf}
 		if strong[i] {

@@ -65,13 +65,20 @@ func Split(p *timelines.Plan) ([]Share, error) {
 	if len(p.Capacities) > 0 {
 		return splitClaims(p, Split)
 	}
+	shares, _, err := strongest(p)
+	return shares, err
+}
+
+// strongest is Split for a plan without claims. It also returns the work of choosing the bases.
+func strongest(p *timelines.Plan) (shares []Share, work int, err error) {
 	t, weakest, err := begin(p)
 	if err != nil {
-		return nil, err
+		return nil, 0, err
 	}
-	n := newSearch(t, weakest).strengthen()
+	s := newSearch(t, weakest)
+	n := s.strengthen()
 	n.bind()
-	return n.shares(), nil
+	return n.shares(), s.spent, nil
 }
 
 // ByClock is Split for agents that take overdue work to be over. Only the

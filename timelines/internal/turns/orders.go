@@ -36,10 +36,7 @@ func (p *problem) orders(s schedule) (orders []pair, crowd []contention.User) {
 			return nil, crowd
 		}
 	}
-	if len(p.Resources) > 1 {
-		a.orders = slices.DeleteFunc(a.orders, a.implied)
-	}
-	return a.orders, nil
+	return slices.DeleteFunc(a.orders, a.implied), nil
 }
 
 // implied reports whether an order follows from two others.

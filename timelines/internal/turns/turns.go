@@ -8,6 +8,8 @@
 package turns
 
 import (
+	"cmp"
+
 	"github.com/cuff/cuff/timelines"
 	"github.com/cuff/cuff/timelines/check"
 	"github.com/cuff/cuff/timelines/internal/contention"
@@ -26,26 +28,24 @@ const (
 )
 
 // Team is what the search needs to know of a plan that must be split.
-type Team struct {
+type Team interface {
 	// Lag is how long an order from one event to another takes to pass between their agents.
-	Lag func(from, to timelines.EventID) timelines.Time
-	// Split reports whether a controllable plan without claims splits, and at what cost.
-	Split func(*timelines.Plan) (Cost, bool)
+	Lag(from, to timelines.EventID) timelines.Time
+	// Split reports whether a controllable plan without claims splits, and at
+	// what cost. work counts the events and constraints that it had to check again.
+	Split(*timelines.Plan) (cost Cost, work int, ok bool)
 }
 
 // Cost is what orders are chosen by, the first field first.
 type Cost struct {
-	// ByClock says that one of the added orders would be kept by the clock, unheard.
-	ByClock bool
+	// ByClock counts the handovers that the orders leave too little time to confirm.
+	ByClock int
 	// Finish is the worst case.
 	Finish timelines.Time
 }
 
 func (c Cost) less(d Cost) bool {
-	if c.ByClock != d.ByClock {
-		return d.ByClock
-	}
-	return c.Finish < d.Finish
+	return cmp.Or(cmp.Compare(c.ByClock, d.ByClock), cmp.Compare(c.Finish, d.Finish)) < 0
 }
 
 // Bare returns a plan without its claims.
@@ -65,7 +65,7 @@ func Bare(p *timelines.Plan) *timelines.Plan {
 // Order returns a valid plan with orders added after its own constraints, under
 // which it is controllable, splits, and overuses no resource. A plan that needs
 // none is returned as it is, unchecked. team is nil for one agent. The error is a *Refusal.
-func Order(p *timelines.Plan, team *Team) (*timelines.Plan, error) {
+func Order(p *timelines.Plan, team Team) (*timelines.Plan, error) {
 	if contention.Settled(p) {
 		return p, nil
 	}
@@ -86,7 +86,7 @@ func Order(p *timelines.Plan, team *Team) (*timelines.Plan, error) {
 // search keeps the best orders that have passed.
 type search struct {
 	*problem
-	team *Team
+	team Team
 	best *timelines.Plan
 	cost Cost
 	// stopped says that the last search for a first solution ran out of work.
@@ -183,8 +183,8 @@ func (s *search) hasten(m *model) timelines.Time {
 // compare tries other orders that might cost less than the best. It serves
 // where the true cost is more than the model shows.
 func (s *search) compare(m *model) {
-	for range mostRivals {
-		if !s.cost.ByClock {
+	for tries := 0; tries < mostRivals && m.Work < improveWork; tries++ {
+		if s.cost.ByClock == 0 {
 			m.finishBefore(s.cost.Finish)
 		}
 		orders, _, result := s.propose(m, improveWork)
@@ -209,8 +209,9 @@ func (s *search) try(orders []pair, work *int64) (blamed []pair, passed bool) {
 	if s.team == nil {
 		cost.Finish = worstFinish(bare)
 	} else if passed {
-		*work += splitWork * size
-		cost, passed = s.team.Split(bare)
+		var more int
+		cost, more, passed = s.team.Split(bare)
+		*work += splitWork*size + checkWork*int64(more)
 	}
 	if passed && (s.best == nil || cost.less(s.cost)) {
 		s.best, s.cost = plan, cost

@@ -124,6 +124,10 @@ func newRecord(s section, n source.Node) record {
 		case f == duration && !e.Value.IsMapping():
 			bounds, _ := e.Value.Bounds()
 			row[least], row[most] = bounds.Min.String(), bounds.Max.String()
+		case f == contingent:
+			if uncertain, _ := e.Value.Bool(); uncertain {
+				row[f] = cellText(f, e.Value)
+			}
 		case f == name && s == events:
 			row[event] = cellText(event, e.Value)
 		default:

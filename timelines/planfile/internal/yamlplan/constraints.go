@@ -30,6 +30,7 @@ func readTiming(f source.Fields, pos timelines.Pos, sound bool) pending {
 	if c = readOutcome(c, f, sound); ok {
 		c.Bounds, c.Pos = bounds, duration.Pos()
 	}
+	c.Terms.Awaited, _ = f.Get("awaited").Bool()
 	p := pending{duration: c, after: f.Get("after").OneOrMore()}
 	if sound && !f.Get("contingent").Present() && !f.Get("end").Present() && !f.Get("contract").Present() {
 		p.unsaid = duration

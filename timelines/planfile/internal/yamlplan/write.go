@@ -145,7 +145,9 @@ func (w *writer) activities() {
 		m.addIf(a.Title != "", "title", quote(a.Title))
 		m.addIf(len(w.Agents) > 0, "agent", w.agent(a.Agent))
 		m.add("duration", bounds(c.Bounds))
+		m.addIf(!c.Contingent && c.Width() > 0 && w.Agent(a.Agent).Kind == timelines.Human, "contingent", "false") // or reading it would warn
 		m.addOutcome(c)
+		m.addIf(c.Terms.Awaited, "awaited", "true")
 		m.addIf(len(w.after[i]) > 0, "after", list(w.after[i], quote))
 		m.addIf(a.Interlock, "interlock", "true")
 		m.addIf(len(a.Claims) > 0, "claims", list(a.Claims, w.claim))
