@@ -31,7 +31,7 @@ type commands struct {
 	lastLate atomic.Int64
 	// cancelled has a failure for each activity that an earlier process called off.
 	cancelled []driver.Report
-	// lapsed has the timed work that a restart found past its end.
+	// lapsed has the work that a restart found past its end.
 	lapsed queue.Queue[*work]
 	// doubts are about the commands that an earlier process may not have sent.
 	doubts []doubt

@@ -96,17 +96,27 @@ func (r *Runner[M]) findLapsed() {
 		case !r.canStop() || !r.hasLapsed(w):
 		case c.Contingent:
 			r.cancelLapsed(w)
+			r.cancelled = append(r.cancelled, driver.Report{Event: w.end, Failure: "it was called off, since it should have ended while this agent was down"})
+			r.lapsed.Push(now.Add(lateReports*r.config.Patience), int64(c.entry.Number), w)
 		default:
 			r.lapsed.Push(now.Add(r.config.Patience), int64(c.entry.Number), w)
 		}
 	}
 }
 
-// watchLapsed calls off lapsed work that the core has not stopped because it is holding.
+// lateReports is how many times its patience a runner waits for the report of work that may have ended while it was down.
+const lateReports = 20
+
+// watchLapsed calls off lapsed work that the core has not stopped because it is
+// holding, and tells the core that what was called off and never reported has failed.
 func (r *Runner[M]) watchLapsed() {
 	for r.lapsed.Due() <= r.config.Clock.Now() {
 		w := r.lapsed.Pop().Value
-		if r.Status(status.Brief).Phase == status.Holding {
+		i := slices.IndexFunc(r.cancelled, func(report driver.Report) bool { return report.Event == w.end })
+		switch {
+		case w.begin.Contingent && i >= 0 && r.config.Core.Ending() == "":
+			_ = r.step(r.config.Clock.Now(), Report(r.cancelled[i])) // only requests are refused
+		case !w.begin.Contingent && r.Status(status.Brief).Phase == status.Holding:
 			r.cancelLapsed(w)
 		}
 	}

@@ -109,6 +109,10 @@ func (r *Runner[M]) Step(at timelines.Time, in Input) error {
 			return nil
 		}
 	}
+	return r.step(at, in)
+}
+
+func (r *Runner[M]) step(at timelines.Time, in Input) error {
 	if r.interrupted {
 		return errOver
 	}
