@@ -192,8 +192,8 @@ func TestALatePersonAcceptsARepair(t *testing.T) {
 		u.Do(assistant.Intent{Kind: assistant.Report, Event: u.Running[0].Event})
 		u.work()
 	})
-	// The arm waited with its stowing until the astronaut had the core, so only the deadline broke.
-	if len(record.Unfinished) > 0 || len(record.Violations) != 1 || record.Violations[0].From != "start" {
+	// The arm waited with its stowing until the astronaut had the core, so only the deadlines broke.
+	if len(record.Unfinished) > 0 || len(record.Violations) != 2 || record.Violations[0].From != "start" || record.Violations[1].From != "start" {
 		t.Errorf("%+v", record)
 	}
 }

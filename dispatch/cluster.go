@@ -85,6 +85,7 @@ func (d *Dispatcher) reviewCluster(c *cluster, halted bool) {
 		}
 		return
 	}
+	d.lapseMembers(c)
 	d.makeOffer(c, halted)
 	blocked := c.any(NewsHeld) || slices.ContainsFunc(c.Agents, d.Gone) ||
 		c.regrouping && slices.ContainsFunc(c.offers, func(n News) bool { return !ready(n) })
@@ -111,9 +112,14 @@ func (d *Dispatcher) makeOffer(c *cluster, halted bool) {
 	own, notice := c.offer(d.prog.plan.Self), d.clusterNotice(c)
 	stuck, free := d.entrance(c)
 	offer := func(s Standing) {
-		if own.Standing != s {
-			*own = d.send(timelines.NoEvent, News{Standing: s, Cluster: c.Number, Shift: max(0, free.Add(notice-c.Opens))})
+		if own.Standing == s {
+			return
 		}
+		news := News{Standing: s, Cluster: c.Number}
+		if ready(news) {
+			news.Shift = max(0, free+notice-c.Opens)
+		}
+		*own = d.send(timelines.NoEvent, news)
 	}
 	if stuck || halted {
 		offer(NewsHeld)
@@ -127,7 +133,7 @@ func (d *Dispatcher) makeOffer(c *cluster, halted bool) {
 	switch {
 	case c.regrouping && !free.Finite():
 		offer(NewsLate)
-	case c.regrouping && !ready(*own):
+	case c.regrouping && (!ready(*own) || !c.any(NewsLate, NewsReady)): // somebody must say that it needs new times
 		offer(NewsReady)
 	case checked:
 		offer(NewsOnTime)
@@ -208,7 +214,7 @@ func (d *Dispatcher) findBehind() {
 	}
 }
 
-// block keeps a cluster from beginning, and stops counting on the windows of its peers' events.
+// block keeps a cluster from beginning.
 func (d *Dispatcher) block(c *cluster) {
 	c.blocked, c.since = true, d.now
 	d.withdraw(func(e timelines.EventID) bool {
@@ -218,6 +224,15 @@ func (d *Dispatcher) block(c *cluster) {
 		}
 		return member
 	})
+	d.lapseMembers(c)
+}
+
+// lapseMembers stops counting on the windows of the peers' events in a blocked cluster. It
+// waits while a repair does, or the next check would pass only for want of those windows.
+func (d *Dispatcher) lapseMembers(c *cluster) {
+	if !c.blocked || d.checks.trouble != nil {
+		return
+	}
 	for _, e := range c.Events {
 		if d.prog.plan.Foreign(e) && !d.reported(e) && !d.peers.events[e].overridden {
 			d.lapse(e)
@@ -238,7 +253,7 @@ func (d *Dispatcher) regroup(c *cluster) {
 	for _, e := range own {
 		for _, id := range d.prog.team.touching()[e] {
 			if k := &d.prog.plan.Constraints[id]; k.Terms.Promise && k.To == e {
-				d.checks.changes = append(d.checks.changes, unbind(id)...)
+				d.checks.changes = append(d.checks.changes, unbind(id))
 				d.peers.events[e].late = true
 			}
 		}
@@ -263,7 +278,7 @@ func (d *Dispatcher) unblock(c *cluster) {
 		d.shift(c)
 	}
 	for _, e := range c.Events {
-		if s := &d.peers.events[e]; s.Standing == "" || s.Standing == NewsOnTime {
+		if s := &d.peers.events[e]; !c.dissolved && (s.Standing == "" || s.Standing == NewsOnTime) {
 			d.reinstate(e)
 		}
 	}
@@ -332,9 +347,14 @@ func (d *Dispatcher) dissolve(c *cluster, aloud bool) {
 	if c.blocked {
 		d.unblock(c)
 	}
+	for _, e := range c.Events { // an agent that was held up may have heard of that too late
+		if s := &d.peers.events[e]; d.prog.plan.Foreign(e) && !d.reported(e) && !s.overridden && d.lapse(e) && s.Standing == "" {
+			s.Standing = NewsLate
+		}
+	}
 }
 
-// appendClusterHolds adds a hold for each cluster that only a peer keeps back.
+// appendClusterHolds adds the holds of each cluster that only peers keep back.
 func (d *Dispatcher) appendClusterHolds(holds []Hold) []Hold {
 	for i := range d.peers.clusters {
 		c := &d.peers.clusters[i]
@@ -343,8 +363,16 @@ func (d *Dispatcher) appendClusterHolds(holds []Hold) []Hold {
 		}
 		own := d.ownEvents(c)
 		first := slices.IndexFunc(own, func(e timelines.EventID) bool { return !d.prog.Contingent(e) && d.idle(e) })
-		if _, free := d.entrance(c); first < 0 || !free.Finite() {
+		busy := slices.ContainsFunc(c.entries, func(in entry) bool { return !d.prog.plan.Foreign(in.Event) && d.underWay(in.Event) })
+		if first < 0 || busy {
 			continue
+		}
+		for _, in := range c.entries {
+			s := &d.peers.events[in.Event]
+			hold := Hold{own[first], in.Event, d.prog.plan.Events[in.Event].Agent, s.Standing, s.since}
+			if s.lapsed && !slices.Contains(holds, hold) {
+				holds = append(holds, hold)
+			}
 		}
 		for j, agent := range c.Agents {
 			standing := c.offers[j].Standing
@@ -353,7 +381,13 @@ func (d *Dispatcher) appendClusterHolds(holds []Hold) []Hold {
 			} else if agent == d.prog.plan.Self || ready(c.offers[j]) || !c.regrouping && standing != NewsHeld {
 				continue
 			}
-			holds = append(holds, Hold{own[first], timelines.NoEvent, agent, standing, c.since})
+			hold := Hold{own[first], timelines.NoEvent, agent, standing, c.since}
+			for _, g := range d.prog.team.gates[hold.Waiting] {
+				if d.prog.plan.Events[g.from].Agent == agent && d.clusterBlocks(g.from) && !d.reported(g.from) {
+					hold.For = g.from
+				}
+			}
+			holds = append(holds, hold)
 		}
 	}
 	return holds

@@ -67,8 +67,13 @@ func (d *Dispatcher) beginsOwn(e timelines.EventID) bool {
 // idle reports whether an own event is still to come, and waits for no work of this agent's.
 func (d *Dispatcher) idle(e timelines.EventID) bool {
 	return d.records[e].how == "" && !slices.ContainsFunc(d.prog.team.leads()[e], func(l timelines.Lead) bool {
-		return (d.records[l.Event].how == "" || d.records[l.Event].unresolved()) && !d.prog.plan.Foreign(l.Event)
+		return !d.prog.plan.Foreign(l.Event) && d.underWay(l.Event)
 	})
+}
+
+// underWay reports whether an own event is still to come, as far as the agent knows.
+func (d *Dispatcher) underWay(e timelines.EventID) bool {
+	return d.records[e].how == "" || d.records[e].unresolved()
 }
 
 // blocked returns an idle event that waits for a lapsed one, or NoEvent.
@@ -110,8 +115,6 @@ func (d *Dispatcher) barred(id check.NodeID, e timelines.EventID) bool {
 			until = max(until, d.overdueAt(g.from))
 		case g.basis == timelines.Confirmed:
 			return d.lapse(g.from)
-		case s.outlived && d.pastNotice(g.from):
-			return d.holdUnanswered(g.from)
 		case g.basis == timelines.OnSilence:
 			// A slow radio is no dead one. But no requirement is broken on that ground alone.
 			if heard := d.peers.agents[d.prog.plan.Events[g.from].Agent].heard; heard > 0 {
@@ -151,13 +154,11 @@ func (d *Dispatcher) setAwaited(e timelines.EventID, awaited bool) {
 }
 
 // holdUnanswered is lapse for an event of which word is overdue.
-func (d *Dispatcher) holdUnanswered(e timelines.EventID) bool {
-	s, held := &d.peers.events[e], d.lapse(e)
-	if held && !s.noted {
+func (d *Dispatcher) holdUnanswered(e timelines.EventID) {
+	if s := &d.peers.events[e]; d.lapse(e) && !s.noted {
 		s.noted = true
 		d.notify(Unanswered, e)
 	}
-	return held
 }
 
 // missWord acts on a peer's report that is overdue.
@@ -166,7 +167,7 @@ func (d *Dispatcher) missWord(e timelines.EventID) {
 	confirms := func(g gate) bool { return g.basis == timelines.Confirmed && d.heeds(g) }
 	switch {
 	case s.overridden || d.clusterBlocks(e) || s.Standing != "" && s.Standing != NewsOnTime && !d.opts.Assume: // its owner has said why
-	case s.lapsed || s.outlived && d.needed(e) || slices.ContainsFunc(d.prog.team.gates[e], confirms):
+	case s.lapsed || slices.ContainsFunc(d.prog.team.gates[e], confirms):
 		d.holdUnanswered(e)
 	default:
 		d.notify(Silent, e)

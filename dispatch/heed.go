@@ -17,7 +17,7 @@ func (d *Dispatcher) heed(e timelines.EventID, n News) {
 	case e == timelines.NoEvent:
 		d.heedCluster(n)
 	case e <= timelines.Start || int(e) >= len(d.records) || d.prog.plan.Events[e].Agent != n.From:
-	case n.Cluster == 0 || d.prog.team.clusters[e] == 0: // a cluster's own agents go by the news of the whole
+	case n.Cluster == 0 || d.prog.team.clusters[e] == 0 || d.clusterOf(e).dissolved: // a cluster's own agents go by the news of the whole
 		d.heedEvent(e, n)
 	}
 }
@@ -97,14 +97,16 @@ func (d *Dispatcher) heedHeartbeat(n News) {
 	d.peers.agents[n.From].heard = d.now
 	for _, e := range d.peers.expired {
 		expected, _ := d.expected(e)
-		if d.prog.plan.Events[e].Agent != n.From || !d.doubts(e) || n.Said <= expected.Max.Add(d.lag(e)).Add(d.opts.Tolerance) {
+		due := expected.Max.Add(d.lag(e)).Add(d.opts.Tolerance)
+		if n.Standing == NewsAhead { // the fact may be just behind, until heartbeats have had time to repeat it
+			due = due.Add(d.prog.timeout(e))
+		}
+		if d.prog.plan.Events[e].Agent != n.From || !d.doubts(e) || n.Said <= due {
 			continue
 		}
 		s := &d.peers.events[e]
-		if s.outlived = true; n.Standing == NewsAlive {
+		if n.Standing == NewsAlive {
 			d.knowLater(e, n.Said)
-		} else if !d.pastNotice(e) { // the fact may be just behind
-			continue
 		}
 		s.Standing = NewsAlive
 		d.holdUnanswered(e)
@@ -119,15 +121,6 @@ func (d *Dispatcher) lag(e timelines.EventID) timelines.Time {
 	}
 	radio := d.prog.team.radio()[d.prog.plan.Events[e].Agent][d.prog.plan.Self]
 	return max(0, cause.Delay.Max.Add(-radio.Max))
-}
-
-// pastNotice reports whether word of a peer's event would have come by now, had it kept to its window and the radio worked.
-func (d *Dispatcher) pastNotice(e timelines.EventID) bool {
-	expected, _ := d.expected(e)
-	if delay := d.prog.cause(e).Delay; !delay.Max.Finite() {
-		return d.now >= expected.Max.Add(d.lag(e)).Add(delay.Min).Add(d.prog.timeout(e))
-	}
-	return d.now >= d.overdueAt(e)
 }
 
 // knowLater takes the owner's word that its event had not happened by a time.

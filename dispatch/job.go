@@ -60,22 +60,20 @@ func (j *job) run() {
 // mostGivenUp is how many promises a check gives up one by one, before it gives up all.
 const mostGivenUp = 64
 
-// givesWay reports whether a bound is one that may be dropped on word to the peers.
+// givesWay reports whether a bound is one that may be dropped on word to the
+// peers. A promise's min is not: it may be all that keeps an event after a peer's.
 func (j *job) givesWay(b check.Bound) bool {
-	return j.prog.plan.Constraints[b.Constraint].Terms.Promise
+	return b.Field == check.Max && j.prog.plan.Constraints[b.Constraint].Terms.Promise
 }
 
 func (j *job) giveUp(id timelines.ConstraintID) {
-	j.checker.Apply(unbind(id)...)
+	j.checker.Apply(unbind(id))
 	j.givenUp = append(j.givenUp, id)
 }
 
-// unbind returns the changes that take a requirement out of the check.
-func unbind(id timelines.ConstraintID) []check.Change {
-	return []check.Change{
-		{Bound: check.Bound{Constraint: id, Field: check.Min}, Value: -timelines.Inf},
-		{Bound: check.Bound{Constraint: id, Field: check.Max}, Value: timelines.Inf},
-	}
+// unbind returns the change that takes a promise's max out of the check.
+func unbind(id timelines.ConstraintID) check.Change {
+	return check.Change{Bound: check.Bound{Constraint: id, Field: check.Max}, Value: timelines.Inf}
 }
 
 // giveUpPromises drops those that stand in the way. They are no part of the plan as written.
@@ -85,10 +83,7 @@ func (j *job) giveUpPromises() {
 		if conflict == nil {
 			return
 		}
-		i := slices.IndexFunc(conflict.Requirements, func(b check.Bound) bool { return j.givesWay(b) && b.Field == check.Max })
-		if i < 0 {
-			i = slices.IndexFunc(conflict.Requirements, j.givesWay)
-		}
+		i := slices.IndexFunc(conflict.Requirements, j.givesWay)
 		if i < 0 {
 			return
 		}
@@ -131,7 +126,7 @@ const (
 	deadline
 	limit
 	order
-	handover // a wait for a peer's word
+	handover // a wait for a peer's word, or for the time promised to it
 )
 
 func (j *job) cost(b check.Bound) cost {
@@ -143,7 +138,7 @@ func (j *job) cost(b check.Bound) cost {
 	switch {
 	case j.givesWay(b):
 		return promise
-	case c.Role == timelines.Gate:
+	case c.Role == timelines.Gate || c.Terms.Promise:
 		return handover
 	case orders && j.checker.Past(later) && (j.checker.Past(earlier) || j.prog.Contingent(earlier)):
 		return alreadyBroken

@@ -98,8 +98,8 @@ type standing struct {
 	lapsed    bool
 	// stray says that it, or its report, has left the plan's bounds.
 	stray bool
-	// outlived says that its owner has been heard since its window ended.
-	outlived, overridden, noted, exposed bool
+	// noted and exposed say that a person has been told of its hold, and of a constraint that it broke.
+	overridden, noted, exposed bool
 
 	// Of an own event:
 	late bool // a promise about it was given up

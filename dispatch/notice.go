@@ -91,7 +91,7 @@ var notices = [...]struct {
 	Unprompted:  {false, "ignored a confirmation of $, which is not due"},
 	NotFailed:   {false, "nothing to retry or skip: # has not failed"},
 	PeerOverdue: {true, "@ is late: $ is overdue; holding what waits for it"},
-	PeerFailed:  {true, "@ has had a failure before $; holding what waits for it"},
+	PeerFailed:  {true, "@ reports a failure, so $ has not come; holding what waits for it"},
 	PeerGone:    {true, "@ has stopped with work left; what waits for that is on hold"},
 	PeerBack:    {false, "@ is back"},
 	Unanswered:  {true, "no word from @ of $, which is overdue; holding what waits for it"},

@@ -38,13 +38,18 @@ func (n *Node) Outgoing(now timelines.Time) []Message {
 		if !p.Out.Min.Finite() {
 			continue
 		}
+		items := n.itemsFor(p, beat)
 		if beat || p.ask {
 			if acks == nil {
 				acks = n.acknowledge(now)
 			}
-			out = append(out, Message{From: n.self, To: p.Agent, Acks: acks, Ask: p.ask})
+			heartbeat := Message{From: n.self, To: p.Agent, Acks: acks, Ask: p.ask}
+			if len(items) <= MaxItems { // so a heartbeat does not come through without the facts that it speaks of
+				heartbeat.Items, items = items, nil
+			}
+			out = append(out, heartbeat)
 		}
-		for batch := range slices.Chunk(n.itemsFor(p, beat), MaxItems) {
+		for batch := range slices.Chunk(items, MaxItems) {
 			out = append(out, Message{From: n.self, To: p.Agent, Items: batch})
 		}
 		p.catchUp, p.ask = false, false

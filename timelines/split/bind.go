@@ -10,6 +10,8 @@ import (
 type tie struct {
 	from, to timelines.EventID
 	because  timelines.ConstraintID
+	// basis is empty for an order that a leader's word confirms.
+	basis timelines.Basis
 }
 
 // bind adds to settled shares what keeps the team together after an overrun.
@@ -20,7 +22,7 @@ func (n *negotiation) bind() {
 		if d := n.desks[n.owner(t.to)]; d.expects[t.from] != nil {
 			d.add(n.plan, timelines.Constraint{
 				From: t.from, To: t.to, Bounds: timelines.Bounds{Min: -timelines.Inf, Max: timelines.Inf},
-				Role: timelines.Gate, Pos: n.plan.Constraints[t.because].Pos, Terms: timelines.Terms{Basis: timelines.ByClock},
+				Role: timelines.Gate, Pos: n.plan.Constraints[t.because].Pos, Terms: timelines.Terms{Basis: t.basis},
 			}, source{constraint: t.because})
 		}
 	}
@@ -42,19 +44,23 @@ func (n *negotiation) byClock() (ties []tie) {
 	for _, g := range n.gates {
 		gated[pair{g.From, g.To}] = true
 	}
-	add := func(from, to timelines.EventID, because timelines.ConstraintID) {
+	add := func(from, to timelines.EventID, because timelines.ConstraintID, basis timelines.Basis) {
 		if !gated[pair{from, to}] {
-			gated[pair{from, to}], ties = true, append(ties, tie{from, to, because})
+			gated[pair{from, to}], ties = true, append(ties, tie{from, to, because, basis})
 		}
 	}
 	for i, h := range n.handovers {
-		if h.root != timelines.NoEvent && !(n.strong[i] && h.Basis == timelines.Confirmed) {
-			add(h.From, h.root, h.Constraint)
+		switch {
+		case h.root == timelines.NoEvent:
+		case n.strong[i] && h.Basis == timelines.Confirmed:
+			add(h.From, h.root, h.Constraint, "")
+		default:
+			add(h.From, h.root, h.Constraint, timelines.ByClock)
 		}
 	}
 	for i, c := range n.plan.Constraints { // those of the handshakes
 		if c.Role == timelines.Contract && n.led[c.To] && n.crosses(&c) {
-			add(c.From, c.To, timelines.ConstraintID(i))
+			add(c.From, c.To, timelines.ConstraintID(i), timelines.ByClock)
 		}
 	}
 	return ties

@@ -68,11 +68,17 @@ func (t *team) guessWith(central *timelines.Plan) *Failure {
 	t.gates = slices.Clone(t.handshakes)
 	var warnings [][]gate
 	var into [][]timelines.ConstraintID
+	unawaited := t.unawaited()
 	for i, h := range t.handovers {
 		switch {
 		case !t.strong[i] || t.viaLeader(h):
 		case h.members == nil:
-			t.gates = append(t.gates, t.gateOf(h))
+			g := t.gateOf(h)
+			if g.awaited && unawaited[word{h.From, t.owner(h.To)}] && !h.gap.Max.Finite() {
+				g.Min = t.notice(h.From, t.owner(h.To))
+				g.most, g.awaited = g.Min, false
+			}
+			t.gates = append(t.gates, g)
 		case !t.led[h.members[0]] && !t.ordersMembers(h.members):
 			if into == nil {
 				into = t.ordersInto(t.partners())
@@ -99,6 +105,23 @@ func (t *team) guessWith(central *timelines.Plan) *Failure {
 		t.openAfter(some)
 	}
 	return nil
+}
+
+// word is the report of an event to one agent.
+type word struct {
+	event timelines.EventID
+	to    timelines.AgentID
+}
+
+// unawaited marks each word that some order by the clock must be free to go without.
+func (t *team) unawaited() map[word]bool {
+	marks := map[word]bool{}
+	for i, h := range t.handovers {
+		if h.members == nil && !t.strong[i] {
+			marks[word{h.From, t.owner(h.To)}] = true
+		}
+	}
+	return marks
 }
 
 // viaLeader reports whether an order's keeper leaves the waiting to the leader of its joint start.

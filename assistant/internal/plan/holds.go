@@ -63,7 +63,7 @@ func (c *Core) why(h dispatch.Hold) (text string, grave bool) {
 		return peer + ": " + work + " is overdue", true
 	case dispatch.NewsHeld:
 		return peer + ": " + work + " is held up", false
-	case dispatch.NewsLate:
+	case dispatch.NewsLate, dispatch.NewsOnTime:
 		return peer + ": " + work + " is running late", false
 	}
 	return "no word from " + peer + " of " + work, true
