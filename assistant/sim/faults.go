@@ -13,7 +13,7 @@ const (
 	// grace is how long the healed radio has to deliver what is missing, on top of its links' delays.
 	grace = 5 * timelines.Minute
 	// mostInputs, for each event of the plan, stops a run that goes round in circles.
-	mostInputs = 1000
+	mostInputs = 200
 )
 
 // faults is one run in which the agents are real runners, facts go by relay, and
@@ -31,6 +31,8 @@ type faults struct {
 	brief, healed bool
 	// tamper lets a test spoil a restart, to show that the checks can fail.
 	tamper func(f *faults, agent int32)
+	// day, if set, plays the machines and the people in Nature's place.
+	day *badDay
 
 	announced []timelines.Time // by event, when it first was
 	reported  []place          // the reports that Nature has made
@@ -57,33 +59,39 @@ func (f *faults) Now() timelines.Time { return f.now }
 
 // playFaults flies a seed with faults, heals them, and goes on until all is delivered.
 func (w *World) playFaults(seed uint64, tamper func(*faults, int32)) *faults {
-	w.Play(seed) // to learn over what time to spread the faults
-	span := max(w.judge().finish, timelines.Second)
-	w.now, w.settled, w.notices = 0, w.settled[:0], w.notices[:0]
-	w.nature.reset(seed)
-	f := &faults{
-		World: w, random: rand.New(rand.NewPCG(seed, 0)), tamper: tamper,
-		processes: make([]process, len(w.agents)), announced: slices.Repeat([]timelines.Time{timelines.Inf}, len(w.homes)),
-	}
-	f.brief = f.random.IntN(4) > 0
-	limit := grace.Add(f.connect(seed, span))
-	for i := range w.agents {
-		f.processes[i] = newProcess(f, int32(i))
-		f.processes[i].boot()
-		f.planKills(int32(i), span)
-	}
+	f, span, limit := w.planFaults(seed, tamper)
 	f.occur(timelines.Start, 0)
 	f.at(span+span/2, f.heal)
 	f.run(limit)
 	return f
 }
 
+// planFaults boots the agents and draws their faults, over a span. The limit is how long a healed radio may need.
+func (w *World) planFaults(seed uint64, tamper func(*faults, int32)) (f *faults, span, limit timelines.Time) {
+	w.Play(seed) // to learn over what time to spread the faults
+	span = max(w.judge().finish, timelines.Second)
+	w.now, w.settled, w.notices = 0, w.settled[:0], w.notices[:0]
+	w.nature.reset(seed)
+	f = &faults{
+		World: w, random: rand.New(rand.NewPCG(seed, 0)), tamper: tamper,
+		processes: make([]process, len(w.agents)), announced: slices.Repeat([]timelines.Time{timelines.Inf}, len(w.homes)),
+	}
+	f.brief = f.random.IntN(4) > 0
+	limit = grace.Add(f.connect(seed, span))
+	for i := range w.agents {
+		f.processes[i] = newProcess(f, int32(i))
+		f.processes[i].boot()
+		f.planKills(int32(i), span)
+	}
+	return f, span, limit
+}
+
 // run plays until nothing more can happen. At one instant facts come before decisions.
 func (f *faults) run(limit timelines.Time) {
-	for busy := f.now; f.steps < mostInputs*len(f.homes); {
+	for busy := f.now; !f.circling(); {
 		first, wake := f.firstToWake()
 		scripted, radio, due := f.script.Due(), f.nextRadio(), f.inputs.Due()
-		if !min(scripted, due, wake).Finite() && (radio > busy.Add(limit) || f.missing() == timelines.NoEvent) {
+		if !min(scripted, due, wake).Finite() && (radio > busy.Add(limit) || f.delivered()) {
 			return
 		}
 		f.now = max(f.now, min(scripted, radio, due, wake))
@@ -101,6 +109,8 @@ func (f *faults) run(limit timelines.Time) {
 		busy = f.now
 	}
 }
+
+func (f *faults) circling() bool { return f.steps >= mostInputs*len(f.homes) }
 
 func (f *faults) firstToWake() (first *process, wake timelines.Time) {
 	wake = timelines.Inf
@@ -161,6 +171,14 @@ func (f *faults) heal() {
 	for _, w := range f.wires {
 		w.heal()
 	}
+}
+
+// delivered reports whether nothing that the radio has yet to carry could matter.
+func (f *faults) delivered() bool {
+	if f.day != nil {
+		return !slices.ContainsFunc(f.processes, func(p process) bool { return p.core.Ending() == "" })
+	}
+	return f.missing() == timelines.NoEvent
 }
 
 // missing returns an event that was reported or announced, and that a dispatcher which needs it lacks.

@@ -80,6 +80,9 @@ func (f *faults) restart(i int32) {
 		o := order{driver.Action(e.Word), e.Text}
 		if e.Kind == journal.Command && o.action != driver.Stop && p.received[o] == 0 {
 			p.received[o]++
+			if f.day != nil {
+				f.day.drive(p, o, false)
+			}
 		}
 	}
 	for _, in := range p.waiting {

@@ -111,7 +111,7 @@ func (p *process) flush() {
 		for _, job := range jobs {
 			_ = p.runner.Step(p.now, job()) // only requests are refused
 		}
-		again = len(posted)+len(jobs) > 0
+		again = len(posted)+len(jobs) > 0 && !p.circling()
 	}
 	p.wake = p.runner.Wake()
 	p.attend()
@@ -123,6 +123,9 @@ func (p *process) Commit(entries ...journal.Entry) error {
 		return nil
 	}
 	p.log = append(p.log, entries...)
+	if p.day != nil {
+		p.day.read(p, entries)
+	}
 	has := func(kind journal.Kind, word string) bool {
 		return slices.ContainsFunc(entries, func(e journal.Entry) bool { return e.Kind == kind && strings.HasPrefix(e.Word, word) })
 	}
@@ -164,6 +167,9 @@ func (p *process) receive(c driver.Command) {
 	o := order{c.Action, c.Event}
 	p.repeated = p.repeated || p.received[o] > 0 && !c.Cancel && !p.stopInDoubt(c)
 	p.received[o]++
+	if p.day != nil {
+		p.day.drive(p, o, c.Cancel)
+	}
 	c.Left()
 }
 
@@ -191,7 +197,7 @@ func (p *process) showRow(row journal.Entry) {
 	p.shown[row.Event] = true
 	e, how := p.part.Whole[row.Event], dispatch.How(row.Word)
 	p.settled = append(p.settled, mission.Settlement{Event: e, At: row.At, How: how})
-	if how == dispatch.Executed && e != timelines.Start {
+	if how == dispatch.Executed && e != timelines.Start && p.day == nil {
 		p.occur(e, max(p.nature.draw(e, forReaction, row.Known), p.now))
 	}
 }
@@ -218,7 +224,9 @@ func (p *process) attend() {
 		reaction := p.nature.draw(e, forWindow, timelines.Bounds{Max: whole.Agent(whole.Events[e].Agent).Reaction})
 		p.tell(max(prompt.Window.Min, p.now)+reaction, p.index, runner.Intent{Kind: status.Confirm, Event: prompt.Event})
 	}
-	if t := d.Trouble(); t != nil && t.ID != p.accepted {
+	if p.day != nil {
+		p.day.attend(p)
+	} else if t := d.Trouble(); t != nil && t.ID != p.accepted {
 		p.accepted = t.ID
 		p.tell(p.now, p.index, runner.Choose{Choice: string(dispatch.Accept)})
 	}

@@ -176,6 +176,9 @@ func (f *faults) hear(i int32, fact relay.Fact) {
 		late := f.now > f.announced[e].Add(f.path(e, to).Max)
 		f.outside = f.outside || late && !p.core.Dispatcher().Status(to.event).Reported
 	}
+	if f.day != nil {
+		f.day.overhear(p, fact)
+	}
 	p.deliver(plan.Message{Fact: fact})
 }
 

@@ -20,6 +20,7 @@ func newBench() *cobra.Command {
 		RunE:    helpOrRefuse,
 	}
 	cmd.AddCommand(
+		newBenchHandovers(),
 		newBenchApproximations(),
 		newBenchCPU(),
 		newBenchFaults(),
