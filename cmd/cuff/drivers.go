@@ -48,6 +48,13 @@ var driverOptions = map[string][]string{
 	"rosbridge":      {"ros-commands", "ros-done", "ros-failed", "ros-settle", "ros-action", "ros-action-type", "ros-goal"},
 }
 
+// driverFlagNames lists the flags of every driver.
+func driverFlagNames() []string {
+	var cmd cobra.Command
+	new(driverFlags).register(&cmd)
+	return givenFlags(&cmd, true)
+}
+
 func (f *driverFlags) register(cmd *cobra.Command) {
 	f.cmd, f.ends, f.timeout, f.settle = cmd, endsAuto, 5*timelines.Second, 250*timelines.Millisecond
 	var printing sync.Mutex

@@ -61,9 +61,7 @@ func readRequests(cmd *cobra.Command, path string, text []byte, f *flexFlags, ta
 
 func (f *runFlags) runRequests(cmd *cobra.Command, path string, text []byte) error {
 	takes := []string{"headless", "journal", "start-at", "speed", "seed", "port", "token-file", "tolerance", "verbose"}
-	for name, options := range driverOptions {
-		takes = append(append(takes, name), options...)
-	}
+	takes = append(takes, driverFlagNames()...)
 	requests, err := readRequests(cmd, path, text, &f.flex, takes...)
 	if err != nil {
 		return err

@@ -27,9 +27,7 @@ func (f *runFlags) runTeam(cmd *cobra.Command, path string, text []byte) error {
 		"agent", "headless", "journal", "start-at", "speed", "seed", "listen", "peer", "listen-clients", "server", "keys", "mission",
 		"route-timeout", "clock-allowance", "linger", "wait-for-go", "port", "token-file",
 	}
-	for name, options := range driverOptions {
-		takes = append(append(takes, name), options...)
-	}
+	takes = append(takes, driverFlagNames()...)
 	n, err := readNetwork(cmd, path, text, takes...)
 	if err != nil {
 		return err
