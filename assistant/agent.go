@@ -2,6 +2,7 @@ package assistant
 
 import (
 	"context"
+	"errors"
 
 	"github.com/cuff/cuff/assistant/clock"
 	"github.com/cuff/cuff/assistant/driver"
@@ -97,7 +98,7 @@ func newAgent(c Config, unmarked bool) *Agent {
 		Screen: c.Screen, ToggleRadio: c.ToggleRadio, OnNote: c.OnNote, Linger: c.Linger,
 	}
 	if c.Radio != nil {
-		loop.Transport = transport{a}
+		loop.Transport, loop.Vouch = transport{a}, a.vouch
 		c.Radio.HearAll(a.core.Listening)
 	}
 	if c.OnRow != nil {
@@ -121,6 +122,13 @@ func (a *Agent) Fly(ctx context.Context) (mission.Record, error) {
 		err = a.loop.Run(ctx)
 	}
 	record := a.core.Record(a.loop.Runner)
+	if errors.Is(err, errForgotten) {
+		a.loop.Abandon()
+		return record, err
+	}
+	if a.config.Radio != nil && err == nil {
+		a.tellGone()
+	}
 	a.conclude(record)
 	return record, err
 }
@@ -165,6 +173,9 @@ func (a *Agent) State(ctx context.Context) (State, error) { return a.front.State
 // Remark adds a line to the agent's log. It waits for that, briefly, so that a
 // talkative caller cannot pile up work for the deciding goroutine.
 func (a *Agent) Remark(text string) { a.loop.Remark(text) }
+
+// Alarm raises an alarm in the agent's log. It does not block.
+func (a *Agent) Alarm(text string) { a.loop.Post(func() { a.loop.Note(true, text) }) }
 
 // Log adds a line to the agent's log, and says if it could not.
 func (a *Agent) Log(ctx context.Context, text string) error { return a.loop.Say(ctx, text) }

@@ -25,7 +25,7 @@ func (t transport) Listen(ctx context.Context) {
 		case <-ctx.Done():
 			return
 		case <-t.config.Radio.Changed():
-			t.loop.Post(func() {}) // the screen shows the links
+			t.loop.Recount() // which also has the screen show the links
 		case h, open := <-t.config.Radio.Heard():
 			if !open {
 				return

@@ -63,6 +63,10 @@ func (r *room) seekStart(now micros, team []*guest, whole bool) {
 		begun = begun || g.Start != nil
 		if g.Start != nil && g.clock != nil {
 			self.Start, r.startedAt, r.news = new(*g.Start-g.clock.best()), now, true
+			if g.Digest != "" {
+				team = []*guest{g}
+			}
+			self.chooseSplit(team)
 			return
 		}
 	}
@@ -83,7 +87,41 @@ func (r *room) seekStart(now micros, team []*guest, whole bool) {
 			countdown = max(countdown, r.beat())
 		}
 		self.Start, r.startedAt, r.news = new(now+countdown), now, true
+		self.chooseSplit(team)
 	}
+}
+
+// chooseSplit leaves on a card only the split that is flown, so that whoever
+// comes later either flies it too or is refused. It goes with taking a start.
+func (g *guest) chooseSplit(team []*guest) {
+	switch {
+	case g.Split == "":
+	case slices.ContainsFunc(team, func(other *guest) bool { return other.byClock() && other.Digest == g.Digest && other.Refusal == "" }):
+		g.Split = ""
+	default:
+		g.Digest = g.Split
+	}
+}
+
+// plansDiffer says why two agents cannot fly together by their digests, or returns "".
+func plansDiffer(a, b *guest) string {
+	differ := fmt.Sprintf("%q and %q have different plans", a.Agent, b.Agent)
+	if a.byClock() {
+		a, b = b, a
+	}
+	switch {
+	case a.Digest == "" || b.Digest == "":
+		return ""
+	case a.Split != "" && b.Split != "":
+		if a.Split == b.Split {
+			return ""
+		}
+	case a.Digest == b.Digest:
+		return ""
+	case a.Digest == a.Split:
+		return fmt.Sprintf("%q goes by the clock, as an earlier release of cuff does, but %q must confirm handovers, for an interlock or since its start is settled: give all the same release and plan", b.Agent, a.Agent)
+	}
+	return differ
 }
 
 // twins looks for two live processes with one name. One may have just replaced
@@ -129,9 +167,10 @@ func (r *room) objection(team []*guest, twin string) string {
 
 func (r *room) differs(g *guest) string {
 	self := r.self
+	if why := plansDiffer(self, g); why != "" {
+		return why
+	}
 	switch {
-	case g.Digest != "" && self.Digest != "" && g.Digest != self.Digest:
-		return fmt.Sprintf("%q and %q have different plans", self.Agent, g.Agent)
 	case len(r.config.Team) > 0 && !slices.Contains(r.config.Team, g.Agent):
 		return fmt.Sprintf("%q has come, but is not in the team of %q", g.Agent, self.Agent)
 	case g.Speed != self.Speed:
@@ -186,7 +225,7 @@ func (r *room) members() []Member {
 	var members []Member
 	for _, g := range r.agents() {
 		if g.clock != nil && g.lists != nil && g.Refusal == "" {
-			hello := Hello{g.Agent, g.Digest, g.Speed, slices.Clone(g.lists.Sends), slices.Clone(g.lists.Awaits)}
+			hello := Hello{g.Agent, g.Digest, g.Speed, slices.Clone(g.lists.Sends), slices.Clone(g.lists.Awaits), g.Split}
 			members = append(members, Member{hello, g.clock.best().duration(), g.clock.Error.duration()})
 		}
 	}

@@ -49,6 +49,8 @@ type Config struct {
 	// this one; others get the next AgentIDs as they are heard of, and
 	// Radio.Name names them. There must be no Links.
 	Open bool
+	// Heard counts, by agent, the facts that this one had before a restart.
+	Heard map[string]int
 }
 
 func (c Config) validate() error {

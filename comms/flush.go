@@ -3,10 +3,13 @@ package comms
 import (
 	"context"
 	"fmt"
+	"slices"
 	"strings"
 	"time"
 
 	"github.com/nats-io/nats.go"
+
+	"github.com/cuff/cuff/comms/relay"
 )
 
 // muteBeats is for how many heartbeats Flush repeats facts to an agent that cannot answer.
@@ -40,6 +43,28 @@ func (r *Radio) Flush(ctx context.Context) error {
 	}
 }
 
+// Drain waits until each agent that this one can hear and sends to holds every
+// fact that it does, or ctx ends. Unlike Flush it is for an agent that may come back.
+func (r *Radio) Drain(ctx context.Context) {
+	for {
+		r.mu.Lock()
+		now, progress := r.clock.Now(), r.awaitProgress()
+		owed := slices.ContainsFunc(r.node.Neighbours(now), func(nb relay.Neighbour) bool {
+			p := r.peers[nb.Agent]
+			return !nb.Lost && !p.left && !p.cut && !p.mute && slices.Contains(r.node.Owed(), nb.Agent)
+		})
+		r.mu.Unlock()
+		if !owed {
+			return
+		}
+		select {
+		case <-progress:
+		case <-ctx.Done():
+			return
+		}
+	}
+}
+
 // owed names those still to be waited for, and gives a channel that closes when that may change.
 func (r *Radio) owed(mute bool) (names []string, progress <-chan struct{}) {
 	r.mu.Lock()
@@ -50,10 +75,15 @@ func (r *Radio) owed(mute bool) (names []string, progress <-chan struct{}) {
 			names = append(names, r.codec.names[agent])
 		}
 	}
+	return names, r.awaitProgress()
+}
+
+// awaitProgress returns a channel for wakeFlush to close. The caller holds the lock.
+func (r *Radio) awaitProgress() <-chan struct{} {
 	if r.progress == nil {
 		r.progress = make(chan struct{})
 	}
-	return names, r.progress
+	return r.progress
 }
 
 // wakeFlush has each Flush look again. The caller holds the lock.

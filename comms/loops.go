@@ -54,6 +54,7 @@ func (r *Radio) send() timelines.Time {
 			frames = append(frames, frame{Message: m})
 		}
 	}
+	frames = r.answerRoll(frames)
 	if now >= r.nextCall {
 		r.nextCall = now.Add(r.period)
 		frames = append(frames, frame{Message: relay.Message{From: r.self, To: everyone}})
@@ -96,7 +97,8 @@ type encoded struct {
 // of returns a frame's bytes, or nil if it has none.
 func (e *encoded) of(names *codec, f frame) []byte {
 	sameAck := func(a, b relay.Ack) bool { return a.Agent == b.Agent && a.Serial == b.Serial }
-	if e.data == nil || f.Ask != e.Ask || f.cut != e.cut || f.bye != e.bye || !slices.Equal(f.Items, e.Items) || !slices.EqualFunc(f.Acks, e.Acks, sameAck) {
+	sameFlags := f.Ask == e.Ask && f.cut == e.cut && f.bye == e.bye && f.roll == e.roll && f.answers == e.answers && f.held == e.held
+	if e.data == nil || !sameFlags || !slices.Equal(f.Items, e.Items) || !slices.EqualFunc(f.Acks, e.Acks, sameAck) {
 		e.frame = f
 		e.data, _ = names.encode(f) // the caller counts it as unsent
 	}

@@ -26,6 +26,9 @@ type Hello struct {
 	Speed float64
 	// Sends and Awaits are event names, up to 16 MiB of them as JSON.
 	Sends, Awaits []string
+	// Split stands for shares that confirm handovers, which the team flies if all
+	// with a Digest have the same. If one has none, all fly what Digest stands for.
+	Split string
 }
 
 // MeetConfig says who meets whom.
@@ -111,7 +114,7 @@ func (c MeetConfig) validate() error {
 		return nil
 	case len(c.Team) > 0 && !slices.Contains(c.Team, c.Hello.Agent):
 		return fmt.Errorf("the team has no agent %q", c.Hello.Agent)
-	case len(c.Hello.Digest) > maxText || math.IsNaN(c.Hello.Speed) || math.IsInf(c.Hello.Speed, 0):
+	case max(len(c.Hello.Digest), len(c.Hello.Split)) > maxText || math.IsNaN(c.Hello.Speed) || math.IsInf(c.Hello.Speed, 0):
 		return fmt.Errorf("a digest is at most %d bytes, and a speed is a finite number", maxText)
 	}
 	return checkName("agent", c.Hello.Agent, maxAgentName)
@@ -163,6 +166,36 @@ func (m *Meeting) Start() time.Time {
 		return time.Time{}
 	}
 	return m.born.Add(time.UnixMicro(int64(*m.room.self.Start)).Sub(m.born))
+}
+
+// Attended reports whether this agent was there before the start was agreed.
+func (m *Meeting) Attended() bool {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	return m.room.self.Roster != ""
+}
+
+// ByClock reports, once the start is agreed, whether the team does without the hello's Split.
+func (m *Meeting) ByClock() bool {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	return m.room.self.byClock()
+}
+
+// Compare is for a start that was fixed, so that nobody has checked the plans. It
+// greets the team again, and says how those met so far differ, and whether that is all of them.
+func (m *Meeting) Compare() (differences []string, whole bool) {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	agents := m.room.agents()
+	for _, g := range agents {
+		if why := plansDiffer(m.room.self, g); why != "" && g.Start != nil && g.Refusal == "" {
+			differences = append(differences, why)
+		}
+	}
+	m.room.news = true
+	m.toSend.raise()
+	return differences, len(agents) >= m.config.Size
 }
 
 // Members returns the agents met so far, this one too, in order of name. That

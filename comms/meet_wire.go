@@ -39,6 +39,7 @@ type card struct {
 	Serial    int64           `json:"serial"`
 	Agent     string          `json:"agent,omitempty"` // empty for an observer
 	Digest    string          `json:"digest,omitempty"`
+	Split     string          `json:"split,omitempty"`
 	Speed     float64         `json:"speed,omitempty"`
 	Countdown micros          `json:"countdown,omitempty"`
 	Events    json.RawMessage `json:"events,omitempty"`
@@ -95,9 +96,12 @@ func validID(id string) bool {
 	})
 }
 
+// byClock reports whether the card's owner flies a team plan, and confirms no handovers.
+func (c card) byClock() bool { return c.Digest != "" && c.Split == "" }
+
 func (c card) valid() bool {
 	return validID(c.ID) && c.Serial > 0 && len(c.Agent) <= maxAgentName &&
-		max(len(c.Digest), len(c.Roster), len(c.Refusal), len(c.Events)) <= maxText &&
+		max(len(c.Digest), len(c.Split), len(c.Roster), len(c.Refusal), len(c.Events)) <= maxText &&
 		c.Size >= 0 && c.Size <= maxEvents && c.Countdown >= 0 && c.Countdown <= toMicros(maxCountdown) &&
 		(c.Start == nil || c.Start.sane())
 }

@@ -7,13 +7,14 @@ import (
 	"testing"
 	"time"
 
+	"github.com/cuff/cuff/internal/news"
 	"github.com/cuff/cuff/timelines"
 )
 
 // The subjects of the mission "m" and its agent "scout".
 const promisedMission, promisedScout = "cuff.62c66a7a5dd70c3146618063c344e531", ".3608e4bd0e693177369e17f48cdf750e"
 
-// firstWire reads a message as the first release sent it. Those files are never edited.
+// firstWire reads a message as the release that brought it in sent it. Those files are never edited.
 func firstWire(t *testing.T, name string) []byte {
 	data, err := os.ReadFile("testdata/wire-v1/" + name)
 	noError(t, err)
@@ -45,17 +46,18 @@ func promisedJSON(t *testing.T, name string, data []byte) {
 // A message comes back whole, so a new field must be left out when it is empty.
 func TestPromisedMessages(t *testing.T) {
 	var (
-		card, page note
-		events     eventLists
-		c          call
-		b          bulletin
+		card, split, page note
+		events            eventLists
+		c                 call
+		b                 bulletin
 	)
 	promised(t, true, card.decode(firstWire(t, "card.json")))
+	promised(t, true, split.decode(firstWire(t, "card-split.json")))
 	promised(t, true, page.decode(firstWire(t, "page.json")))
 	noError(t, json.Unmarshal(firstWire(t, "events.json"), &events))
 	promised(t, true, c.decode(firstWire(t, "call.json")))
 	promised(t, true, b.decode(firstWire(t, "bulletin.json")))
-	for name, message := range map[string]any{"card": card, "page": page, "events": events, "call": c, "bulletin": b} {
+	for name, message := range map[string]any{"card": card, "card-split": split, "page": page, "events": events, "call": c, "bulletin": b} {
 		again, err := json.Marshal(message)
 		noError(t, err)
 		promisedJSON(t, name+".json", again)
@@ -71,13 +73,26 @@ func TestPromisedRelayMessage(t *testing.T) {
 	c, err := newCodec("m", []timelines.Agent{{Name: "scout"}, {Name: "ev1"}})
 	noError(t, err)
 	promised(t, promisedMission+".relay"+promisedScout, c.subjects[0])
-	e, err := parse(firstWire(t, "relay.json"))
-	noError(t, err)
-	f, err := c.resolve(e, 0)
-	noError(t, err)
-	again, err := c.encode(f)
-	noError(t, err)
-	promisedJSON(t, "relay.json", again)
+	frames := map[string]frame{}
+	for _, name := range []string{"relay.json", "roll.json", "news.json"} {
+		e, err := parse(firstWire(t, name))
+		noError(t, err)
+		frames[name], err = c.resolve(e, 0)
+		noError(t, err)
+		again, err := c.encode(frames[name])
+		noError(t, err)
+		promisedJSON(t, name, again)
+	}
+	facts := frames["news.json"].Items
+	promised(t, timelines.Bounds{Min: 3 * sec / 2, Max: 2 * sec}, facts[0].When)
+	for i, want := range []news.News{
+		{Standing: "overdue", Event: "drill:end", Serial: 2, Said: 121 * sec / 2},
+		{Order: &news.Order{Kind: news.Hold, To: "scout", By: "ev1", Issued: 61 * sec}, Obeyed: true},
+	} {
+		got, _ := news.Parse(facts[i+1].Event)
+		promised(t, want, got)
+		promised(t, facts[i+1].Event, want.Name())
+	}
 }
 
 func TestPromisedDatagram(t *testing.T) {

@@ -6,6 +6,7 @@ package comms
 
 import (
 	"fmt"
+	"slices"
 	"sync"
 
 	"github.com/nats-io/nats.go"
@@ -75,7 +76,8 @@ type Radio struct {
 	codec      *codec
 	gate       *gate
 	peers      []peer         // by AgentID
-	notices    []frame        // cuts that peers have yet to be told of
+	notices    []frame        // cuts that peers have yet to be told of, and calls of the roll
+	announced  []string       // own facts, by number
 	nextCall   timelines.Time // when to tell an open team of this agent again
 	unread     []Heard
 	withheld   []Heard       // news, until HearAll
@@ -147,8 +149,26 @@ func (r *Radio) Publish(f relay.Fact) error {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	r.node.Publish(f)
+	if int(r.node.Latest(r.self)) > len(r.announced) {
+		r.announced = append(r.announced, f.Event)
+	}
 	r.toSend.raise()
 	return nil
+}
+
+// Withhold leaves out a fact, so that later ones have the numbers that they would have had.
+func (r *Radio) Withhold() {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	r.node.Withhold()
+	r.announced = append(r.announced, "")
+}
+
+// Announced returns this agent's facts in order. One that was withheld is empty.
+func (r *Radio) Announced() []string {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	return slices.Clone(r.announced)
 }
 
 // HearAll has Heard yield more than events: the agents' news of holds, which

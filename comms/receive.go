@@ -27,6 +27,10 @@ type peer struct {
 	left     bool
 	mute     bool // it has no path to this agent
 	stored   int  // bytes of its facts
+	// holds is the most of this agent's facts that it has said it holds, if counted.
+	holds   uint32
+	counted bool
+	calling bool // it awaits an answer to its roll
 }
 
 // listen makes ready to hear an agent over a link with the given delay.
@@ -104,7 +108,10 @@ func (r *Radio) accept(now timelines.Time, f frame) {
 	case f.bye:
 		p.left, r.review = true, true
 		r.wakeFlush()
+	case (f.roll || f.answers) && len(f.Items)+len(f.Acks) == 0:
+		r.takeCounts(f)
 	default:
+		r.takeCounts(f)
 		p.left, r.review = false, r.review || p.left
 		p.inbound.Send(now, f.Message)
 		r.land(now)

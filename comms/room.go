@@ -58,6 +58,7 @@ func newRoom(c MeetConfig, now micros) (*room, error) {
 	self.card = card{ID: rand.Text()[:12], Hold: c.WaitForGo}
 	if !c.Observer {
 		self.Agent, self.Digest, self.Speed, self.Countdown = c.Hello.Agent, c.Hello.Digest, c.Hello.Speed, toMicros(c.Countdown)
+		self.Split = c.Hello.Split
 		self.events, _ = json.Marshal(self.lists) // strings always encode
 	}
 	switch size := len(self.events); {
@@ -70,6 +71,7 @@ func newRoom(c MeetConfig, now micros) (*room, error) {
 	}
 	if !c.Start.IsZero() {
 		self.Start, self.Settled = new(micros(c.Start.UnixMicro())), true
+		self.chooseSplit(nil)
 	}
 	return &room{config: c, self: self, guests: map[string]*guest{self.ID: self}, gate: newGate(), news: true}, nil
 }

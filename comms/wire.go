@@ -30,6 +30,8 @@ type envelope struct {
 	Ask     bool       `json:"ask,omitempty"`
 	Cut     bool       `json:"cut,omitempty"`
 	Bye     bool       `json:"bye,omitempty"`
+	Roll    bool       `json:"roll,omitempty"`
+	Held    *uint32    `json:"held,omitempty"`
 }
 
 // agents yields each name of an agent in the message.
@@ -64,6 +66,9 @@ type wireAck struct {
 type frame struct {
 	relay.Message
 	cut, bye bool
+	// roll asks how many of its sender's facts the receiver holds. A frame that answers has that in held.
+	roll, answers bool
+	held          uint32
 }
 
 // codec turns one mission's frames into subjects and JSON, and back. Its lists
@@ -123,7 +128,10 @@ func checkName(kind, name string, limit int) error {
 }
 
 func (c *codec) encode(f frame) ([]byte, error) {
-	e := envelope{Version: wireVersion, From: c.names[f.From], Ask: f.Ask, Cut: f.cut, Bye: f.bye}
+	e := envelope{Version: wireVersion, From: c.names[f.From], Ask: f.Ask, Cut: f.cut, Bye: f.bye, Roll: f.roll}
+	if f.answers {
+		e.Held = &f.held
+	}
 	for _, it := range f.Items {
 		w := wireFact{Origin: c.names[it.Origin], Seq: it.Seq, Event: it.Event}
 		if it.Dated {
@@ -179,7 +187,10 @@ func (c *codec) resolve(e *envelope, to timelines.AgentID) (frame, error) {
 		valid = valid && known
 		return id
 	}
-	f := frame{relay.Message{From: agent(e.From), To: to, Ask: e.Ask}, e.Cut, e.Bye}
+	f := frame{Message: relay.Message{From: agent(e.From), To: to, Ask: e.Ask}, cut: e.Cut, bye: e.Bye, roll: e.Roll}
+	if e.Held != nil {
+		f.answers, f.held = true, *e.Held
+	}
 	for _, w := range e.Facts {
 		fact := relay.Fact{Origin: agent(w.Origin), Event: w.Event, Dated: w.When != nil}
 		if fact.Dated {

@@ -37,6 +37,9 @@ type Config struct {
 	StartAt time.Time
 	// Network is nil for an agent that is alone.
 	Network *Network
+	// ByClock, if set, is the same for the shares of mission.ByClock, which the team flies
+	// if one of its agents knows no others. Only what depends on the mission is read.
+	ByClock *Config
 }
 
 // Network says how an agent finds its peers.
@@ -67,6 +70,10 @@ type Flight struct {
 	plan   *timelines.Plan // the part's
 	// unowned lists the events that the agent awaits and nobody at the meeting sends.
 	unowned []string
+	// byClock says that the share is that of Config.ByClock.
+	byClock bool
+	// heldAtRoll is how many of the agent's facts its peers had when it came.
+	heldAtRoll map[string]int
 	*lobby
 }
 
@@ -74,6 +81,9 @@ type Flight struct {
 func New(c Config) *Flight {
 	part := &c.Agent.Mission.Parts[c.Agent.Part]
 	f := &Flight{config: c, part: part, plan: part.Program.Plan()}
+	if f.beganByClock() {
+		f.goByClock()
+	}
 	f.lobby = newLobby(c.Agent, f.name())
 	return f
 }
@@ -104,22 +114,45 @@ func (f *Flight) Run(ctx context.Context) (mission.Record, error) {
 	}
 	c := f.config.Agent
 	c.Clock = clock.New(start, f.config.Speed)
-	if c.Driver, err = f.config.Driver(c.Clock); err != nil {
+	if f.over() {
+		c.StandIn, c.Nature = nil, nil
+		f.Remark(fmt.Sprintf("this agent's run is over (%s), so nothing is flown: it only trades facts with its peers; for a new run, give another --journal", c.Journal.Ending))
+	} else if c.Driver, err = f.config.Driver(c.Clock); err != nil {
 		return mission.Record{}, err
 	}
-	if meeting != nil {
-		if c.Radio, err = f.join(c.Clock); err != nil {
-			return mission.Record{}, err
-		}
-		defer c.Radio.Close()
-		c.Injected = f.config.Network.Inject
-		c.Linger = func(ctx context.Context) { f.linger(ctx, c, meeting) }
+	if meeting == nil {
+		return f.fly(ctx, c, start, nil)
 	}
+	if c.Radio, err = f.join(c.Clock); err != nil {
+		return mission.Record{}, err
+	}
+	defer c.Radio.Close()
+	f.callRoll(ctx, c.Radio, c.Clock, meeting)
+	if err := ctx.Err(); err != nil {
+		return mission.Record{}, err
+	}
+	f.heldAtRoll = c.Radio.Held()
+	c.Injected = f.config.Network.Inject
+	c.Linger = func(ctx context.Context) { f.linger(ctx, c, meeting) }
+	record, err := f.fly(ctx, c, start, meeting)
+	if len(record.Unfinished) > 0 {
+		f.farewell(ctx, c.Radio)
+	}
+	if f.over() && len(c.Radio.Held()) == 0 {
+		record.Faults = append(record.Faults, "no peer was heard, so no fact is known to have been delivered")
+	}
+	return record, err
+}
+
+func (f *Flight) fly(ctx context.Context, c assistant.Config, start time.Time, meeting *comms.Meeting) (mission.Record, error) {
 	agent := assistant.New(c)
 	f.config.Port.Attach(agent)
 	f.enter(agent)
 	if f.liaison != nil {
 		f.liaison.Attach(agent, f.unowned)
+	}
+	if meeting != nil {
+		go f.watchSplit(ctx, agent, meeting)
 	}
 	go watchClock(ctx, c.Clock, start, agent)
 	return agent.Fly(ctx)
@@ -159,6 +192,9 @@ func (f *Flight) meet(ctx context.Context) (time.Time, *comms.Meeting, error) {
 		if err = f.attend(meeting); err == nil {
 			err = meeting.Wait(ctx)
 		}
+		if err == nil {
+			err = f.follow(meeting)
+		}
 		if err != nil {
 			return start, meeting, err
 		}
@@ -187,10 +223,14 @@ func (f *Flight) attend(meeting *comms.Meeting) error {
 }
 
 func (f *Flight) join(c *clock.Clock) (*comms.Radio, error) {
+	heard, err := f.heardBefore()
+	if err != nil {
+		return nil, err
+	}
 	n := f.config.Network
 	config := comms.Config{
 		Server: n.Server, Mission: n.Mission, Self: f.part.Agent, Agents: f.plan.Agents, Links: f.plan.Links,
-		Clock: c, Inject: n.Inject, Faults: n.Faults, Seed: n.Seed,
+		Clock: c, Inject: n.Inject, Faults: n.Faults, Seed: n.Seed, Heard: heard,
 	}
 	if n.Team == nil {
 		config.Self, config.Agents, config.Open = 0, []timelines.Agent{{Name: n.Name}}, true
@@ -200,22 +240,4 @@ func (f *Flight) join(c *clock.Clock) (*comms.Radio, error) {
 		f.Remark("the radio's delay or faults are INJECTED, as in a rehearsal")
 	}
 	return comms.Join(config)
-}
-
-// linger stays for the peers that lack a fact. An agent that others can reach
-// only by way of this one still needs it, so a relay stays until they are done.
-func (f *Flight) linger(ctx context.Context, c assistant.Config, meeting *comms.Meeting) {
-	radio := c.Radio
-	if f.relays() && !f.aborted(ctx) {
-		f.keepRelaying(ctx, radio, c.Clock)
-	}
-	limited, cancel := context.WithTimeout(ctx, f.config.Network.Linger)
-	defer cancel()
-	if err := radio.Flush(limited); err != nil && ctx.Err() == nil {
-		f.Remark("leaving with facts undelivered: " + err.Error())
-	}
-	if d := radio.Dropped(); d.Malformed+d.Oversized+d.Overflow+meeting.Dropped() > 0 {
-		f.Remark(fmt.Sprintf("dropped messages: %d malformed, %d oversized, %d in floods, and %d at the meeting",
-			d.Malformed, d.Oversized, d.Overflow, meeting.Dropped()))
-	}
 }

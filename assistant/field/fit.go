@@ -12,7 +12,8 @@ import (
 
 // hello says which events this agent will tell of, and which only a peer can tell it.
 func (f *Flight) hello() comms.Hello {
-	h := comms.Hello{Agent: f.name(), Speed: f.config.Speed, Digest: f.config.Agent.Mission.Digest()}
+	h := comms.Hello{Agent: f.name(), Speed: f.config.Speed}
+	f.offer(&h)
 	for i, event := range f.plan.Events {
 		e := timelines.EventID(i)
 		switch {

@@ -5,11 +5,8 @@ import (
 	"slices"
 	"time"
 
-	"github.com/cuff/cuff/assistant"
-	"github.com/cuff/cuff/assistant/clock"
 	"github.com/cuff/cuff/comms"
 	"github.com/cuff/cuff/timelines"
-	"github.com/cuff/cuff/timelines/check"
 )
 
 // relays reports whether two other agents are linked through this one and no more directly.
@@ -35,26 +32,28 @@ func (f *Flight) relays() bool {
 	return false
 }
 
-// keepRelaying returns once all neighbours but one have left, or the plan must be over.
-func (f *Flight) keepRelaying(ctx context.Context, radio *comms.Radio, c *clock.Clock) {
-	var end timelines.Time
-	spans, _ := check.Spans(f.config.Agent.Mission.Plan) // it passed its check to get here
-	for _, s := range spans {
-		end = max(end, s.Max)
-	}
-	if f.plan == f.config.Agent.Mission.Plan { // a share does not say when its peers are done
-		end = timelines.Inf
-	}
+// keepRelaying returns once the others are done, however late that is, or once
+// fewer than two neighbours are left, or have been heard for as long as an agent lingers.
+func (f *Flight) keepRelaying(ctx context.Context, radio *comms.Radio) {
 	f.Remark("done, and staying to relay for the others")
-	tick := time.NewTicker(100 * time.Millisecond) // the radio's own signal is the agent's to read
+	tick := time.NewTicker(250 * time.Millisecond) // the radio's own signal is the agent's to read
 	defer tick.Stop()
-	for lastBusy := time.Now(); c.Now() < end && time.Since(lastBusy) < f.config.Network.Linger; {
+	seen := int64(-1)
+	for lastBusy := time.Now(); ; {
 		links := slices.DeleteFunc(radio.Links(), func(l comms.Link) bool { return l.Left })
 		if len(links) < 2 {
 			return
 		}
 		if len(slices.DeleteFunc(links, func(l comms.Link) bool { return l.Lost })) >= 2 {
 			lastBusy = time.Now()
+		} else if time.Since(lastBusy) >= f.config.Network.Linger {
+			return
+		}
+		if revision := f.agent.Revision(); revision != seen {
+			if f.othersDone(ctx) {
+				return
+			}
+			seen = revision
 		}
 		select {
 		case <-ctx.Done():
@@ -64,8 +63,28 @@ func (f *Flight) keepRelaying(ctx context.Context, radio *comms.Radio, c *clock.
 	}
 }
 
-// aborted reports whether the run was ended early, by someone who wants it over.
-func (f *Flight) aborted(ctx context.Context) bool {
-	state, err := f.agent.State(ctx)
-	return err != nil || state.Phase == assistant.Aborted
+// othersDone reports whether each agent that can be heard has told of all its
+// events, or has stopped. Without that, relays in a ring would wait for each other.
+func (f *Flight) othersDone(ctx context.Context) bool {
+	whole := f.config.Agent.Mission.Plan
+	if f.plan == whole { // a share does not say when its peers are done
+		return false
+	}
+	glance, err := f.agent.Glance(ctx)
+	if err != nil {
+		return true
+	}
+	heard, radio := map[string]bool{}, whole.Radio()
+	for _, fact := range glance.Heard {
+		heard[fact.Event] = true
+	}
+	for _, c := range whole.Constraints {
+		if c.Contingent && c.Delay.Width() > 0 { // its owner may finish with no report to pass on
+			heard[whole.Events[c.To].Name] = true
+		}
+	}
+	return !slices.ContainsFunc(whole.Events[1:], func(e timelines.Event) bool {
+		audible := e.Agent != f.part.Agent && radio[e.Agent][f.part.Agent].Min.Finite()
+		return audible && !e.Hidden && !heard[e.Name] && !slices.Contains(glance.Gone, whole.Agent(e.Agent).Name)
+	})
 }

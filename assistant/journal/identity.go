@@ -39,6 +39,8 @@ type Identity struct {
 	Seed    uint64
 	// Seated says that a person is at the agent's screen.
 	Seated bool
+	// Delivers lets Open take up a run that is over, whose facts peers may still lack.
+	Delivers bool
 }
 
 // Header is all that a journal knows before the run starts. It holds the plan
@@ -66,6 +68,8 @@ type Header struct {
 	Network *Network `json:"network,omitempty"`
 	// Handovers says that a plan's rows are marked where they went unconfirmed. Journals of format 1 do not have it.
 	Handovers bool `json:"handovers,omitempty"`
+	// ByClock says that the team confirms no handovers, since one of its agents could not.
+	ByClock bool `json:"by_clock,omitempty"`
 }
 
 func (id Identity) header() Header {

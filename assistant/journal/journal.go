@@ -17,6 +17,8 @@ import (
 	"sync"
 	"time"
 	"unicode"
+
+	"github.com/cuff/cuff/assistant/mission"
 )
 
 const (
@@ -53,7 +55,7 @@ func Open(dir string, id Identity) (*Journal, error) {
 		return nil, explain(path, err)
 	}
 	j := &Journal{lock: held, resumed: exists(path), syncing: true}
-	if err := j.open(path, header, id.Text); err != nil {
+	if err := j.open(path, header, id.Text, id.Delivers); err != nil {
 		_ = held.Close() // nothing was written
 		return nil, explain(path, err)
 	}
@@ -82,7 +84,7 @@ func fileName(agent string) string {
 	return name + extension
 }
 
-func (j *Journal) open(path string, header Header, text []byte) (err error) {
+func (j *Journal) open(path string, header Header, text []byte, delivers bool) (err error) {
 	if !j.resumed {
 		if err := create(path, header, text); err != nil {
 			return err
@@ -97,7 +99,7 @@ func (j *Journal) open(path string, header Header, text []byte) (err error) {
 	if err := j.db.Close(); err != nil {
 		return err
 	}
-	if j.Ending != "" {
+	if j.Ending != "" && (!delivers || j.admit(header) != nil) {
 		return fmt.Errorf("%w (%s); 'cuff replay' and 'cuff report' read it, or %s", ErrFinished, j.Ending, afresh)
 	}
 	if err := j.admit(header); err != nil {
@@ -169,6 +171,29 @@ func (j *Journal) SetStart(start time.Time) error {
 	}
 	if err == nil {
 		j.start = start
+	}
+	return explain(j.Path, err)
+}
+
+// GoByClock replaces the share with that of a mission from mission.ByClock. Call it before SetStart.
+func (j *Journal) GoByClock(m *mission.Mission) error {
+	j.mu.Lock()
+	defer j.mu.Unlock()
+	if j.seq > 0 {
+		return explain(j.Path, errors.New("its run has started, so the share cannot change"))
+	}
+	header, part := j.Header, m.Parts[j.Part]
+	header.Plan, header.Share, header.Whole, header.ByClock = m.Plan, part.Program.Plan(), part.Whole, true
+	encoded, err := json.Marshal(header)
+	if err != nil {
+		return explain(j.Path, err)
+	}
+	share, err := asYAML(header.Share)
+	if err == nil {
+		_, err = j.db.Exec("UPDATE run SET header = ?, sum = ?, share_yaml = ?", string(encoded), crc32.ChecksumIEEE(encoded), string(share))
+	}
+	if err == nil {
+		j.Header = header
 	}
 	return explain(j.Path, err)
 }

@@ -54,6 +54,7 @@ func (o *output) String() string {
 type process struct {
 	*testing.T
 	args           []string
+	via            []string // a command that runs the program elsewhere
 	cmd            *exec.Cmd
 	stdout, stderr output
 }
@@ -65,7 +66,9 @@ func spawn(t *testing.T, args ...string) *process {
 }
 
 func (p *process) start() {
-	p.cmd = exec.CommandContext(p.Context(), "cuff", p.args...)
+	line := slices.Concat(p.via, []string{"cuff"}, p.args)
+	p.cmd = exec.CommandContext(p.Context(), line[0], line[1:]...)
+	p.cmd.WaitDelay = time.Second // a driver's program may outlive it
 	p.cmd.Stdout, p.cmd.Stderr = &p.stdout, &p.stderr
 	must(0, p.cmd.Start())
 }

@@ -136,6 +136,9 @@ func (f *runFlags) runPlan(cmd *cobra.Command, path string, text []byte) error {
 	if err != nil {
 		return err
 	}
+	if config.ByClock, err = f.byClock(cmd, config); err != nil {
+		return err
+	}
 	if config.Port, err = f.port.listen(); err != nil {
 		return err
 	}
@@ -173,6 +176,19 @@ func (f *runFlags) configure(cmd *cobra.Command, m *mission.Mission, screen bool
 	return c, nil
 }
 
+// byClock configures the run for a team with an agent that confirms no handovers, or returns nil if there is no team.
+func (f *runFlags) byClock(cmd *cobra.Command, c field.Config) (*field.Config, error) {
+	if c.Network == nil || len(c.Agent.Mission.Parts) < 2 || c.Agent.Mission.Plan.HasClaims() {
+		return nil, nil
+	}
+	m, err := prepareWith(mission.ByClock, c.Agent.Mission.Plan)
+	if err != nil {
+		return nil, err
+	}
+	c, err = f.configure(cmd, m, c.Agent.Screen)
+	return &c, err
+}
+
 func (f *runFlags) printRow(cmd *cobra.Command, r mission.Row) {
 	if f.agent != "" && r.Agent == (&timelines.Plan{}).Agent(0).Name {
 		r.Agent = f.agent
@@ -200,9 +216,14 @@ func (f *runFlags) fly(cmd *cobra.Command, config field.Config) error {
 	}
 	defer journal.Close()
 	config.Agent.Journal = journal
+	flight := field.New(config)
+	if warning := asked.JournalWarning(config); warning != "" && config.Agent.Screen {
+		remember(cmd, timelines.Problems{{Cause: warning}})
+	} else if warning != "" {
+		flight.Remark("warning: " + warning)
+	}
 	ctx, stop := interruptible(cmd)
 	defer stop()
-	flight := field.New(config)
 	go func() {
 		for text := range early {
 			flight.Remark(text)

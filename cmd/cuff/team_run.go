@@ -50,7 +50,7 @@ func (f *runFlags) runTeam(cmd *cobra.Command, path string, text []byte) error {
 		return err
 	}
 	if f.journal == "" {
-		say("to resume after a crash, add --journal " + flight.Dir)
+		say("warning: " + launch.NoJournal(flight.Dir))
 	}
 	switch reports := flight.Port != nil; {
 	case !reports && !f.drivers.given():

@@ -29,6 +29,7 @@ type Node struct {
 	have      []uint32        // for each origin, the Seq up to which none is missing
 	ahead     map[place]bool  // facts held beyond a gap
 	announced map[string]bool // own events
+	numbered  uint32          // own facts, those withheld too
 
 	peers   []peer
 	peerOf  []*peer // by AgentID; nil for strangers
@@ -107,8 +108,23 @@ func (n *Node) Announce(event string) { n.Publish(Fact{Event: event}) }
 func (n *Node) Publish(f Fact) {
 	if f.Origin = n.self; !n.announced[f.Event] {
 		n.announced[f.Event] = true
-		n.learn(Item{f, n.have[n.self] + 1}, n.self)
+		n.numbered++
+		n.learn(Item{f, n.numbered}, n.self)
 	}
+}
+
+// Withhold uses up the next number for a fact of this agent's that is not to be told.
+func (n *Node) Withhold() { n.numbered++ }
+
+// Latest returns the greatest Seq among the facts of an origin's that the node holds.
+func (n *Node) Latest(origin timelines.AgentID) uint32 {
+	latest := n.have[origin]
+	for at := range n.ahead {
+		if at.origin == origin {
+			latest = max(latest, at.seq)
+		}
+	}
+	return latest
 }
 
 // Pulse reads the heartbeat in a message that Receive has had, and reports false if there is none.

@@ -58,7 +58,13 @@ func (o Options) Equip(c *field.Config, open func(*timelines.Plan, *clock.Clock)
 
 // Remarks says what about the set-up a user could otherwise overlook.
 func (o Options) Remarks(c field.Config) []string {
-	remarks := o.ResumeHint(c.Agent.Journal)
+	if c.Agent.Journal.Ending != "" {
+		return nil
+	}
+	var remarks []string
+	if !inTeam(c) {
+		remarks = o.ResumeHint(c.Agent.Journal)
+	}
 	plan := c.Agent.Mission.Parts[c.Agent.Part].Program.Plan()
 	if c.Network == nil && o.Team(plan) != nil {
 		remarks = append(remarks, "warning: with no --peer or --server this agent flies alone, as if the radio were dead")

@@ -25,12 +25,22 @@ func (o Options) OpenJournal(c field.Config, text []byte, pkg string) (*journal.
 	id := journal.Identity{
 		Mission: m, Part: c.Agent.Part, Text: text, Package: pkg,
 		Options: c.Agent.Options, Speed: c.Speed, Seed: o.Seed, Seated: c.Agent.Screen,
+		Delivers: inTeam(c),
 	}
 	// Alone, a plan that names no agent has one journal in a folder, whatever its file is called.
 	if c.Network != nil || o.Agent != "" {
 		id.Agent = o.Name(m, c.Agent.Part)
 	}
-	return journal.Open(dir, id)
+	j, err := journal.Open(dir, id)
+	if err != nil || j.Ending == "" || c.StartAt.IsZero() {
+		return j, err
+	}
+	// Another start means another run, which must not get the facts of this one. A time of day names no day.
+	if start, _ := j.Start(); start.Sub(c.StartAt)%(24*time.Hour) != 0 {
+		err := fmt.Errorf("journal %s %w (%s), and had another --start-at; give another --journal to start afresh", j.Path, journal.ErrFinished, j.Ending)
+		return nil, errors.Join(err, j.Close())
+	}
+	return j, nil
 }
 
 // OpenRequests opens the journal of a request file, and returns the run's clock.
@@ -59,6 +69,21 @@ func (o Options) ResumeHint(j *journal.Journal) []string {
 	}
 	return []string{"to resume after a crash, add --journal " + filepath.Dir(j.Path)}
 }
+
+// NoJournal is the warning for a team member whose journal is in a folder that nobody named.
+func NoJournal(dir string) string {
+	return "with no --journal, this command cannot bring the agent back into its team; to resume after a crash, add --journal " + dir
+}
+
+// JournalWarning returns NoJournal if that is how a plan's agent flies, and otherwise "".
+func (o Options) JournalWarning(c field.Config) string {
+	if o.Journal != "" || !inTeam(c) {
+		return ""
+	}
+	return NoJournal(filepath.Dir(c.Agent.Journal.Path))
+}
+
+func inTeam(c field.Config) bool { return c.Network != nil && c.Network.Size > 1 }
 
 // JournalDir returns the directory that was asked for, or makes a new one.
 func (o Options) JournalDir() (string, error) {

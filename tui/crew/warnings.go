@@ -28,6 +28,9 @@ func WithWarnings(s assistant.Session, warnings timelines.Problems) assistant.Se
 func (m *model) warn(warnings timelines.Problems) {
 	for _, w := range warnings {
 		text := fmt.Sprintf("warning: %s line %d: %s", filepath.Base(w.File), max(w.Pos.Line, 1), w.Cause)
+		if w.File == "" { // it is about the run
+			text = "warning: " + w.Cause
+		}
 		m.warnings = append(m.warnings, assistant.Entry{Kind: assistant.Noted, Text: text})
 	}
 	banner := m.warnings[0].Text

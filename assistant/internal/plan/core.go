@@ -112,7 +112,7 @@ func (c *Core) Step(now timelines.Time, in runner.Input) *runner.Ready[Message] 
 	case runner.Intent:
 		c.ready.Refusal = c.obey(status.Intent(in))
 	case runner.Leaving:
-		if c.now >= 0 && c.Ending() == "" && c.plan.Self != timelines.NoAgent {
+		if c.Ending() == "" && c.plan.Self != timelines.NoAgent {
 			c.tell(dispatch.Leave, timelines.NoEvent)
 		}
 	case runner.Observe:
@@ -162,7 +162,7 @@ func (c *Core) step(in dispatch.Input) { c.stepFor(in, "") }
 
 // stepFor is the one way in to the dispatcher. reason says why an activity failed.
 func (c *Core) stepFor(in dispatch.Input, reason string) {
-	if in.At < 0 && in.Kind != dispatch.Abort { // nothing can have happened before the start
+	if in.At < 0 && in.Kind != dispatch.Abort && in.Kind != dispatch.Leave { // nothing can have happened before the start
 		in.At = 0
 		if !slices.ContainsFunc(c.later, func(item queue.Item[dispatch.Input]) bool { return item.Value == in }) {
 			c.later.Push(0, int64(len(c.later)), in)

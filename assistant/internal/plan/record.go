@@ -39,6 +39,24 @@ func (c *Core) Record(run *runner.Runner[Message]) mission.Record {
 	return record
 }
 
+// Unheard names the peers' events that an unconfirmed requirement rests on, and of which word may yet come.
+func (c *Core) Unheard(run *runner.Runner[Message]) (events []string) {
+	if c.plan.Self == timelines.NoAgent || c.dispatcher.Aborted() {
+		return nil
+	}
+	radio := c.plan.Radio()
+	for _, d := range c.Record(run).Unconfirmed {
+		for _, name := range []string{d.From, d.To} {
+			e, _ := c.names.Lookup(name)
+			owner := c.plan.Events[e].Agent
+			if c.plan.Foreign(e) && !c.event(e).Reported && !c.dispatcher.Gone(owner) && radio[owner][c.plan.Self].Min.Finite() && !slices.Contains(events, name) {
+				events = append(events, name)
+			}
+		}
+	}
+	return events
+}
+
 // asWritten leaves out of a share the promises that it may give up, and the rest that a split has added with them.
 func asWritten(share *timelines.Plan) *timelines.Plan {
 	if !slices.ContainsFunc(share.Constraints, func(c timelines.Constraint) bool { return c.Terms.Promise || c.Role == timelines.Gate }) {

@@ -59,6 +59,9 @@ type LoopConfig[M any] struct {
 	OnNote      func(mission.Note)
 	// Linger is called once the core's part is over. The loop serves until it returns.
 	Linger func(ctx context.Context)
+	// Vouch is told how many facts the run has made, before anything is let out
+	// and at each Recount. Its error ends the run.
+	Vouch func(facts int) error
 	// Findings returns entries to go before the journal's End.
 	Findings func() []journal.Entry
 }
@@ -101,7 +104,7 @@ func NewLoop[M any](c LoopConfig[M]) *Loop[M] {
 		Start: l.start, Post: l.Post, Output: l.Output, OnRow: c.OnRow, OnNote: c.OnNote, Screen: c.Screen,
 	}
 	if c.Journal != nil {
-		config.Log = c.Journal
+		config.Log, config.Over = c.Journal, c.Journal.Ending != ""
 	}
 	if c.Transport != nil {
 		config.Send = c.Transport.Send
@@ -129,6 +132,11 @@ func (l *Loop[M]) Run(ctx context.Context) error {
 	j := l.config.Journal
 	if j != nil && j.Resumed() {
 		if err := l.Resume(j.Reader, j.Path); err != nil {
+			return err
+		}
+	}
+	if l.config.Vouch != nil {
+		if err := l.config.Vouch(l.factsRestored); err != nil {
 			return err
 		}
 	}

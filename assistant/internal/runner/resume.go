@@ -21,7 +21,11 @@ type doubt struct {
 func (r *Runner[M]) Resume(h live.History, name string) error {
 	past := r.Past()
 	err := past.Restore(h, name, "resumed")
-	r.past = nil
+	r.past, r.factsRestored = nil, r.factCount
+	if err == nil && r.config.Over {
+		r.stayOver()
+		return nil
+	}
 	if err != nil || past.Inputs+r.commandCount == 0 { // the run had not started
 		return err
 	}
@@ -38,6 +42,16 @@ func (r *Runner[M]) Resume(h live.History, name string) error {
 	_ = r.Step(r.config.Clock.Now(), resumed) // only requests are refused
 	r.findLapsed()
 	return nil
+}
+
+// stayOver leaves the machine as the run left it. Facts that were kept back, for
+// a command that was never sent or a stop that failed, still are.
+func (r *Runner[M]) stayOver() {
+	r.stopping, r.underway = true, nil
+	for _, c := range r.unsent {
+		at, late := r.TrueTime(c.entry.Event, c.entry.At)
+		c.failed, c.dropped = true, late && !at.Finite()
+	}
 }
 
 // settleDoubts raises an alarm for each command in doubt that has not had one.

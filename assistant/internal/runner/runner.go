@@ -55,6 +55,8 @@ type Config[M any] struct {
 	OnNote func(mission.Note)
 	// Screen keeps a log for snapshots.
 	Screen bool
+	// Over says that the log's run has ended. A resume then only sends its facts again.
+	Over bool
 }
 
 // Runner carries one core. It is for one goroutine, Revision aside.
@@ -76,6 +78,8 @@ type Runner[M any] struct {
 	// These wait for the commands before them to leave.
 	rows  []gated[journal.Entry]
 	facts []gated[M]
+	// factCount counts all that the core has made, and factsRestored those that came from the log.
+	factCount, factsRestored int
 
 	commands
 	notebook
@@ -163,6 +167,7 @@ func (r *Runner[M]) take(ready *Ready[M]) {
 	for _, end := range ready.Ended {
 		r.forget(end)
 	}
+	r.factCount += len(ready.Facts)
 	for _, m := range ready.Facts {
 		r.facts = append(r.facts, gated[M]{r.commandCount, m})
 	}
@@ -234,6 +239,14 @@ func (r *Runner[M]) Flush() error {
 	}
 	r.showRows(forRows)
 	return nil
+}
+
+// Untold returns the facts that wait behind a command.
+func (r *Runner[M]) Untold() (facts []M) {
+	for _, f := range r.facts {
+		facts = append(facts, f.value)
+	}
+	return facts
 }
 
 func (r *Runner[M]) send(m M) {

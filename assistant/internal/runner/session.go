@@ -26,6 +26,15 @@ func (l *Loop[M]) Watch(show func(status.Status), done func()) { l.show, l.done 
 // Post has the deciding goroutine run do, unless the run is over. It does not block.
 func (l *Loop[M]) Post(do func()) { l.requests.put(do) }
 
+// Recount has Vouch asked again. It does not block.
+func (l *Loop[M]) Recount() {
+	l.Post(func() {
+		if l.logFailure == nil {
+			l.logFailure = l.config.Vouch(l.factCount)
+		}
+	})
+}
+
 // Output has do run in order with the rows and notes, off the deciding goroutine.
 func (l *Loop[M]) Output(do func()) { l.output.put(do) }
 
@@ -134,6 +143,9 @@ func (l *Loop[M]) Conclude(summary status.Summary) {
 	l.publish(&summary)
 	l.done()
 }
+
+// Abandon is Conclude for a run that has nothing to show.
+func (l *Loop[M]) Abandon() { l.done() }
 
 func (l *Loop[M]) publish(summary *status.Summary) {
 	if !l.config.Screen {

@@ -62,7 +62,7 @@ func (p *process) fly(ctx context.Context, socket *comms.Socket, d driver.Driver
 	p.loop = runner.NewLoop(runner.LoopConfig[core.Message]{
 		Core: p.core, Agent: p.name, Clock: p.clock, Driver: d, Journal: p.journal, Transport: t,
 		Tolerance: max(duty.Grace, p.clock.Span(time.Second)), // a team's tasks keep no finer time
-		OnRow: p.printRow, OnNote: p.OnNote, Linger: func(ctx context.Context) {
+		OnRow:     p.printRow, OnNote: p.OnNote, Linger: func(ctx context.Context) {
 			select {
 			case <-parted:
 			case <-ctx.Done():

@@ -1,0 +1,49 @@
+package field
+
+import (
+	"context"
+	"fmt"
+	"time"
+
+	"github.com/cuff/cuff/assistant"
+	"github.com/cuff/cuff/comms"
+)
+
+// longestFarewell is how long, in real time, an agent that was told to quit waits for its peers to know.
+const longestFarewell = 3 * time.Second
+
+// linger stays for the word that the agent went without, and for the peers that
+// lack a fact. An agent that others can reach only by way of this one still
+// needs it, so a relay stays until they are done.
+func (f *Flight) linger(ctx context.Context, c assistant.Config, meeting *comms.Meeting) {
+	radio := c.Radio
+	if f.relays() && !f.aborted(ctx) {
+		f.keepRelaying(ctx, radio)
+	}
+	limited, cancel := context.WithTimeout(ctx, f.config.Network.Linger)
+	defer cancel()
+	f.agent.AwaitWord(limited)
+	if err := radio.Flush(limited); err != nil && ctx.Err() == nil {
+		f.Remark("leaving with facts undelivered: " + err.Error() + "; the same command delivers them later")
+	}
+	if f.over() {
+		f.reportDelivery(radio)
+	}
+	if d := radio.Dropped(); d.Malformed+d.Oversized+d.Overflow+meeting.Dropped() > 0 {
+		f.Remark(fmt.Sprintf("dropped messages: %d malformed, %d oversized, %d in floods, and %d at the meeting",
+			d.Malformed, d.Oversized, d.Overflow, meeting.Dropped()))
+	}
+}
+
+// farewell gives the news that the agent has stopped time to be repeated, should it be lost.
+func (f *Flight) farewell(ctx context.Context, radio *comms.Radio) {
+	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), min(f.config.Network.Linger, longestFarewell))
+	defer cancel()
+	radio.Drain(ctx)
+}
+
+// aborted reports whether the run was ended early, by someone who wants it over.
+func (f *Flight) aborted(ctx context.Context) bool {
+	state, err := f.agent.State(ctx)
+	return err != nil || state.Phase == assistant.Aborted
+}
