@@ -170,7 +170,7 @@ func TestFinishedAgentsTradeWhatADeadRadioKeptBack(t *testing.T) {
 
 func TestAFinishedAgentStaysForTheWordThatItWentWithout(t *testing.T) {
 	c := newCrew(t, pairOnSilence, "a", "b")
-	flags := append(soon(), "--linger", "1m")
+	flags := append(soon(), "--linger", "1m", "--tolerance", "0.5")
 	b := c.fly("b", flags...)
 	b.await("staying for word of drill:end")
 	c.finish(c.fly("a", flags...), "drill")

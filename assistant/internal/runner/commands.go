@@ -250,7 +250,8 @@ func (c *commands) sentUpTo() (forRows, forFacts int) {
 		if !u.failed {
 			forRows = min(forRows, u.entry.Number)
 		}
-		if !u.failed || u.dropped || u.Action == driver.Stop {
+		endedSince := u.entry.Kind == journal.Cancel && c.find(u.Event) == nil
+		if !u.failed || u.dropped || u.Action == driver.Stop && !endedSince {
 			forFacts = min(forFacts, u.entry.Number)
 		}
 	}
