@@ -8,7 +8,6 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/cuff/cuff/dispatch"
 	"github.com/cuff/cuff/timelines"
 	"github.com/cuff/cuff/timelines/check"
 	"github.com/cuff/cuff/timelines/diagnose"
@@ -194,11 +193,11 @@ activities: [{name: a, duration: 1, claims: {uplink: 3}}, {name: b, duration: 1,
 
 func TestClaimsAreNeverFlownOutOfOrder(t *testing.T) {
 	p := parseClaims(t, "activities: [{name: a, duration: 1, claims: arm}, {name: b, duration: 1, claims: arm}]")
-	if _, err := dispatch.Compile(p); err == nil || check.Decide(p) != check.Unproven {
+	if _, err := check.Compile(p); err == nil || check.Decide(p) != check.Unproven {
 		t.Error("the claims were ignored")
 	}
 	ordered, _ := split.Order(p)
-	if _, err := dispatch.Compile(ordered); err != nil {
+	if _, err := check.Compile(ordered); err != nil {
 		t.Error(err)
 	}
 }
