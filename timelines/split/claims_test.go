@@ -246,3 +246,16 @@ constraints: [{from: start, to: "b:end", max: %d}]
 		}
 	}
 }
+
+func TestUsersThatMayTakeNoTimeAreOrdered(t *testing.T) {
+	p, verdict := split.Order(parseClaims(t, `
+activities:
+  - {name: a, duration: 1000, claims: arm}
+  - {name: b, duration: [0, 5], claims: arm}
+  - {name: c, duration: [0, inf], claims: arm}
+  - {name: d, duration: 0, contingent: true, claims: arm}
+`))
+	if verdict != check.Controllable || len(p.Constraints) != 4+3 {
+		t.Errorf("%s, with %d constraints", verdict, len(p.Constraints))
+	}
+}

@@ -7,11 +7,11 @@ import (
 
 // Arbiter adds orders where a resource would otherwise run short.
 type Arbiter interface {
-	// Compare sorts users by when they start.
+	// Compare sorts users by when they start, and then by when they end.
 	Compare(a, b User) int
 	// Follow may put one of some users before another, who needs what they hold. It reports whether it did.
 	Follow(holders []User, next User) bool
-	// Part may put any two of a crowd in order. It reports whether it did.
+	// Part may put any two of a crowd in order; the last is the one in need. It reports whether it did.
 	Part(crowd []User) bool
 }
 

@@ -51,7 +51,8 @@ func (a *arbiter) implied(o pair) bool {
 
 // Compare implements contention.Arbiter.
 func (a *arbiter) Compare(u, v contention.User) int {
-	return cmp.Compare(a.time(a.activity(u).Start), a.time(a.activity(v).Start))
+	first, second := a.activity(u), a.activity(v)
+	return cmp.Or(cmp.Compare(a.time(first.Start), a.time(second.Start)), cmp.Compare(a.time(first.End), a.time(second.End)))
 }
 
 // Follow implements contention.Arbiter.
@@ -73,7 +74,11 @@ func (a *arbiter) addBest(firsts, seconds []contention.User) bool {
 			if a.activity(u).Agent == a.activity(v).Agent {
 				room++
 			}
-			if room >= 0 && room > most && u != v && !a.sofar.Before(u, v) && !a.sofar.Before(v, u) && a.allows(pair{u, v}) {
+			if room < 0 || room <= most || u == v || a.sofar.Before(u, v) || a.sofar.Before(v, u) {
+				continue
+			}
+			// Two that take no time at one instant could go either way, so the one being supplied goes second.
+			if tied := a.Compare(u, v) == 0; tied && v == seconds[len(seconds)-1] || !tied && a.allows(pair{u, v}) {
 				best, most = pair{u, v}, room
 			}
 		}
