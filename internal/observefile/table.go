@@ -47,6 +47,9 @@ func (r *reader) table(text string) (reports []report) {
 			r.problems.Addf(r.file, filled[0].pos, "write EVENT=TIME or EVENT,TIME")
 		default:
 			row := r.pick(cells, filled, head, separator)
+			if separator == ';' || separator == '\t' {
+				row.time.text = withPoint(row.time.text)
+			}
 			row.time.text = inUnit(row.time.text, head.unit)
 			reports = append(reports, row)
 		}
@@ -181,6 +184,12 @@ func (r *reader) header(cells []cell, separator byte) layout {
 	}
 	return head
 }
+
+// decimalComma leaves out three digits after the comma, which may be thousands.
+var decimalComma = regexp.MustCompile(`^(\d+),(\d\d?|\d{4,})( ?\pL*)$`)
+
+// withPoint turns a decimal comma into a point.
+func withPoint(text string) string { return decimalComma.ReplaceAllString(text, "$1.$2$3") }
 
 // inUnit spells a time with the unit that its header gives.
 func inUnit(text, unit string) string {

@@ -138,10 +138,9 @@ func (n Node) Fields(what string, keys ...string) Fields {
 			hint = "; put a space after the colon"
 		case isNull(e.Value.n) && isDigit(e.Key[0]):
 			hint = "; a comma ends a value here, so write decimals with a point and no thousands separator"
-		case hint != "":
-		case isNull(e.Value.n) && n.n.Style&yaml.FlowStyle != 0 && i > 0:
+		case isNull(e.Value.n) && n.n.Style&yaml.FlowStyle != 0 && i > 0 && (hint == "" || strings.Contains(e.Key, " ")):
 			hint = "; a comma ends a value within braces, so put quotes around text, or brackets around a list"
-		default:
+		case hint == "":
 			hint = "; its keys are " + strings.Join(keys, ", ")
 		}
 		f.hints = append(f.hints, hint)

@@ -1,6 +1,7 @@
 package sheetplan
 
 import (
+	"regexp"
 	"slices"
 	"strings"
 
@@ -133,7 +134,7 @@ func (r *reader) readDuration(t *table, row grid.Row) (tree.Value, timelines.Bou
 	before := len(r.problems)
 	read := func(f field) (v tree.Value, b timelines.Bounds) {
 		if c := t.column(f); c != nil {
-			v = r.value(c.heading, row, row.At(c.number))
+			v = r.value(r.inRow(t, row, c), row, row.At(c.number))
 			b, _, _ = timelines.ParseBounds(v.Text()) // value has said what is wrong
 		}
 		return v, b
@@ -211,11 +212,21 @@ func (r *reader) addHandles(name, id tree.Value) {
 	}
 }
 
+// typedLink matches a predecessor as project planners export it: an ID, then a type such as FS and perhaps a lag.
+var typedLink = regexp.MustCompile(`(?i)^(\d+) ?([FS]{2}(?: ?[-+].*)?)$`)
+
 // addOrders reads the predecessors, once it is known which names have a comma in them.
 func (r *reader) addOrders() {
 	known := func(text string) bool { return r.handles[strings.ToLower(text)] != "" }
 	for _, o := range r.orders {
 		for _, item := range r.names(o.pos, o.text, known).Items() {
+			if parts := typedLink.FindStringSubmatch(item.Text()); parts != nil && !known(item.Text()) && known(parts[1]) {
+				if !strings.EqualFold(parts[2], "FS") {
+					r.errorf(o.pos, "%s has a lag, or is not from a finish to a start; write it in a table of constraints, with the header from, to, min, max", source.Quote(item.Text()))
+					continue
+				}
+				item = tree.Text(o.pos, parts[1])
+			}
 			if called := r.handles[strings.ToLower(item.Text())]; called != "" && !strings.EqualFold(called, item.Text()) {
 				item = tree.Text(o.pos, called)
 			}

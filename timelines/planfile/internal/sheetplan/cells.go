@@ -189,28 +189,3 @@ func (r *reader) capacities(pos timelines.Pos, text string) tree.Value {
 	}
 	return limits
 }
-
-var notice = regexp.MustCompile(`(?i)^(?:[-•*]\s+|\d+[.)]\s+)?(warning|caution)\s*(?:[:!]|\s[-–—])\s*(\S.*)$`)
-
-// steps reads a step from each line. In a column of warnings or cautions, each is one.
-func (r *reader) steps(pos timelines.Pos, text string, column field) tree.Value {
-	if isLiteral(text) && column == steps {
-		return r.literal(pos, text)
-	}
-	list := tree.List(pos)
-	for line := range strings.Lines(text) {
-		kind, line := column, strings.TrimSpace(line)
-		if line == "" || text == "-" || r.exhausted() {
-			continue
-		}
-		if parts := notice.FindStringSubmatch(line); parts != nil {
-			kind, line = field(strings.ToLower(parts[1])), parts[2]
-		}
-		step := r.text(pos, line)
-		if kind != steps {
-			step = tree.Mapping(pos).Add(string(kind), step)
-		}
-		list.Append(step)
-	}
-	return list
-}

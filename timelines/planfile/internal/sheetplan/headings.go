@@ -37,6 +37,7 @@ const (
 	notBefore  field = "not before"
 	deadline   field = "deadline"
 	notes      field = "notes"
+	rowUnit    field = "unit"
 	event      field = "event"
 	aliases    field = "aliases"
 	from       field = "from"
@@ -69,7 +70,7 @@ var columnNames = map[field][]string{
 	agent:      {"agent", "who", "owner", "actor", "crew", "crew member", "crewmember", "assignee", "assigned to", "performer", "responsible", "resource names", "resource name"},
 	agentKind:  {"kind", "agent kind", "agent type"},
 	reaction:   {"reaction", "reaction time"},
-	duration:   {"duration", "dur", "length", "range", "duration range", "takes", "estimate", "estimated duration", "planned duration"},
+	duration:   {"duration", "dur", "length", "range", "duration range", "takes", "estimate", "estimated duration", "planned duration", "est duration", "expected duration", "nominal duration"},
 	least:      {"min", "minimum", "min duration", "minimum duration", "duration minimum", "min time", "shortest", "best case", "optimistic"},
 	most:       {"max", "maximum", "max duration", "maximum duration", "duration max", "duration maximum", "max time", "longest", "worst case", "pessimistic"},
 	contingent: {"contingent", "uncertain"},

@@ -17,6 +17,8 @@ type layout struct {
 	preamble []grid.Row
 	settings []setting
 	tables   []*table
+	// unitNotes holds the rows that say what unit the durations are in.
+	unitNotes []unitNote
 }
 
 // setting is a label with its value, which holds for the whole plan.
@@ -49,6 +51,9 @@ func newLayout(sheet grid.Sheet) *layout {
 		if len(l.preamble) > maxPreamble {
 			break
 		}
+		if !current.continues(row) && l.takeUnitNote(row, current) {
+			continue
+		}
 		if current.continues(row) || current != nil && isComment(row) && len(row.Own()) > 1 {
 			current.rows = append(current.rows, row)
 			continue
@@ -65,6 +70,9 @@ func newLayout(sheet grid.Sheet) *layout {
 		} else {
 			current.rows = append(current.rows, row)
 		}
+	}
+	for _, t := range l.filled(activities) {
+		t.findStepNumbers()
 	}
 	return l
 }

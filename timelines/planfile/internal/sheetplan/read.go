@@ -84,6 +84,8 @@ type reader struct {
 	values int
 	// scaled is a column whose heading gives a unit other than seconds, if there is one.
 	scaled *column
+	// doubted says that a bare number has been held against the text above the header.
+	doubted bool
 	// points holds the times that may have a point for thousands, and commas says that some have a decimal comma.
 	points []tree.Value
 	commas bool
@@ -108,6 +110,7 @@ func newReader(file string, sheets []*layout, stride int32) *reader {
 
 // read returns the plan, which is sound only if there are no problems.
 func (r *reader) read() *timelines.Plan {
+	r.eachTable(r.findUnits, activities)
 	r.eachTable(r.checkHeader, sections...)
 	r.checkPresence()
 	if len(r.problems) > 0 {

@@ -13,7 +13,7 @@ import (
 
 // ownFields are the columns that each table has beyond the keys of its entries.
 var ownFields = map[section][]field{
-	activities: {task, id, summary, event, agentKind, reaction, least, most, warning, caution, notBefore, deadline},
+	activities: {task, id, summary, event, agentKind, reaction, least, most, warning, caution, notBefore, deadline, rowUnit},
 	agents:     {agent, name},
 	links:      {radio},
 	events:     {event},
@@ -92,6 +92,8 @@ func (r *reader) checkHeader(t *table) {
 		r.errorf(start, `the header has no column for the activities' names; call one "name"`)
 	case !t.has(duration, least, most):
 		r.errorf(start, `the header has no column for how long each activity takes; call one "duration", or two "min" and "max"`)
+	case t.splitsUnits():
+		r.errorf(r.pos(t.header, grid.Cell{Column: t.column(least).number}), `beside %s, this column could be minutes or a minimum; give each duration in one cell, such as 5m30s`, source.Quote(t.column(duration).text))
 	case !t.has(agent) && t.has(claims) && strings.HasPrefix(fold(t.column(claims).text), "resource"):
 		r.warnf(r.pos(t.header, grid.Cell{Column: t.column(claims).number}), `this column is taken for what each activity claims; call it "claims", or "agent" if it says who acts`)
 	}
@@ -152,8 +154,10 @@ func (r *reader) checkRow(t *table, row grid.Row) {
 		r.warnf(r.pos(row, own[i]), "the cell is struck through, and is read all the same; delete it if it is no part of the plan")
 	}
 	for _, cell := range own {
-		switch {
-		case t.columnOf(cell) != nil:
+		switch c := t.columnOf(cell); {
+		case c != nil && c.field == notes:
+			r.checkNote(row, cell)
+		case c != nil:
 		case t.header.Width > 0 && cell.Column > t.header.Width:
 			r.errorf(r.pos(row, cell), "the row has more cells than the header; put quotes around text that holds a %q", r.sheets[r.sheet].Separator)
 			return

@@ -50,6 +50,9 @@ func (r *reader) time(pos timelines.Pos, text string, kind grid.Kind, h heading)
 }
 
 func (r *reader) spellTime(pos timelines.Pos, text string, kind grid.Kind, h heading) (string, error) {
+	if h.unit == minutesSeconds && (kind == grid.Plain || kind == grid.Length) {
+		r.doubtHours(pos, text)
+	}
 	switch {
 	case len(text) > longestTime:
 		return "", fmt.Errorf("%s is not a time", source.Quote(text))
@@ -72,6 +75,8 @@ func (r *reader) spellTime(pos timelines.Pos, text string, kind grid.Kind, h hea
 		return "", fmt.Errorf("%s has no unit, and the heading asks for %s", text, h.unit)
 	case counted && h.unit != "":
 		return numbers.ReplaceAllStringFunc(text, h.unit.scale), nil
+	case counted:
+		r.doubtSeconds(pos, text)
 	}
 	return clockReading.ReplaceAllStringFunc(text, h.unit.complete), nil
 }
