@@ -52,6 +52,19 @@ func widens(now, promised string) bool {
 	return !slices.ContainsFunc(strings.Split(was[2], "|"), func(choice string) bool { return !slices.Contains(choices, choice) })
 }
 
+func TestOnlyAGrownListOfChoicesKeepsItsPromise(t *testing.T) {
+	for now, want := range map[string]bool{
+		"cuff convert --format yaml|csv|graphml": true,
+		"cuff convert --format yaml|csv":         false,
+		"cuff convert --format string":           false,
+		"cuff report --format yaml|csv|graphml":  false,
+	} {
+		if got := widens(now, "cuff convert --format yaml|graphml"); got != want {
+			t.Errorf("%q: kept is %v, want %v", now, got, want)
+		}
+	}
+}
+
 // walk visits a decoded value and all that it holds.
 func walk(path string, value any, visit func(path string, value any)) {
 	visit(path, value)
