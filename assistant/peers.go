@@ -44,7 +44,7 @@ func (a *Agent) tellGone() {
 	}
 }
 
-// AwaitWord returns once no requirement rests on a peer's event of which word may yet come, or ctx ends.
+// AwaitWord returns once a team member has had the word that it went without, or none can come, or ctx ends.
 func (a *Agent) AwaitWord(ctx context.Context) {
 	const pause = 100 * time.Millisecond
 	for seen, said := int64(-1), false; ; {

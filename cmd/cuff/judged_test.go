@@ -15,6 +15,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"sync/atomic"
 	"syscall"
 	"testing"
 	"time"
@@ -39,6 +40,19 @@ const (
 )
 
 func inRealTime(t timelines.Time) time.Duration { return realTime(t) / judgedSpeed }
+
+var portsTaken atomic.Int32
+
+// lastingAddress is below the ports that the system hands out, so it stays free while its agent is down.
+func lastingAddress() string {
+	for {
+		port := 10_000 + (os.Getpid()*500+int(portsTaken.Add(1)))%20_000
+		if l, err := net.Listen("tcp", fmt.Sprint("127.0.0.1:", port)); err == nil {
+			defer l.Close()
+			return l.Addr().String()
+		}
+	}
+}
 
 // job is what truly happens to one contingent activity.
 type job struct {
@@ -157,7 +171,7 @@ func (r *trial) drawPlan(seed uint64) {
 
 func (r *trial) drawJobs() {
 	for range r.plan.Agents {
-		r.ports = append(r.ports, freeAddress())
+		r.ports = append(r.ports, lastingAddress())
 	}
 	jobs := map[string]job{}
 	for _, a := range r.plan.Activities {
@@ -196,7 +210,7 @@ func (r *trial) launch() {
 	}
 	var routes []string
 	for i := range r.plan.Agents {
-		p, route := &process{T: r.T}, freeAddress()
+		p, route := &process{T: r.T}, lastingAddress()
 		if *judgedHosts != "" {
 			host := strings.Fields(strings.Split(*judgedHosts, ",")[i])
 			_, port, _ := net.SplitHostPort(route) // it is well formed

@@ -10,6 +10,10 @@ import (
 	"syscall"
 	"testing"
 	"time"
+
+	"github.com/cuff/cuff/assistant/mission"
+	"github.com/cuff/cuff/comms"
+	"github.com/cuff/cuff/timelines/planfile"
 )
 
 // crewOf starts the agents of one plan, each with a journal folder and a port of its own.
@@ -23,7 +27,7 @@ func newCrew(t *testing.T, plan string, names ...string) *crewOf {
 	t.Parallel()
 	c := &crewOf{t, writeTemp(t, "team.yaml", plan), t.TempDir(), map[string]string{}, map[string]string{}}
 	for _, name := range names {
-		c.routes[name], c.ports[name] = freeAddress(), freeAddress()
+		c.routes[name], c.ports[name] = lastingAddress(), lastingAddress()
 	}
 	return c
 }
@@ -207,4 +211,47 @@ func TestGoneGetsPastACommandThatNeverLeft(t *testing.T) {
 	must(0, a.cmd.Process.Signal(syscall.SIGTERM))
 	b.await("a has stopped")
 	a.wait()
+}
+
+// With a delayed report, a's part seems over at the drill's latest time.
+func TestAnAgentWhoseLastWorkTurnsOutOverdueFliesOn(t *testing.T) {
+	plan := strings.NewReplacer("contingent: true", "contingent: true, delay: [0, 1]", "[0, inf]", "[0, 1]").Replace(pairOnSilence)
+	c := newCrew(t, plan, "a", "b")
+	a, b := c.fly("a", "--linger", "2"), c.fly("b")
+	a.await("drill is overdue")
+	time.Sleep(2 * time.Second)
+	c.finish(a, "drill")
+	b.ends(exitOK, "commanded reach")
+}
+
+// The test meets as an agent of the first release does: with the by-clock digest alone.
+func TestATeamWithAnEarlierReleaseGoesByTheClock(t *testing.T) {
+	const pair = `
+agents: {a: {kind: robot}, b: {kind: robot}}
+links: [{between: [a, b], delay: [1, 2]}]
+activities:
+  - {name: drill, agent: a, duration: [0, 1], contingent: true}
+  - {name: reach, agent: b, duration: 1, after: drill}
+`
+	plan, _, err := planfile.Load(writeTemp(t, "pair.yaml", pair))
+	digest := must(mission.ByClock(must(plan, err))).Digest()
+	meet := func(t *testing.T, text string) (*crewOf, *process) {
+		c := newCrew(t, text, "a", "b")
+		server := must(comms.Serve(comms.ServerConfig{Route: c.routes["a"]}))
+		t.Cleanup(server.Close)
+		hello := comms.Hello{Agent: "a", Digest: digest, Speed: 5}
+		t.Cleanup(must(comms.OpenMeeting(comms.MeetConfig{Server: server, Mission: "a+b", Hello: hello, Team: []string{"a", "b"}})).Close)
+		return c, c.fly("b", "--linger", "0.2")
+	}
+	t.Run("plain", func(t *testing.T) {
+		c, b := meet(t, pair)
+		b.await("BY THE CLOCK")
+		b.ends(exitOK, "commanded reach", "Not confirmed")
+		replaysWhole(t, c.journal("b"), 1)
+	})
+	t.Run("interlock", func(t *testing.T) {
+		_, b := meet(t, strings.Replace(pair, "after: drill", "after: drill, interlock: true", 1))
+		b.ends(exitBad, "the team cannot start")
+		b.didNothing()
+	})
 }

@@ -39,10 +39,16 @@ func (c *Core) Record(run *runner.Runner[Message]) mission.Record {
 	return record
 }
 
-// Unheard names the peers' events that an unconfirmed requirement rests on, and of which word may yet come.
+// Unheard names the events of which word may yet come: own ones, which peers
+// may be waiting for, and the peers' that an unconfirmed requirement rests on.
 func (c *Core) Unheard(run *runner.Runner[Message]) (events []string) {
 	if c.plan.Self == timelines.NoAgent || c.dispatcher.Aborted() {
 		return nil
+	}
+	for _, k := range c.plan.Constraints {
+		if k.Contingent && k.Delay.Min.Finite() && !c.plan.Foreign(k.To) && !c.event(k.To).Reported {
+			events = append(events, c.plan.Events[k.To].Name)
+		}
 	}
 	radio := c.plan.Radio()
 	for _, d := range c.Record(run).Unconfirmed {

@@ -57,7 +57,8 @@ type LoopConfig[M any] struct {
 	ToggleRadio func()
 	OnRow       func(journal.Entry)
 	OnNote      func(mission.Note)
-	// Linger is called once the core's part is over. The loop serves until it returns.
+	// Linger is called once the core's part is over. The loop serves until it
+	// returns, and goes on to call it again if the core has had more to do meanwhile.
 	Linger func(ctx context.Context)
 	// Vouch is told how many facts the run has made, before anything is let out
 	// and at each Recount. Its error ends the run.
@@ -218,14 +219,19 @@ func (l *Loop[M]) serve(ctx context.Context) (grace time.Duration, err error) {
 	if l.config.Transport != nil {
 		helpers.Go(func() { l.config.Transport.Listen(ctx) })
 	}
-	linger := sync.OnceFunc(func() {
+	lingering, lingered := false, make(chan struct{}, 1)
+	linger := func() {
+		if lingering {
+			return
+		}
+		lingering = true
 		helpers.Go(func() {
-			defer stop()
 			if l.config.Linger != nil {
 				l.config.Linger(ctx)
 			}
+			lingered <- struct{}{}
 		})
-	})
+	}
 	timer, remind := time.NewTimer(0), time.NewTicker(reminder)
 	defer timer.Stop()
 	defer remind.Stop()
@@ -238,7 +244,7 @@ func (l *Loop[M]) serve(ctx context.Context) (grace time.Duration, err error) {
 			return l.grace(), err
 		}
 		switch { // the last facts wait for their commands, and Linger for those facts
-		case l.config.Core.Ending() == "":
+		case !l.ended():
 		case !l.busy():
 			linger()
 		case outOfPatience == nil:
@@ -259,6 +265,12 @@ func (l *Loop[M]) serve(ctx context.Context) (grace time.Duration, err error) {
 				return 0, l.Flush()
 			}
 			return l.grace(), l.Flush()
+		case <-lingered:
+			if l.ended() {
+				stop()
+			} else { // work that was taken to be over has since turned out overdue, or failed
+				lingering = false
+			}
 		case <-outOfPatience:
 			l.gaveUp = true
 			linger()
@@ -277,6 +289,8 @@ func (l *Loop[M]) serve(ctx context.Context) (grace time.Duration, err error) {
 		}
 	}
 }
+
+func (l *Loop[M]) ended() bool { return l.config.Core.Ending() != "" || l.Runner.config.Over }
 
 func (l *Loop[M]) grace() time.Duration {
 	switch {
