@@ -135,12 +135,12 @@ func (a *Agent) Fly(ctx context.Context) (mission.Record, error) {
 
 // conclude shows how the run went, and ends the Snapshots.
 func (a *Agent) conclude(record mission.Record) {
-	summary := status.Summary{Finish: record.Finish(), Aborted: len(record.Unfinished) > 0}
+	summary := status.Summary{Finish: record.Finish(), Aborted: len(record.Unfinished) > 0, Skipped: a.core.Skipped()}
 	for _, v := range record.Violations {
-		summary.Broken = append(summary.Broken, v.String())
+		summary.Broken = append(summary.Broken, a.core.Reword(v.String()))
 	}
 	for _, d := range record.Unconfirmed {
-		summary.Unconfirmed = append(summary.Unconfirmed, d.Text)
+		summary.Unconfirmed = append(summary.Unconfirmed, a.core.Reword(d.Text))
 	}
 	a.loop.Conclude(summary)
 }

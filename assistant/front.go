@@ -38,7 +38,10 @@ func (f *Front) Snapshots() <-chan Snapshot { return f.snapshots }
 
 // Do implements Session.
 func (f *Front) Do(i Intent) {
-	f.loop.Do(status.Intent{Kind: status.IntentKind(i.Kind), Event: i.Event, Question: i.Question, Choice: i.Choice, Order: i.Order})
+	f.loop.Do(status.Intent{
+		Kind: status.IntentKind(i.Kind), Event: i.Event, Question: i.Question, Choice: i.Choice, Order: i.Order,
+		Time: i.Time, Text: i.Text, Step: i.Step,
+	})
 }
 
 // Observe takes word that events have happened.
@@ -116,9 +119,10 @@ func snapshotOf(s status.Status) Snapshot {
 		return shot
 	}
 	shot.Alarms, shot.Question = s.Alarms, (*Question)(s.Question)
+	shot.Finish, shot.Behind, shot.InHand = s.Finish, s.Behind, s.InHand
 	shot.Running = extend(nil, s.Running, func(r status.Running) Running { return Running(r) })
 	if p := s.Prompt; p != nil {
-		shot.Prompt = &Prompt{Event: p.Event, Action: p.Action, Steps: p.Steps, Due: p.Due, Window: p.Window, Waiting: (*Wait)(p.Waiting), Unconfirmed: (*Wait)(p.Unconfirmed)}
+		shot.Prompt = &Prompt{Event: p.Event, Action: p.Action, Activity: p.Activity, Steps: p.Steps, Due: p.Due, Window: p.Window, Waiting: (*Wait)(p.Waiting), Unconfirmed: (*Wait)(p.Unconfirmed)}
 	}
 	return shot
 }

@@ -36,7 +36,11 @@ type Snapshot struct {
 	// Deadline is the plan's last, or Inf. Margin is the time to spare against
 	// it if all that is left takes its longest.
 	Deadline, Margin timelines.Time
-	Links            []LinkState
+	// Finish is when the plan then ends, which is Behind, or if negative ahead of, the forecast at the start.
+	Finish, Behind timelines.Time
+	// InHand lists the first few of the agent's activities that have begun and not ended.
+	InHand []Work
+	Links  []LinkState
 	// Rehearsal says that the radio is simulated, so ToggleRadio and RunLong work.
 	Rehearsal bool
 	// Alarms lists what is wrong now, the gravest first.
@@ -55,7 +59,9 @@ type Prompt struct {
 	Event timelines.EventID
 	// Action is an order in the crew's words, such as "Start: bag the sample".
 	Action string
-	Steps  []timelines.Step
+	// Steps are those of the activity that Activity names.
+	Activity string
+	Steps    []timelines.Step
 	// Due says that the agent should act now. Until then Confirm does nothing.
 	Due bool
 	// Window opens at Min and closes at Max, which may be Inf. While Waiting
@@ -108,6 +114,8 @@ type Question struct {
 	Detail []string
 	// Choices has the recommended one first.
 	Choices []string
+	// Harmless says that the first choice changes nothing.
+	Harmless bool
 }
 
 // EntryKind says how the agent came to know what a log entry says.
@@ -130,6 +138,16 @@ const (
 // FromOperator begins the Noted entry that holds a text from a console.
 const FromOperator = "OPERATOR: "
 
+// These begin the entries, and the notes, that hold a person's reply to the operator, their note,
+// a text that they have read, and an alarm that they have acknowledged. FromTeam begins a teammate's word.
+const (
+	SaidReply        = status.SaidReply
+	SaidNote         = status.SaidNote
+	SaidRead         = status.SaidRead
+	SaidAcknowledged = status.SaidAcknowledged
+	FromTeam         = status.FromTeam
+)
+
 // Entry is a line of the log.
 type Entry struct {
 	At   timelines.Time
@@ -145,6 +163,8 @@ type Summary struct {
 	Broken []string
 	// Unconfirmed describes each that was only assumed to be.
 	Unconfirmed []string
+	// Skipped has the labels of the work that was given up.
+	Skipped []string
 }
 
 // IntentKind is what a user can ask of an agent.
@@ -154,7 +174,8 @@ type IntentKind uint8
 const (
 	// Confirm says that the user has done the prompt's Event.
 	Confirm IntentKind = iota
-	// Report says that a running activity's Event has happened.
+	// Report says that a running activity's Event has happened. Where the plan has
+	// the slack, it waits for up to Time before it counts, and can be undone meanwhile.
 	Report
 	// Answer picks a Choice of a Question.
 	Answer
@@ -168,6 +189,18 @@ const (
 	Issue
 	// RunLong makes the work of a rehearsal's robot outlast its longest duration.
 	RunLong
+	// MoreTime says that the Work that ends with Event needs Time more.
+	MoreTime
+	// Failed says that it has failed, and Skip that it is to count as ended though it is not done.
+	Failed
+	Skip
+	// Undo takes back a Report of Event that is still waiting.
+	Undo
+	// Tick and Untick are of a Step of the activity that Text names.
+	Tick
+	Untick
+	// Say puts Text in the record. It should begin with one of the Said constants.
+	Say
 )
 
 // Intent is a user's request.
@@ -176,6 +209,9 @@ type Intent struct {
 	Event            timelines.EventID
 	Question, Choice int
 	Order            Order
+	Time             timelines.Time
+	Text             string
+	Step             int
 }
 
 // Shorten cuts a text that has more than most characters, and marks the cut.

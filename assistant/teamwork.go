@@ -22,6 +22,12 @@ type (
 	OrderKind = status.OrderKind
 	// OrderState is an Order, with who has Acknowledged it and who is Unheard.
 	OrderState = status.OrderState
+	// Work is an activity in hand: its End, By when that should come, the Latest that the deadline allows, and who is Waiting.
+	Work = status.Work
+	// Checklist says which of an Activity's Steps are Ticked.
+	Checklist = status.Checklist
+	// Extension is an Agent's word that it needs Until a time to reach an Event.
+	Extension = status.Extension
 )
 
 // The kinds of order.

@@ -145,6 +145,9 @@ func (d *Dispatcher) apply(in Input) {
 		d.aborted = true
 		d.notify(Aborted, timelines.NoEvent)
 		return
+	case Postpone:
+		d.postpone(in.Event)
+		return
 	case Leave:
 		d.leave()
 		return

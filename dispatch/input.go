@@ -36,6 +36,8 @@ const (
 	// Pause stops all new starts until Resume. What is running is still stopped on time.
 	Pause  InputKind = "hold"
 	Resume InputKind = "resume"
+	// Postpone says that the agent's own Event will come late, so that peers wait for word of it.
+	Postpone InputKind = "postpone"
 	// Leave says that the agent is stopping before its run is over, and may Restart.
 	Leave InputKind = "leave"
 )

@@ -164,6 +164,17 @@ func (d *Dispatcher) breakPromise(e timelines.EventID) {
 	d.peers.events[e].late, d.peers.unsettled = true, true
 }
 
+// postpone tells peers not to count on an own event's contracts, unless they have had graver news.
+func (d *Dispatcher) postpone(e timelines.EventID) {
+	if d.prog.team == nil || e <= timelines.Start || int(e) >= len(d.records) || d.prog.plan.Foreign(e) || d.over(e) {
+		return
+	}
+	d.breakPromise(e)
+	if s := d.peers.events[e].Standing; s == "" || s == NewsOnTime {
+		d.tell(e, NewsLate)
+	}
+}
+
 // over reports whether an event is known to have happened.
 func (d *Dispatcher) over(e timelines.EventID) bool {
 	return d.records[e].how == Executed || d.reported(e) || d.records[e].how != "" && !d.prog.Contingent(e)

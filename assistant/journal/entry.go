@@ -43,6 +43,9 @@ const (
 	// Order is a hold, resume or abort, or an agent's acknowledgement of one.
 	// Word is the agent that sent it on, and Text the news as it travels.
 	Order Kind = "order"
+	// Memo is what a person said, or a peer told, that decides nothing by itself: a tick, more time,
+	// a report that can be undone. Word says which, Text of what, Number of which step, and Known until when.
+	Memo Kind = "memo"
 	// Note is a remark, and Alarm a note of something wrong. Text says what.
 	Note  Kind = "note"
 	Alarm Kind = "alarm"
@@ -97,6 +100,8 @@ func (e Entry) Describe(share *timelines.Plan) string {
 		}
 	case Input, Prompt, Row, Learnt:
 		return strings.TrimSpace(e.Word + " " + name + " " + e.Text)
+	case Memo:
+		return e.Word + " " + e.Text
 	case Fault:
 		return e.Text
 	}

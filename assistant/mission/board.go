@@ -26,6 +26,11 @@ type entry struct {
 	by       timelines.Time // from the viewer's own dispatcher, or Inf
 	happened bool
 	overrun  bool
+	// awaited and until are as Await has it, and late says that it ever was.
+	awaited, late bool
+	until         timelines.Time
+	// floor is how late known delays make the event if all else takes its longest, or -Inf.
+	floor timelines.Time
 }
 
 // NewBoard returns the picture before the start. viewer may be NoAgent. If the
@@ -53,8 +58,11 @@ func (b *Board) Heard(e timelines.EventID, at timelines.Time) bool {
 	if b.viewer != timelines.NoAgent {
 		at = max(0, at.Add(-b.radio[b.plan.Events[e].Agent][b.viewer].Min))
 	}
-	// A fact that comes after the event was due was more likely held up on the way.
-	b.Happened(e, timelines.Exactly(min(at, b.entries[e].span.Max)))
+	// A fact that comes after the event was due was more likely held up on the way, unless it was known to be late.
+	if !b.entries[e].late {
+		at = min(at, b.entries[e].span.Max)
+	}
+	b.Happened(e, timelines.Exactly(at))
 	return true
 }
 
@@ -71,14 +79,24 @@ func (b *Board) Span(e timelines.EventID) timelines.Bounds { return b.entries[e]
 func (b *Board) project(now timelines.Time) {
 	for _, e := range b.order {
 		entry, event := &b.entries[e], &b.plan.Events[e]
-		if entry.happened {
+		if entry.floor = -timelines.Inf; entry.happened {
 			continue
 		}
 		entry.span = b.follow(e)
-		if event.Agent == b.viewer && !b.plan.Foreign(e) && !b.presumed(e, now) {
+		entry.floor = b.pushed(e, func(from timelines.EventID) timelines.Time {
+			if b.entries[from].happened {
+				return -timelines.Inf
+			}
+			return b.entries[from].floor
+		})
+		if entry.awaited || event.Agent == b.viewer && !b.plan.Foreign(e) && !b.presumed(e, now) {
 			entry.span.Min = max(entry.span.Min, now)
+			if at := max(now, entry.until); at > entry.span.Max {
+				entry.floor = max(entry.floor, at)
+			}
 		}
-		entry.span.Max = max(entry.span.Max, entry.span.Min)
+		entry.span.Max = max(entry.span.Max, entry.span.Min, entry.floor)
+		entry.late, entry.awaited, entry.until = entry.late || entry.awaited, false, 0
 	}
 }
 
@@ -146,7 +164,7 @@ func (b *Board) Lanes(now timelines.Time) []timelines.Lane {
 func (b *Board) Deadline() (deadline, margin timelines.Time) {
 	deadline, margin = timelines.Inf, timelines.Inf
 	for _, c := range b.plan.Constraints {
-		if c.From != timelines.Start || c.Contingent || !c.Max.Finite() || c.Role != timelines.Stated {
+		if !isDeadline(c) {
 			continue
 		}
 		spare := c.Max - b.entries[c.To].span.Max

@@ -25,6 +25,9 @@ type News struct {
 	Cluster  int            `json:"cluster,omitempty"`
 	Shift    timelines.Time `json:"shift,omitempty"`
 
+	// Memo is a person's word of Event: that it needs until Said, or was skipped.
+	Memo string `json:"memo,omitempty"`
+
 	// Order is passed on or, with Obeyed, acknowledged.
 	Order  *Order `json:"order,omitempty"`
 	Obeyed bool   `json:"obeyed,omitempty"`

@@ -153,27 +153,38 @@ func unheard(w *assistant.Wait) string {
 }
 
 func (m *model) activityCard(r *assistant.Running) card {
+	by := m.endBy(r)
 	c := card{
 		tone: m.theme.Info, state: "IN PROGRESS", headline: look.Clean(r.Label), button: "Report done",
 		clock: max(m.now()-r.Since, 0).Clock(), caption: "so far",
-		gauge: m.share(timelines.Bounds{Min: r.Since, Max: r.End.Max}),
+		gauge: m.share(timelines.Bounds{Min: r.Since, Max: by}),
 	}
 	if m.machine {
 		c.button = "Report done by hand"
 	}
 	switch {
-	case m.past(r.End.Max):
+	case m.sending(r.Event):
+		return card{
+			tone: m.theme.Good, state: "✓ REPORTED DONE", headline: c.headline, detail: "Pressed by mistake? Esc takes it back.",
+			clock: m.until(m.workEnding(r.Event).Sending).Clock(), caption: "to undo",
+		}
+	case m.past(by):
 		c.tone, c.urgent, c.state = m.theme.Bad, true, "! OVERDUE"
-		c.clock, c.caption = (m.now() - r.End.Max).Clock(), "overdue"
-		c.detail = "Was to end by " + r.End.Max.Clock()
+		c.clock, c.caption = (m.now() - by).Clock(), "overdue"
+		c.detail = "Was to end by " + by.Clock()
 	case m.now() < r.End.Min:
 		c.detail = "May end in " + m.until(r.End.Min).Clock()
+	case m.now() >= warnAt(r.Since, by):
+		c.tone, c.state, c.detail = m.theme.Warn, "! TIME IS NEARLY UP", "May end now"
 	default:
 		c.tone, c.detail = m.theme.Good, "May end now"
 	}
-	if !c.urgent && r.End.Max.Finite() {
-		c.clock, c.caption = m.until(r.End.Max).Clock(), "left at most"
-		c.detail += "; finish by " + r.End.Max.Clock()
+	if !c.urgent && by.Finite() {
+		c.clock, c.caption = m.until(by).Clock(), "left at most"
+		c.detail += "; finish by " + by.Clock()
+	}
+	if by > r.End.Max {
+		c.detail += ", as you asked"
 	}
 	return c
 }
@@ -198,6 +209,9 @@ func (m *model) cardOf(t task) card {
 
 // drawCard draws whatever is dominant.
 func (m *model) drawCard(width, height int) []string {
+	if m.draft != nil {
+		return m.drawDraft(width, height)
+	}
 	if q, ok := m.asking(); ok {
 		return m.drawQuestion(q, width, height)
 	}
@@ -217,11 +231,15 @@ func (m *model) drawCard(width, height int) []string {
 	body = append(body, m.checklist(t, inner, room-len(body))...)
 
 	if len(t.steps) > 0 && !m.replay {
-		box.FootNote = m.theme.Faint.Render(fmt.Sprintf("↑↓ checklist %d/%d", len(m.ticks[t.taskID]), len(t.steps)))
+		box.FootNote = m.theme.Faint.Render(fmt.Sprintf("↑↓ checklist %d/%d", len(t.steps)-len(m.openSteps(t)), len(t.steps)))
 	}
 	switch {
 	case len(t.steps) > 0 && m.step != onButton:
 		box.Foot = keys.Footer(m.theme, []keys.Hint{keys.Does("tick", keys.Enter), keys.Does("leave list", keys.Back)}, inner)
+	case m.nextStep(t) != onButton:
+		box.Foot = look.Badge(c.tone, keys.Enter.String()) + " " + m.theme.Strong.Render("Tick the step")
+	case t.running && m.sending(t.event) && !m.replay:
+		box.Foot = look.Badge(c.tone, keys.Back.String()) + " " + m.theme.Strong.Render("Undo")
 	case c.button != "" && !m.replay:
 		name := keys.Enter.String()
 		if k := m.numberKey(t.event); t.running && k != keys.None {
@@ -268,6 +286,7 @@ func (m *model) cardHead(c card, width, room, steps int) (lines []string, big bo
 // otherTasks gives a line to each task that is not dominant, and always one to the prompt.
 func (m *model) otherTasks(limit int) []string {
 	_, asking := m.asking()
+	asking = asking || m.draft != nil
 	var lines []string
 	for _, t := range m.tasks() {
 		if t.taskID == m.shown && m.started() && !asking {
@@ -296,7 +315,7 @@ func (m *model) taskLine(t task) string {
 		tag = c.tone.Render("  ▶  ")
 	case c.urgent:
 		tag = look.Badge(c.tone, c.state)
-	case c.button != "":
+	case c.button != "" && !t.running:
 		tag = look.Badge(c.tone, "‖ HOLD")
 	case !m.started():
 		return m.theme.Faint.Render(" First ") + c.headline

@@ -70,8 +70,11 @@ type model struct {
 	focus
 	pager
 	guard
+	bell
 	dialog dialog
-	// choice is the cursor in a dialog or a question.
+	// draft, if set, is being typed.
+	draft *draft
+	// choice is the cursor in a dialog or a question, or noChoice.
 	choice int
 	notice notice
 	// unread holds the operator's texts, oldest first, until the user has seen them.
@@ -92,7 +95,8 @@ type notice struct {
 func newModel(s assistant.Session, theme *look.Theme, clock func() time.Time) *model {
 	return &model{
 		session: s, theme: theme, clock: clock, wall: clock(), chart: timeline.New(nil),
-		focus: focus{step: onButton},
+		focus: focus{step: onButton, ticks: map[tick]bool{}},
+		bell:  bell{acknowledged: map[string]bool{}, warned: map[timelines.EventID]timelines.Time{}},
 	}
 }
 
@@ -111,6 +115,10 @@ func (m *model) Update(msg tea.Msg) (tea.Model, tea.Cmd) {
 	case tea.WindowSizeMsg:
 		m.width, m.height = msg.Width, msg.Height
 	case tea.KeyMsg:
+		if m.draft != nil {
+			m.typed(msg)
+			break
+		}
 		for _, k := range keys.Read(msg) {
 			m.key(k)
 		}
@@ -118,6 +126,7 @@ func (m *model) Update(msg tea.Msg) (tea.Model, tea.Cmd) {
 		m.take(msg)
 		next = m.listen
 	case screen.Tick:
+		m.remind()
 		next = screen.NextTick()
 	case screen.Closed:
 		if m.snap.Summary == nil {
@@ -128,7 +137,7 @@ func (m *model) Update(msg tea.Msg) (tea.Model, tea.Cmd) {
 		return m, tea.Quit
 	}
 	if m.ring {
-		m.ring, next = false, tea.Batch(next, screen.Bell)
+		m.ring, m.rung, next = false, m.wall, tea.Batch(next, screen.Bell)
 	}
 	return m, next
 }
@@ -148,11 +157,15 @@ func (m *model) take(snap assistant.Snapshot) {
 	asked := snap.Question != nil && (old.Question == nil || old.Question.ID != snap.Question.ID)
 	ended := snap.Summary != nil && old.Summary == nil
 	told := m.collect(old.Log)
-	m.ring = !m.replay && (fellDue || asked || told || len(m.snap.Alarms) > len(old.Alarms))
-	m.refocus(old, fellDue)
+	alarmed := m.takeAlarms(old.Alarms)
+	m.ring = !m.replay && (fellDue || asked || told || alarmed)
+	m.refocus(fellDue)
 	if asked || ended {
 		m.pager = pager{}
 		m.closeDialog()
+	}
+	if ended {
+		m.draft = nil
 	}
 	m.dropMoot()
 	if after := m.target(); after != before {

@@ -19,6 +19,9 @@ type dialog struct {
 	quit bool
 }
 
+// noChoice is where the cursor starts in a question that has no harmless answer.
+const noChoice = -1
+
 // choice is one answer to a question.
 type choice struct {
 	label string
@@ -36,6 +39,9 @@ func (m *model) open(ask func() (question, bool)) {
 
 func (m *model) closeDialog() {
 	m.dialog, m.choice = dialog{serial: m.dialog.serial}, 0
+	if q := m.snap.Question; q != nil && !q.Harmless {
+		m.choice = noChoice
+	}
 }
 
 func (m *model) inDialog() bool { return m.dialog.ask != nil }
@@ -112,7 +118,7 @@ func (m *model) earlyQuestion(r *assistant.Running) question {
 	if m.now() >= r.End.Min {
 		timing = "It is no longer too early."
 	}
-	report := func() { m.send(assistant.Intent{Kind: assistant.Report, Event: r.Event}) }
+	report := func() { m.sendReport(r.Event) }
 	return confirmation("? TOO EARLY", "Is "+quoted(r.Label)+" done already?", "No, keep working", "Yes, report it done", report,
 		timing, "Others may start as soon as you report it.")
 }

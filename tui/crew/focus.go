@@ -1,7 +1,8 @@
 package crew
 
 import (
-	"maps"
+	"cmp"
+	"fmt"
 	"slices"
 	"time"
 
@@ -19,10 +20,17 @@ type focus struct {
 	shown  taskID
 	chosen bool
 	step   int
-	ticks  map[taskID]map[int]bool
+	// ticks holds the user's ticks, and unticks, that no snapshot has yet borne out.
+	ticks map[tick]bool
 	// numbers holds the activity that each number key reports. An activity
 	// keeps its key to the end, so that keys never shift under a finger.
 	numbers [keys.Nine - keys.One + 1]number
+}
+
+// tick is a step of an activity.
+type tick struct {
+	activity string
+	step     int
 }
 
 type number struct {
@@ -39,6 +47,8 @@ type taskID struct {
 // task is the prompt, another action that is held, or a running activity.
 type task struct {
 	taskID
+	// steps are those of the activity that list names.
+	list     string
 	steps    []timelines.Step
 	activity *assistant.Running
 }
@@ -47,14 +57,18 @@ type task struct {
 func (m *model) tasks() []task {
 	var all []task
 	for i, r := range m.snap.Running {
-		all = append(all, task{taskID{r.Event, true}, r.Steps, &m.snap.Running[i]})
+		list := fmt.Sprint(r.Steps)
+		if w := m.workEnding(r.Event); w != nil {
+			list = w.Activity
+		}
+		all = append(all, task{taskID{r.Event, true}, list, r.Steps, &m.snap.Running[i]})
 	}
 	if p := m.snap.Prompt; p != nil {
 		at := len(all)
 		if p.Due {
 			at = 0
 		}
-		all = slices.Insert(all, at, task{taskID: taskID{event: p.Event}, steps: p.Steps})
+		all = slices.Insert(all, at, task{taskID: taskID{event: p.Event}, list: cmp.Or(p.Activity, fmt.Sprint(p.Steps)), steps: p.Steps})
 	}
 	for _, h := range m.snap.Holds {
 		if id := (taskID{event: h.Event}); !slices.ContainsFunc(all, func(t task) bool { return t.taskID == id }) {
@@ -83,20 +97,13 @@ func (m *model) running(event timelines.EventID) *assistant.Running {
 }
 
 // refocus follows a new snapshot. The user's choice of task stands until it ends or a prompt falls due.
-func (m *model) refocus(old assistant.Snapshot, fellDue bool) {
+func (m *model) refocus(fellDue bool) {
 	tasks := m.tasks()
-	ticks := make(map[taskID]map[int]bool, len(tasks))
-	for _, t := range tasks {
-		if ticks[t.taskID] = m.ticks[t.taskID]; ticks[t.taskID] != nil {
-			continue
-		}
-		ticks[t.taskID] = map[int]bool{}
-		// Steps ticked at the prompt stay ticked in the activity that it starts.
-		if p := old.Prompt; t.running && p != nil && slices.Equal(p.Steps, t.steps) {
-			maps.Copy(ticks[t.taskID], m.ticks[taskID{event: p.Event}])
+	for t, ticked := range m.ticks {
+		if m.recorded(t) == ticked {
+			delete(m.ticks, t)
 		}
 	}
-	m.ticks = ticks
 	m.renumber()
 
 	if t, ok := m.dominant(); !ok || fellDue || m.step >= len(t.steps) {
@@ -144,23 +151,5 @@ func (m *model) moveStep(by int) {
 		m.switchTask(by)
 	default:
 		m.step, m.chosen = to, true
-	}
-}
-
-// tickStep ticks the step under the cursor and goes on to the next that is
-// open, or takes its tick off. A notice is ticked as read.
-func (m *model) tickStep() {
-	t, _ := m.dominant()
-	ticked := m.ticks[t.taskID]
-	if ticked[m.step] {
-		delete(ticked, m.step)
-		return
-	}
-	ticked[m.step] = true
-	for ticked[m.step] {
-		m.step++
-	}
-	if m.step >= len(t.steps) {
-		m.step = onButton
 	}
 }

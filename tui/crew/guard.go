@@ -46,6 +46,8 @@ const (
 	onStep
 	onPrompt
 	onActivity
+	onNextStep
+	onReported
 	onHold
 	onOrder
 )
@@ -72,6 +74,10 @@ func (m *model) target() target {
 		return target{}
 	case m.step != onButton:
 		return target{kind: onStep, event: t.event}
+	case m.nextStep(t) != onButton:
+		return target{kind: onNextStep, event: t.event}
+	case t.running && m.sending(t.event):
+		return target{kind: onReported, event: t.event}
 	case t.running:
 		return target{kind: onActivity, event: t.event}
 	case due(m.snap) && m.snap.Prompt.Event == t.event:

@@ -26,12 +26,22 @@ func (m *model) act(p press) {
 		m.toggleRadio()
 	case p.key == keys.Overrun:
 		m.runLong()
+	case p.key == keys.Problem:
+		m.askTrouble()
+	case p.key == keys.Acknowledge:
+		m.acknowledge()
+	case p.key == keys.Report:
+		m.askReply()
+	case p.key == keys.Write:
+		m.askNote()
 	case p.key == keys.Team:
 		m.askWhom()
 	case shortcuts[p.key] != mainPage:
 		m.togglePage(shortcuts[p.key])
 	case m.page != mainPage:
 		m.pageKey(p.key)
+	case p.key == keys.Back && m.undoable() != nil:
+		m.undo()
 	case p.key == keys.Back && p.on.kind == onStep:
 		m.step = onButton
 	case p.key == keys.Back:
@@ -88,11 +98,15 @@ func (m *model) runLong() {
 // questionKey lets a number key move the cursor but not answer: it may have been meant as a report.
 func (m *model) questionKey(p press) {
 	q := m.snap.Question
-	m.choice = keys.Moved(m.choice, p.key, len(q.Choices))
+	if p.key.Moves() {
+		m.choice = keys.Moved(m.choice, p.key, len(q.Choices))
+	}
 	if n := int(p.key) - int(keys.One); n >= 0 && n < len(q.Choices) && m.ready(p, m.armed) {
 		m.choice = n
 	}
-	if p.key == keys.Enter && m.ready(p, m.armed) {
+	if p.key == keys.Enter && m.choice == noChoice {
+		m.say("Pick an answer with ↑ or ↓ first.")
+	} else if p.key == keys.Enter && m.ready(p, m.armed) {
 		m.send(assistant.Intent{Kind: assistant.Answer, Question: q.ID, Choice: m.choice})
 	}
 }
@@ -121,14 +135,19 @@ func (m *model) taskKey(p press) {
 }
 
 func (m *model) enter(p press) {
+	t, _ := m.dominant()
 	switch {
 	case p.on.kind == nothing:
 		m.say("Nothing to confirm yet. The bell will ring.")
 	case p.on.kind == onStep:
-		if m.tickStep(); m.step == onButton {
+		if m.tickStep(t, m.step); m.step == onButton {
 			m.armed = p.at.Add(readTime) // one tick too many must not end the activity
 		}
 	case !m.ready(p, m.armed):
+	case p.on.kind == onNextStep:
+		if m.tickStep(t, m.nextStep(t)); m.nextStep(t) == onButton {
+			m.armed = p.at.Add(readTime)
+		}
 	case p.on.kind == onOrder:
 		m.askResume()
 	case p.on.kind == onHold:
@@ -141,10 +160,12 @@ func (m *model) enter(p press) {
 }
 
 func (m *model) report(event timelines.EventID) {
-	intent := assistant.Intent{Kind: assistant.Report, Event: event}
-	if m.now() >= m.running(event).End.Min {
-		m.send(intent)
-		return
+	switch {
+	case m.sending(event):
+		m.say("It is reported. Esc takes that back.")
+	case m.now() < m.running(event).End.Min:
+		m.askAbout(event, m.earlyQuestion)
+	default:
+		m.sendReport(event)
 	}
-	m.askAbout(event, m.earlyQuestion)
 }

@@ -13,8 +13,8 @@ import (
 
 var (
 	confirmBag = assistant.Intent{Kind: assistant.Confirm, Event: bagStart}
-	reportBag  = assistant.Intent{Kind: assistant.Report, Event: bagEnd}
-	reportFilm = assistant.Intent{Kind: assistant.Report, Event: filmEnd}
+	reportBag  = assistant.Intent{Kind: assistant.Report, Event: bagEnd, Time: undoSeconds * sec}
+	reportFilm = assistant.Intent{Kind: assistant.Report, Event: filmEnd, Time: undoSeconds * sec}
 	radio      = assistant.Intent{Kind: assistant.ToggleRadio}
 	abort      = assistant.Intent{Kind: assistant.Abort}
 )
@@ -26,6 +26,12 @@ func answer(id, choice int) assistant.Intent {
 func order(kind assistant.OrderKind, to string) assistant.Intent {
 	return assistant.Intent{Kind: assistant.Issue, Order: assistant.Order{Kind: kind, To: to}}
 }
+
+func ticked(step int) assistant.Intent {
+	return assistant.Intent{Kind: assistant.Tick, Text: "bag", Step: step}
+}
+
+func said(text string) assistant.Intent { return assistant.Intent{Kind: assistant.Say, Text: text} }
 
 func (r *rig) expect(t *testing.T, want ...assistant.Intent) {
 	t.Helper()
@@ -54,8 +60,8 @@ func TestKeys(t *testing.T) {
 		"report past a checklist": {given{bagging, filming}, "down down down down down enter", sent{reportFilm}, false},
 		"report beside a prompt":  {given{isDue, filming}, "1 enter", sent{reportFilm, confirmBag}, false},
 		"early asks":              {given{bagging}, "enter", nil, false},
-		"early, yes":              {given{bagging}, "enter down enter", sent{reportBag}, false},
-		"early, Enter alone":      {given{bagging}, "1 enter 1 1 enter", nil, false},
+		"early, yes":              {given{bagging}, "enter enter enter enter enter down enter", sent{reportBag}, false},
+		"early, Enter alone":      {given{bagging}, "enter enter enter enter enter enter enter enter 1 1 enter", nil, false},
 		"a hold only asks":        {given{held}, "enter", sent{{Kind: assistant.GoAnyway, Event: bagStart}}, false},
 		"hold all":                {given{inTeam}, "h down enter down enter", sent{order(assistant.OrderHold, "")}, false},
 		"abort one":               {given{inTeam}, "h down down down enter down down down enter down enter", sent{order(assistant.OrderAbort, "rover")}, false},
@@ -68,7 +74,17 @@ func TestKeys(t *testing.T) {
 		"early, back":             {given{bagging}, "1 esc y", nil, false},
 		"ticks send nothing":      {given{isDue}, "down enter enter enter enter", nil, false},
 		"ticks, then confirm":     {given{isDue}, "down enter enter enter enter enter", sent{confirmBag}, false},
-		"recommended choice":      {given{isDue, asked(7)}, "enter", sent{answer(7, 0)}, false},
+		"recommended choice":      {given{isDue, asked(7)}, "down enter", sent{answer(7, 0)}, false},
+		"no answer by default":    {given{isDue, asked(7)}, "enter enter", nil, false},
+		"Enter ticks":             {given{bagging, inTeam}, "enter enter", sent{ticked(0), ticked(1)}, false},
+		"more time":               {given{bagging}, "esc down enter down enter down down enter", sent{{Kind: assistant.MoreTime, Event: bagEnd, Time: 30 * sec}}, false},
+		"failed":                  {given{bagging}, "p down down enter down enter", sent{{Kind: assistant.Failed, Event: bagEnd}}, false},
+		"skip asks":               {given{bagging}, "p down down down enter enter", nil, false},
+		"skip":                    {given{bagging}, "p down down down enter y", sent{{Kind: assistant.Skip, Event: bagEnd}}, false},
+		"undo":                    {given{bagging, reported}, "enter 1 esc", sent{{Kind: assistant.Undo, Event: bagEnd}}, false},
+		"canned reply":            {given{inTeam, texted}, "esc down enter down down enter", sent{said("READ: stay clear"), said("REPLY: Will do")}, false},
+		"typed note":              {given{inTeam}, "w down down down down down enter qy1 enter", sent{said("NOTE: qy1")}, false},
+		"note dropped":            {given{inTeam}, "w down down down down down enter qy1 esc", nil, false},
 		"other choice":            {given{asked(7)}, "down down down up enter", sent{answer(7, 1)}, false},
 		"number only picks":       {given{filming, asked(7)}, "1 3 enter", sent{answer(7, 2)}, false},
 		"radio":                   {nil, "c C", sent{radio, radio}, false},
@@ -98,7 +114,7 @@ func TestHeldKeyActsOnce(t *testing.T) {
 					continue // no different from two presses
 				}
 				for _, key := range []string{"enter", "1"} {
-					r := newRig(80, 24, bagging)
+					r := newRig(80, 24, bagging, allTicked)
 					r.tap(key)
 					r.hold(key, delay, every, repeats)
 					r.expect(t)
@@ -140,6 +156,9 @@ func TestPressMissesWhatJustAppeared(t *testing.T) {
 			r := newRig(80, 24, c.before...)
 			r.show(c.after...)
 			r.wait(300 * ms)
+			if r.snap.Question != nil {
+				r.tap("up")
+			}
 			r.press("enter")
 			if r.expect(t); !strings.Contains(r.View(), "press again") {
 				t.Error("the press was dropped in silence")
@@ -239,5 +258,43 @@ func TestOperatorsTextStaysUntilSeen(t *testing.T) {
 	}
 	if strings.Contains(r.View(), "OPERATOR") {
 		t.Errorf("the text stayed:\n%s", r.View())
+	}
+}
+
+func TestTheBellRingsUntilAnAlarmIsAcknowledged(t *testing.T) {
+	r := newRig(80, 24, trouble)
+	rang := func(d time.Duration) bool {
+		before := r.rung
+		r.wait(d)
+		return r.rung != before
+	}
+	if rang(ringAgain/2) || !rang(ringAgain/2) || !rang(ringAgain) {
+		t.Error("the alarm did not ring again at its interval")
+	}
+	if r.press("esc down enter"); rang(3 * ringAgain) {
+		t.Error("it rang after it was acknowledged")
+	}
+	r.show()
+	if r.show(trouble); !rang(ringAgain) {
+		t.Error("an alarm that came back stayed acknowledged")
+	}
+}
+
+func TestWorkWarnsOnceBeforeItsLongest(t *testing.T) {
+	r := newRig(80, 24, bagging, at(78))
+	quiet := r.rung
+	r.wait(3 * time.Second)
+	warned := r.rung
+	if r.wait(3 * time.Second); warned == quiet || r.rung != warned || !strings.Contains(r.View(), "NEARLY UP") {
+		t.Errorf("rang at %v, %v and %v:\n%s", quiet, warned, r.rung, r.View())
+	}
+}
+
+func TestATextReadBeforeARestartStaysRead(t *testing.T) {
+	r := newRig(80, 24, texted, func(s *assistant.Snapshot) {
+		s.Log = append(s.Log, assistant.Entry{Kind: assistant.Noted, Text: assistant.SaidRead + "stay clear"})
+	})
+	if len(r.unread) > 0 {
+		t.Errorf("unread: %q", r.unread)
 	}
 }

@@ -20,9 +20,10 @@ const (
 	timelinePage
 	statusPage
 	questionPage
+	agendaPage
 )
 
-var shortcuts = map[keys.Key]page{keys.Help: helpPage, keys.Log: logPage, keys.Timeline: timelinePage}
+var shortcuts = map[keys.Key]page{keys.Help: helpPage, keys.Log: logPage, keys.Timeline: timelinePage, keys.Upcoming: agendaPage}
 
 // pager is which page is open, and where the user is in it.
 type pager struct {
@@ -43,10 +44,20 @@ type menuItem struct {
 func (m *model) menu() []menuItem {
 	open := func(p page) func() { return func() { m.pager = pager{page: p} } }
 	items := []menuItem{{"Back", keys.Back, m.closePage}}
+	if m.unacknowledged() {
+		items = append(items, menuItem{"Acknowledge the alarms", keys.Acknowledge, func() { m.closePage(); m.acknowledge() }})
+	}
+	if m.workShown() != nil {
+		items = append(items, menuItem{"More time, failed, skip", keys.Problem, m.askTrouble})
+	}
+	if m.records() && m.lastText() != "" {
+		items = append(items, menuItem{"Reply to the operator", keys.Report, m.askReply})
+	}
 	if m.canOrder() {
-		items = append(items, menuItem{"Hold, resume or abort", keys.Team, m.askWhom})
+		items = append(items, menuItem{"Hold, resume or abort", keys.Team, m.askWhom}, menuItem{"Leave a note", keys.Write, m.askNote})
 	}
 	items = append(items, []menuItem{
+		{"Coming up", keys.Upcoming, open(agendaPage)},
 		{"Full log", keys.Log, open(logPage)},
 		{"Timeline", keys.Timeline, open(timelinePage)},
 		{"Alarms, links, orders", keys.None, open(statusPage)},
@@ -60,7 +71,7 @@ func (m *model) menu() []menuItem {
 		items = append(items, menuItem{m.radioAction(), keys.Radio, func() { m.toggleRadio(); m.closePage() }})
 	}
 	if len(m.unread) > 0 {
-		items = append(items, menuItem{"Operator's text seen", keys.Message, func() { m.closePage(); m.markSeen() }})
+		items = append(items, menuItem{"Mark the text as read", keys.Message, func() { m.closePage(); m.markSeen() }})
 	}
 	return append(items, menuItem{"Quit", keys.Quit, m.quit})
 }
@@ -146,7 +157,7 @@ func (m *model) pageText() (title string, lines []string) {
 	switch m.page {
 	case menuPage:
 		for i, item := range m.menu() {
-			lines = append(lines, m.theme.Option(look.Spread(item.label, item.shortcut.String(), 26), i == m.scroll))
+			lines = append(lines, m.theme.Option(look.Spread(item.label, item.shortcut.String(), 28), i == m.scroll))
 		}
 		return "Menu", lines
 	case logPage:
@@ -154,6 +165,8 @@ func (m *model) pageText() (title string, lines []string) {
 			lines = append(lines, status.Entry(m.theme, e, width, m.height)...)
 		}
 		return "Log", lines
+	case agendaPage:
+		return "Coming up", m.agenda(width, longestAgenda)
 	case statusPage:
 		return "Alarms, links and orders", m.statusText(width)
 	case questionPage:
@@ -181,11 +194,16 @@ func (m *model) helpText(width int) []string {
 		keys.Does("Move through the checklist; Enter ticks a step", keys.Up, keys.Down),
 		keys.Does("Switch between the prompt and your activities", keys.Left, keys.Right),
 		{Keys: keys.One.String() + "–" + keys.Nine.String(), Does: "Report that an activity is done"},
-		keys.Does("Go back, or open the menu, which has all below", keys.Back),
+		keys.Does("Undo a report, go back, or open the menu: all below", keys.Back),
+		keys.Does("Ask for more time, say that it failed, or skip it", keys.Problem),
+		keys.Does("Acknowledge the alarms, which stops the bell", keys.Acknowledge),
+		keys.Does("What is coming up", keys.Upcoming),
 		keys.Does("Hold, resume or abort one agent or all", keys.Team),
 		keys.Does("Cut or restore the radio, in a rehearsal", keys.Radio),
 		keys.Does("Make a robot's work run long, in a rehearsal", keys.Overrun),
-		keys.Does("Put away a text from the operator", keys.Message),
+		keys.Does("Mark a text as read", keys.Message),
+		keys.Does("Reply to the operator", keys.Report),
+		keys.Does("Write a note in the record", keys.Write),
 		keys.Does("Full log", keys.Log),
 		keys.Does("Whole timeline", keys.Timeline),
 		keys.Does("This help", keys.Help),
@@ -195,6 +213,7 @@ func (m *model) helpText(width int) []string {
 		hints = []keys.Hint{
 			keys.Does("Switch between the prompt and the activities", keys.Left, keys.Right),
 			keys.Does("Go back, or open the menu", keys.Back), keys.Does("Full log", keys.Log),
+			keys.Does("What is coming up", keys.Upcoming),
 			keys.Does("Whole timeline", keys.Timeline), keys.Does("End the replay", keys.Quit),
 		}
 	}
@@ -204,6 +223,7 @@ func (m *model) helpText(width int) []string {
 		"« heard      a teammate said so over the radio",
 		"? assumed    never reported; taken to have happened",
 		"margin       time to spare if the rest takes its longest",
+		"behind       how much later the end is than first forecast",
 		"sim          the link's delay or faults are simulated",
 	})
 }

@@ -54,6 +54,9 @@ func (m *model) drawQuestion(q question, width, height int) []string {
 		Foot:     look.Badge(tone, keys.Enter.String()) + " " + m.theme.Strong.Render("Choose"),
 		FootNote: m.theme.Faint.Render(fmt.Sprintf("↑↓ choice %d/%d", m.choice+1, len(q.choices))),
 	}
+	if m.choice == noChoice {
+		box.Foot, box.FootNote = look.Badge(tone, "↑↓")+" "+m.theme.Strong.Render("Pick an answer, then Enter"), ""
+	}
 	if m.replay {
 		box.Foot, box.FootNote = "", ""
 	}
@@ -61,7 +64,9 @@ func (m *model) drawQuestion(q question, width, height int) []string {
 	shown := min(len(q.choices), max(room-len(body), room/2))
 	if len(body) > room-shown {
 		body = body[:room-shown]
-		box.Note = m.theme.Faint.Render("more: Esc, Question")
+		if !m.inDialog() {
+			box.Note = m.theme.Faint.Render("more: Esc, Question")
+		}
 	}
 	if len(body)+shown < room {
 		body = append(body, "")

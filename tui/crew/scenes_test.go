@@ -42,7 +42,7 @@ type change func(*assistant.Snapshot)
 func state(changes ...change) assistant.Snapshot {
 	s := assistant.Snapshot{
 		Mission: "Sample handoff", Agent: "ev1", Now: 48 * sec, Speed: 1, Deadline: 130 * sec, Margin: 12 * sec, Rehearsal: true,
-		Prompt: &assistant.Prompt{Event: bagStart, Action: "Start: bag the sample", Steps: steps, Window: between(55, 70)},
+		Prompt: &assistant.Prompt{Event: bagStart, Action: "Start: bag the sample", Activity: "bag", Steps: steps, Window: between(55, 70)},
 		Lanes: []timelines.Lane{
 			{Agent: "ev1", Own: true, Bars: []timelines.Bar{
 				bar("survey", between(2, 2), between(20, 20), timelines.Finished),
@@ -84,6 +84,7 @@ func bagging(s *assistant.Snapshot) {
 	s.Now = 62 * sec
 	s.Lanes[0].Bars[2] = bar("bag sample", between(56, 56), between(76, 86), timelines.Underway)
 	s.Running = append(s.Running, assistant.Running{Event: bagEnd, Label: "bag the sample", Steps: steps, Since: 56 * sec, End: between(76, 86)})
+	s.InHand = []assistant.Work{{End: bagEnd, Activity: "bag", Label: "bag the sample", By: 86 * sec, Latest: 110 * sec, Tail: 20 * sec, Waiting: []string{"arm"}}}
 	s.Prompt = &assistant.Prompt{Event: stowStart, Action: "Start: stow", Window: between(86, 100), Waiting: &assistant.Wait{What: "bag the sample"}}
 }
 
@@ -103,8 +104,19 @@ func asked(id int) change {
 func trouble(s *assistant.Snapshot) {
 	s.Alarms = []string{"rover: drill is overdue", "no word from arm for 20s", "the deadline is at risk"}
 	s.Links[0].Cut, s.Links[1].Up, s.Margin = true, false, -4*sec
+	s.Behind = 16 * sec
 	s.Lanes[1].Bars[1].Progress = timelines.Overrun
 	s.Log = append(s.Log, assistant.Entry{At: 47 * sec, Kind: assistant.Alarmed, Text: "drill is overdue"})
+}
+
+func allTicked(s *assistant.Snapshot) {
+	s.Checklists = []assistant.Checklist{{Activity: "bag", Ticked: []int{0, 1, 2, 3}, Steps: len(steps)}}
+}
+
+func reported(s *assistant.Snapshot) { s.InHand[0].Sending = s.Now + 4*sec }
+
+func texted(s *assistant.Snapshot) {
+	s.Log = append(s.Log, assistant.Entry{Kind: assistant.Noted, Text: assistant.FromOperator + "stay clear"})
 }
 
 func inTeam(s *assistant.Snapshot) { s.Team = []string{"ev1", "rover", "arm"} }
@@ -187,6 +199,11 @@ var scenes = map[string]struct {
 	"due":                 {changes: []change{isDue, filming}},
 	"late":                {changes: []change{isDue, at(74)}},
 	"unconfirmed":         {changes: []change{isDue, unconfirmed}},
+	"more-time":           {[]change{bagging}, "p down enter down"},
+	"skip":                {[]change{bagging}, "p down down down enter"},
+	"reported":            {changes: []change{bagging, allTicked, reported}},
+	"reply":               {[]change{inTeam, texted}, "r down"},
+	"coming-up":           {keys: "u"},
 	"hold":                {changes: []change{held}},
 	"on-hold":             {changes: []change{ordered}},
 	"team":                {[]change{ordered}, "h down"},
@@ -197,7 +214,7 @@ var scenes = map[string]struct {
 	"too-early":           {[]change{bagging}, "1"},
 	"question":            {changes: []change{asked(1), trouble}},
 	"alarms":              {changes: []change{trouble}},
-	"status":              {[]change{trouble}, "esc down down down enter"},
+	"status":              {[]change{trouble}, "esc down down down down down enter"},
 	"done":                {changes: []change{func(s *assistant.Snapshot) { s.Prompt = nil }}},
 	"quit":                {keys: "q"},
 	"menu":                {[]change{isDue}, "esc down"},

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/cuff/cuff/assistant"
+	"github.com/cuff/cuff/timelines"
 	"github.com/cuff/cuff/tui/internal/look"
 	"github.com/cuff/cuff/tui/internal/status"
 )
@@ -16,7 +17,11 @@ func (m *model) header() string {
 	}
 	right := look.Badge(t.Text, status.Clock(m.now(), 1))
 	if s.Summary == nil {
-		right = status.Margin(t, s.Margin, s.Deadline) + look.Badge(t.Text, status.Clock(m.now(), s.Speed))
+		margin := status.Margin(t, s.Margin, s.Deadline)
+		if m.pace() != "" && m.width < roomyWidth { // the deadline gives way
+			margin = status.Spare(t, s.Margin, s.Deadline)
+		}
+		right = m.pace() + margin + look.Badge(t.Text, status.Clock(m.now(), s.Speed))
 	}
 	left := look.Badge(t.Text, look.Cut(look.Clean(s.Agent), m.width/5)) + " " + t.Strong.Render(look.Clean(s.Mission))
 	if m.replay {
@@ -26,6 +31,17 @@ func (m *model) header() string {
 		left += t.Faint.Render(tag)
 	}
 	return look.Spread(left, right, m.width)
+}
+
+// pace says how far the forecast of the end has moved since the start, if it has.
+func (m *model) pace() string {
+	switch behind := m.snap.Behind; {
+	case behind >= timelines.Second:
+		return m.theme.Warn.Render(behind.Clock()+" behind") + "  "
+	case behind <= -timelines.Second:
+		return m.theme.Good.Render((-behind).Clock()+" ahead") + "  "
+	}
+	return ""
 }
 
 func (m *model) radioAction() string {

@@ -17,6 +17,9 @@ const summaryHead = 4
 func (m *model) summaryView(height int) []string {
 	s := m.snap.Summary
 	tone, state, finish, kept := m.theme.Good, "✓ COMPLETE", "Finished at ", "Every constraint was kept."
+	if len(s.Skipped) > 0 {
+		tone, state, kept = m.theme.Warn, "? FINISHED, WITH WORK SKIPPED", "Not all was done: see below."
+	}
 	if len(s.Unconfirmed) > 0 {
 		tone, state = m.theme.Warn, "? FINISHED, NOT ALL CONFIRMED"
 		kept = look.Count(len(s.Unconfirmed), "constraint") + " not confirmed: only assumed to be kept."
@@ -57,6 +60,9 @@ func (m *model) summaryText() []string {
 		var lines []string
 		for _, broken := range m.snap.Summary.Broken {
 			lines = append(lines, look.Paint(m.theme.Bad, look.Hang(" ! ", look.Clean(broken), m.width, m.height))...)
+		}
+		for _, label := range m.snap.Summary.Skipped {
+			lines = append(lines, look.Paint(m.theme.Warn, look.Hang(" ! ", quoted(label)+" was skipped", m.width, m.height))...)
 		}
 		for _, doubt := range m.snap.Summary.Unconfirmed {
 			lines = append(lines, look.Paint(m.theme.Warn, look.Hang(" ? ", look.Clean(doubt), m.width, m.height))...)
@@ -106,7 +112,11 @@ func (m *model) timesTable() []string {
 		case timelines.Underway:
 			end = ""
 		}
-		lines = append(lines, line(look.Clean(r.agent), look.Clean(r.Label), start, end, outcomes[r.Progress]))
+		outcome := outcomes[r.Progress]
+		if slices.Contains(m.snap.Summary.Skipped, r.Label) {
+			outcome = "skipped"
+		}
+		lines = append(lines, line(look.Clean(r.agent), look.Clean(r.Label), start, end, outcome))
 	}
 	return lines
 }

@@ -4,7 +4,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/cuff/cuff/timelines"
 	"github.com/cuff/cuff/tui/internal/keys"
 	"github.com/cuff/cuff/tui/internal/look"
 	"github.com/cuff/cuff/tui/internal/screen"
@@ -16,6 +15,8 @@ const (
 	minWidth, minHeight = screen.MinWidth, screen.MinHeight
 	// From roomyHeight on, alarms, tasks and links may take more than a line each.
 	roomyHeight = 22
+	// From roomyWidth on, the header has room for the deadline beside the pace.
+	roomyWidth = 80
 	// From wideWidth on, the log stands beside the card.
 	wideWidth = 120
 	// minCard holds a headline, its timing and two steps.
@@ -103,6 +104,9 @@ func (m *model) mainView(height int) []string {
 	if q, ok := m.asking(); ok {
 		least = min(room, 2+len(m.questionText(q, m.cardWidth()-look.BoxMargin))+len(q.choices))
 	}
+	if t, ok := m.dominant(); ok && m.cardOf(t).remark != "" {
+		least = max(least, min(room, minCard+1))
+	}
 	cardRows := max(room-logRows-chartRows, least)
 	if !wide {
 		cardRows = min(cardRows, max(m.height*9/20+2, least))
@@ -134,22 +138,6 @@ func (m *model) wideCard(height, least int) []string {
 	}
 	log := look.Box{Tone: m.theme.Faint, Title: "Log"}
 	return look.Beside(column, left, log.Draw(status.LogTail(m.theme, m.snap.Log, right-look.BoxMargin, height-2, 3), right, height))
-}
-
-// agenda lists the team's next activities, with when each may start.
-func (m *model) agenda(width, height int) []string {
-	var lines []string
-	for _, a := range m.activities() {
-		if a.Progress != timelines.Planned || len(lines) == height {
-			continue
-		}
-		when := a.Start.Min.Clock()
-		if latest := a.Start.Max.Clock(); latest != when {
-			when += "–" + latest
-		}
-		lines = append(lines, look.Spread(look.Fit(look.Clean(a.agent), width/6)+" "+look.Clean(a.Label), m.theme.Faint.Render(when), width))
-	}
-	return lines
 }
 
 func (m *model) cardWidth() int {
@@ -197,6 +185,8 @@ func (m *model) hints() []keys.Hint {
 	back, scroll := keys.Does("back", keys.Back), keys.Does("scroll", keys.Up, keys.Down)
 	menu := keys.Does("menu", keys.Back)
 	switch {
+	case m.draft != nil:
+		return []keys.Hint{keys.Does("send", keys.Enter), keys.Does("cancel", keys.Back)}
 	case m.page == menuPage:
 		return []keys.Hint{keys.Does("move", keys.Up, keys.Down), keys.Does("choose", keys.Enter), back}
 	case m.page == timelinePage:
@@ -215,14 +205,24 @@ func (m *model) hints() []keys.Hint {
 	if m.target().kind == onStep {
 		hints = hints[1:]
 	}
+	if m.undoable() != nil {
+		hints = []keys.Hint{keys.Does("undo the report", keys.Back)}
+	}
+	if m.unacknowledged() {
+		hints = append(hints, keys.Does("acknowledge", keys.Acknowledge))
+	}
+	if m.workShown() != nil {
+		hints = append(hints, keys.Does("problem", keys.Problem))
+	}
 	if m.snap.Rehearsal && !m.replay {
 		hints = append(hints, keys.Does(strings.ToLower(m.radioAction()), keys.Radio), keys.Does("overrun", keys.Overrun))
 	}
+	hints = append(hints, keys.Does("next up", keys.Upcoming))
 	if m.canOrder() {
 		hints = append(hints, keys.Does("hold", keys.Team))
 	}
 	if len(m.tasks()) > 1 && m.snap.Question == nil {
 		hints = append(hints, keys.Does("switch", keys.Left, keys.Right))
 	}
-	return append(hints, keys.Does("quit", keys.Quit), keys.Does("log", keys.Log), keys.Does("timeline", keys.Timeline))
+	return append(hints, keys.Does("timeline", keys.Timeline), keys.Does("quit", keys.Quit), keys.Does("log", keys.Log))
 }

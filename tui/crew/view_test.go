@@ -67,7 +67,7 @@ func unbounded(s *assistant.Snapshot) {
 func TestEveryFrameFits(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 2))
 	texts := []string{"", "\x1b]0;x\a\r\n\t\u202e\xff", strings.Repeat("採取", 900), "\u0301e\u0301 👩‍🚀", strings.Repeat("long word ", 500)}
-	names := strings.Fields("enter enter esc up down down left right 1 2 c l t ? n q h")
+	names := strings.Fields("enter enter esc up down down left right 1 2 c l t ? n q h p u a m")
 	states := [][]change{nil, {isDue, filming}, {bagging, filming}, {asked(1), trouble}, {bagging, unbounded}, {unbounded}, {over}, {held, filming}, {ordered}}
 	for range 60 {
 		r := newRig(80, 24)

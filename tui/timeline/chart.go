@@ -95,20 +95,45 @@ func (c *Chart) Rows() int {
 // Span returns the range from the start of the plan to the end of its last bar.
 func (c *Chart) Span() timelines.Bounds { return timelines.Bounds{Max: c.end} }
 
-// Follow returns a range that holds now: all of the plan if its labels can be
-// read at this width, and otherwise a part that lies mostly ahead.
+// Follow returns a range that holds now: all of the plan if the labels of what
+// comes next can be read at this width, and otherwise a part that lies mostly ahead.
 func (c *Chart) Follow(now timelines.Time, width int) timelines.Bounds {
-	const cellsPerBar = 9
-	end := max(c.end, now)
-	bars := timelines.Time(max(c.Cells(width)/cellsPerBar, 1))
-	if c.typical == 0 || end/bars <= c.typical*5/4 {
+	end, cells := max(c.end, now), timelines.Time(c.Cells(width))
+	cell := c.legibleCell(now)
+	if cell >= end/cells {
 		return timelines.Bounds{Max: end}
 	}
-	span := c.typical * bars
+	span := cell * cells
 	// Moving by whole cells keeps the bars from changing length as they slide.
-	cell := max(span/timelines.Time(c.Cells(width)), 1)
 	from := max(0, now-span, min((now-span/5)/cell*cell, end-span))
 	return timelines.Bounds{Min: from, Max: from + span}
+}
+
+// legibleCell returns the most time that a cell can stand for with room for the
+// labels of each row's next few bars, or Inf. It passes over bars that are far briefer than most.
+func (c *Chart) legibleCell(now timelines.Time) timelines.Time {
+	const barsAhead, longestLabel, aroundLabel = 3, 16, 2
+	cell := timelines.Inf
+	for _, l := range c.lanes {
+		for _, row := range l.rows {
+			first, _ := slices.BinarySearchFunc(row, now, func(b timelines.Bar, t timelines.Time) int { return cmp.Compare(slot(b).Max, t) })
+			first = max(0, min(first, len(row)-barsAhead))
+			for _, b := range row[first:min(first+barsAhead, len(row))] {
+				if length := slot(b).Width(); length.Finite() && length > c.typical/4 {
+					cell = min(cell, length/timelines.Time(min(look.Width(b.Label), longestLabel)+aroundLabel))
+				}
+			}
+		}
+	}
+	if !cell.Finite() {
+		return cell
+	}
+	// The scale goes in steps, so that it stands still while forecasts creep.
+	step := timelines.Millisecond
+	for step*5/4 <= cell {
+		step = step * 5 / 4
+	}
+	return step
 }
 
 // Squeeze returns a chart of at most the given rows. It drops rows from the

@@ -20,7 +20,7 @@ func (c *Core) alarms() []string {
 	}
 	for _, p := range c.dispatcher.Prompts() {
 		if p.Missed {
-			alarms = append(alarms, "late for "+c.plan.Phrase(p.Event))
+			alarms = append(alarms, "late for "+c.titled(c.plan.Phrase(p.Event)))
 		}
 	}
 	return alarms
@@ -31,6 +31,11 @@ func subject(p *timelines.Plan, e timelines.EventID) string {
 	for _, activity := range p.Activities {
 		if activity.End == e {
 			return activity.Label()
+		}
+	}
+	for _, activity := range p.Activities {
+		if activity.Start == e {
+			return "the start of " + activity.Label()
 		}
 	}
 	return p.Phrase(e)

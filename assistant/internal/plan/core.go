@@ -4,6 +4,7 @@ package plan
 
 import (
 	"slices"
+	"strings"
 	"sync/atomic"
 
 	"github.com/cuff/cuff/assistant/driver"
@@ -53,6 +54,7 @@ type Core struct {
 	// listening says that a peer's heartbeat could change something.
 	listening atomic.Bool
 	orders    orders
+	memos     memos
 	// doubted is the held event of which a person is being asked whether to go anyway, or NoEvent.
 	doubted timelines.EventID
 	doubts  int // counts those questions
@@ -67,6 +69,9 @@ type Core struct {
 	board  *mission.Board
 	leads  [][]timelines.Lead // of the part
 	actual []timelines.Time
+	titles *strings.Replacer // nil until it is needed
+	// planned is the forecast of the finish before the start.
+	planned timelines.Time
 }
 
 // New returns a core that has had no input.
@@ -76,6 +81,7 @@ func New(config Config) *Core {
 	c := &Core{
 		config: config, part: part, plan: share, whole: whole, names: share.Index(), wholeNames: whole.Index(),
 		dispatcher: dispatch.New(part.Program, config.Options), failures: failures{}, heeded: map[newsID]bool{}, doubted: timelines.NoEvent,
+		memos: newMemos(),
 		heard: make([]bool, len(whole.Events)), witnessed: make([]bool, len(share.Events)),
 	}
 	if config.Nature != nil {
@@ -83,6 +89,9 @@ func New(config Config) *Core {
 	}
 	if config.Screen {
 		c.board, c.leads = mission.NewBoard(whole, part.Agent), share.Leads()
+		c.updateBoard(c.dispatcher.Forecast(0))
+		c.board.Lanes(0)
+		c.planned = c.board.Finish()
 	}
 	return c
 }
@@ -195,6 +204,7 @@ func (c *Core) stepFor(in dispatch.Input, reason string) {
 	for _, effect := range effects {
 		c.act(effect)
 	}
+	c.reviseMemos(in)
 	c.afterStep(in)
 }
 

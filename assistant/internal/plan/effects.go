@@ -40,7 +40,7 @@ func (c *Core) act(effect dispatch.Effect) {
 		if effect.Notice == dispatch.Withdrawn {
 			c.standDown(effect.Event)
 		}
-		c.ready.Notify(effect.Notice.Alarm(), c.part.Program.Describe(effect))
+		c.ready.Notify(effect.Notice.Alarm(), c.describe(effect))
 	}
 }
 

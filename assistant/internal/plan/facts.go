@@ -52,7 +52,7 @@ func (c *Core) applyPolicy(e timelines.EventID) {
 	case policy == dispatch.Retry && c.failures[e].count >= maxTries:
 		c.tell(dispatch.Abort, e)
 	default:
-		c.tell(policy, e)
+		c.decide(policy, e)
 	}
 }
 
@@ -86,7 +86,7 @@ func (c *Core) takeNews(event string) {
 	c.heard[e] = true
 	c.peersNews = append(c.peersNews, status.Timed{Event: event, At: c.now})
 	c.ready.Append(journal.Entry{Kind: journal.Heard, At: c.now, Text: event})
-	if c.board != nil && !c.whole.Events[e].Hidden && c.board.Heard(e, c.now) {
+	if c.board != nil && !c.whole.Events[e].Hidden && c.board.Heard(e, c.now) && !c.memos.skipped[e] {
 		c.log(c.now, status.Heard, e)
 	}
 }
@@ -96,7 +96,14 @@ func (c *Core) obey(intent status.Intent) (refusal error) {
 	case status.Confirm:
 		c.tell(dispatch.Confirm, intent.Event)
 	case status.Report:
-		c.tell(dispatch.Report, intent.Event)
+		c.report(intent.Event, intent.Time)
+	case status.MoreTime, status.Failed, status.Skip, status.Undo:
+		return c.obeyOfWork(intent)
+	case status.Tick, status.Untick:
+		return c.tickStep(intent)
+	case status.Say:
+		c.ready.Note(intent.Text)
+		c.ready.Sync = true
 	case status.Answer:
 		c.answer(intent)
 	case status.Abort:

@@ -17,7 +17,7 @@ const (
 )
 
 func (c *Core) teamwork() status.Teamwork {
-	t := status.Teamwork{Team: c.team(), Holds: c.holds(), Orders: c.orderStates()}
+	t := status.Teamwork{Team: c.team(), Holds: c.holds(), Orders: c.orderStates(), Extensions: c.extensions(), Checklists: c.checklists()}
 	if o := c.standingOrder(); o != nil && o.Kind == news.Hold && !c.dispatcher.Done() {
 		held := *o
 		t.OnHold = &held
@@ -101,7 +101,7 @@ func (c *Core) goAnyway() *status.Question {
 	if c.doubted == timelines.NoEvent {
 		return nil
 	}
-	q := &status.Question{ID: firstDoubt + c.doubts, Title: "Go ahead without word?", Choices: []string{"No, keep holding", "Yes, I have made sure: go"}}
+	q := &status.Question{ID: firstDoubt + c.doubts, Title: "Go ahead without word?", Choices: []string{"No, keep holding", "Yes, I have made sure: go"}, Harmless: true}
 	for _, h := range c.holds() {
 		if h.Event == c.doubted {
 			q.Detail = append(q.Detail, h.Why+".")

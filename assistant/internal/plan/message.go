@@ -61,6 +61,7 @@ func (c *Core) receive(m Message) {
 	case n.Order != nil:
 		c.takeOrder(m.From, n)
 	default:
+		c.hearMemo(m.From, n)
 		c.heed(c.agentNamed(m.From), n)
 	}
 }

@@ -32,6 +32,9 @@ func (c *Core) prompt(outlooks []dispatch.Outlook, now timelines.Time) *status.P
 		return cmp.Or(cmp.Compare(c.board.Span(c.part.Whole[a.Event]).Min, c.board.Span(c.part.Whole[b.Event]).Min), cmp.Compare(a.By, b.By))
 	})
 	p := c.action(next.Event)
+	if a, ok := c.ending(next.Event); ok { // until it is due, the steps that matter are those of the work in hand
+		p.Activity, p.Steps = a.Name, a.Steps
+	}
 	p.Window = timelines.Bounds{Min: next.By, Max: max(next.By, c.dispatcher.Latest(next.Event))}
 	if e, needsWord := c.awaited(next.Event, now); e != timelines.NoEvent {
 		p.Waiting = &status.Wait{What: subject(c.whole, c.part.Whole[e]), GoesAnyway: !needsWord}
@@ -64,11 +67,11 @@ func (c *Core) action(e timelines.EventID) *status.Prompt {
 	for _, x := range c.plan.Activities {
 		switch {
 		case x.Start == e:
-			parts, p.Steps = append(parts, "Start: "+x.Label()), x.Steps
+			parts, p.Activity, p.Steps = append(parts, "Start: "+x.Label()), x.Name, x.Steps
 		case x.End == e:
 			parts = slices.Insert(parts, 0, "Finish: "+x.Label())
 			if p.Steps == nil {
-				p.Steps = x.Steps
+				p.Activity, p.Steps = x.Name, x.Steps
 			}
 		}
 	}

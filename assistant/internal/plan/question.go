@@ -32,7 +32,7 @@ func (c *Core) question() (*status.Question, []dispatch.Input) {
 	}
 	q := &status.Question{ID: trouble.ID, Title: "The plan no longer fits", Choices: []string{"Accept and go on", "Abort the run"}}
 	for _, m := range trouble.Repair {
-		line := "Allow " + c.part.Program.DescribeChange(m.Change) + "."
+		line := "Allow " + c.Reword(c.part.Program.DescribeChange(m.Change)) + "."
 		if m.Order {
 			line += " This changes the order of work."
 		}
@@ -49,7 +49,7 @@ func (c *Core) answer(intent status.Intent) {
 	if q != nil && q.ID == intent.Question && intent.Choice >= 0 && intent.Choice < len(inputs) {
 		c.doubted = timelines.NoEvent
 		if in := inputs[intent.Choice]; in.Kind != keepHolding {
-			c.tell(in.Kind, in.Event)
+			c.decide(in.Kind, in.Event)
 		}
 	}
 }

@@ -18,6 +18,8 @@ func (c *Core) replay(e journal.Entry) {
 		if n, ok := news.Parse(e.Text); ok && n.Order != nil {
 			c.recordOrder(e.Word, n)
 		}
+	case journal.Memo:
+		c.takeMemo(e)
 	case journal.Heard:
 		c.takeNews(e.Text)
 	}

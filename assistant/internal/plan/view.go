@@ -15,6 +15,10 @@ func (c *Core) forScreen(s *status.Status) {
 	c.updateBoard(outlooks)
 	s.Lanes = c.board.Lanes(c.now)
 	s.Deadline, s.Margin = c.board.Deadline()
+	s.Finish, s.InHand = c.board.Finish(), c.work()
+	if s.Finish.Finite() && c.planned.Finite() {
+		s.Behind = s.Finish - c.planned
+	}
 	s.Prompt, s.Running = c.prompt(outlooks, c.now), c.running()
 }
 
@@ -34,10 +38,11 @@ func (c *Core) updateBoard(outlooks []dispatch.Outlook) {
 		case c.plan.Foreign(local):
 		case s.Overdue || s.Failed:
 			c.board.Overrun(e)
-		case s.Reported || s.How == dispatch.Executed:
+		case c.over(local):
 			c.board.Happened(e, s.Known)
 		}
 	}
+	c.markLate()
 	for e, at := range c.actual {
 		if at.Finite() {
 			c.board.Happened(timelines.EventID(e), timelines.Exactly(at))
@@ -45,10 +50,31 @@ func (c *Core) updateBoard(outlooks []dispatch.Outlook) {
 	}
 }
 
+// markLate writes down which events are known to be still to come, though the plan may have expected them.
+func (c *Core) markLate() {
+	for e, m := range c.memos.standings {
+		switch dispatch.Standing(m.Word) {
+		case dispatch.NewsOverdue, dispatch.NewsFailed:
+			c.board.Overrun(e)
+			c.board.Await(e, 0)
+		case dispatch.NewsHeld:
+			c.board.Await(e, 0)
+		}
+	}
+	for _, h := range c.dispatcher.Holds() {
+		if h.For != timelines.NoEvent {
+			c.board.Await(c.part.Whole[h.For], 0)
+		}
+	}
+	for e, until := range c.memos.asked {
+		c.board.Await(e, until)
+	}
+}
+
 func (c *Core) logSettled(effect dispatch.Effect) {
 	e := c.part.Whole[effect.Event]
 	switch {
-	case c.board == nil || c.whole.Events[e].Hidden:
+	case c.board == nil || c.whole.Events[e].Hidden || c.memos.skipped[e]:
 	case effect.How == dispatch.Imagined || effect.How == dispatch.Assumed:
 		c.log(effect.At, status.Assumed, e)
 	case !c.plan.Foreign(effect.Event):

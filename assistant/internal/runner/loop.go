@@ -20,6 +20,8 @@ import (
 const (
 	// reminder is how often an agent that is held up says so again.
 	reminder = 30 * time.Second
+	// refresh is how often a screen is given new forecasts, unless they cost over a fiftieth of that.
+	refresh = 500 * time.Millisecond
 	// driverGrace is how long a driver has to work off its commands after the
 	// run, and stopGrace how long after one that was aborted or interrupted.
 	driverGrace = 10 * time.Second
@@ -210,7 +212,7 @@ func (l *Loop[M]) feed(ctx context.Context, commands chan<- driver.Command, call
 }
 
 // serve decides until the run is to stop, and returns how long the driver then
-// has. It sleeps until the next decision or input, and never polls.
+// has. It sleeps until the next decision or input, and wakes otherwise only for a screen.
 func (l *Loop[M]) serve(ctx context.Context) (grace time.Duration, err error) {
 	ctx, stop := context.WithCancel(ctx)
 	var helpers sync.WaitGroup
@@ -235,7 +237,7 @@ func (l *Loop[M]) serve(ctx context.Context) (grace time.Duration, err error) {
 	timer, remind := time.NewTimer(0), time.NewTicker(reminder)
 	defer timer.Stop()
 	defer remind.Stop()
-	var outOfPatience <-chan time.Time
+	var outOfPatience, stale <-chan time.Time
 	l.takeRequests()
 	for changed := true; ; {
 		l.CatchUp()
@@ -251,8 +253,10 @@ func (l *Loop[M]) serve(ctx context.Context) (grace time.Duration, err error) {
 			outOfPatience = time.After(l.grace())
 		}
 		timer.Reset(l.config.Clock.Until(l.Wake()))
-		if changed {
+		if changed && l.config.Screen {
+			began := time.Now()
 			l.Publish()
+			stale = time.After(max(refresh, 50*time.Since(began)))
 		}
 		changed = true
 		select {
@@ -285,6 +289,7 @@ func (l *Loop[M]) serve(ctx context.Context) (grace time.Duration, err error) {
 			l.takeRequests()
 		case <-remind.C:
 			l.remind()
+		case <-stale:
 		case <-timer.C:
 		}
 	}

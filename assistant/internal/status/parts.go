@@ -12,6 +12,7 @@ type (
 	Prompt struct {
 		Event                timelines.EventID
 		Action               string
+		Activity             string
 		Steps                []timelines.Step
 		Due                  bool
 		Window               timelines.Bounds
@@ -37,10 +38,11 @@ type (
 		Gone, Left bool
 	}
 	Question struct {
-		ID      int
-		Title   string
-		Detail  []string
-		Choices []string
+		ID       int
+		Title    string
+		Detail   []string
+		Choices  []string
+		Harmless bool
 	}
 	Entry struct {
 		At   timelines.Time
@@ -48,15 +50,18 @@ type (
 		Text string
 	}
 	Summary struct {
-		Finish              timelines.Time
-		Aborted             bool
-		Broken, Unconfirmed []string
+		Finish                       timelines.Time
+		Aborted                      bool
+		Broken, Unconfirmed, Skipped []string
 	}
 	Intent struct {
 		Kind             IntentKind
 		Event            timelines.EventID
 		Question, Choice int
 		Order            Order
+		Time             timelines.Time
+		Text             string
+		Step             int
 	}
 	NextDecision struct {
 		Time   timelines.Time `json:"time"`
@@ -104,6 +109,13 @@ const (
 	GoAnyway
 	Issue
 	RunLong
+	MoreTime
+	Failed
+	Skip
+	Undo
+	Tick
+	Untick
+	Say
 )
 
 // The phases.

@@ -51,6 +51,8 @@ type Status struct {
 	Running          []Running
 	Lanes            []timelines.Lane
 	Deadline, Margin timelines.Time
+	Finish, Behind   timelines.Time
+	InHand           []Work
 
 	// These are for the Port. Reportable is its Awaiting.
 	Reportable []string

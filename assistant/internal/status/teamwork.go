@@ -17,6 +17,10 @@ type Teamwork struct {
 	Orders []OrderState `json:"orders,omitempty"`
 	// Gone names the peers that have stopped with work left.
 	Gone []string `json:"gone,omitempty"`
+	// Extensions are the team's requests for more time, its own among them, for work that is not over.
+	Extensions []Extension `json:"extensions,omitempty"`
+	// Checklists are those of its unfinished activities that have a step ticked.
+	Checklists []Checklist `json:"checklists,omitempty"`
 }
 
 // Hold is an action that waits for a peer, however long that takes.

@@ -44,6 +44,10 @@ const (
 	Delay
 	Team
 	Overrun
+	Problem
+	Acknowledge
+	Upcoming
+	Write
 	One
 	Nine = One + 8
 )
@@ -61,7 +65,7 @@ var table = []struct {
 	{ZoomIn, "+", "+ ="}, {ZoomOut, "-", "- _"}, {Follow, "f", "f"}, {Whole, "0", "0"}, {Find, "/", "/"},
 	{NextPage, "Tab", "tab"}, {PreviousPage, "Shift+Tab", "shift+tab"},
 	{Go, "g", "g"}, {Report, "r", "r"}, {Message, "m", "m"}, {Delay, "d", "d"},
-	{Team, "h", "h"}, {Overrun, "o", "o"},
+	{Team, "h", "h"}, {Overrun, "o", "o"}, {Problem, "p", "p"}, {Acknowledge, "a", "a"}, {Upcoming, "u", "u"}, {Write, "w", "w"},
 }
 
 var byName, labels = func() (map[string]Key, map[Key]string) {

@@ -40,6 +40,14 @@ func Margin(t *look.Theme, margin, deadline timelines.Time) string {
 	if !deadline.Finite() {
 		return ""
 	}
+	return Spare(t, margin, deadline) + t.Faint.Render("to "+deadline.Clock()) + " "
+}
+
+// Spare is Margin without the deadline.
+func Spare(t *look.Theme, margin, deadline timelines.Time) string {
+	if !deadline.Finite() {
+		return ""
+	}
 	text := t.Faint.Render("margin ") + t.Good.Render("+"+margin.Clock())
 	switch {
 	case !margin.Finite():
@@ -47,7 +55,7 @@ func Margin(t *look.Theme, margin, deadline timelines.Time) string {
 	case margin < 0:
 		text = t.Bad.Bold(true).Render("! margin " + margin.Add(1-timelines.Second).Clock())
 	}
-	return text + t.Faint.Render(" to "+deadline.Clock()) + " "
+	return text + " "
 }
 
 // Alarms draws a banner for each of the first alarms, up to limit, and counts the rest.
