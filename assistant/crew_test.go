@@ -60,7 +60,7 @@ func TestTheMarginFallsWithEachSecondOfAnOverrun(t *testing.T) {
 	bolting(t, boltPlan, never, func(u *user, end timelines.EventID) {
 		for _, at := range []timelines.Time{60 * second, 61 * second, 200 * second} {
 			u.untilTime(at)
-			if want := 150*second - u.Now; u.Margin != want || u.Behind <= 0 { // the arm may need 30 s of the 3 min
+			if want := 149*second - u.Now; u.Margin != want || u.Behind <= 0 { // word takes 1 s, and the arm may need 30 s, of the 3 min
 				t.Errorf("at %s the margin is %s, want %s; behind by %s", u.Now, u.Margin, want, u.Behind)
 			}
 		}

@@ -118,7 +118,7 @@ func snapshotOf(s status.Status) Snapshot {
 		shot.Now, shot.Speed = s.Summary.Finish, 0
 		return shot
 	}
-	shot.Alarms, shot.Question = s.Alarms, (*Question)(s.Question)
+	shot.Alarms, shot.Question, shot.Harmless = s.Alarms, (*Question)(s.Question), s.Harmless
 	shot.Finish, shot.Behind, shot.InHand = s.Finish, s.Behind, s.InHand
 	shot.Running = extend(nil, s.Running, func(r status.Running) Running { return Running(r) })
 	if p := s.Prompt; p != nil {

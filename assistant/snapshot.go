@@ -48,6 +48,8 @@ type Snapshot struct {
 	Teamwork
 	// Question, if there is one, outranks the prompt.
 	Question *Question
+	// Harmless says that the question's first choice changes nothing.
+	Harmless bool
 	// Log holds the latest entries, oldest first.
 	Log []Entry
 	// Summary is set once the run is over.
@@ -114,8 +116,6 @@ type Question struct {
 	Detail []string
 	// Choices has the recommended one first.
 	Choices []string
-	// Harmless says that the first choice changes nothing.
-	Harmless bool
 }
 
 // EntryKind says how the agent came to know what a log entry says.

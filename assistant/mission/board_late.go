@@ -25,9 +25,23 @@ func (b *Board) pushed(e timelines.EventID, floor func(timelines.EventID) timeli
 		return at
 	}
 	for _, lead := range b.leads[e] {
-		follow(lead.Event, lead.Gap+b.plan.Agent(b.plan.Events[e].Agent).Reaction)
+		follow(lead.Event, lead.Gap+b.wordTakes(lead.Event, e)+b.plan.Agent(b.plan.Events[e].Agent).Reaction)
 	}
 	return at
+}
+
+// wordTakes returns how long a working radio may take to tell of one event to the agent of another.
+func (b *Board) wordTakes(of, to timelines.EventID) timelines.Time {
+	from, agent := b.plan.Events[of].Agent, b.plan.Events[to].Agent
+	if from == agent || min(from, agent) < 0 {
+		return 0
+	}
+	for _, delay := range []timelines.Time{b.radio[from][agent].Max, b.radio[from][agent].Min} {
+		if delay.Finite() {
+			return delay
+		}
+	}
+	return 0
 }
 
 // Finish returns when the last event comes if all takes its longest, as of the last call of Lanes.

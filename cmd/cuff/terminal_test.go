@@ -29,10 +29,15 @@ type terminal struct {
 
 func openTerminal(t *testing.T, args ...string) *terminal {
 	t.Helper()
-	term := &terminal{T: t, cmd: exec.CommandContext(t.Context(), "cuff", args...), screen: vt.NewEmulator(80, 24)}
+	return openTerminalOf(t, pty.Winsize{Cols: 80, Rows: 24}, args...)
+}
+
+func openTerminalOf(t *testing.T, size pty.Winsize, args ...string) *terminal {
+	t.Helper()
+	term := &terminal{T: t, cmd: exec.CommandContext(t.Context(), "cuff", args...), screen: vt.NewEmulator(int(size.Cols), int(size.Rows))}
 	term.cmd.Env = append(os.Environ(), "TERM=xterm-256color")
 	var err error
-	if term.tty, err = pty.StartWithSize(term.cmd, &pty.Winsize{Cols: 80, Rows: 24}); err != nil {
+	if term.tty, err = pty.StartWithSize(term.cmd, &size); err != nil {
 		t.Skipf("no pseudo-terminal: %v", err)
 	}
 	t.Cleanup(func() { term.tty.Close() })

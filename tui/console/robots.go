@@ -92,7 +92,7 @@ func (p *robotsPage) view(height int) []string {
 		upper = height
 	}
 	width := m.width - cardWidth - look.BoxMargin
-	ground := look.Box{Tone: t.Faint, Title: t.Strong.Render("Map"), Note: fmt.Sprintf("%.0f%% mapped", math.Floor(100*team.Mapped)), Foot: mapLegend(t, team.Ground)}
+	ground := look.Box{Tone: t.Faint, Title: t.Strong.Render("Map"), Note: fmt.Sprintf("%.0f%% mapped", math.Floor(100*team.Mapped))}
 	drawn := drawMap(t, team, width-look.BoxMargin, upper-2)
 	if team.Ground.Width == 0 { // real machines send no map
 		ground, drawn = look.Box{Tone: t.Faint, Title: t.Strong.Render("Readings")}, p.readings()

@@ -39,7 +39,7 @@ func (m *model) open(ask func() (question, bool)) {
 
 func (m *model) closeDialog() {
 	m.dialog, m.choice = dialog{serial: m.dialog.serial}, 0
-	if q := m.snap.Question; q != nil && !q.Harmless {
+	if m.snap.Question != nil && !m.snap.Harmless {
 		m.choice = noChoice
 	}
 }

@@ -101,7 +101,7 @@ func (c *Core) goAnyway() *status.Question {
 	if c.doubted == timelines.NoEvent {
 		return nil
 	}
-	q := &status.Question{ID: firstDoubt + c.doubts, Title: "Go ahead without word?", Choices: []string{"No, keep holding", "Yes, I have made sure: go"}, Harmless: true}
+	q := &status.Question{ID: firstDoubt + c.doubts, Title: "Go ahead without word?", Choices: []string{"No, keep holding", "Yes, I have made sure: go"}}
 	for _, h := range c.holds() {
 		if h.Event == c.doubted {
 			q.Detail = append(q.Detail, h.Why+".")

@@ -21,6 +21,7 @@ func (c *Core) Status(now timelines.Time, reader status.Reader) status.Status {
 		Mission: cmp.Or(c.whole.Name, c.whole.File), Agent: c.Agent(),
 		Alarms: c.alarms(), Question: question, Answers: choiceWords(inputs), Teamwork: c.teamwork(),
 	}
+	s.Harmless = len(inputs) > 0 && inputs[0].Kind == keepHolding
 	s.Alarms = append(s.Alarms, holdAlarms(s.Teamwork)...)
 	if s.OnHold != nil || len(s.Holds) > 0 || c.dispatcher.Trouble() != nil || len(c.dispatcher.Blockers()) > 0 {
 		s.Phase = status.Holding

@@ -38,11 +38,10 @@ type (
 		Gone, Left bool
 	}
 	Question struct {
-		ID       int
-		Title    string
-		Detail   []string
-		Choices  []string
-		Harmless bool
+		ID      int
+		Title   string
+		Detail  []string
+		Choices []string
 	}
 	Entry struct {
 		At   timelines.Time

@@ -31,7 +31,8 @@ type Status struct {
 	Alarms   []string
 	Question *Question
 	// Answers has the word by which the port picks each of the question's choices.
-	Answers []string
+	Answers  []string
+	Harmless bool
 	Teamwork
 
 	// The runner sets these.
