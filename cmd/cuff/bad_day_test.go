@@ -20,7 +20,7 @@ const (
 func (t *terminal) press(keys ...string) {
 	for _, key := range keys {
 		pause := 100 * time.Millisecond
-		if key == enter {
+		if key != down {
 			pause = 900 * time.Millisecond
 		}
 		time.Sleep(pause)

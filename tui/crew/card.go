@@ -292,7 +292,7 @@ func (m *model) otherTasks(limit int) []string {
 		if t.taskID == m.shown && m.started() && !asking {
 			continue
 		}
-		if line := m.taskLine(t); t.running {
+		if line := m.taskLine(t); t.running || m.snap.Prompt == nil || t.event != m.snap.Prompt.Event {
 			lines = append(lines, line)
 		} else {
 			lines = append([]string{line}, lines...)

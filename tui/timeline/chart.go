@@ -99,7 +99,8 @@ func (c *Chart) Span() timelines.Bounds { return timelines.Bounds{Max: c.end} }
 // comes next can be read at this width, and otherwise a part that lies mostly ahead.
 func (c *Chart) Follow(now timelines.Time, width int) timelines.Bounds {
 	end, cells := max(c.end, now), timelines.Time(c.Cells(width))
-	cell := c.legibleCell(now)
+	// However long the labels are, a few bars must be in sight.
+	cell := max(c.legibleCell(now), 3*c.typical/cells)
 	if cell >= end/cells {
 		return timelines.Bounds{Max: end}
 	}

@@ -103,3 +103,20 @@ func BenchmarkPackAndDraw2000(b *testing.B) {
 		New(lanes).Draw(look.Plain(), View{Width: 120})
 	}
 }
+
+func TestFollowingShowsTheNextNamesWhole(t *testing.T) {
+	names := []string{"drive", "drill", "send log", "deliver", "offer", "send scan", "stow", "park", "sleep", "wake"}
+	lane := timelines.Lane{Agent: "rover"}
+	for i, name := range names {
+		start := timelines.Time(i) * 12 * timelines.Second
+		lane.Bars = append(lane.Bars, timelines.Bar{Label: name, Start: timelines.Exactly(start), End: timelines.Exactly(start + 12*timelines.Second)})
+	}
+	chart := New([]timelines.Lane{lane})
+	for i, name := range names[1:] {
+		now := lane.Bars[i].End.Min - timelines.Second
+		row := chart.Draw(look.Plain(), View{Width: 80, Range: chart.Follow(now, 80)})[1]
+		if !strings.Contains(row, name) {
+			t.Errorf("at %s no %q in %s", now, name, row)
+		}
+	}
+}
