@@ -111,6 +111,8 @@ func (d *Dispatcher) barred(id check.NodeID, e timelines.EventID) bool {
 		case d.reported(g.from) || s.overridden || !d.heeds(g):
 		case due > d.now && !g.inferred: // it is not handed over early, since word may yet come
 			until = max(until, due)
+		case g.basis == "" && d.leaderless(e):
+			return d.lapse(g.from)
 		case g.basis == timelines.Confirmed && d.now < d.overdueAt(g.from) && d.overdueAt(g.from).Finite():
 			until = max(until, d.overdueAt(g.from))
 		case g.basis == timelines.Confirmed:
@@ -126,6 +128,11 @@ func (d *Dispatcher) barred(id check.NodeID, e timelines.EventID) bool {
 		d.sched.postpone(id, until)
 	}
 	return until > d.now
+}
+
+// leaderless reports whether the word of a joint start's leader no longer vouches for all that an event follows.
+func (d *Dispatcher) leaderless(e timelines.EventID) bool {
+	return d.records[e].unconfirmed || d.prog.team.clusters[e] > 0 && d.clusterOf(e).dissolved
 }
 
 // lapse stops counting on the window of a peer's event, and holds what waits for

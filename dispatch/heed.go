@@ -50,17 +50,19 @@ func (d *Dispatcher) heedEvent(e timelines.EventID, n News) {
 
 func (d *Dispatcher) heedAgent(n News) {
 	peer, gone := &d.peers.agents[n.From], n.Standing == NewsGone
-	if n.Serial <= peer.serial {
-		return
+	if n.Serial > peer.serial {
+		notice := PeerBack
+		if gone {
+			notice = PeerGone
+		}
+		if peer.gone != gone {
+			d.emit(Effect{Kind: Notify, Notice: notice, Event: timelines.NoEvent, At: d.now, News: n})
+		}
+		peer.serial, peer.gone, d.peers.unsettled = n.Serial, gone, true
 	}
-	notice := PeerBack
-	if gone {
-		notice = PeerGone
+	if !peer.gone { // its work is late all the same, in whichever order the two came
+		n.Standing = NewsLate
 	}
-	if peer.gone != gone {
-		d.emit(Effect{Kind: Notify, Notice: notice, Event: timelines.NoEvent, At: d.now, News: n})
-	}
-	peer.serial, peer.gone, d.peers.unsettled = n.Serial, gone, true
 	for i := range d.peers.events {
 		e, s := timelines.EventID(i), &d.peers.events[i]
 		switch {
@@ -68,7 +70,7 @@ func (d *Dispatcher) heedAgent(n News) {
 		case gone: // some may have happened, with their facts still on the way
 			s.News = n
 			s.noted = d.lapse(e)
-		case s.Standing == NewsGone:
+		case s.Standing == NewsGone && !peer.gone:
 			s.Standing = NewsLate
 		}
 	}

@@ -63,6 +63,8 @@ type Status struct {
 	Unconfirmed bool
 	// Assumed says that it is settled, but that Known rests on the plan's bounds and on no report.
 	Assumed bool
+	// Strayed says that a peer's event, or its report, left the plan's bounds, so that the proof does not cover it.
+	Strayed bool
 }
 
 // Status returns what the agent knows of an event.
@@ -70,6 +72,7 @@ func (d *Dispatcher) Status(e timelines.EventID) Status {
 	r := &d.records[e]
 	s := Status{How: r.how, At: r.at, Known: r.known, Reported: d.reported(e), Overdue: r.overdue, Failed: r.failed, Unconfirmed: r.unconfirmed}
 	s.Assumed = r.undated || r.how != "" && !s.Reported && d.prog.Contingent(e)
+	s.Strayed = d.prog.plan.Foreign(e) && d.peers.events[e].stray
 	switch {
 	case s.Reported:
 	case r.how != "":

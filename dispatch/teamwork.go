@@ -34,7 +34,7 @@ type teamwork struct {
 // gate makes an own event wait for a peer's.
 type gate struct {
 	from, to timelines.EventID
-	// basis is empty for a gate that is no handover, and holds only on news.
+	// basis is empty for an order that the word of a joint start's leader confirms.
 	basis timelines.Basis
 	// grace is the time that the check sets aside for word.
 	grace     timelines.Time

@@ -32,19 +32,19 @@ func (w words) handovers(r *Report, shares []split.Share) {
 		all = append(all, s.Handovers...)
 	}
 	slices.SortFunc(all, func(a, b split.Handover) int { return cmp.Compare(a.Constraint, b.Constraint) })
-	remedies, unsought := split.Remedies(w.Plan, shares), false
+	remedies, causes, unsought := split.Remedies(w.Plan, shares), w.Causes(), false
 	r.Handovers = make([]Handover, len(all))
 	for i, h := range all {
 		from, to, pos := w.Events[h.From], w.Events[h.To], w.Constraints[h.Constraint].Pos
 		item := Handover{Place: Place{from.Name, to.Name, pos.Line, pos.Column}, Basis: h.Basis, Owner: w.Agent(from.Agent).Name, Keeper: w.Agent(to.Agent).Name}
 		item.Text = fmt.Sprintf("%s (%s) follows %s (%s) %s.", w.Phrase(h.To), item.Keeper, w.Phrase(h.From), item.Owner, manners[h.Basis])
-		if remedy, weak := remedies[h]; weak && !remedy.Unsought {
-			item.Text += " " + w.remedy(&item, h, remedy)
+		if remedy, weak := remedies[h]; weak {
+			item.Text += " " + w.remedy(&item, h, remedy, causes)
 		}
 		r.Handovers[i], unsought = item, unsought || remedies[h].Unsought
 	}
 	if unsought {
-		r.CutShort = append(r.CutShort, "What would confirm a handover was sought only for the first few.")
+		r.CutShort = append(r.CutShort, "The least change that would confirm a handover was not sought for all.")
 	}
 }
 
@@ -55,7 +55,7 @@ var manners = map[timelines.Basis]string{
 }
 
 // remedy words what would confirm a handover, and fills in its numbers.
-func (w words) remedy(item *Handover, h split.Handover, remedy split.Remedy) string {
+func (w words) remedy(item *Handover, h split.Handover, remedy split.Remedy, causes []timelines.ConstraintID) string {
 	var ways []string
 	if remedy.Later > 0 {
 		item.MoreDeadline = &remedy.Later
@@ -68,11 +68,19 @@ func (w words) remedy(item *Handover, h split.Handover, remedy split.Remedy) str
 		links := list(slow, func(i int) string { return "from " + w.linkPlace(i).From + " to " + w.linkPlace(i).To })
 		ways = append(ways, fmt.Sprintf("bound the delay of the link %s, with a max of %s or less", links, remedy.Delay))
 	}
-	switch cause := w.Causes()[h.From]; {
+	var delay timelines.Time
+	for _, i := range path {
+		delay = delay.Add(w.Links[i].Delay.Max)
+	}
+	switch cause := causes[h.From]; {
 	case len(ways) > 0:
 		return "To confirm it, " + strings.Join(ways, ", or ") + "."
-	case w.Causes()[h.To] != timelines.NoConstraint:
+	case causes[h.To] != timelines.NoConstraint:
 		return fmt.Sprintf(`%s does not choose when that comes. To confirm it, add "interlock: true", and the work will start only on word.`, item.Keeper)
+	case remedy.Unsought && delay.Finite():
+		return fmt.Sprintf("To confirm it, the plan must leave up to %s for word.", delay)
+	case remedy.Unsought && len(path) > 0:
+		return "To confirm it, the links on the way need a max delay."
 	case len(w.Links) > 0 && len(path) == 0:
 		return fmt.Sprintf("To confirm it, add a link with a max delay from %s to %s.", item.Owner, item.Keeper)
 	case cause != timelines.NoConstraint && !w.Constraints[cause].Delay.Max.Finite():

@@ -137,6 +137,9 @@ func (n *negotiation) settle() bool {
 	for moves := 0; len(n.queue) > 0; {
 		d := n.queue[0]
 		n.queue, d.queued = n.queue[1:], false
+		if *n.work -= size(d.Plan); *n.work < 0 && n.rationed {
+			return false
+		}
 		conflict := check.New(d.Plan).Conflict(0)
 		if conflict == nil {
 			continue

@@ -33,10 +33,13 @@ func Remedies(p *timelines.Plan, shares []Share) map[Handover]Remedy {
 	}
 	slices.SortFunc(weak, func(a, b Handover) int { return int(a.Constraint - b.Constraint) })
 	found := make(map[Handover]Remedy, len(weak))
-	r.work = searchWork
+	r.work = 2 * searchWork
 	for _, h := range weak {
-		if found[h] = (Remedy{Unsought: true}); r.work > 0 {
+		if r.work > 0 {
 			found[h] = r.find(h)
+		}
+		if r.work <= 0 { // what was found may be for want of work
+			found[h] = Remedy{Unsought: true}
 		}
 	}
 	return found
@@ -105,13 +108,15 @@ func (r *remedies) faster(h Handover, most timelines.Time) *timelines.Plan {
 
 // confirms reports whether a variant of the plan splits with one more handover confirmed.
 func (r *remedies) confirms(p *timelines.Plan, wanted Handover) bool {
-	r.work -= negotiationCost * (len(p.Events) + len(p.Constraints))
+	if r.work -= negotiationCost * size(p); r.work < 0 {
+		return false
+	}
 	spans, err := check.Spans(p)
 	if err != nil {
 		return false
 	}
-	t := &team{plan: p, spans: spans, radio: p.Radio(), causes: p.Causes()}
-	t.findHandovers()
+	t := newTeam(p, spans, &r.work)
+	t.rationed = true
 	strong := make(choice, len(t.handovers))
 	for i, h := range t.handovers {
 		if h.members != nil {

@@ -14,7 +14,7 @@ const (
 	// Each stage of a search may spend searchWork, or searchChecks checks if that is more.
 	searchWork   = 2_000_000
 	searchChecks = 48
-	// negotiationCost is how many checks a negotiation counts as.
+	// negotiationCost is how many checks it counts as to set a negotiation up.
 	negotiationCost = 8
 )
 
@@ -29,12 +29,14 @@ type search struct {
 	gates   []gate // by handover; zero for one that cannot be a gate
 	// open lists the orders that are free to be strong or not, the most valued first.
 	open []int
-	// work is what is left for this stage, and spent what all have used.
-	work, spent int
+	// ration is the work for each stage, and spent what the stages before this one have used.
+	ration, spent int
 }
 
 func newSearch(t *team, weakest *negotiation) *search {
 	s := &search{team: t, best: weakest, gates: make([]gate, len(t.handovers))}
+	s.ration = max(searchWork, searchChecks*size(t.plan), -4**t.work) // a split that was hard to find is hard to better
+	s.spent, *t.work, t.rationed = -*t.work, s.ration, true
 	for i, h := range t.handovers {
 		if h.members != nil || h.Basis == timelines.ByClock {
 			s.gates[i].Bounds = timelines.Bounds{Max: timelines.Inf}
@@ -64,16 +66,28 @@ func (s *search) value(i int) int64 {
 }
 
 // cost is the time that an order's gate adds in the worst case.
-func (s *search) cost(i int) timelines.Time { return max(0, s.gates[i].least-s.handovers[i].gap.Min) }
+func (s *search) cost(i int) timelines.Time { return max(0, s.likely(i)-s.handovers[i].gap.Min) }
 
-func (s *search) size() int { return len(s.plan.Events) + len(s.plan.Constraints) }
-
-func (s *search) refill() { s.work = max(searchWork, searchChecks*s.size()) }
-
-func (s *search) spend(checks int) {
-	s.work -= checks * s.size()
-	s.spent += checks * s.size()
+// likely is the gap that an order's gate will force in a real split, as far as the central plan can tell.
+func (s *search) likely(i int) timelines.Time {
+	if s.handovers[i].gap.Max.Finite() {
+		return s.gates[i].least
+	}
+	return s.gates[i].most
 }
+
+// least is a gap that it forces for certain.
+func (s *search) least(i int) timelines.Time { return s.gates[i].least }
+
+func size(p *timelines.Plan) int { return len(p.Events) + len(p.Constraints) }
+
+// refill begins a stage.
+func (s *search) refill() {
+	s.spent += s.ration - *s.work
+	*s.work = s.ration
+}
+
+func (s *search) spend(checks int) { *s.work -= checks * size(s.plan) }
 
 // strengthen returns the split with the most that can be strong.
 func (s *search) strengthen() *negotiation {
@@ -83,16 +97,16 @@ func (s *search) strengthen() *negotiation {
 			joints = append(joints, i)
 		}
 	}
-	s.refill()
+	defer s.refill() // which counts the last stage as spent
 	if s.adopt(slices.Concat(s.open, joints)) {
 		return s.best
 	}
 	strong := s.fewestLosses()
 	kept := slices.DeleteFunc(slices.Clone(s.open), func(i int) bool { return !strong[i] })
 	s.refill()
-	if !s.adopt(kept) {
-		s.addWhatFits(s.open, s.adopt)
-	}
+	s.adopt(kept)
+	s.refill()
+	s.addWhatFits(slices.DeleteFunc(slices.Clone(s.open), func(i int) bool { return s.best.strong[i] }), s.adopt)
 	s.refill()
 	s.addWhatFits(joints, s.adopt)
 	return s.best
@@ -104,7 +118,7 @@ func (s *search) adopt(more []int) bool {
 	if len(more) == 0 {
 		return true
 	}
-	if s.conflict(strong) != nil {
+	if s.conflict(strong, s.least) != nil {
 		return false
 	}
 	s.spend(negotiationCost)
@@ -125,7 +139,7 @@ func (c choice) with(more []int) choice {
 
 // addWhatFits offers handovers in order, many at a time, while there is work left.
 func (s *search) addWhatFits(some []int, add func([]int) bool) {
-	if s.work > 0 && !add(some) && len(some) > 1 {
+	if *s.work > 0 && !add(some) && len(some) > 1 {
 		s.addWhatFits(some[:len(some)/2], add)
 		s.addWhatFits(some[len(some)/2:], add)
 	}
@@ -138,12 +152,12 @@ type clash struct {
 }
 
 // conflict returns why one all-hearing agent could not wait for the strong orders, or nil.
-func (s *search) conflict(strong choice) *clash {
+func (s *search) conflict(strong choice, gap func(int) timelines.Time) *clash {
 	s.spend(1)
-	for i, g := range s.gates {
+	for i := range s.gates {
 		change := check.Change{Bound: check.Bound{Constraint: timelines.ConstraintID(len(s.plan.Constraints) + i), Field: check.Min}, Value: -timelines.Inf}
 		if strong[i] {
-			change.Value = g.least
+			change.Value = gap(i)
 		}
 		s.central.Apply(change)
 	}
@@ -175,7 +189,7 @@ func (s *search) fewestLosses() choice {
 		}
 	}
 	s.addWhatFits(weak, func(more []int) bool {
-		fits := s.conflict(strong.with(more)) == nil
+		fits := s.conflict(strong.with(more), s.likely) == nil
 		if fits {
 			strong = strong.with(more)
 		}
@@ -194,12 +208,12 @@ func (s *search) fewestLosses() choice {
 // greedy gives up enough of each conflict to cover its deficit. Past the budget it gives up more at a time.
 func (s *search) greedy() choice {
 	strong := s.best.strong.with(s.open)
-	for c := s.conflict(strong); c != nil; c = s.conflict(strong) {
-		if len(c.orders) == 0 || s.work < -searchChecks*s.size() {
+	for c := s.conflict(strong, s.likely); c != nil; c = s.conflict(strong, s.likely) {
+		if len(c.orders) == 0 || *s.work < -searchChecks*size(s.plan) {
 			return s.best.strong
 		}
 		for _, i := range c.orders {
-			if strong[i], c.deficit = false, c.deficit-s.cost(i); c.deficit <= 0 && s.work > 0 {
+			if strong[i], c.deficit = false, c.deficit-s.cost(i); c.deficit <= 0 && *s.work > 0 {
 				break
 			}
 		}
@@ -217,10 +231,10 @@ type bound struct {
 }
 
 func (b *bound) branch(strong choice, loss int64) {
-	if b.work <= 0 {
+	if *b.work <= 0 {
 		return
 	}
-	c := b.conflict(strong)
+	c := b.conflict(strong, b.likely)
 	if c == nil {
 		b.best, b.loss = slices.Clone(strong), loss
 		return

@@ -100,8 +100,7 @@ func begin(p *timelines.Plan) (*team, *negotiation, error) {
 	if err != nil {
 		return nil, nil, err
 	}
-	t := &team{plan: p, spans: spans, radio: p.Radio(), causes: p.Causes()}
-	t.findHandovers()
+	t := newTeam(p, spans, new(int))
 	if failure := t.weakInterlock(); failure != nil {
 		return nil, nil, failure
 	}
@@ -153,6 +152,9 @@ type team struct {
 	radio     [][]timelines.Bounds
 	causes    []timelines.ConstraintID
 	handovers []handover
+	// work counts down as shares are checked. If it is rationed, a negotiation gives up below zero.
+	work     *int
+	rationed bool
 
 	// The rest follows from one choice of handovers.
 	strong choice
@@ -163,6 +165,12 @@ type team struct {
 	led        map[timelines.EventID]bool
 	// opens holds the soonest times of joint starts by the clock.
 	opens []gate
+}
+
+func newTeam(p *timelines.Plan, spans []timelines.Bounds, work *int) *team {
+	t := &team{plan: p, spans: spans, radio: p.Radio(), causes: p.Causes(), work: work}
+	t.findHandovers()
+	return t
 }
 
 func (t *team) owner(e timelines.EventID) timelines.AgentID { return t.plan.Events[e].Agent }
