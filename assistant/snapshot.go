@@ -163,7 +163,7 @@ type Summary struct {
 	Broken []string
 	// Unconfirmed describes each that was only assumed to be.
 	Unconfirmed []string
-	// Skipped has the labels of the work that was given up.
+	// Skipped has the work that was given up, each as "agent: label".
 	Skipped []string
 }
 

@@ -100,7 +100,7 @@ func TestABadDayInATerminal(t *testing.T) {
 			term.press(enter)
 			term.await("", "Pick an answer with")
 			term.pick("2  Skip it")
-			term.await("", "“Flag the hole” was skipped")
+			term.await("", "skipped by ev1: Flag the hole")
 			if term.has("Every constraint") || term.has("flag1") {
 				t.Error("the summary claims too much, or uses a name for a title")
 			}

@@ -204,7 +204,11 @@ func (m *model) cardOf(t task) card {
 	case len(holds) > 0:
 		return m.holdCard(holds)
 	}
-	return m.promptCard(p)
+	c := m.promptCard(p)
+	if m.snap.Question != nil && p.Waiting == nil && m.now() >= p.Window.Min {
+		c.detail = "Not before you have answered"
+	}
+	return c
 }
 
 // drawCard draws whatever is dominant.

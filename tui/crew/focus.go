@@ -70,8 +70,8 @@ func (m *model) tasks() []task {
 		}
 		all = slices.Insert(all, at, task{taskID: taskID{event: p.Event}, list: cmp.Or(p.Activity, fmt.Sprint(p.Steps)), steps: p.Steps})
 	}
-	for _, h := range m.snap.Holds {
-		if id := (taskID{event: h.Event}); !slices.ContainsFunc(all, func(t task) bool { return t.taskID == id }) {
+	for _, h := range m.snap.Holds { // a later action of which a peer is merely behind is not yet the user's concern
+		if id := (taskID{event: h.Event}); (h.Grave || len(all) == 0) && !slices.ContainsFunc(all, func(t task) bool { return t.taskID == id }) {
 			all = append(all, task{taskID: id})
 		}
 	}

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/cuff/cuff/timelines"
 	"github.com/cuff/cuff/tui/internal/keys"
@@ -62,7 +63,7 @@ func (m *model) summaryText() []string {
 			lines = append(lines, look.Paint(m.theme.Bad, look.Hang(" ! ", look.Clean(broken), m.width, m.height))...)
 		}
 		for _, label := range m.snap.Summary.Skipped {
-			lines = append(lines, look.Paint(m.theme.Warn, look.Hang(" ! ", quoted(label)+" was skipped", m.width, m.height))...)
+			lines = append(lines, look.Paint(m.theme.Warn, look.Hang(" ! ", "skipped by "+look.Clean(label), m.width, m.height))...)
 		}
 		for _, doubt := range m.snap.Summary.Unconfirmed {
 			lines = append(lines, look.Paint(m.theme.Warn, look.Hang(" ? ", look.Clean(doubt), m.width, m.height))...)
@@ -113,10 +114,16 @@ func (m *model) timesTable() []string {
 			end = ""
 		}
 		outcome := outcomes[r.Progress]
-		if slices.Contains(m.snap.Summary.Skipped, r.Label) {
+		if m.skipped(r) {
 			outcome = "skipped"
 		}
 		lines = append(lines, line(look.Clean(r.agent), look.Clean(r.Label), start, end, outcome))
 	}
 	return lines
+}
+
+func (m *model) skipped(a activity) bool {
+	return slices.ContainsFunc(m.snap.Summary.Skipped, func(text string) bool {
+		return text == a.agent+": "+a.Label || len(m.snap.Lanes) == 1 && strings.HasSuffix(text, ": "+a.Label)
+	})
 }

@@ -32,9 +32,24 @@ func (m *model) holdCard(holds []assistant.Hold) card {
 	for _, h := range holds {
 		since, causes = min(since, h.Since), append(causes, look.Clean(h.Why))
 	}
+	if !holds[0].Grave { // news of a delay may come long before the action could have begun
+		since = max(since, m.lastOwnEnd())
+	}
 	c.detail = "Why: " + strings.Join(slices.Compact(causes), "; ")
 	m.timeHold(&c, since)
 	return c
+}
+
+// lastOwnEnd returns when the agent last finished an activity, or 0.
+func (m *model) lastOwnEnd() (last timelines.Time) {
+	for _, l := range m.snap.Lanes {
+		for _, b := range l.Bars {
+			if l.Own && b.Progress == timelines.Finished {
+				last = max(last, b.End.Min)
+			}
+		}
+	}
+	return last
 }
 
 // orderCard shows that an order keeps the agent from starting its next action.
@@ -48,14 +63,14 @@ func (m *model) orderCard(o *assistant.Order, action string) card {
 // timeHold says since when a hold has lasted, and what it costs.
 func (m *model) timeHold(c *card, since timelines.Time) {
 	c.clock, c.caption = max(m.now()-since, 0).Clock(), "held so far"
-	c.remark = "Held since " + since.Clock()
+	c.remark = "Since " + since.Clock()
 	switch margin := m.snap.Margin; {
 	case !m.snap.Deadline.Finite() || !margin.Finite():
-		c.remark += "; all that follows it slips"
+		c.remark += "; what follows slips"
 	case margin < 0:
-		c.remark += "; the deadline may slip by " + (timelines.Second - 1 - margin).Clock()
+		c.remark += "; margin -" + (timelines.Second - 1 - margin).Clock()
 	default:
-		c.remark += "; " + margin.Clock() + " of margin is left"
+		c.remark += "; margin +" + margin.Clock()
 	}
 }
 

@@ -152,10 +152,10 @@ func (c *Core) extensions() (list []status.Extension) {
 	return list
 }
 
-// Skipped returns the labels of the team's work that is known to have been skipped.
+// Skipped returns, as "agent: label", the team's work that is known to have been skipped.
 func (c *Core) Skipped() (labels []string) {
 	for _, e := range slices.Sorted(maps.Keys(c.memos.skipped)) {
-		labels = append(labels, subject(c.whole, e))
+		labels = append(labels, c.whole.Agent(c.whole.Events[e].Agent).Name+": "+subject(c.whole, e))
 	}
 	return labels
 }
