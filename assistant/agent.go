@@ -3,6 +3,7 @@ package assistant
 import (
 	"context"
 	"errors"
+	"sync/atomic"
 
 	"github.com/cuff/cuff/assistant/clock"
 	"github.com/cuff/cuff/assistant/driver"
@@ -74,6 +75,8 @@ type Agent struct {
 	front  *Front
 	// unfit is why the journal's own share cannot be flown.
 	unfit error
+	// record is set once the run is over.
+	record atomic.Pointer[mission.Record]
 }
 
 // New returns an agent that does nothing until Fly.
@@ -129,6 +132,7 @@ func (a *Agent) Fly(ctx context.Context) (mission.Record, error) {
 	if a.config.Radio != nil && err == nil {
 		a.tellGone()
 	}
+	a.record.Store(new(record))
 	a.conclude(record)
 	return record, err
 }
@@ -165,7 +169,11 @@ func (a *Agent) Now() (timelines.Time, float64) { return a.config.Clock.Now(), a
 
 // Glance waits for a pause between decisions. It takes time in proportion to
 // the agent's share of the plan, and copies nothing of the past.
-func (a *Agent) Glance(ctx context.Context) (Glance, error) { return a.front.Glance(ctx) }
+func (a *Agent) Glance(ctx context.Context) (Glance, error) {
+	g, err := a.front.Glance(ctx)
+	g.Tolerance, g.Record = a.config.Options.Tolerance, a.record.Load()
+	return g, err
+}
 
 // State returns how the run stands.
 func (a *Agent) State(ctx context.Context) (State, error) { return a.front.State(ctx) }

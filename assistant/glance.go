@@ -24,6 +24,10 @@ type Glance struct {
 	Overrun []string
 	// Ahead has, for the agent's next few actions, the latest that each will fall due.
 	Ahead []Timed
+	// Tolerance is how far a time may be off with its constraint still kept.
+	Tolerance timelines.Time
+	// Record is nil until the run is over.
+	Record *mission.Record
 
 	// These are the whole run's, in the order learnt. A later Glance only adds to them.
 	Happened []Happening

@@ -26,7 +26,9 @@ func (p *picture) snapshot() Snapshot {
 		p.addAgent(&s, name, drawings)
 	}
 	slices.SortStableFunc(s.Reportable, func(a, b Reportable) int { return cmp.Compare(a.Window.Max, b.Window.Max) })
-	s.Phase = missionPhase(s.Agents)
+	s.Phase, s.Orders = missionPhase(s.Agents), p.orders.latest(s.Agents)
+	p.addGone(&s)
+	p.addVerdict(&s)
 	switch p.addTeam(&s); s.Phase {
 	case Finished:
 		s.Now, s.Speed = s.Finish.Max, 0
@@ -136,7 +138,10 @@ func (p *picture) addAgent(s *Snapshot, name string, drawings map[*sheet]drawing
 func (a *seen) describe(s *Snapshot) Agent {
 	agent := Agent{
 		Name: a.Agent, Kind: a.self.Kind, Phase: cmp.Or(phases[a.state.Phase], Meeting), Age: s.Taken.Sub(a.Heard), Stale: a.stale(),
-		Alarms: a.state.Alarms, Remote: a.self.Remote,
+		Alarms: a.state.Alarms, Remote: a.self.Remote, TakesNoOrders: a.takesNoOrders(),
+	}
+	if t := a.teamwork; t != nil && !a.ended() && !a.Left {
+		agent.Holds, agent.OnHold = t.Holds, t.OnHold
 	}
 	if q := a.state.Question; q != nil {
 		agent.Question = new(assistant.Question(*q))
@@ -156,6 +161,32 @@ func (a *seen) describe(s *Snapshot) Agent {
 		})
 	}
 	return agent
+}
+
+// addGone marks the agents that have stopped with work left, and their links. An agent's own word outweighs its peers'.
+func (p *picture) addGone(s *Snapshot) {
+	gone := map[string]bool{}
+	for _, a := range p.agents {
+		if a.teamwork != nil && !a.stale() {
+			for _, name := range a.teamwork.Gone {
+				gone[name] = true
+			}
+		}
+	}
+	for _, a := range p.agents {
+		if a.member == nil && (a.Left || !a.stale()) {
+			phase := phases[a.state.Phase]
+			gone[a.Agent] = phase == Aborted || a.Left && phase != Finished && phase > Meeting
+		}
+	}
+	for i, a := range s.Agents {
+		s.Agents[i].Gone = gone[a.Name]
+	}
+	for i, l := range s.Links {
+		if gone[l.From] || gone[l.To] {
+			s.Links[i].Gone, s.Links[i].Up = true, false
+		}
+	}
 }
 
 // doing words what is under way in a lane, or else what is next.

@@ -123,12 +123,14 @@ func (c *Console) publish(p *picture, post *post) {
 		s.Notice += "; " + c.warning
 	}
 	for _, r := range c.take() {
-		if errands, err := p.route(r.Intent, s); err != nil {
+		if errands, err := p.route(r, s); err != nil {
 			c.conclude(r.ID, Refused, err.Error())
-		} else {
+		} else if len(errands) > 0 {
 			post.send(r.ID, errands) // there are errands only once an agent is heard
 		}
 	}
+	post.deliver(&p.orders, p.agents, s)
+	p.orders.settle(s.Agents, c.conclude)
 	c.mu.Lock()
 	s.Requests = slices.Clone(c.requests)
 	c.mu.Unlock()

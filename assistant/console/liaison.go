@@ -123,6 +123,7 @@ func (l source) Look(ctx context.Context) comms.View {
 		l.refresh(ctx, agent, closing)
 		v.Now, v.Speed = agent.Now()
 		v.Panels[linksPanel], s = encode(links(agent)), l.state()
+		v.Panels[teamworkPanel] = encode(l.teamwork())
 	} else if m := l.config.Meeting; m != nil {
 		s.Missing, s.AwaitsGo = m.Missing(), m.Held()
 	}
@@ -159,7 +160,10 @@ func (l *Liaison) refresh(ctx context.Context, agent *assistant.Agent, last bool
 
 func (l *Liaison) state() state {
 	g := l.glance
-	s := state{Phase: g.Phase, Alarms: abridge(g.Alarms), Overrun: g.Overrun[:min(len(g.Overrun), maxListed)], Ahead: g.Ahead}
+	s := state{Phase: g.Phase, Alarms: abridge(g.Alarms), Overrun: g.Overrun[:min(len(g.Overrun), maxListed)], Ahead: g.Ahead, Tolerance: g.Tolerance}
+	if g.Record != nil {
+		s.verdict = verdictOf(*g.Record)
+	}
 	if q := g.Question; q != nil {
 		s.Question = &question{q.ID, shorten(q.Title), abridge(q.Detail), q.Choices}
 	}
@@ -169,6 +173,16 @@ func (l *Liaison) state() state {
 		}
 	}
 	return s
+}
+
+// teamwork is cut down to what a panel may hold.
+func (l *Liaison) teamwork() assistant.Teamwork {
+	t := l.glance.Teamwork
+	t.Holds = slices.Clone(t.Holds[:min(len(t.Holds), maxListed)])
+	for i, h := range t.Holds {
+		t.Holds[i].Action, t.Holds[i].Why = shorten(h.Action), shorten(h.Why)
+	}
+	return t
 }
 
 func (l *Liaison) open(a assistant.Awaited) bool {

@@ -31,6 +31,10 @@ func (l source) Obey(ctx context.Context, data json.RawMessage) error {
 		return l.say(ctx, agent, o.Text)
 	case verbs[Report]:
 		return l.report(ctx, agent, o.Event)
+	case verbs[Hold], verbs[Resume], verbs[Abort]:
+		return issue(ctx, agent, o)
+	case verbs[GoAnyway]:
+		return l.goAnyway(ctx, agent, o.Event)
 	case verbs[Cut], verbs[Restore], verbs[Delay]:
 		return l.tamper(ctx, agent, o)
 	}

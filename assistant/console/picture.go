@@ -26,8 +26,12 @@ type seen struct {
 	self  self
 	state state
 	links []link
-	sheet *sheet // nil until its plan has come
-	read  map[string]int
+	// teamwork is nil unless it takes orders. handed has those of the console that it has answered.
+	teamwork *assistant.Teamwork
+	handed   map[assistant.Order]bool
+	delivery *delivery
+	sheet    *sheet // nil until its plan has come
+	read     map[string]int
 	// member is nil unless it is of a robot team. past holds the tasks that it has been seen to run.
 	member *Member
 	ground Ground
@@ -62,6 +66,8 @@ type picture struct {
 	plans map[string]*timelines.Plan // by mark; nil for one that cannot be read
 	given *sheet                     // of Config.Plan, if that is a team's
 	team  *sheet
+
+	orders orderBook
 
 	log, untold []Entry
 	noted       map[Entry]bool
@@ -117,6 +123,7 @@ func (p *picture) sight(sightings []comms.Sighting) {
 			p.retired[a.Process] = true
 		}
 		p.agents, p.team, p.log, p.noted, p.first = nil, nil, nil, map[Entry]bool{}, time.Time{}
+		p.orders.drop()
 		sightings = slices.DeleteFunc(sightings, func(s comms.Sighting) bool { return p.retired[s.Process] })
 	}
 	var agents []*seen
@@ -126,12 +133,14 @@ func (p *picture) sight(sightings []comms.Sighting) {
 			a = &seen{}
 		}
 		if a.Process != s.Process {
-			*a = seen{read: map[string]int{}, self: decode[self](s.Panels[selfPanel]), sheet: a.sheet, past: a.past}
+			*a = seen{read: map[string]int{}, handed: map[assistant.Order]bool{}, self: decode[self](s.Panels[selfPanel]), sheet: a.sheet, past: a.past}
 		}
 		if !a.Heard.Equal(s.Heard) {
 			a.Sighting = s
 			a.takeMember()
 			a.state, a.links = decode[state](s.Panels[statePanel]), decode[[]link](s.Panels[linksPanel])
+			a.teamwork = decode[*assistant.Teamwork](s.Panels[teamworkPanel])
+			p.orders.learn(a)
 		}
 		if a.Sighting = s; s.Speed > 0 {
 			// The estimate may creep later, since two machines' clocks drift apart.

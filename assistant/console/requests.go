@@ -59,6 +59,9 @@ func (c *Console) take() []Request {
 func (c *Console) conclude(id int, outcome Outcome, reason string) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
+	if id < c.requests[0].ID { // an order may be acknowledged after its request is forgotten
+		return
+	}
 	r := &c.requests[id-c.requests[0].ID]
 	r.Outcome, r.Reason, r.Changed = outcome, reason, time.Now()
 	c.raise()
@@ -70,6 +73,10 @@ func (i Intent) describe() string {
 		return "report " + i.Event
 	case Say:
 		return "text to " + cmp.Or(i.Agent, "all")
+	case Hold, Resume, Abort:
+		return string(verbs[i.Kind]) + " " + cmp.Or(i.Agent, "all")
+	case GoAnyway:
+		return "let " + i.Agent + " go anyway"
 	case Cut:
 		return "cut " + ends
 	case Restore:
@@ -90,8 +97,9 @@ type errand struct {
 
 func (s *seen) errand(o order) errand { return errand{s.Agent, s.Process, o} }
 
-// route says who must be told what, or why nobody can be.
-func (p *picture) route(i Intent, s Snapshot) ([]errand, error) {
+// route says who must be told what, or why nobody can be. An order has no errands: it goes in the book.
+func (p *picture) route(r Request, s Snapshot) ([]errand, error) {
+	i := r.Intent
 	switch {
 	case p.config.ReadOnly:
 		return nil, errors.New("this console is read-only")
@@ -99,6 +107,8 @@ func (p *picture) route(i Intent, s Snapshot) ([]errand, error) {
 		return nil, errors.New("no agent has been heard")
 	case int(i.Kind) >= len(verbs):
 		return nil, errors.New("there is no such request")
+	case orderKinds[i.Kind] != "":
+		return nil, p.give(r, s)
 	}
 	o := order{Do: verbs[i.Kind], Event: i.Event, Text: i.Text}
 	if i.Kind == Delay {
@@ -138,16 +148,25 @@ func (p *picture) toAll(o order, wanted func(*seen) bool, none string) (errands 
 	return errands, nil
 }
 
-// running finds an agent's process by a name in any letter case.
-func (p *picture) running(name string, s Snapshot) (*seen, error) {
+// named returns the name of the agent that a name in any letter case means.
+func named(name string, s Snapshot) (string, error) {
 	var names []string
 	for _, a := range s.Agents {
 		names = append(names, a.Name)
 	}
 	if i := slices.IndexFunc(names, func(n string) bool { return strings.EqualFold(n, name) }); i < 0 {
-		return nil, fmt.Errorf("there is no agent %q; there are %s", name, strings.Join(names, ", "))
+		return "", fmt.Errorf("there is no agent %q; there are %s", name, strings.Join(names, ", "))
 	} else if !slices.Contains(names, name) {
 		name = names[i]
+	}
+	return name, nil
+}
+
+// running finds an agent's process.
+func (p *picture) running(name string, s Snapshot) (*seen, error) {
+	name, err := named(name, s)
+	if err != nil {
+		return nil, err
 	}
 	if a := p.agent(name); a != nil && !a.Left {
 		return a, nil

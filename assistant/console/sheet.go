@@ -31,6 +31,9 @@ type sheet struct {
 	causes []timelines.ConstraintID
 	grades []grade
 	words  []string // by event, for the log
+	// known holds each true time, or is Inf. verdict is nil if that has changed since it was judged.
+	known   []timelines.Bounds
+	verdict *verdict
 }
 
 func newSheet(p *timelines.Plan) *sheet {
@@ -39,7 +42,8 @@ func newSheet(p *timelines.Plan) *sheet {
 		order: p.Order(), leads: p.Leads(), causes: p.Causes(),
 		grades: make([]grade, len(p.Events)), words: make([]string, len(p.Events)),
 	}
-	s.grades[timelines.Start] = firstHand
+	s.known = slices.Repeat([]timelines.Bounds{timelines.Exactly(timelines.Inf)}, len(p.Events))
+	s.grades[timelines.Start], s.known[timelines.Start] = firstHand, timelines.Bounds{}
 	for _, a := range p.Activities {
 		s.words[a.End] = strings.TrimSuffix("finished: "+a.Label()+", "+s.words[a.End], ", ")
 		s.words[a.Start] = strings.TrimPrefix(s.words[a.Start]+", started: "+a.Label(), ", ")
@@ -81,7 +85,10 @@ func (s *sheet) happen(agent string, h assistant.Happening) (Entry, bool) {
 		return Entry{}, false
 	}
 	news := s.grades[e] != secondHand && s.words[e] != ""
-	s.grades[e] = g
+	s.grades[e], s.verdict = g, nil
+	if g == firstHand {
+		s.known[e] = h.Bounds
+	}
 	s.board.Happened(e, h.Bounds)
 	return Entry{assistant.Entry{At: h.Max, Kind: kind, Text: s.words[e]}, agent}, news
 }
@@ -98,7 +105,8 @@ func (s *sheet) hearsay(hearer timelines.AgentID, h assistant.Timed, unheard fun
 		return Entry{}, false
 	}
 	at := max(0, h.At.Add(-s.radio[owner][hearer].Min))
-	s.grades[e] = secondHand
+	s.grades[e], s.verdict = secondHand, nil
+	s.known[e] = timelines.Bounds{Max: at} // a cut may have kept the fact back for any time
 	s.board.Happened(e, timelines.Exactly(at))
 	return Entry{assistant.Entry{At: at, Kind: assistant.Heard, Text: s.words[e]}, name}, s.words[e] != ""
 }

@@ -54,6 +54,11 @@ type Snapshot struct {
 	Deadline, Margin timelines.Time
 	// Reportable lists what the operator may Report now, the most pressing first.
 	Reportable []Reportable
+	// Orders holds the latest holds, resumes and aborts, whoever gave them, oldest first.
+	Orders []Order
+	// Broken words each requirement that is known to be broken, and each fault in commanding a machine.
+	// Unconfirmed words each that was acted on, and that the console cannot show to be kept.
+	Broken, Unconfirmed []string
 	// Log holds the latest entries of all agents, oldest first.
 	Log []Entry
 	// Requests holds the operator's latest requests, oldest first.
@@ -106,6 +111,13 @@ type Agent struct {
 	Question *assistant.Question
 	// Remote says that a console may report this agent's events.
 	Remote bool
+	// Holds are its next actions that wait for a peer, and OnHold is the order that keeps it from starting anything, or nil.
+	Holds  []assistant.Hold
+	OnHold *assistant.Order
+	// Gone says that it has stopped with work left, by its own word or a peer's.
+	Gone bool
+	// TakesNoOrders is true of an earlier release's agent, and of a robot team's member.
+	TakesNoOrders bool
 }
 
 // Link is one direction of the radio between two agents, as its receiver sees it.
@@ -120,6 +132,8 @@ type Link struct {
 	Delay timelines.Bounds `json:"delay"`
 	// Injected says that the link's delay or faults are simulated.
 	Injected bool `json:"injected"`
+	// Gone says that one of its ends is.
+	Gone bool `json:"gone,omitempty"`
 }
 
 // Reportable is an event that is a Remote agent's or nobody's, and waits for the operator.
@@ -164,6 +178,13 @@ const (
 	// Fail stops a robot team's Agent dead, in a rehearsal, until Revive.
 	Fail
 	Revive
+	// Hold, Resume and Abort are orders to an Agent, or to all if Agent is empty.
+	// Each stands until it is acknowledged, and is Done only then.
+	Hold
+	Resume
+	Abort
+	// GoAnyway lets an Agent go on with an Event that is on hold for a peer. The operator must have been asked.
+	GoAnyway
 )
 
 // MaxText is the most characters that Say carries.

@@ -1,38 +1,48 @@
 package console
 
-import "github.com/cuff/cuff/timelines"
+import (
+	"github.com/cuff/cuff/assistant"
+	"github.com/cuff/cuff/timelines"
+)
 
 // Status is a snapshot for programs. docs/network.md describes it. No list is null.
 type Status struct {
-	Format     int              `json:"format"`
-	Mission    string           `json:"mission"`
-	Phase      string           `json:"phase"`
-	Now        timelines.Time   `json:"now"`
-	Speed      float64          `json:"speed"`
-	Missing    []string         `json:"missing"`
-	AwaitsGo   bool             `json:"awaits_go"`
-	Rehearsal  bool             `json:"rehearsal"`
-	Finish     timelines.Bounds `json:"finish"`
-	Deadline   timelines.Time   `json:"deadline"`
-	Margin     timelines.Time   `json:"margin"`
-	Agents     []agentStatus    `json:"agents"`
-	Links      []Link           `json:"links"`
-	Reportable []Reportable     `json:"reportable"`
-	Requests   []requestStatus  `json:"requests"`
-	Team       *Team            `json:"team,omitempty"`
+	Format      int              `json:"format"`
+	Mission     string           `json:"mission"`
+	Phase       string           `json:"phase"`
+	Now         timelines.Time   `json:"now"`
+	Speed       float64          `json:"speed"`
+	Missing     []string         `json:"missing"`
+	AwaitsGo    bool             `json:"awaits_go"`
+	Rehearsal   bool             `json:"rehearsal"`
+	Finish      timelines.Bounds `json:"finish"`
+	Deadline    timelines.Time   `json:"deadline"`
+	Margin      timelines.Time   `json:"margin"`
+	Agents      []agentStatus    `json:"agents"`
+	Links       []Link           `json:"links"`
+	Reportable  []Reportable     `json:"reportable"`
+	Requests    []requestStatus  `json:"requests"`
+	Team        *Team            `json:"team,omitempty"`
+	Orders      []Order          `json:"orders"`
+	Broken      []string         `json:"broken"`
+	Unconfirmed []string         `json:"unconfirmed"`
 }
 
 type agentStatus struct {
-	Name       string              `json:"name"`
-	Kind       timelines.AgentKind `json:"kind"`
-	Phase      string              `json:"phase"`
-	Age        *float64            `json:"age"`
-	Stale      bool                `json:"stale"`
-	Remote     bool                `json:"remote"`
-	Doing      string              `json:"doing"`
-	Alarms     []string            `json:"alarms"`
-	Question   *question           `json:"question"`
-	Activities []barStatus         `json:"activities"`
+	Name          string              `json:"name"`
+	Kind          timelines.AgentKind `json:"kind"`
+	Phase         string              `json:"phase"`
+	Age           *float64            `json:"age"`
+	Stale         bool                `json:"stale"`
+	Remote        bool                `json:"remote"`
+	Doing         string              `json:"doing"`
+	Alarms        []string            `json:"alarms"`
+	Question      *question           `json:"question"`
+	Activities    []barStatus         `json:"activities"`
+	Holds         []assistant.Hold    `json:"holds"`
+	OnHold        *assistant.Order    `json:"on_hold"`
+	Gone          bool                `json:"gone"`
+	TakesNoOrders bool                `json:"takes_no_orders"`
 }
 
 type barStatus struct {
@@ -59,11 +69,13 @@ func (s Snapshot) Status() Status {
 		Format: 1, Mission: s.Mission, Phase: s.Phase.String(), Now: s.Now, Speed: s.Speed, Missing: append([]string{}, s.Missing...),
 		AwaitsGo: s.AwaitsGo, Rehearsal: s.Rehearsal, Finish: s.Finish, Deadline: s.Deadline, Margin: s.Margin, Team: s.Team,
 		Agents: []agentStatus{}, Links: append([]Link{}, s.Links...), Reportable: append([]Reportable{}, s.Reportable...), Requests: []requestStatus{},
+		Orders: append([]Order{}, s.Orders...), Broken: append([]string{}, s.Broken...), Unconfirmed: append([]string{}, s.Unconfirmed...),
 	}
 	for i, a := range s.Agents {
 		agent := agentStatus{
 			Name: a.Name, Kind: a.Kind, Phase: a.Phase.String(), Stale: a.Stale, Remote: a.Remote, Doing: a.Doing,
 			Alarms: append([]string{}, a.Alarms...), Question: (*question)(a.Question), Activities: []barStatus{},
+			Holds: append([]assistant.Hold{}, a.Holds...), OnHold: a.OnHold, Gone: a.Gone, TakesNoOrders: a.TakesNoOrders,
 		}
 		if a.Phase != Absent {
 			agent.Age = new(float64(a.Age.Milliseconds()) / 1000)

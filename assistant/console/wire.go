@@ -20,6 +20,8 @@ const (
 	selfPanel  = "self"
 	statePanel = "state"
 	linksPanel = "links"
+	// teamworkPanel is shown only by an agent that takes orders.
+	teamworkPanel = "teamwork"
 
 	eventsFeed = "events"
 	notesFeed  = "notes"
@@ -48,14 +50,16 @@ type self struct {
 }
 
 type state struct {
-	Phase    assistant.Phase   `json:"phase"`
-	Missing  []string          `json:"missing,omitempty"`
-	AwaitsGo bool              `json:"awaits_go,omitempty"`
-	Alarms   []string          `json:"alarms,omitempty"`
-	Question *question         `json:"question,omitempty"`
-	Awaiting []awaited         `json:"awaiting,omitempty"`
-	Overrun  []string          `json:"overrun,omitempty"`
-	Ahead    []assistant.Timed `json:"ahead,omitempty"`
+	Phase     assistant.Phase   `json:"phase"`
+	Missing   []string          `json:"missing,omitempty"`
+	AwaitsGo  bool              `json:"awaits_go,omitempty"`
+	Alarms    []string          `json:"alarms,omitempty"`
+	Question  *question         `json:"question,omitempty"`
+	Awaiting  []awaited         `json:"awaiting,omitempty"`
+	Overrun   []string          `json:"overrun,omitempty"`
+	Ahead     []assistant.Timed `json:"ahead,omitempty"`
+	Tolerance timelines.Time    `json:"tolerance,omitempty"`
+	verdict
 }
 
 type question struct {
@@ -95,6 +99,7 @@ type verb string
 var verbs = [...]verb{
 	Go: "go", Report: "report", Say: "say", Cut: "cut", Restore: "restore", Delay: "delay",
 	TakeOut: "take-out", PutBack: "put-back", Fail: "fail", Revive: "revive",
+	Hold: "hold", Resume: "resume", Abort: "abort", GoAnyway: "go-anyway",
 }
 
 type order struct {
@@ -103,6 +108,10 @@ type order struct {
 	Text  string            `json:"text,omitempty"`
 	Peer  string            `json:"peer,omitempty"`
 	Delay *timelines.Bounds `json:"delay,omitempty"`
+	// These are as in an assistant.Order.
+	To     string         `json:"to,omitempty"`
+	By     string         `json:"by,omitempty"`
+	Issued timelines.Time `json:"issued,omitempty"`
 }
 
 // check is made by both the console and the agent.
@@ -112,7 +121,7 @@ func (o order) check() error {
 		return errors.New("there is no text to send")
 	case utf8.RuneCountInString(o.Text) > MaxText:
 		return fmt.Errorf("a text is at most %d characters", MaxText)
-	case len(o.Event) > longestName || len(o.Peer) > longestName:
+	case max(len(o.Event), len(o.Peer), len(o.To), len(o.By)) > longestName:
 		return fmt.Errorf("a name is at most %d bytes", longestName)
 	case o.Do == verbs[Delay] && (d == nil || d.Min < 0 || !d.Min.Finite() || d.Max < d.Min):
 		return errors.New("a delay needs a finite minimum, from 0 up to its maximum")

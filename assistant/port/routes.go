@@ -105,7 +105,9 @@ func (s *Server) admit(w http.ResponseWriter, r *http.Request) error {
 	return nil
 }
 
-var posts = map[string]func(context.Context, Agent, io.Reader) error{"/": postEvents, "/fail": postFailure, "/answer": postAnswer}
+var posts = map[string]func(context.Context, Agent, io.Reader) error{
+	"/": postEvents, "/fail": postFailure, "/answer": postAnswer, "/order": postOrder, "/go-anyway": postGoAnyway,
+}
 
 // route serves a request. It returns a state only for a GET.
 func (s *Server) route(w http.ResponseWriter, r *http.Request) (*assistant.State, error) {
@@ -120,7 +122,7 @@ func (s *Server) route(w http.ResponseWriter, r *http.Request) (*assistant.State
 	post, get := posts[r.URL.Path], r.URL.Path == "/" && (r.Method == http.MethodGet || r.Method == http.MethodHead)
 	switch {
 	case post == nil:
-		return nil, &rejection{http.StatusNotFound, "the routes are /, /fail and /answer"}
+		return nil, &rejection{http.StatusNotFound, "the routes are /, /fail, /answer, /order and /go-anyway"}
 	case get && agent == nil:
 		return &assistant.State{Phase: assistant.Meeting, Missing: missing, Alarms: []string{}, Awaiting: []string{}, Schedule: []mission.Row{}}, nil
 	case get:

@@ -20,11 +20,11 @@ import (
 )
 
 type consoleFlags struct {
-	plans                              planFlags
-	server                             serverFlags
-	readOnly, headless, asJSON, giveGo bool
-	texts, reports                     []string
-	wait                               timelines.Time
+	plans                                  planFlags
+	server                                 serverFlags
+	readOnly, headless, asJSON, giveGo     bool
+	texts, reports, holds, resumes, aborts []string
+	wait                                   timelines.Time
 }
 
 func newConsole() *cobra.Command {
@@ -51,17 +51,32 @@ With --headless, or with no terminal, the log is printed until the mission ends.
 	flags.BoolVar(&f.giveGo, "go", false, "give the go, and leave")
 	flags.StringArrayVar(&f.texts, "say", nil, "send `AGENT=TEXT`, or *=TEXT to all, and leave (repeatable)")
 	flags.StringArrayVar(&f.reports, "report", nil, "report the ground's `EVENT`, and leave (repeatable)")
-	flags.Var(timeFlag{&f.wait}, "wait", "how long, in real time, those four wait to hear the mission")
+	flags.StringArrayVar(&f.holds, "hold", nil, "keep `AGENT`, or * for all, from starting anything, and leave (repeatable)")
+	flags.StringArrayVar(&f.resumes, "resume", nil, "end the hold on `AGENT`, or * for all, and leave (repeatable)")
+	flags.StringArrayVar(&f.aborts, "abort", nil, "abort the run of `AGENT`, or * for all, and leave (repeatable)")
+	flags.Var(timeFlag{&f.wait}, "wait", "how long, in real time, those wait to hear the mission")
 	f.plans.register(cmd)
-	for _, request := range []string{"go", "say", "report"} {
+	for _, request := range []string{"go", "say", "report", "hold", "resume", "abort"} {
 		cmd.MarkFlagsMutuallyExclusive("read-only", request)
 	}
+	cmd.MarkFlagsMutuallyExclusive("hold", "resume", "abort")
 	return cmd
 }
 
 func (f *consoleFlags) intents() (intents []console.Intent, err error) {
 	if f.giveGo {
 		intents = append(intents, console.Intent{Kind: console.Go})
+	}
+	for kind, agents := range map[console.IntentKind][]string{console.Hold: f.holds, console.Resume: f.resumes, console.Abort: f.aborts} {
+		for _, agent := range agents {
+			switch agent {
+			case "":
+				return nil, errors.New("an order needs an agent's name, or * for all")
+			case "*":
+				agent = ""
+			}
+			intents = append(intents, console.Intent{Kind: kind, Agent: agent})
+		}
 	}
 	for _, event := range f.reports {
 		intents = append(intents, console.Intent{Kind: console.Report, Event: event})
@@ -138,23 +153,35 @@ func printLogLine(w io.Writer, e console.Entry) {
 	fmt.Fprintln(w, timelines.Printable(fmt.Sprintf("%s %-8s %-7s %s", e.At.Clock(), cmp.Or(e.Agent, "console"), kind, e.Text)))
 }
 
-// follow waits for the mission's end, and says when an agent falls silent or is back.
+// follow waits for the mission's end, and says when an agent falls silent, is back or is gone, and what is broken.
 func follow(session console.Session, say func(string)) error {
-	silent, told, began := map[string]bool{}, false, time.Now()
+	silent, gone, told, began := map[string]bool{}, map[string]bool{}, false, time.Now()
+	broken := map[string]bool{}
 	for s := range session.Snapshots() {
 		if s.Phase == console.Absent && !told && time.Since(began) > 2*time.Second {
 			say("waiting: " + s.Notice)
 			told = true
 		}
 		for _, a := range s.Agents {
-			if silent[a.Name] != a.Stale {
+			if a.Gone && !gone[a.Name] {
+				say(a.Name + " is gone: it stopped with work left")
+			} else if silent[a.Name] != a.Stale {
 				say(a.Name + map[bool]string{true: " has fallen silent", false: " is heard again"}[a.Stale])
 			}
-			silent[a.Name] = a.Stale
+			silent[a.Name], gone[a.Name] = a.Stale, a.Gone
+		}
+		for _, text := range s.Broken {
+			if !broken[text] {
+				say("BROKEN: " + text)
+			}
+			broken[text] = true
 		}
 		if s.CaughtUp && s.Phase >= console.Finished {
+			for _, text := range s.Unconfirmed {
+				say("Not confirmed: " + text)
+			}
 			say(fmt.Sprintf("The mission %s at %s.", s.Phase, s.Now.Round(timelines.Millisecond)))
-			return answer(s.Phase == console.Finished)
+			return answer(s.Phase == console.Finished && len(s.Broken) == 0)
 		}
 	}
 	return nil

@@ -120,11 +120,15 @@ func (m *model) take(snap console.Snapshot) {
 type call struct {
 	agent, event    string
 	alarm, question int
-	stale           bool
+	stale, gone     bool
+	broken          int
 }
 
 func calls(s console.Snapshot) map[call]bool {
 	all := map[call]bool{}
+	for i := range s.Broken {
+		all[call{broken: i + 1}] = true
+	}
 	for _, a := range s.Agents {
 		for i := range a.Alarms {
 			all[call{agent: a.Name, alarm: i + 1}] = true
@@ -132,8 +136,8 @@ func calls(s console.Snapshot) map[call]bool {
 		if a.Question != nil {
 			all[call{agent: a.Name, question: a.Question.ID}] = true
 		}
-		if a.Stale {
-			all[call{agent: a.Name, stale: true}] = true
+		if a.Stale || a.Gone {
+			all[call{agent: a.Name, stale: !a.Gone, gone: a.Gone}] = true
 		}
 	}
 	for _, r := range s.Reportable {

@@ -16,7 +16,10 @@ import (
 func (m *model) brief() string {
 	a, _ := m.selected()
 	doing := cmp.Or(look.Clean(a.Doing), a.Phase.String())
-	if a.Stale {
+	if texts := holdTexts(a); len(texts) > 0 {
+		doing = m.theme.Warn.Render("holds: ") + texts[0]
+	}
+	if a.Stale || a.Gone {
 		doing = m.theme.Warn.Render("when last heard: ") + doing
 	}
 	return m.theme.Strong.Render("»"+name(a.Name)) + "  " + doing
@@ -33,11 +36,19 @@ func (m *model) detailText(width int) []string {
 	if a.Remote {
 		about += " · reported from a console"
 	}
+	if a.TakesNoOrders {
+		about += " · takes no orders"
+	}
 	lines := []string{look.Spread(t.Strong.Render(look.Clean(a.Name))+t.Faint.Render(about), m.news(a), width)}
 	if a.Doing != "" {
 		lines = append(lines, look.Wrap(look.Clean(a.Doing), width, m.height)...)
 	}
-	lines = append(lines, status.AlarmList(t, a.Alarms, width, m.height)...)
+	for _, text := range holdTexts(a) {
+		lines = append(lines, look.Paint(t.Warn, look.Hang("‖ Holds: ", text, width, m.height))...)
+	}
+	if len(a.Alarms) > 0 || len(holdTexts(a)) == 0 {
+		lines = append(lines, status.AlarmList(t, a.Alarms, width, m.height)...)
+	}
 	if q := a.Question; q != nil {
 		lines = append(lines, look.Paint(t.Warn, look.Hang("? ", look.Clean(q.Title), width, m.height))...)
 		for _, text := range slices.Concat(q.Detail, q.Choices) {
@@ -56,6 +67,7 @@ func (m *model) detailText(width int) []string {
 		}
 	}
 	ahead, done := activityText(m.lanes[m.cursor()].Bars, width)
+	section("Orders, newest first", m.orderList(a.Name, width))
 	section("Under way and to come", ahead)
 	section("Links", links)
 	section("Done, newest first", done)

@@ -13,6 +13,9 @@ import (
 	"github.com/cuff/cuff/tui/internal/look"
 )
 
+// dialogHeight is what a yes-or-no question needs at most.
+const dialogHeight = 9
+
 // dialog is a box over the foot of the page: a choice or a field.
 type dialog interface {
 	// view draws at most height lines.
@@ -57,7 +60,7 @@ func (c *choice) view(height int) []string {
 	t, width := c.m.theme, c.m.width-look.BoxMargin
 	body := look.Paint(t.Strong, look.Wrap(c.question, width, 2))
 	if c.detail != "" {
-		body = append(body, look.Wrap(c.detail, width, 2)...)
+		body = append(body, look.Wrap(c.detail, width, 3)...)
 	}
 	shown := max(1, min(len(c.options), height-2-len(body)))
 	top := look.Around(c.at, len(c.options), shown)

@@ -49,6 +49,8 @@ func (m *model) key(k keys.Key) {
 		m.over = nil
 	case k == keys.Back && m.filter != "":
 		m.setFilter("")
+	case k == keys.Team:
+		m.askAction()
 	case k == keys.Find:
 		m.askFilter()
 	case !m.turn(k) && !m.command(k):

@@ -84,7 +84,7 @@ func (p *lanesPage) key(k keys.Key) {
 	case keys.Follow:
 		p.across, p.pinned = 0, false
 	case keys.Enter:
-		p.m.over = &textPage{m: p.m, name: "Details", text: p.m.detailText}
+		p.m.over = &actionPage{textPage{m: p.m, name: "Details", text: p.m.detailText}}
 	default:
 		p.move(stride(k, p.room))
 	}

@@ -13,10 +13,10 @@ import (
 
 func (m *model) link(l console.Link, withDelay bool) string {
 	ends := name(l.From) + "→" + name(l.To)
-	if l.Stale && !l.Cut {
+	if l.Stale && !l.Cut && !l.Gone {
 		return m.theme.Warn.Render("? " + ends + " unknown")
 	}
-	return status.Link(m.theme, ends, assistant.LinkState{Up: l.Up, Cut: l.Cut, Delay: l.Delay, Injected: l.Injected}, withDelay)
+	return status.Link(m.theme, ends, assistant.LinkState{Up: l.Up, Cut: l.Cut, Gone: l.Gone, Delay: l.Delay, Injected: l.Injected}, withDelay)
 }
 
 // radio sums up the links in one line, those in trouble first.
@@ -27,7 +27,7 @@ func (m *model) radio() []string {
 	var cut, ill, well []console.Link
 	for _, l := range m.snap.Links {
 		switch {
-		case l.Cut:
+		case l.Cut || l.Gone:
 			cut = append(cut, l)
 		case l.Stale || !l.Up:
 			ill = append(ill, l)

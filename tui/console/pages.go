@@ -86,9 +86,28 @@ func (p *textPage) key(k keys.Key) {
 	p.scrolled = p.top < p.last && k != keys.Follow
 }
 
-// alarmText is every alarm in full, and then what became of the operator's requests.
+// alarmText is every alarm in full, the holds and the orders, and then what became of the operator's requests.
 func (m *model) alarmText(width int) []string {
 	lines := status.AlarmList(m.theme, m.alarms(), width, m.height)
+	section := func(title string, body []string) {
+		if len(body) > 0 {
+			lines = append(append(lines, "", m.theme.Rule(title, "", width)), body...)
+		}
+	}
+	var holds, doubts []string
+	for _, a := range m.snap.Agents {
+		for _, text := range holdTexts(a) {
+			holds = append(holds, look.Hang("‖ ", name(a.Name)+": "+text, width, m.height)...)
+		}
+	}
+	for _, text := range m.snap.Unconfirmed {
+		doubts = append(doubts, look.Hang("? ", look.Clean(text), width, m.height)...)
+	}
+	section("Holds", holds)
+	if !m.ended() { // then they are among the alarms
+		section("Not confirmed so far", doubts)
+	}
+	section("Orders, newest first", m.orderList("", width))
 	if len(m.snap.Requests) > 0 {
 		lines = append(lines, "", m.theme.Rule("Your requests, newest first", "", width))
 	}
@@ -124,7 +143,7 @@ func (m *model) logText(width int) []string {
 func (m *model) helpText(width int) []string {
 	hints := []keys.Hint{
 		keys.Does("Select an agent or a link; scroll", keys.Up, keys.Down),
-		keys.Does("Details of the selected agent", keys.Enter),
+		keys.Does("Details of the selected agent; again, act on it", keys.Enter),
 		keys.Does("Earlier, later", keys.Left, keys.Right),
 		keys.Does("Zoom in, out", keys.ZoomIn, keys.ZoomOut),
 		keys.Does("Follow now", keys.Follow),
@@ -143,6 +162,7 @@ func (m *model) helpText(width int) []string {
 		closing = "Alarms lists your requests, and what became of each."
 		hints = append(hints,
 			keys.Does("Give the go; asks first", keys.Go),
+			keys.Does("Hold, resume or abort one agent or all; go anyway", keys.Team),
 			keys.Does("Report an event that the ground owns; asks first", keys.Report),
 			keys.Does("Send a text to the selected agent, or to all", keys.Message),
 			keys.Does("Cut or restore a link, in a rehearsal", keys.Radio),
@@ -153,6 +173,7 @@ func (m *model) helpText(width int) []string {
 		"",
 		"● 2s ago   how old the news of an agent is, in real time",
 		"! ?        it has an alarm; it has something to decide",
+		"‖ ✕        it holds; it is gone, with work left",
 		"○ unheard  no word from it yet; give each agent's --peer",
 		"STALE      news is overdue, so the lane may be wrong",
 		"margin     time to spare if the rest takes its longest",

@@ -87,12 +87,16 @@ const newsWidth = 11
 func (m *model) news(a console.Agent) string {
 	t := m.theme
 	switch {
+	case a.Gone:
+		return t.Bad.Bold(true).Render(" ✕ gone")
 	case a.Phase == console.Absent:
 		return t.Warn.Render(" ○ unheard")
 	case a.Stale:
 		return look.Badge(t.Warn, "STALE "+m.age(a))
 	case a.Phase == console.Aborted:
 		return t.Bad.Bold(true).Render(" ✕ stopped")
+	case a.OnHold != nil || len(a.Holds) > 0:
+		return t.Warn.Bold(true).Render(" ‖ " + m.age(a) + " ago")
 	case len(a.Alarms) > 0:
 		return t.Bad.Bold(true).Render(" ! " + m.age(a) + " ago")
 	case a.Phase == console.Finished:
@@ -109,6 +113,19 @@ func (m *model) alarms() []string {
 	if m.snap.Notice != "" {
 		alarms = append(alarms, m.snap.Notice)
 	}
+	for _, text := range m.snap.Broken {
+		alarms = append(alarms, "BROKEN: "+text)
+	}
+	for _, a := range m.snap.Agents {
+		if a.Gone {
+			alarms = append(alarms, a.Name+" is gone: it stopped with work left")
+		}
+	}
+	if m.ended() { // until then the word may only be on its way
+		for _, text := range m.snap.Unconfirmed {
+			alarms = append(alarms, "NOT CONFIRMED: "+text)
+		}
+	}
 	for _, a := range m.snap.Agents {
 		for _, alarm := range a.Alarms {
 			alarms = append(alarms, a.Name+": "+alarm)
@@ -116,7 +133,7 @@ func (m *model) alarms() []string {
 		if a.Question != nil {
 			questions = append(questions, a.Name+" has to decide: "+a.Question.Title)
 		}
-		if a.Stale {
+		if a.Stale && !a.Gone {
 			stale = append(stale, "No news of "+a.Name+" for "+m.age(a))
 		}
 	}

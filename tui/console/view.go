@@ -27,6 +27,10 @@ func (m *model) View() string {
 		lines = screen.TooSmall(m.width, m.height, look.Count(len(m.alarms()), "alarm")+".")
 	} else {
 		top, bottom := m.top(), m.bottom()
+		if m.dialog != nil { // a question must be read whole, so the rest gives way
+			bottom = bottom[len(bottom)-1:]
+			top = top[:min(len(top), m.height-1-dialogHeight)]
+		}
 		height := m.height - len(top) - len(bottom)
 		lines = slices.Concat(top, m.body(height), bottom)
 	}
@@ -47,7 +51,8 @@ func (m *model) body(height int) []string {
 // top is what stays in sight on every page.
 func (m *model) top() []string {
 	alarms := m.alarms()
-	return slices.Concat([]string{m.header(), m.tabs(len(alarms))}, status.Alarms(m.theme, alarms, m.width, max(1, m.height/16)), m.banner())
+	return slices.Concat([]string{m.header(), m.tabs(len(alarms))}, status.Alarms(m.theme, alarms, m.width, max(1, m.height/16)),
+		m.troubleLine(), m.orderLine(), m.banner())
 }
 
 func (m *model) header() string {
@@ -113,6 +118,12 @@ func (m *model) banner() []string {
 	switch {
 	case s.Phase == console.Absent:
 		return line(t.Text, "STAND BY", "No agent has been heard yet.", "", keys.None)
+	case m.ended() && len(s.Broken) > 0:
+		return line(t.Bad, "✕ BROKEN", "The mission "+s.Phase.String()+", with "+look.Count(len(s.Broken), "thing")+" broken.", "", keys.None)
+	case s.Phase == console.Finished && !s.CaughtUp:
+		return line(t.Text, "ENDED", "The history is still coming.", "", keys.None)
+	case s.Phase == console.Finished && len(s.Unconfirmed) > 0:
+		return line(t.Warn, "? ENDED", look.Count(len(s.Unconfirmed), "constraint")+" NOT CONFIRMED.", "", keys.None)
 	case s.Phase == console.Finished:
 		return line(t.Good, "✓ ENDED", "Every agent has finished.", "", keys.None)
 	case s.Phase == console.Aborted:
@@ -179,6 +190,7 @@ func (m *model) footer() string {
 		hints = append(hints, keys.Does("back", keys.Back))
 	}
 	if !m.snap.ReadOnly && !m.ended() && !m.hasRobots() {
+		hints = slices.Insert(hints, 3, keys.Does("hold", keys.Team))
 		hints = append(hints, keys.Does("message", keys.Message))
 	}
 	hints = append(hints, keys.Does("filter", keys.Find), keys.Does("page", keys.NextPage))
