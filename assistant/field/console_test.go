@@ -262,3 +262,44 @@ func TestConsolesCannotHoldUpAMission(t *testing.T) {
 		t.Errorf("after %d floods the handovers took %v", floods.Load(), gaps)
 	}
 }
+
+func agentOf(s console.Snapshot, name string) console.Agent {
+	if i := slices.IndexFunc(s.Agents, func(a console.Agent) bool { return a.Name == name }); i >= 0 {
+		return s.Agents[i]
+	}
+	return console.Agent{}
+}
+
+func TestConsoleHoldsAbortsAndGoesAnyway(t *testing.T) {
+	t.Parallel()
+	server := routed(t)[0]
+	for part := range 2 {
+		launch(t, survey, part, field.Network{Server: server, Mission: "m", Remote: true})
+	}
+	o := open(t, console.Config{Server: server})
+	o.see("the start", running)
+	o.ask(console.Intent{Kind: console.Hold, Agent: "nobody"}, "no agent")
+	o.ask(console.Intent{Kind: console.GoAnyway, Agent: "ev1", Event: "mark:start"}, "nothing is on hold")
+	o.ask(console.Intent{Kind: console.Hold}, "")
+	o.see("one order that holds both", func(s console.Snapshot) bool {
+		return len(s.Orders) == 1 && len(s.Orders[0].Acknowledged) == 2 && s.Agents[0].OnHold != nil && s.Agents[1].OnHold != nil
+	})
+	o.ask(console.Intent{Kind: console.Resume, Agent: "EV1"}, "")
+	o.see("the ground alone on hold", func(s console.Snapshot) bool {
+		return agentOf(s, "ev1").OnHold == nil && agentOf(s, "ground").OnHold != nil
+	})
+
+	o.ask(console.Intent{Kind: console.Abort, Agent: "ground"}, "")
+	o.see("ev1 holding for the ground, which is gone", func(s console.Snapshot) bool {
+		holds := agentOf(s, "ev1").Holds
+		return agentOf(s, "ground").Gone && len(holds) == 1 && strings.Contains(holds[0].Why, "ground has stopped") && s.Links[0].Gone
+	})
+	o.ask(console.Intent{Kind: console.Hold, Agent: "ground"}, "has ended")
+	o.ask(console.Intent{Kind: console.GoAnyway, Agent: "ev1", Event: "mark:start"}, "")
+	o.report("mark:start")
+	o.report("mark:end")
+	s := o.see("the end", func(s console.Snapshot) bool { return s.Phase == console.Aborted && s.CaughtUp })
+	if len(s.Unconfirmed) != 1 || !strings.Contains(s.Unconfirmed[0], "poll") || len(s.Broken) > 0 {
+		t.Errorf("not confirmed: %q; broken: %q", s.Unconfirmed, s.Broken)
+	}
+}

@@ -1,6 +1,7 @@
 package journal
 
 import (
+	"cmp"
 	"fmt"
 	"hash/crc32"
 	"strings"
@@ -46,6 +47,8 @@ const (
 	// Memo is what a person said, or a peer told, that decides nothing by itself: a tick, more time,
 	// a report that can be undone. Word says which, Text of what, Number of which step, and Known until when.
 	Memo Kind = "memo"
+	// Hold says that Event waits for a peer, and Text why. With no Text, that hold is over.
+	Hold Kind = "hold"
 	// Note is a remark, and Alarm a note of something wrong. Text says what.
 	Note  Kind = "note"
 	Alarm Kind = "alarm"
@@ -102,6 +105,8 @@ func (e Entry) Describe(share *timelines.Plan) string {
 		return strings.TrimSpace(e.Word + " " + name + " " + e.Text)
 	case Memo:
 		return e.Word + " " + e.Text
+	case Hold:
+		return name + ": " + cmp.Or(e.Text, "the hold is over")
 	case Fault:
 		return e.Text
 	}

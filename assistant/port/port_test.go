@@ -97,3 +97,20 @@ func TestListenRefuses(t *testing.T) {
 		}
 	}
 }
+
+func TestOrders(t *testing.T) {
+	s, f := listen(t, ""), at.Fly(t, at.Drill, assistant.Config{})
+	s.Attach(f.Agent)
+	f.Settled("drill:start")
+	expect(t, s, "POST /order", "", `{"order": "abort", "agent": "rover"}`, 400, "for all")
+	expect(t, s, "POST /order", "", `{"order": "halt", "to": "*"}`, 400, "not an order")
+	expect(t, s, "POST /order", "", `{"order": "hold", "to": "nobody"}`, 400, "no agent")
+	expect(t, s, "POST /go-anyway", "", `{"event-id": "drill:start"}`, 409, "nothing is on hold")
+	expect(t, s, "POST /order", "", `{"order": "hold", "to": "*"}`, 200, "")
+	expect(t, s, "GET /", "", "", 200, `"on_hold":{"kind":"hold"`)
+	expect(t, s, "POST /order", "", `{"order": "resume", "to": "*"}`, 200, "")
+	expect(t, s, "GET /", "", "", 200, `"state":"flying"`)
+
+	s.Attach(struct{ port.Agent }{f.Agent})
+	expect(t, s, "POST /order", "", `{"order": "hold", "to": "*"}`, 400, "cannot take orders")
+}

@@ -24,6 +24,8 @@ func TestScenes(t *testing.T) {
 	}
 	screentest.Golden(t, "large", screentest.Trim(newRig(140, 42, crowd, trouble, owed).View()))
 	screentest.Golden(t, "small", screentest.Trim(newRig(60, 16, crowd, trouble, owed, answered).View()))
+	screentest.Golden(t, "bad-day-small", screentest.Trim(newRig(60, 16, badDay, owed, answered).View()))
+	screentest.Golden(t, "go-anyway-small", screentest.Trim(newRig(60, 16, badDay, owed, answered).press("h down down down down enter").View()))
 }
 
 func TestRequests(t *testing.T) {
@@ -46,6 +48,13 @@ func TestRequests(t *testing.T) {
 		{owed, "2 d 5s-1m enter", []console.Intent{{Kind: console.Delay, Agent: "ev1", Peer: "rover", Delay: seconds(5, 60)}}},
 		{owed, "2 d 9s-1s enter esc d soon enter", nil},
 		{live, "2 c enter d 5 enter", nil},
+		{badDay, "enter enter enter enter enter", nil},
+		{badDay, "enter enter down enter", []console.Intent{{Kind: console.Hold, Agent: "ev1"}}},
+		{badDay, "down h down down enter", []console.Intent{{Kind: console.Resume}}},
+		{badDay, "h down down down enter enter", nil},
+		{badDay, "h down down down enter down enter", []console.Intent{{Kind: console.Abort, Agent: "ev1"}}},
+		{badDay, "h down down down down enter enter", nil},
+		{badDay, "h down down down down enter down enter", []console.Intent{{Kind: console.GoAnyway, Agent: "ev1", Event: "uplink:start"}}},
 	} {
 		if got := newRig(80, 24, c.change).press(c.keys).intents; !slices.Equal(got, c.want) {
 			t.Errorf("%q sent %v, want %v", c.keys, got, c.want)
@@ -64,6 +73,27 @@ func TestReportOvertakenWhileAskingIsNotSent(t *testing.T) {
 	r.show(owed, func(s *console.Snapshot) { s.Reportable = s.Reportable[1:] })
 	if r.press("y"); r.intents != nil || !strings.Contains(r.View(), "Nothing was sent") {
 		t.Errorf("sent %v, and shows\n%s", r.intents, r.View())
+	}
+}
+
+func TestGoingAnywayIsNotSentIfTheHoldHasChanged(t *testing.T) {
+	r := newRig(80, 24, badDay).press("h down down down down enter")
+	r.show(badDay, func(s *console.Snapshot) { s.Agents[0].Holds[0].Why = "rover: uplink 3 has failed" })
+	if r.press("y"); r.intents != nil || !strings.Contains(r.View(), "Nothing was sent") {
+		t.Errorf("sent %v, and shows\n%s", r.intents, r.View())
+	}
+}
+
+func TestOnlyACleanMissionEndsOnATick(t *testing.T) {
+	for want, c := range map[string]change{
+		"✓ ENDED":  func(*console.Snapshot) {},
+		"✕ BROKEN": func(s *console.Snapshot) { s.Broken = []string{"an order"} },
+		"? ENDED":  func(s *console.Snapshot) { s.Unconfirmed = []string{"an order"} },
+	} {
+		r := newRig(60, 16, func(s *console.Snapshot) { s.Phase, s.CaughtUp = console.Finished, true }, c)
+		if banner := strings.Join(r.banner(), ""); !strings.Contains(banner, want) {
+			t.Errorf("got %q, want %q", banner, want)
+		}
 	}
 }
 
@@ -145,8 +175,8 @@ func TestFilterByActivity(t *testing.T) {
 
 func TestAnyKeysAtAnySizeFillTheScreenExactly(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
-	presses := strings.Fields("up down left right pgup pgdown enter enter esc esc tab + - 0 f / g r m c d l ? y n 2 3 é backspace")
-	states := [][]change{nil, {hostile}, {held}, {owed, answered}, scenes["searching"].changes}
+	presses := strings.Fields("up down left right pgup pgdown enter enter esc esc tab + - 0 f / g r m c d h l ? y n 2 3 é backspace")
+	states := [][]change{nil, {hostile}, {badDay, owed, answered}, {held}, {owed, answered}, scenes["searching"].changes}
 	r := newRig(80, 24)
 	for range 1200 {
 		if random.IntN(8) == 0 {

@@ -93,6 +93,17 @@ func owed(s *console.Snapshot) {
 	}
 }
 
+// badDay has a broken order, an agent that is gone, one that holds for it, and an order that one has not heard.
+func badDay(s *console.Snapshot) {
+	s.Broken = []string{"stow:start came 4s early"}
+	s.Agents[0].Holds = []assistant.Hold{{Name: "uplink:start", Action: "Start: uplink 4", Why: "rover has stopped, with uplink 3 not done", Since: 40 * sec}}
+	s.Agents[1].Gone, s.Agents[1].Phase, s.Links[1].Gone = true, console.Aborted, true
+	s.Orders = []console.Order{{
+		Order:        assistant.Order{Kind: assistant.OrderHold, By: "console", Issued: 45 * sec},
+		Acknowledged: []string{"ev1"}, Unheard: []string{"ground"}, Ended: []string{"rover"},
+	}}
+}
+
 func readOnly(s *console.Snapshot) { s.ReadOnly = true }
 
 func answered(s *console.Snapshot) {
@@ -125,6 +136,9 @@ var scenes = map[string]struct {
 	"details":   {[]change{trouble}, "enter"},
 	"links":     {[]change{trouble}, "2 down c"},
 	"alarms":    {[]change{trouble, answered}, "3"},
+	"bad-day":   {changes: []change{badDay}},
+	"actions":   {[]change{badDay}, "enter enter"},
+	"orders":    {[]change{badDay}, "3"},
 	"log":       {keys: "l"},
 	"help":      {keys: "?"},
 	"quit":      {keys: "q"},

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/cuff/cuff/assistant/journal/asrun"
+	"github.com/cuff/cuff/assistant/mission"
 	"github.com/cuff/cuff/timelines"
 	"github.com/cuff/cuff/tui/internal/htmlpage"
 	"github.com/cuff/cuff/tui/timeline"
@@ -20,7 +21,8 @@ var pageText string
 func WriteHTML(w io.Writer, r *asrun.Report) error {
 	text, good := verdict(r)
 	var svg strings.Builder
-	if slices.ContainsFunc(r.Lanes, func(l timelines.Lane) bool { return len(l.Bars) > 0 }) {
+	chart := newChart(r)
+	if chart == nil && slices.ContainsFunc(r.Lanes, func(l timelines.Lane) bool { return len(l.Bars) > 0 }) {
 		if err := timeline.AsRun(r.Name+": as run", good, r.Lanes, r.Deadline).WriteSVG(&svg); err != nil {
 			return err
 		}
@@ -31,7 +33,9 @@ func WriteHTML(w io.Writer, r *asrun.Report) error {
 		Name, Verdict string
 		Good          bool
 		Warnings      []string
+		Unconfirmed   []mission.Doubt
+		Chart         *chart
 		Picture       template.HTML // WriteSVG escapes users' text
 		Sheets        []sheet
-	}{timelines.Printable(r.Name), text, good, r.Warnings, template.HTML(svg.String()), all})
+	}{timelines.Printable(r.Name), text, good, r.Warnings, r.Unconfirmed, chart, template.HTML(svg.String()), all})
 }

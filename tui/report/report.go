@@ -24,14 +24,14 @@ func verdict(r *asrun.Report) (text string, good bool) {
 	if r.Team != nil {
 		return teamVerdict(r)
 	}
-	counts := map[asrun.Status]int{}
+	counts := map[string]int{}
 	for _, c := range r.Constraints {
-		counts[c.Status]++
+		counts[constraintWord(c)]++
 	}
 	var parts []string
-	for _, s := range []asrun.Status{asrun.Broken, asrun.OffModel, asrun.Uncertain, asrun.Unjudged, asrun.Kept} {
+	for _, s := range []string{word(asrun.Broken), notConfirmed, word(asrun.OffModel), word(asrun.Uncertain), word(asrun.Unjudged), word(asrun.Kept)} {
 		if counts[s] > 0 {
-			parts = append(parts, fmt.Sprint(counts[s], " ", word(s)))
+			parts = append(parts, fmt.Sprint(counts[s], " ", s))
 		}
 	}
 	if text = look.Count(len(r.Constraints), "constraint"); len(parts) > 0 {
@@ -43,7 +43,7 @@ func verdict(r *asrun.Report) (text string, good bool) {
 	if n := len(r.Faults); n > 0 {
 		text += ". " + look.Count(n, "fault") + " in commanding the machine"
 	}
-	return text + ".", r.Broken+len(r.Faults) == 0 && len(r.Unfinished) == 0 && len(r.Missing) == 0
+	return text + ".", r.Broken+len(r.Faults)+len(r.Unconfirmed) == 0 && len(r.Unfinished) == 0 && len(r.Missing) == 0
 }
 
 func teamVerdict(r *asrun.Report) (text string, good bool) {
@@ -75,6 +75,15 @@ func taskSheet(team *asrun.Team) sheet {
 		tasks.add(tone, t.Agent, t.Name, t.Command, seconds(t.Start), span(t.End, t.End), t.Failure)
 	}
 	return tasks
+}
+
+const notConfirmed = "NOT CONFIRMED"
+
+func constraintWord(c asrun.Constraint) string {
+	if c.Unconfirmed {
+		return notConfirmed
+	}
+	return word(c.Status)
 }
 
 func word(s asrun.Status) string {
@@ -133,12 +142,20 @@ func sheets(r *asrun.Report) []sheet {
 	}
 	schedule := sheet{Title: "Timeline", Head: []string{"Time", "Agent", "Event", "How", "Actual"}}
 	for _, row := range r.Schedule {
-		schedule.add("", seconds(row.Time), row.Agent, row.Event, string(row.How), span(row.Earliest, row.Latest))
+		tone, how := "", string(row.How)
+		if row.Unconfirmed {
+			tone, how = "warn", how+", UNCONFIRMED"
+		}
+		schedule.add(tone, seconds(row.Time), row.Agent, row.Event, how, span(row.Earliest, row.Latest))
 	}
 	margins := sheet{Title: "Constraints", Head: []string{"From", "To", "Min", "Max", "Actual", "Margin", "Status", "Where"}}
 	tones := map[asrun.Status]string{asrun.Broken: "bad", asrun.OffModel: "warn", asrun.Uncertain: "warn", asrun.Unjudged: "faint"}
 	for _, c := range r.Constraints {
-		margins.add(tones[c.Status], c.From, c.To, seconds(c.Min), seconds(c.Max), span(c.Shortest, c.Longest), span(c.Margin, c.Margin), word(c.Status), where(c))
+		tone := tones[c.Status]
+		if c.Unconfirmed {
+			tone = "warn"
+		}
+		margins.add(tone, c.From, c.To, seconds(c.Min), seconds(c.Max), span(c.Shortest, c.Longest), span(c.Margin, c.Margin), constraintWord(c), where(c))
 	}
 	if r.Team != nil {
 		margins = taskSheet(r.Team)
@@ -151,7 +168,7 @@ func sheets(r *asrun.Report) []sheet {
 			notes.add("", seconds(n.Time), n.Agent, "note", n.Text)
 		}
 	}
-	return []sheet{agents, schedule, margins, notes}
+	return []sheet{agents, schedule, margins, holdSheet(r), orderSheet(r), notes}
 }
 
 func where(c asrun.Constraint) string {
@@ -179,10 +196,13 @@ func WriteTable(w io.Writer, r *asrun.Report) error {
 	return t.Flush()
 }
 
-// WriteVerdict writes the warnings, and then one line that sums the report up.
+// WriteVerdict writes the warnings and what was not confirmed, and then one line that sums the report up.
 func WriteVerdict(w io.Writer, r *asrun.Report) {
 	for _, warning := range r.Warnings {
 		fmt.Fprintln(w, "Warning:", timelines.Printable(warning))
+	}
+	for _, d := range r.Unconfirmed {
+		fmt.Fprintln(w, "Not confirmed:", timelines.Printable(d.Text))
 	}
 	text, _ := verdict(r)
 	fmt.Fprintln(w, text)
@@ -211,6 +231,18 @@ func WriteCSV(w io.Writer, r *asrun.Report) error {
 		if t.Failure != "" {
 			remark("failure", t.Agent, t.End, t.Name+": "+t.Failure)
 		}
+	}
+	for _, h := range r.Holds {
+		remark("hold", h.Agent, &h.From, held(h)+", until "+span(h.Until, h.Until)+": "+h.Why)
+		if h.Overridden {
+			remark("override", h.Agent, h.Until, held(h)+": "+h.Why)
+		}
+	}
+	for _, o := range r.Orders {
+		remark("order", o.To, &o.Issued, orderText(o))
+	}
+	for _, d := range r.Unconfirmed {
+		remark("unconfirmed", "", nil, d.Text)
 	}
 	for _, n := range r.Notes {
 		remark(map[bool]string{false: "note", true: "alarm"}[n.Alarm], n.Agent, &n.Time, n.Text)

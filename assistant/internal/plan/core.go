@@ -72,6 +72,8 @@ type Core struct {
 	titles *strings.Replacer // nil until it is needed
 	// planned is the forecast of the finish before the start.
 	planned timelines.Time
+	// recordedHolds are those that the journal has been told of.
+	recordedHolds []dispatch.Hold
 }
 
 // New returns a core that has had no input.
@@ -135,6 +137,7 @@ func (c *Core) Step(now timelines.Time, in runner.Input) *runner.Ready[Message] 
 	case runner.Resumed:
 		c.resume(in)
 	}
+	c.recordHolds()
 	return &c.ready
 }
 

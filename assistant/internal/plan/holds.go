@@ -2,8 +2,10 @@ package plan
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/cuff/cuff/assistant/internal/status"
+	"github.com/cuff/cuff/assistant/journal"
 	"github.com/cuff/cuff/dispatch"
 	"github.com/cuff/cuff/internal/news"
 	"github.com/cuff/cuff/timelines"
@@ -42,6 +44,37 @@ func (c *Core) holds() []status.Hold {
 		}
 	}
 	return append(grave, others...)
+}
+
+// recordHolds writes down each hold that has begun, changed or ended, for the report.
+func (c *Core) recordHolds() {
+	holds := c.dispatcher.Holds()
+	if slices.Equal(holds, c.recordedHolds) || c.config.Unmarked {
+		return
+	}
+	var seen []timelines.EventID
+	for _, h := range slices.Concat(holds, c.recordedHolds) {
+		if slices.Contains(seen, h.Waiting) {
+			continue
+		}
+		seen = append(seen, h.Waiting)
+		if why := c.causes(holds, h.Waiting); why != c.causes(c.recordedHolds, h.Waiting) {
+			c.ready.Append(journal.Entry{Kind: journal.Hold, At: c.now, Event: h.Waiting, Text: why})
+		}
+	}
+	c.recordedHolds = holds
+}
+
+// causes words all that an event waits for.
+func (c *Core) causes(holds []dispatch.Hold, e timelines.EventID) string {
+	var texts []string
+	for _, h := range holds {
+		if h.Waiting == e {
+			text, _ := c.why(h)
+			texts = append(texts, text)
+		}
+	}
+	return strings.Join(slices.Compact(texts), "; ")
 }
 
 // why words the cause of a hold, and says whether that is grave.

@@ -14,6 +14,7 @@ import (
 	"github.com/cuff/cuff/assistant/journal"
 	"github.com/cuff/cuff/assistant/mission"
 	"github.com/cuff/cuff/dispatch"
+	"github.com/cuff/cuff/internal/news"
 	"github.com/cuff/cuff/timelines"
 )
 
@@ -25,6 +26,10 @@ type Report struct {
 	Constraints []Constraint `json:"constraints"`
 	// Broken counts the requirements whose Status is Broken.
 	Broken int `json:"broken"`
+	// Unconfirmed are the requirements that were acted on, but of whose events one was only assumed, or is in no journal.
+	Unconfirmed []mission.Doubt `json:"unconfirmed,omitempty"`
+	Holds       []Hold          `json:"holds,omitempty"`
+	Orders      []Order         `json:"orders,omitempty"`
 	// Faults words each command that was late or never sent, and all work that could not be stopped.
 	Faults []string `json:"faults,omitempty"`
 	// Missing names the agents with no journal, and Unfinished the others' events that never came.
@@ -38,6 +43,8 @@ type Report struct {
 	Lanes []timelines.Lane `json:"-"`
 	// Deadline is the plans' last, or Inf.
 	Deadline timelines.Time `json:"-"`
+
+	run *joined // nil unless it is of plans
 }
 
 // Agent is one journal.
@@ -70,6 +77,10 @@ type witness struct {
 	faults []string
 	// strays are the commands that were late or never sent.
 	strays []stray
+	holds  []Hold
+	// obeyed has who acknowledged each order, and heldBy is who gave the last hold that was for this agent.
+	obeyed map[news.Order][]string
+	heldBy string
 }
 
 // stray is a command's entry, and when it truly left, or Inf.
@@ -96,6 +107,8 @@ type sighting struct {
 	// known holds the true time, if dated.
 	known            timelines.Bounds
 	dated, firstHand bool
+	// unconfirmed says that it went without a peer's word that it waits for.
+	unconfirmed bool
 }
 
 func hear(r *journal.Reader) (*witness, error) {
@@ -105,6 +118,7 @@ func hear(r *journal.Reader) (*witness, error) {
 		if err != nil {
 			return nil, err
 		}
+		w.takeTeamwork(e)
 		switch e.Kind {
 		case journal.Input:
 			if e.Word == string(dispatch.Report) && e.Event >= 0 && int(e.Event) < len(reported) {
@@ -113,7 +127,7 @@ func hear(r *journal.Reader) (*witness, error) {
 		case journal.Row:
 			s := &w.events[r.Whole[e.Event]]
 			s.how, s.at, s.known = dispatch.How(e.Word), e.At, e.Known
-			s.dated = s.how != dispatch.Imagined && s.how != dispatch.Assumed
+			s.dated, s.unconfirmed = s.how != dispatch.Imagined && s.how != dispatch.Assumed, e.Text == journal.Unconfirmed
 		case journal.Learnt:
 			s := &w.events[r.Whole[e.Event]]
 			s.known, s.dated = e.Known, true
@@ -199,7 +213,12 @@ func Join(journals []*journal.Reader) (*Report, error) {
 	r.addAgents(all)
 	r.addSchedule(run)
 	r.addConstraints(run)
-	r.Lanes = run.lanes()
+	r.addTeamwork(all)
+	run.until = map[string]timelines.Time{}
+	for _, w := range all {
+		run.until[w.Agent] = w.Last
+	}
+	r.Lanes, r.run = run.lanes(), run
 	return r, nil
 }
 
@@ -291,7 +310,8 @@ func (r *Report) addSchedule(run *joined) {
 		if s.dated && s.known.Width() == 0 {
 			actual = s.known.Min
 		}
-		for _, row.Row = range mission.Rows(run.plan, timelines.EventID(i), s.at, s.how, actual) {
+		settled := mission.Settlement{Event: timelines.EventID(i), At: s.at, How: s.how, Unconfirmed: s.unconfirmed}
+		for _, row.Row = range settled.Rows(run.plan, actual) {
 			r.Schedule = append(r.Schedule, row)
 		}
 	}

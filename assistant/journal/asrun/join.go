@@ -13,12 +13,16 @@ type joined struct {
 	events    []sighting
 	files     []string // by constraint
 	tolerance timelines.Time
+	sources   []source
+	// until has when each agent's journal ends.
+	until map[string]timelines.Time
 }
 
 // joinTeam takes each event from its owner, or failing that from an agent who heard of it.
 func joinTeam(all []*witness) *joined {
 	plan := all[0].Plan
 	run := &joined{plan: plan, events: make([]sighting, len(plan.Events)), files: slices.Repeat([]string{plan.File}, len(plan.Constraints))}
+	run.sources = []source{{plan: plan}}
 	names := plan.Index()
 	for _, w := range all {
 		run.tolerance = max(run.tolerance, w.Options.Tolerance)
@@ -88,7 +92,13 @@ func joinByName(all []*witness) *joined {
 }
 
 func (run *joined) addWork(p *timelines.Plan, agent timelines.AgentID, ids []timelines.EventID) {
+	run.sources = append(run.sources, source{p, agent, ids})
+	// A share with handovers may give up what the split has added, so only what was written is judged.
+	mayLapse := slices.ContainsFunc(p.Constraints, func(c timelines.Constraint) bool { return c.Terms.Promise || c.Role == timelines.Gate })
 	for _, c := range p.Constraints {
+		if mayLapse && !c.Written() {
+			continue
+		}
 		c.From, c.To = ids[c.From], ids[c.To]
 		run.plan.AddConstraint(c)
 		run.files = append(run.files, p.File)

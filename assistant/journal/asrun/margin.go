@@ -1,6 +1,7 @@
 package asrun
 
 import (
+	"github.com/cuff/cuff/assistant/mission"
 	"github.com/cuff/cuff/timelines"
 	"github.com/cuff/cuff/timelines/audit"
 )
@@ -32,6 +33,8 @@ type Constraint struct {
 	Max        timelines.Time `json:"max"`
 	Contingent bool           `json:"contingent"`
 	Status     Status         `json:"status"`
+	// Unconfirmed is set on an Unjudged requirement that is among the report's Unconfirmed.
+	Unconfirmed bool `json:"unconfirmed,omitempty"`
 	// Shortest and Longest bound the true time from From to To, and Margin is the
 	// least room that they leave. That is the room below a requirement's Max, since agents act
 	// at the earliest; if it has none, if a bound may be broken, or for a contingent
@@ -51,6 +54,9 @@ func (r *Report) addConstraints(run *joined) {
 		if from, to := run.events[c.From], run.events[c.To]; from.dated && to.dated {
 			line.judge(from.known, to.known, run.tolerance)
 		}
+		if doubts := run.doubts(c); len(doubts) > 0 {
+			line.Unconfirmed, r.Unconfirmed = true, append(r.Unconfirmed, doubts...)
+		}
 		if line.Status == Broken {
 			r.Broken++
 		}
@@ -62,6 +68,14 @@ func (r *Report) addConstraints(run *joined) {
 	if r.Deadline = deadline; deadline < 0 {
 		r.Deadline = timelines.Inf
 	}
+}
+
+// doubts has the requirement if its second event came, and either has no true time.
+func (run *joined) doubts(c timelines.Constraint) []mission.Doubt {
+	alone := *run.plan
+	alone.Constraints = []timelines.Constraint{c}
+	came := func(e timelines.EventID) bool { return e != c.To || run.events[e].how != "" }
+	return mission.Doubts(&alone, nil, came, func(e timelines.EventID) bool { return !run.events[e].dated })
 }
 
 // judge puts the constraint alone before the auditor, at both extremes of what is known.

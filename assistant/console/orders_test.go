@@ -1,0 +1,82 @@
+package console
+
+import (
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/cuff/cuff/assistant"
+	"github.com/cuff/cuff/timelines"
+	"github.com/cuff/cuff/timelines/planfile"
+)
+
+func TestAnOrderIsDoneOnlyOnceAllHaveAcknowledged(t *testing.T) {
+	p, s := newPicture(Config{}), Snapshot{Phase: Running, Agents: []Agent{{Name: "near", Phase: Running}, {Name: "far"}}}
+	p.orders.add(assistant.Order{Kind: assistant.OrderResume, By: "near", Issued: timelines.Hour})
+	if err := p.give(Request{Intent: Intent{Kind: Hold}}, s); err != nil || p.orders.own[0].Issued <= timelines.Hour {
+		t.Fatalf("%v, %+v", err, p.orders.own)
+	}
+	own := p.orders.own[0]
+	expect := func(want Outcome, words string) {
+		t.Helper()
+		if got, reason := own.judge(p.orders.standing(own.Order, s.Agents)); got != want || !strings.Contains(reason, words) {
+			t.Errorf("it is %s (%s), not %s (%s)", got, reason, want, words)
+		}
+	}
+	relay := func(acknowledged ...string) {
+		p.orders.learn(&seen{teamwork: &assistant.Teamwork{Team: []string{"near", "far"}, Orders: []assistant.OrderState{{Order: own.Order, Acknowledged: acknowledged}}}})
+	}
+	relay("near")
+	expect(Pending, "")
+	own.given = time.Now().Add(-patience)
+	expect(Unanswered, "not yet heard by far")
+	s.Agents[1].TakesNoOrders = true
+	expect(Refused, "far cannot take orders")
+	if err := p.give(Request{Intent: Intent{Kind: Abort, Agent: "far"}}, s); err == nil {
+		t.Error("an agent that takes no orders was given one")
+	}
+	s.Agents[1].TakesNoOrders = false
+	relay("near", "far")
+	expect(Done, "")
+}
+
+func TestVerdict(t *testing.T) {
+	plan, _, err := planfile.Parse("plan", []byte(`
+agents: {arm: {kind: robot}, rover: {kind: robot}}
+links: [{between: [arm, rover], delay: [1, 2]}]
+activities:
+  - {name: drill, agent: rover, duration: [20, 60], contingent: true}
+  - {name: reach, agent: arm, duration: [5, 10], contingent: true, after: drill}`))
+	if err != nil {
+		t.Fatal(err)
+	}
+	at := func(event string, seconds float64) assistant.Happening {
+		return assistant.Happening{Event: event, Bounds: timelines.Exactly(timelines.Seconds(seconds))}
+	}
+	heard := func(seconds float64) func(*sheet) {
+		return func(s *sheet) {
+			s.hearsay(s.lane("arm"), assistant.Timed{Event: "drill:end", At: timelines.Seconds(seconds)}, func(string) bool { return true })
+		}
+	}
+	for name, c := range map[string]struct {
+		drillEnds func(*sheet)
+		want      []int // broken, and not confirmed
+	}{
+		"in order":    {func(s *sheet) { s.happen("rover", at("drill:end", 50)) }, []int{0, 0}},
+		"too late":    {func(s *sheet) { s.happen("rover", at("drill:end", 120)) }, []int{1, 0}},
+		"never":       {func(*sheet) {}, []int{0, 1}},
+		"assumed":     {func(s *sheet) { s.happen("rover", assistant.Happening{Event: "drill:end", Assumed: true}) }, []int{0, 1}},
+		"heard first": {heard(60), []int{0, 0}},
+		"heard after": {heard(90), []int{0, 1}},
+	} {
+		s := newSheet(plan)
+		s.happen("rover", at("drill:start", 0))
+		s.happen("arm", at("reach:start", 60))
+		s.judge(0)
+		c.drillEnds(s)
+		if v := s.judge(0); !slices.Equal([]int{len(v.Broken), len(v.Unconfirmed)}, c.want) {
+			t.Errorf("%s: %+v", name, v)
+		}
+	}
+}
