@@ -21,8 +21,8 @@ var pageText string
 func WriteHTML(w io.Writer, r *asrun.Report) error {
 	text, good := verdict(r)
 	var svg strings.Builder
-	chart := newChart(r)
-	if chart == nil && slices.ContainsFunc(r.Lanes, func(l timelines.Lane) bool { return len(l.Bars) > 0 }) {
+	planned := newChart(r)
+	if planned == nil && slices.ContainsFunc(r.Lanes, func(l timelines.Lane) bool { return len(l.Bars) > 0 }) {
 		if err := timeline.AsRun(r.Name+": as run", good, r.Lanes, r.Deadline).WriteSVG(&svg); err != nil {
 			return err
 		}
@@ -37,5 +37,5 @@ func WriteHTML(w io.Writer, r *asrun.Report) error {
 		Chart         *chart
 		Picture       template.HTML // WriteSVG escapes users' text
 		Sheets        []sheet
-	}{timelines.Printable(r.Name), text, good, r.Warnings, r.Unconfirmed, chart, template.HTML(svg.String()), all})
+	}{timelines.Printable(r.Name), text, good, r.Warnings, r.Unconfirmed, planned, template.HTML(svg.String()), all})
 }
