@@ -8,20 +8,35 @@ import (
 
 	"github.com/cuff/cuff/assistant/clock"
 	"github.com/cuff/cuff/assistant/internal/live"
+	"github.com/cuff/cuff/assistant/internal/runner"
 	"github.com/cuff/cuff/assistant/journal"
 	"github.com/cuff/cuff/assistant/mission"
+	"github.com/cuff/cuff/timelines"
 )
 
 // Replay gives a journal's inputs to a new dispatcher, and holds each decision
 // against the one recorded. It commands nothing. It is a Session that heeds only Abort.
 type Replay struct {
-	agent   Reliving
-	clock   *clock.Clock
-	journal *journal.Reader
-	paced   bool
-	stopped chan struct{}
-	stop    func()
+	journal  *journal.Reader
+	newAgent func(*clock.Clock) Reliving
+	agent    Reliving
+	setClock func(timelines.Time)
+	// taken is the time of the last entry that the agent has been given.
+	taken timelines.Time
+	head  playhead
+
+	snapshots chan Snapshot
+	moves     chan Move
+	stopped   chan struct{}
+	stop      func()
 }
+
+const (
+	// refresh is how often a screen is shown a run in which nothing happens, so that its margins move.
+	refresh = 500 * time.Millisecond
+	// pendingMoves is how many may wait for the replay. More are dropped.
+	pendingMoves = 16
+)
 
 // Difference is the first place where a replay decides otherwise than the run did.
 type Difference = live.Difference
@@ -64,16 +79,25 @@ type Reliving struct {
 	Conclude func() mission.Record
 }
 
-// ReplayOf is NewReplay for any kind of agent.
+// ReplayOf is NewReplay for any kind of agent. One with Snapshots is made anew whenever the replay is steered back.
 func ReplayOf(r *journal.Reader, speed float64, agent func(*clock.Clock) Reliving) *Replay {
-	replay := &Replay{journal: r, paced: speed > 0, stopped: make(chan struct{}), clock: clock.New(time.Now(), cmp.Or(speed, 1))}
+	replay := &Replay{journal: r, newAgent: agent, head: playhead{speed: speed}, moves: make(chan Move, pendingMoves), stopped: make(chan struct{})}
 	replay.stop = sync.OnceFunc(func() { close(replay.stopped) })
-	replay.agent = agent(replay.clock)
+	replay.rewind()
+	if replay.agent.Snapshots != nil {
+		replay.snapshots = make(chan Snapshot, 1)
+	}
 	return replay
 }
 
+func (r *Replay) rewind() {
+	var standing *clock.Clock
+	standing, r.setClock = clock.Standing(cmp.Or(r.head.speed, 1))
+	r.agent, r.taken = r.newAgent(standing), 0
+}
+
 // Snapshots implements Session.
-func (r *Replay) Snapshots() <-chan Snapshot { return r.agent.Snapshots }
+func (r *Replay) Snapshots() <-chan Snapshot { return r.snapshots }
 
 // Do implements Session.
 func (r *Replay) Do(intent Intent) {
@@ -82,10 +106,66 @@ func (r *Replay) Do(intent Intent) {
 	}
 }
 
-// Run replays the journal, and passes each entry to see as its time comes.
+// Steer moves a replay that has a speed and a screen. It does not block.
+func (r *Replay) Steer(m Move) {
+	if r.snapshots == nil {
+		return
+	}
+	select {
+	case r.moves <- m:
+	default:
+	}
+}
+
+// Run replays the journal, and passes each entry to see as its time comes. After a move back, some come again.
 func (r *Replay) Run(ctx context.Context, see func(journal.Entry)) (result Replayed, err error) {
+	if r.snapshots != nil {
+		defer close(r.snapshots)
+		if r.head.speed > 0 {
+			_ = r.head.survey(r.journal) // the replay finds any damage in its turn
+		}
+	}
+	r.head.since = time.Now()
+	for {
+		var next turn
+		if result, next, err = r.play(ctx, see); next != goBack {
+			break
+		}
+		r.rewind()
+	}
+	if result.Difference == nil && !result.Stopped {
+		for _, d := range r.agent.Past.InDoubt() {
+			result.InDoubt = append(result.InDoubt, d.Doubt())
+		}
+	}
+	result.Record = r.agent.Conclude()
+	r.forward()
+	return result, err
+}
+
+// turn is what a replay does after a wait.
+type turn uint8
+
+const (
+	goOn turn = iota
+	goBack
+	giveUp
+)
+
+// play goes through the journal from its start.
+func (r *Replay) play(ctx context.Context, see func(journal.Entry)) (result Replayed, next turn, err error) {
 	result.Difference, err = r.agent.Past.Replay(r.journal, func(e journal.Entry) bool {
-		if result.Stopped = !r.await(ctx, e); result.Stopped {
+		if isPaced(e) && e.At > r.taken {
+			next = r.await(ctx, func() bool { return e.At <= r.head.position(time.Now()) }, e.At)
+			if next == goOn {
+				r.taken = e.At
+				r.setClock(e.At)
+			}
+		}
+		if ctx.Err() != nil {
+			next = giveUp
+		}
+		if result.Stopped = next != goOn; result.Stopped {
 			return false
 		}
 		if e.Kind == journal.Input {
@@ -96,27 +176,44 @@ func (r *Replay) Run(ctx context.Context, see func(journal.Entry)) (result Repla
 		see(e)
 		return true
 	})
-	if result.Difference == nil && !result.Stopped {
-		for _, d := range r.agent.Past.InDoubt() {
-			result.InDoubt = append(result.InDoubt, d.Doubt())
-		}
+	if next == goOn && err == nil && result.Difference == nil {
+		next = r.await(ctx, func() bool { return !r.head.paused }, r.taken)
 	}
-	result.Record = r.agent.Conclude()
-	return result, err
+	return result, next, err
 }
 
-// await waits for an entry's time, and reports false if the replay is to stop.
-func (r *Replay) await(ctx context.Context, e journal.Entry) bool {
-	news := e.Kind == journal.Input || e.Kind == journal.Heard || e.Kind == journal.Note || e.Kind == journal.Alarm
-	if !r.paced || !news || e.At <= r.clock.Now() {
-		return ctx.Err() == nil
+// await shows the run and takes moves until it is ready, which if nobody steers is at the time due.
+func (r *Replay) await(ctx context.Context, ready func() bool, due timelines.Time) turn {
+	for r.head.speed > 0 && !ready() {
+		r.setClock(max(r.taken, min(r.head.position(time.Now()), due)))
+		r.agent.Publish()
+		r.forward()
+		var played <-chan time.Time
+		if !r.head.paused {
+			played = time.After(r.head.until(due, time.Now(), refresh))
+		}
+		select {
+		case <-played:
+		case m := <-r.moves:
+			if r.head.move(m, time.Now()); r.head.at < r.taken {
+				return goBack
+			}
+		case <-ctx.Done():
+			return giveUp
+		case <-r.stopped:
+			return giveUp
+		}
 	}
-	r.agent.Publish()
+	return goOn
+}
+
+// forward passes on the agent's snapshot, if it has offered one.
+func (r *Replay) forward() {
 	select {
-	case <-time.After(r.clock.Until(e.At)):
-		return true
-	case <-ctx.Done():
-	case <-r.stopped:
+	case s, open := <-r.agent.Snapshots:
+		if s.Paused = r.head.paused && s.Summary == nil; open {
+			runner.Offer(r.snapshots, s)
+		}
+	default:
 	}
-	return false
 }

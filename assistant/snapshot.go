@@ -54,6 +54,8 @@ type Snapshot struct {
 	Log []Entry
 	// Summary is set once the run is over.
 	Summary *Summary
+	// Paused says that a replay stands still at Now.
+	Paused bool
 }
 
 // Prompt is something for the agent to do.

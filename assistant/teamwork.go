@@ -15,6 +15,8 @@ type (
 	Teamwork = status.Teamwork
 	// Hold is an Action that waits for a Peer, with Why and Since when.
 	Hold = status.Hold
+	// Breach is a broken requirement between the events From and To, in the words of Text.
+	Breach = status.Breach
 	// Order has a Kind, and is To one agent or, if that is empty, to all. The
 	// agent that takes one with no By signs and dates it.
 	Order = status.Order

@@ -21,6 +21,9 @@ type Clock struct {
 	asleep func() time.Duration // since boot; it may read low, never high
 	before time.Duration
 	slept  atomic.Int64
+
+	// stands is the time of a clock that does not run, and is nil for one that does.
+	stands *atomic.Int64
 }
 
 // New returns a clock that reads zero at the given instant, which may lie
@@ -28,6 +31,13 @@ type Clock struct {
 func New(zero time.Time, speed float64) *Clock {
 	now := time.Now() // carries the monotonic reading, which zero may lack
 	return &Clock{start: zero, zero: now.Add(zero.Sub(now)), speed: speed, asleep: asleep, before: max(asleep(), asleep(), asleep())}
+}
+
+// Standing returns a clock for a replay: it reads zero, and then whatever it was last set to. Do not wait on it.
+func Standing(speed float64) (c *Clock, set func(timelines.Time)) {
+	c = New(time.Now(), speed)
+	c.stands = new(atomic.Int64)
+	return c, func(t timelines.Time) { c.stands.Store(int64(t)) }
 }
 
 // nap is the shortest sleep that is told apart from the noise in reading two clocks.
@@ -41,7 +51,12 @@ func (c *Clock) elapsed() time.Duration {
 }
 
 // Now returns the plan time, which is negative before the start.
-func (c *Clock) Now() timelines.Time { return c.Span(c.elapsed()) }
+func (c *Clock) Now() timelines.Time {
+	if c.stands != nil {
+		return timelines.Time(c.stands.Load())
+	}
+	return c.Span(c.elapsed())
+}
 
 // Start returns the instant at which the clock reads zero. It is the same after a resume, and so tells runs apart.
 func (c *Clock) Start() time.Time { return c.start }

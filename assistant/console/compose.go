@@ -18,7 +18,7 @@ var phases = map[assistant.Phase]Phase{
 func (p *picture) snapshot() Snapshot {
 	s := Snapshot{
 		Mission: p.mission, Taken: time.Now(), Deadline: timelines.Inf, Margin: timelines.Inf,
-		Log: p.log, ReadOnly: p.config.ReadOnly, CaughtUp: p.caughtUp(), Rehearsal: len(p.agents) > 0,
+		Log: p.log, Messages: p.messages, ReadOnly: p.config.ReadOnly, CaughtUp: p.caughtUp(), Rehearsal: len(p.agents) > 0,
 	}
 	p.tellTime(&s)
 	drawings := p.draw(&s)
@@ -28,6 +28,7 @@ func (p *picture) snapshot() Snapshot {
 	slices.SortStableFunc(s.Reportable, func(a, b Reportable) int { return cmp.Compare(a.Window.Max, b.Window.Max) })
 	s.Phase, s.Orders = missionPhase(s.Agents), p.orders.latest(s.Agents)
 	p.addGone(&s)
+	p.addWork(&s)
 	p.addVerdict(&s)
 	switch p.addTeam(&s); s.Phase {
 	case Finished:

@@ -10,6 +10,7 @@ import (
 	"golang.org/x/time/rate"
 
 	"github.com/cuff/cuff/assistant"
+	"github.com/cuff/cuff/assistant/internal/wording"
 	"github.com/cuff/cuff/assistant/mission"
 	"github.com/cuff/cuff/comms"
 	"github.com/cuff/cuff/timelines"
@@ -162,7 +163,7 @@ func (l *Liaison) state() state {
 	g := l.glance
 	s := state{Phase: g.Phase, Alarms: abridge(g.Alarms), Overrun: g.Overrun[:min(len(g.Overrun), maxListed)], Ahead: g.Ahead, Tolerance: g.Tolerance}
 	if g.Record != nil {
-		s.verdict = verdictOf(*g.Record)
+		s.verdict = verdictOf(*g.Record, wording.Titler(l.config.Plan))
 	}
 	if q := g.Question; q != nil {
 		s.Question = &question{q.ID, shorten(q.Title), abridge(q.Detail), q.Choices}
@@ -179,6 +180,8 @@ func (l *Liaison) state() state {
 func (l *Liaison) teamwork() assistant.Teamwork {
 	t := l.glance.Teamwork
 	t.Holds = slices.Clone(t.Holds[:min(len(t.Holds), maxListed)])
+	t.Breaches = t.Breaches[:min(len(t.Breaches), maxListed)]
+	t.Extensions, t.Checklists = t.Extensions[:min(len(t.Extensions), maxListed)], t.Checklists[:min(len(t.Checklists), maxListed)]
 	for i, h := range t.Holds {
 		t.Holds[i].Action, t.Holds[i].Why = shorten(h.Action), shorten(h.Why)
 	}

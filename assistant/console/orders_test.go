@@ -80,3 +80,21 @@ activities:
 		}
 	}
 }
+
+func TestAReceiptMarksOnlyItsOwnText(t *testing.T) {
+	long := strings.Repeat("word ", 30)
+	var log []Entry
+	for _, line := range [][2]string{
+		{"ev1", assistant.FromOperator + "go on"}, {"ev1", assistant.FromOperator + "go"}, {"ev2", assistant.FromOperator + long}, {"ev1", assistant.FromOperator + long},
+		{"ev1", assistant.SaidRead + "go"}, {"ev1", assistant.SaidRead + assistant.Shorten(long, 60)}, {"ev1", assistant.SaidReply + "Copy"},
+	} {
+		log = append(log, Entry{assistant.Entry{Kind: assistant.Noted, Text: line[1]}, line[0]})
+	}
+	var read []bool
+	for _, m := range messages(log) {
+		read = append(read, m.Read)
+	}
+	if !slices.Equal(read, []bool{false, true, false, true, false}) {
+		t.Errorf("got %+v", messages(log))
+	}
+}

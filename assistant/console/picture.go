@@ -69,6 +69,7 @@ type picture struct {
 
 	orders orderBook
 
+	messages    []Message
 	log, untold []Entry
 	noted       map[Entry]bool
 	behind      bool
@@ -123,6 +124,7 @@ func (p *picture) sight(sightings []comms.Sighting) {
 			p.retired[a.Process] = true
 		}
 		p.agents, p.team, p.log, p.noted, p.first = nil, nil, nil, map[Entry]bool{}, time.Time{}
+		p.messages = nil
 		p.orders.drop()
 		sightings = slices.DeleteFunc(sightings, func(s comms.Sighting) bool { return p.retired[s.Process] })
 	}
@@ -283,6 +285,7 @@ func (p *picture) write(fresh []Entry) {
 		log := slices.Concat(p.log, fresh)
 		slices.SortStableFunc(log, byTime)
 		p.log = log[max(0, len(log)-keptEntries):]
+		p.messages = messages(p.log)
 	}
 	if p.config.OnEntry == nil {
 		return

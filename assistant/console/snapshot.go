@@ -59,6 +59,8 @@ type Snapshot struct {
 	// Broken words each requirement that is known to be broken, and each fault in commanding a machine.
 	// Unconfirmed words each that was acted on, and that the console cannot show to be kept.
 	Broken, Unconfirmed []string
+	// Messages holds the texts, replies and notes in the Log, oldest first.
+	Messages []Message
 	// Log holds the latest entries of all agents, oldest first.
 	Log []Entry
 	// Requests holds the operator's latest requests, oldest first.
@@ -114,6 +116,9 @@ type Agent struct {
 	// Holds are its next actions that wait for a peer, and OnHold is the order that keeps it from starting anything, or nil.
 	Holds  []assistant.Hold
 	OnHold *assistant.Order
+	// Checklists has its ticks, and Extensions its requests for more time, for work that is not over.
+	Checklists []assistant.Checklist
+	Extensions []assistant.Extension
 	// Gone says that it has stopped with work left, by its own word or a peer's.
 	Gone bool
 	// TakesNoOrders is true of an earlier release's agent, and of a robot team's member.

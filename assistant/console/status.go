@@ -24,25 +24,28 @@ type Status struct {
 	Requests    []requestStatus  `json:"requests"`
 	Team        *Team            `json:"team,omitempty"`
 	Orders      []Order          `json:"orders"`
+	Messages    []Message        `json:"messages"`
 	Broken      []string         `json:"broken"`
 	Unconfirmed []string         `json:"unconfirmed"`
 }
 
 type agentStatus struct {
-	Name          string              `json:"name"`
-	Kind          timelines.AgentKind `json:"kind"`
-	Phase         string              `json:"phase"`
-	Age           *float64            `json:"age"`
-	Stale         bool                `json:"stale"`
-	Remote        bool                `json:"remote"`
-	Doing         string              `json:"doing"`
-	Alarms        []string            `json:"alarms"`
-	Question      *question           `json:"question"`
-	Activities    []barStatus         `json:"activities"`
-	Holds         []assistant.Hold    `json:"holds"`
-	OnHold        *assistant.Order    `json:"on_hold"`
-	Gone          bool                `json:"gone"`
-	TakesNoOrders bool                `json:"takes_no_orders"`
+	Name          string                `json:"name"`
+	Kind          timelines.AgentKind   `json:"kind"`
+	Phase         string                `json:"phase"`
+	Age           *float64              `json:"age"`
+	Stale         bool                  `json:"stale"`
+	Remote        bool                  `json:"remote"`
+	Doing         string                `json:"doing"`
+	Alarms        []string              `json:"alarms"`
+	Question      *question             `json:"question"`
+	Activities    []barStatus           `json:"activities"`
+	Holds         []assistant.Hold      `json:"holds"`
+	OnHold        *assistant.Order      `json:"on_hold"`
+	Gone          bool                  `json:"gone"`
+	Checklists    []assistant.Checklist `json:"checklists,omitempty"`
+	Extensions    []assistant.Extension `json:"extensions,omitempty"`
+	TakesNoOrders bool                  `json:"takes_no_orders"`
 }
 
 type barStatus struct {
@@ -69,13 +72,15 @@ func (s Snapshot) Status() Status {
 		Format: 1, Mission: s.Mission, Phase: s.Phase.String(), Now: s.Now, Speed: s.Speed, Missing: append([]string{}, s.Missing...),
 		AwaitsGo: s.AwaitsGo, Rehearsal: s.Rehearsal, Finish: s.Finish, Deadline: s.Deadline, Margin: s.Margin, Team: s.Team,
 		Agents: []agentStatus{}, Links: append([]Link{}, s.Links...), Reportable: append([]Reportable{}, s.Reportable...), Requests: []requestStatus{},
-		Orders: append([]Order{}, s.Orders...), Broken: append([]string{}, s.Broken...), Unconfirmed: append([]string{}, s.Unconfirmed...),
+		Messages: append([]Message{}, s.Messages...),
+		Orders:   append([]Order{}, s.Orders...), Broken: append([]string{}, s.Broken...), Unconfirmed: append([]string{}, s.Unconfirmed...),
 	}
 	for i, a := range s.Agents {
 		agent := agentStatus{
 			Name: a.Name, Kind: a.Kind, Phase: a.Phase.String(), Stale: a.Stale, Remote: a.Remote, Doing: a.Doing,
 			Alarms: append([]string{}, a.Alarms...), Question: (*question)(a.Question), Activities: []barStatus{},
 			Holds: append([]assistant.Hold{}, a.Holds...), OnHold: a.OnHold, Gone: a.Gone, TakesNoOrders: a.TakesNoOrders,
+			Checklists: a.Checklists, Extensions: a.Extensions,
 		}
 		if a.Phase != Absent {
 			agent.Age = new(float64(a.Age.Milliseconds()) / 1000)

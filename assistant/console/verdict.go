@@ -1,8 +1,12 @@
 package console
 
 import (
+	"cmp"
 	"slices"
+	"strings"
 
+	"github.com/cuff/cuff/assistant"
+	"github.com/cuff/cuff/assistant/internal/wording"
 	"github.com/cuff/cuff/assistant/mission"
 	"github.com/cuff/cuff/timelines"
 	"github.com/cuff/cuff/timelines/audit"
@@ -21,15 +25,15 @@ type verdict struct {
 	Unconfirmed []finding `json:"unconfirmed,omitempty"`
 }
 
-func verdictOf(r mission.Record) (v verdict) {
+func verdictOf(r mission.Record, titles *strings.Replacer) (v verdict) {
 	for _, broken := range r.Violations[:min(len(r.Violations), maxListed)] {
-		v.Broken = append(v.Broken, finding{broken.From, broken.To, shorten(broken.String())})
+		v.Broken = append(v.Broken, finding{broken.From, broken.To, shorten(titles.Replace(wording.Clocked(broken.String())))})
 	}
 	for _, fault := range abridge(r.Faults) {
 		v.Broken = append(v.Broken, finding{Text: fault})
 	}
 	for _, d := range r.Unconfirmed[:min(len(r.Unconfirmed), maxListed)] {
-		v.Unconfirmed = append(v.Unconfirmed, finding{d.From, d.To, shorten(d.Text)})
+		v.Unconfirmed = append(v.Unconfirmed, finding{d.From, d.To, shorten(titles.Replace(d.Text))})
 	}
 	return v
 }
@@ -51,7 +55,7 @@ func (s *sheet) judge(tolerance timelines.Time) verdict {
 	written.Constraints = slices.DeleteFunc(written.Constraints, func(c timelines.Constraint) bool { return !s.inDoubt(c, tolerance) })
 	record.Unconfirmed = mission.Doubts(written, record.Violations, func(timelines.EventID) bool { return true },
 		func(e timelines.EventID) bool { return s.grades[e] < firstHand })
-	s.verdict = new(verdictOf(record))
+	s.verdict = new(verdictOf(record, s.titles))
 	return *s.verdict
 }
 
@@ -86,6 +90,9 @@ func (p *picture) addVerdict(s *Snapshot) {
 	}
 	for _, a := range p.agents {
 		all.Broken = merge(all.Broken, a.state.Broken)
+		for _, b := range cmp.Or(a.teamwork, &assistant.Teamwork{}).Breaches {
+			all.Broken = merge(all.Broken, []finding{{b.From, b.To, a.sheet.titled(b.Text)}})
+		}
 		if a.sheet == nil || a.sheet != p.team { // in a team the console may have the word that the agent lacked
 			all.Unconfirmed = merge(all.Unconfirmed, a.state.Unconfirmed)
 		}
@@ -98,6 +105,14 @@ func (p *picture) addVerdict(s *Snapshot) {
 			s.Unconfirmed = append(s.Unconfirmed, f.Text)
 		}
 	}
+}
+
+// titled puts titles in place of names. s may be nil.
+func (s *sheet) titled(text string) string {
+	if s == nil {
+		return text
+	}
+	return s.titles.Replace(text)
 }
 
 func (f finding) same(g finding) bool {

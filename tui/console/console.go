@@ -64,6 +64,9 @@ type model struct {
 
 	notice   string
 	noticeAt time.Time
+	// talk is the message that last came or was read, at talkAt.
+	talk   console.Message
+	talkAt time.Time
 
 	ring, leave, lost bool
 }
@@ -105,8 +108,9 @@ func (m *model) Update(msg tea.Msg) (tea.Model, tea.Cmd) {
 
 // take puts a new snapshot on the screen.
 func (m *model) take(snap console.Snapshot) {
-	before := calls(m.snap)
-	m.snap, m.ring = snap, false
+	old, before := m.snap, calls(m.snap)
+	m.snap = snap
+	m.ring = m.takeTalk(old)
 	for call := range calls(snap) {
 		m.ring = m.ring || !before[call]
 	}
@@ -122,6 +126,7 @@ type call struct {
 	alarm, question int
 	stale, gone     bool
 	broken          int
+	until           timelines.Time
 }
 
 func calls(s console.Snapshot) map[call]bool {
@@ -132,6 +137,9 @@ func calls(s console.Snapshot) map[call]bool {
 	for _, a := range s.Agents {
 		for i := range a.Alarms {
 			all[call{agent: a.Name, alarm: i + 1}] = true
+		}
+		for _, e := range a.Extensions {
+			all[call{agent: a.Name, event: e.Event, until: e.Until}] = true
 		}
 		if a.Question != nil {
 			all[call{agent: a.Name, question: a.Question.ID}] = true

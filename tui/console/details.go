@@ -16,6 +16,9 @@ import (
 func (m *model) brief() string {
 	a, _ := m.selected()
 	doing := cmp.Or(look.Clean(a.Doing), a.Phase.String())
+	if texts := ticks(a); len(texts) > 0 {
+		doing = strings.Join(texts, " · ")
+	}
 	if texts := holdTexts(a); len(texts) > 0 {
 		doing = m.theme.Warn.Render("holds: ") + texts[0]
 	}
@@ -43,6 +46,9 @@ func (m *model) detailText(width int) []string {
 	if a.Doing != "" {
 		lines = append(lines, look.Wrap(look.Clean(a.Doing), width, m.height)...)
 	}
+	for _, text := range slices.Concat(ticks(a), moreTime(a)) {
+		lines = append(lines, look.Hang("· ", look.Clean(text), width, m.height)...)
+	}
 	for _, text := range holdTexts(a) {
 		lines = append(lines, look.Paint(t.Warn, look.Hang("‖ Holds: ", text, width, m.height))...)
 	}
@@ -68,6 +74,7 @@ func (m *model) detailText(width int) []string {
 	}
 	ahead, done := activityText(m.lanes[m.cursor()].Bars, width)
 	section("Orders, newest first", m.orderList(a.Name, width))
+	section("Messages, newest first", m.messageList(a.Name, width))
 	section("Under way and to come", ahead)
 	section("Links", links)
 	section("Done, newest first", done)

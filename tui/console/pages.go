@@ -108,6 +108,7 @@ func (m *model) alarmText(width int) []string {
 		section("Not confirmed so far", doubts)
 	}
 	section("Orders, newest first", m.orderList("", width))
+	section("Messages, newest first", m.messageList("", width))
 	if len(m.snap.Requests) > 0 {
 		lines = append(lines, "", m.theme.Rule("Your requests, newest first", "", width))
 	}

@@ -104,6 +104,17 @@ func badDay(s *console.Snapshot) {
 	}}
 }
 
+func talking(s *console.Snapshot) {
+	s.Agents[0].Kind = timelines.Human
+	s.Agents[0].Checklists = []assistant.Checklist{{Label: "survey 3", Ticked: []int{0, 1}, Steps: 5}}
+	s.Agents[0].Extensions = []assistant.Extension{{Agent: "ev1", Label: "survey 3", Until: 90 * sec}}
+	s.Messages = []console.Message{
+		{Kind: console.Text, Agent: "ev1", At: 20 * sec, Text: "Stay clear", Read: true},
+		{Kind: console.Text, Agent: "ev1", At: 40 * sec, Text: "How long?"},
+		{Kind: console.Reply, Agent: "ev1", At: 44 * sec, Text: "Stand by"},
+	}
+}
+
 func readOnly(s *console.Snapshot) { s.ReadOnly = true }
 
 func answered(s *console.Snapshot) {
@@ -136,6 +147,7 @@ var scenes = map[string]struct {
 	"details":   {[]change{trouble}, "enter"},
 	"links":     {[]change{trouble}, "2 down c"},
 	"alarms":    {[]change{trouble, answered}, "3"},
+	"talk":      {[]change{talking}, "enter"},
 	"bad-day":   {changes: []change{badDay}},
 	"actions":   {[]change{badDay}, "enter enter"},
 	"orders":    {[]change{badDay}, "3"},

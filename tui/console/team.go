@@ -130,6 +130,9 @@ func (m *model) alarms() []string {
 		for _, alarm := range a.Alarms {
 			alarms = append(alarms, a.Name+": "+alarm)
 		}
+		for _, text := range moreTime(a) {
+			questions = append(questions, a.Name+" "+text)
+		}
 		if a.Question != nil {
 			questions = append(questions, a.Name+" has to decide: "+a.Question.Title)
 		}

@@ -126,6 +126,8 @@ func (m *model) banner() []string {
 		return line(t.Warn, "? ENDED", look.Count(len(s.Unconfirmed), "constraint")+" NOT CONFIRMED.", "", keys.None)
 	case s.Phase == console.Finished:
 		return line(t.Good, "✓ ENDED", "Every agent has finished.", "", keys.None)
+	case s.Phase == console.Aborted && len(s.Unconfirmed) > 0:
+		return line(t.Bad, "✕ STOPPED", "Ended early. "+look.Count(len(s.Unconfirmed), "constraint")+" NOT CONFIRMED.", "", keys.None)
 	case s.Phase == console.Aborted:
 		return line(t.Bad, "✕ STOPPED", "The mission ended before its plan did.", "", keys.None)
 	case len(s.Missing) > 0:
@@ -156,6 +158,7 @@ func (m *model) bottom() []string {
 			lines = append(lines, " "+m.request(r))
 		}
 	}
+	lines = append(lines, m.talkLine()...)
 	lines = lines[max(0, len(lines)-mostRequests):]
 	if m.filter != "" {
 		count := fmt.Sprintf("%d of %s · Esc clears ", len(m.agents), look.Count(len(m.snap.Agents), "agent"))

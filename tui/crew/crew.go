@@ -193,6 +193,9 @@ func (m *model) now() timelines.Time {
 	if m.snap.Summary != nil {
 		return m.snap.Summary.Finish
 	}
+	if m.snap.Paused {
+		return m.snap.Now
+	}
 	return status.RunOn(m.snap.Now, m.wall.Sub(m.snap.Taken), m.snap.Speed)
 }
 

@@ -49,8 +49,8 @@ func (m *model) act(p press) {
 	case p.on.kind == onSummary:
 		m.scrollBy(p.key)
 		m.leave = p.key == keys.Enter && m.ready(p, m.armed)
-	case m.replay && p.key != keys.Left && p.key != keys.Right:
-		m.say(onlyWatching)
+	case m.replay:
+		m.replayKey(p.key)
 	case p.on.kind == onQuestion:
 		m.questionKey(p)
 	default:

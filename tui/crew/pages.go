@@ -211,7 +211,9 @@ func (m *model) helpText(width int) []string {
 	}
 	if m.replay {
 		hints = []keys.Hint{
-			keys.Does("Switch between the prompt and the activities", keys.Left, keys.Right),
+			keys.Does("Pause, or play on", keys.Enter),
+			keys.Does("Step to the last or the next thing that happened", keys.Up, keys.Down),
+			keys.Does("Jump back or on by a twentieth of the run", keys.Left, keys.Right),
 			keys.Does("Go back, or open the menu", keys.Back), keys.Does("Full log", keys.Log),
 			keys.Does("What is coming up", keys.Upcoming),
 			keys.Does("Whole timeline", keys.Timeline), keys.Does("End the replay", keys.Quit),

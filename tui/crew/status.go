@@ -24,7 +24,9 @@ func (m *model) header() string {
 		right = m.pace() + margin + look.Badge(t.Text, status.Clock(m.now(), s.Speed))
 	}
 	left := look.Badge(t.Text, look.Cut(look.Clean(s.Agent), m.width/5)) + " " + t.Strong.Render(look.Clean(s.Mission))
-	if m.replay {
+	if m.snap.Paused {
+		left = look.Badge(t.Warn, "REPLAY PAUSED") + left
+	} else if m.replay {
 		left = look.Badge(t.Warn, "REPLAY") + left
 	}
 	if tag := " · rehearsal"; s.Rehearsal && look.Width(left+tag+right) < m.width {

@@ -200,6 +200,8 @@ func (m *model) hints() []keys.Hint {
 		return []keys.Hint{keys.Does("move", keys.Up, keys.Down), keys.Does("choose", keys.Enter), back}
 	case m.snap.Summary != nil:
 		return []keys.Hint{keys.Does("leave", keys.Enter), scroll, menu, keys.Does("log", keys.Log), keys.Does("timeline", keys.Timeline)}
+	case m.replay:
+		return m.replayHints()
 	}
 	hints := []keys.Hint{menu, keys.Does("help", keys.Help)}
 	if m.target().kind == onStep {
@@ -214,7 +216,7 @@ func (m *model) hints() []keys.Hint {
 	if m.workShown() != nil {
 		hints = append(hints, keys.Does("problem", keys.Problem))
 	}
-	if m.snap.Rehearsal && !m.replay {
+	if m.snap.Rehearsal {
 		hints = append(hints, keys.Does(strings.ToLower(m.radioAction()), keys.Radio), keys.Does("overrun", keys.Overrun))
 	}
 	hints = append(hints, keys.Does("next up", keys.Upcoming))

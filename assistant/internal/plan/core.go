@@ -74,6 +74,7 @@ type Core struct {
 	planned timelines.Time
 	// recordedHolds are those that the journal has been told of.
 	recordedHolds []dispatch.Hold
+	breaches      []status.Breach
 }
 
 // New returns a core that has had no input.

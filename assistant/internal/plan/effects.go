@@ -37,6 +37,9 @@ func (c *Core) act(effect dispatch.Effect) {
 	case dispatch.Recheck:
 		c.recheck()
 	case dispatch.Notify:
+		if effect.Notice == dispatch.Broke {
+			c.keepBreach(effect)
+		}
 		if effect.Notice == dispatch.Withdrawn {
 			c.standDown(effect.Event)
 		}

@@ -19,7 +19,7 @@ const (
 )
 
 func (c *Core) teamwork() status.Teamwork {
-	t := status.Teamwork{Team: c.team(), Holds: c.holds(), Orders: c.orderStates(), Extensions: c.extensions(), Checklists: c.checklists()}
+	t := status.Teamwork{Team: c.team(), Holds: c.holds(), Orders: c.orderStates(), Breaches: slices.Clip(c.breaches), Extensions: c.extensions(), Checklists: c.checklists()}
 	if o := c.standingOrder(); o != nil && o.Kind == news.Hold && !c.dispatcher.Done() {
 		held := *o
 		t.OnHold = &held
@@ -44,6 +44,11 @@ func (c *Core) holds() []status.Hold {
 		}
 	}
 	return append(grave, others...)
+}
+
+func (c *Core) keepBreach(effect dispatch.Effect) {
+	broken := c.plan.Constraints[effect.Constraint]
+	c.breaches = append(c.breaches, status.Breach{From: c.plan.Events[broken.From].Name, To: c.plan.Events[broken.To].Name, Text: c.part.Program.Describe(effect)})
 }
 
 // recordHolds writes down each hold that has begun, changed or ended, for the report.

@@ -17,10 +17,19 @@ type Teamwork struct {
 	Orders []OrderState `json:"orders,omitempty"`
 	// Gone names the peers that have stopped with work left.
 	Gone []string `json:"gone,omitempty"`
+	// Breaches are the requirements that a peer's late word has shown to be broken.
+	Breaches []Breach `json:"breaches,omitempty"`
 	// Extensions are the team's requests for more time, its own among them, for work that is not over.
 	Extensions []Extension `json:"extensions,omitempty"`
 	// Checklists are those of its unfinished activities that have a step ticked.
 	Checklists []Checklist `json:"checklists,omitempty"`
+}
+
+// Breach is a broken requirement between the events From and To.
+type Breach struct {
+	From string `json:"from"`
+	To   string `json:"to"`
+	Text string `json:"text"`
 }
 
 // Hold is an action that waits for a peer, however long that takes.
