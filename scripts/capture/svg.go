@@ -62,10 +62,14 @@ func drawRun(column, row int, glyphs []string, l look) (svg string) {
 	if l.reverse {
 		svg, l.colour = rectangle(0, cellHeight), paper
 	}
-	text, weight := strings.Join(glyphs, ""), ""
-	if strings.TrimSpace(text) == "" {
+	whole := strings.Join(glyphs, "")
+	text, weight := strings.Trim(whole, " "), ""
+	if text == "" {
 		return svg
 	}
+	// Browsers collapse plain spaces, and would stretch what is left.
+	x, width = x+strings.Index(whole, text)*cellWidth, width-(len(whole)-len(text))*cellWidth
+	text = strings.ReplaceAll(text, " ", "\u00a0")
 	if l.bold {
 		weight = ` font-weight="700"`
 	}
@@ -76,7 +80,7 @@ func drawRun(column, row int, glyphs []string, l look) (svg string) {
 func animate(frames []frame) string {
 	var svg strings.Builder
 	width, height := columns*cellWidth+2*border, rows*cellHeight+2*border
-	fmt.Fprintf(&svg, `<svg xmlns="http://www.w3.org/2000/svg" viewBox="%d %d %d %d" width="%[3]d" font-size="16.6" xml:space="preserve"`, -border, -border, width, height)
+	fmt.Fprintf(&svg, `<svg xmlns="http://www.w3.org/2000/svg" viewBox="%d %d %d %d" width="%[3]d" font-size="16.6"`, -border, -border, width, height)
 	svg.WriteString(` font-family="DejaVu Sans Mono,Menlo,Consolas,monospace"><title>cuff demo</title>`)
 	fmt.Fprintf(&svg, `<rect x="%d" y="%[1]d" width="%d" height="%d" rx="8" fill="%s"/>`+"\n", -border, width, height, paper)
 	total := float64(len(frames))
