@@ -115,7 +115,7 @@ func (f *Flight) Run(ctx context.Context) (mission.Record, error) {
 	c := f.config.Agent
 	c.Clock = clock.New(start, f.config.Speed)
 	if f.over() {
-		c.StandIn, c.Nature = nil, nil
+		c.StandIn, c.Nature, c.OnFailure = nil, nil, assistant.AskOnFailure
 		f.Remark(fmt.Sprintf("this agent's run is over (%s), so nothing is flown: it only trades facts with its peers; for a new run, give another --journal", c.Journal.Ending))
 	} else if c.Driver, err = f.config.Driver(c.Clock); err != nil {
 		return mission.Record{}, err

@@ -44,9 +44,8 @@ func (f *Flight) review(members []comms.Member) {
 			}
 		}
 	}
-	const listed = 8
 	if len(peers) > 0 {
-		f.Remark("met " + abridge(peers, listed))
+		f.Remark("met " + abridge(peers))
 	}
 	if len(members) < f.config.Network.Size { // it came late, and has not heard from all
 		return
@@ -56,11 +55,12 @@ func (f *Flight) review(members []comms.Member) {
 		return sent[e]
 	})
 	if len(f.unowned) > 0 {
-		f.Remark("warning: the plans do not fit together: this agent awaits " + abridge(f.unowned, listed) + ", which nobody sends; a console may report it")
+		f.Remark("warning: the plans do not fit together: this agent awaits " + abridge(f.unowned) + ", which nobody sends; a console may report it")
 	}
 }
 
-func abridge(items []string, most int) string {
+func abridge(items []string) string {
+	const most = 8
 	if len(items) > most {
 		return fmt.Sprintf("%s and %d more", strings.Join(items[:most], ", "), len(items)-most)
 	}

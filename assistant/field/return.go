@@ -94,14 +94,13 @@ func (f *Flight) reportDelivery(radio *comms.Radio) {
 
 // describe lists the events among some facts, the latest first, and counts the news.
 func describe(facts []string) string {
-	const listed = 8
 	events := slices.DeleteFunc(slices.Clone(facts), func(name string) bool { return name == "" || news.Is(name) })
 	slices.Reverse(events)
 	switch {
 	case len(events) == 0:
 		return "news of how this agent stood"
 	case len(events) < len(facts):
-		return abridge(events, listed) + ", and news of how this agent stood"
+		return abridge(events) + ", and news of how this agent stood"
 	}
-	return abridge(events, listed)
+	return abridge(events)
 }

@@ -3,6 +3,7 @@
 package main
 
 import (
+	"net/http"
 	"os"
 	"path/filepath"
 	"slices"
@@ -222,6 +223,17 @@ func TestAnAgentWhoseLastWorkTurnsOutOverdueFliesOn(t *testing.T) {
 	time.Sleep(2 * time.Second)
 	c.finish(a, "drill")
 	b.ends(exitOK, "commanded reach")
+}
+
+func TestWorkThatSeemedOverMayStillFail(t *testing.T) {
+	c := newCrew(t, strings.Replace(pairOnSilence, "contingent: true", "contingent: true, delay: [0, inf]", 1), "a", "b")
+	a := c.fly("a", append(soon(), "--on-failure", "hold", "--linger", "1m")...)
+	a.await("staying for word of drill:end")
+	answer := must(http.Post("http://"+c.ports["a"]+"/fail", "", strings.NewReader(`{"event-id": "drill:end", "reason": "jammed"}`)))
+	if answer.Body.Close(); answer.StatusCode != http.StatusOK {
+		t.Fatal(answer.Status)
+	}
+	a.await("drill has failed")
 }
 
 // The test meets as an agent of the first release does: with the by-clock digest alone.

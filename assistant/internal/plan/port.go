@@ -102,7 +102,7 @@ func (c *Core) takeFailure(name, reason string) error {
 	}
 	switch end := c.dispatcher.Status(e); {
 	case end.Failed:
-	case c.dispatcher.Done() || end.Reported || end.How == dispatch.Executed:
+	case c.dispatcher.Aborted() || end.Reported || end.How == dispatch.Executed:
 		return status.Untimely("%q cannot fail: its activity is over", name)
 	case c.dispatcher.Status(c.plan.Activities[i].Start).How == "":
 		return status.Untimely("%q cannot fail: its activity has not begun", name)
