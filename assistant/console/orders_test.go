@@ -75,7 +75,7 @@ activities:
 		s.happen("arm", at("reach:start", 60))
 		s.judge(0)
 		c.drillEnds(s)
-		if v := s.judge(0); !slices.Equal([]int{len(v.Broken), len(v.Unconfirmed)}, c.want) {
+		if v := s.judge(0); !slices.Equal([]int{len(v.Broken), len(v.Unconfirmed)}, c.want) || len(v.Broken) > 0 && strings.Contains(v.Broken[0].Text, "line") {
 			t.Errorf("%s: %+v", name, v)
 		}
 	}

@@ -27,6 +27,7 @@ type verdict struct {
 
 func verdictOf(r mission.Record, titles *strings.Replacer) (v verdict) {
 	for _, broken := range r.Violations[:min(len(r.Violations), maxListed)] {
+		broken.Line = 0 // a console's copy of the plan is laid out anew
 		v.Broken = append(v.Broken, finding{broken.From, broken.To, shorten(titles.Replace(wording.Clocked(broken.String())))})
 	}
 	for _, fault := range abridge(r.Faults) {
