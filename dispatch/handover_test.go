@@ -80,9 +80,9 @@ func (k *keeper) give(second float64, kind dispatch.InputKind, event string) {
 	k.step(dispatch.Input{Kind: kind, At: k.until(second), Event: k.event(event)})
 }
 
-// fact gives word of an event that happened at a time.
-func (k *keeper) fact(second float64, event string, happened float64) {
-	k.step(dispatch.Input{Kind: dispatch.Hear, At: k.until(second), Event: k.event(event), When: timelines.Exactly(timelines.Seconds(happened)), Dated: true})
+// drilled gives word that the drilling ended at a time.
+func (k *keeper) drilled(second, happened float64) {
+	k.step(dispatch.Input{Kind: dispatch.Hear, At: k.until(second), Event: k.event("drill:end"), When: timelines.Exactly(timelines.Seconds(happened)), Dated: true})
 }
 
 // news gives the first agent's word, a second after it was said.
@@ -117,13 +117,18 @@ func TestAKeeperGoesOrHolds(t *testing.T) {
 		unconfirmed bool
 	}{
 		{"confirmed, in silence", confirmed, func(*keeper) {}, "", false},
-		{"confirmed, on late word", confirmed, func(k *keeper) { k.fact(121, "drill:end", 120) }, "2m1s begin reach", false},
+		{"confirmed, on late word", confirmed, func(k *keeper) { k.drilled(121, 120) }, "2m1s begin reach", false},
 		{"confirmed, on a person's word", confirmed, func(k *keeper) { k.give(90, dispatch.Override, "reach:start") }, "1m30s begin reach", true},
 		{"no override before a hold", confirmed, func(k *keeper) { k.give(30, dispatch.Override, "reach:start") }, "", false},
 		{"silence", onSilence, func(*keeper) {}, "1m6s begin reach", true},
-		{"the timeout is waived", onSilence, func(k *keeper) { k.fact(61, "drill:end", 60) }, "1m1s begin reach", false},
+		{"the timeout is waived", onSilence, func(k *keeper) { k.drilled(61, 60) }, "1m1s begin reach", false},
 		{"a heartbeat with no word", onSilence, func(k *keeper) { k.news(62, "", dispatch.NewsAlive) }, "", false},
 		{"a heartbeat that outran its fact", onSilence, func(k *keeper) { k.news(63, "", dispatch.NewsAhead) }, "1m8s begin reach", true},
+		{"a fact that is long on its way", onSilence, func(k *keeper) {
+			for second := 62.0; second < 100; second++ {
+				k.news(second, "", dispatch.NewsAhead)
+			}
+		}, "1m44s begin reach", true},
 		{"overdue", onSilence, func(k *keeper) { k.news(61, "drill:end", dispatch.NewsOverdue) }, "", false},
 		{"the clock", byClock, func(*keeper) {}, "1m begin reach", true},
 		{"failed", byClock, func(k *keeper) { k.news(30, "drill:end", dispatch.NewsFailed) }, "", false},
@@ -138,7 +143,7 @@ func TestAKeeperGoesOrHolds(t *testing.T) {
 			k.serial = 0
 			k.news(15, "drill:end", dispatch.NewsOnTime)
 		}, "", false},
-		{"late word of a broken order", byClock, func(k *keeper) { k.fact(150, "drill:end", 120) }, "an order was broken: the start of reach came before the end of drill", true},
+		{"late word of a broken order", byClock, func(k *keeper) { k.drilled(150, 120) }, "an order was broken: the start of reach came before the end of drill", true},
 	} {
 		k := newKeeper(t, c.plan, dispatch.Options{})
 		c.story(k)
@@ -155,7 +160,7 @@ func TestLateWordOfWorkThatWasOnTimeBreaksNothing(t *testing.T) {
 	k.until(100)
 	drill := k.event("drill:end")
 	assumed := k.Status(drill).Assumed
-	k.fact(150, "drill:end", 55)
+	k.drilled(150, 55)
 	if s := k.Status(drill); !assumed || s.Assumed || s.Known != timelines.Exactly(55*timelines.Second) || k.did("broken") {
 		t.Errorf("%+v\n%s", s, strings.Join(k.lines, "\n"))
 	}

@@ -100,8 +100,8 @@ func (d *Dispatcher) heedHeartbeat(n News) {
 	for _, e := range d.peers.expired {
 		expected, _ := d.expected(e)
 		due := expected.Max.Add(d.lag(e)).Add(d.opts.Tolerance)
-		if n.Standing == NewsAhead { // the fact may be just behind, until heartbeats have had time to repeat it
-			due = due.Add(d.prog.timeout(e))
+		if n.Standing == NewsAhead { // the fact may be on its way, for as long as the plan allows
+			due = max(due, d.overdueAt(e))
 		}
 		if d.prog.plan.Events[e].Agent != n.From || !d.doubts(e) || n.Said <= due {
 			continue

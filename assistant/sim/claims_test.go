@@ -47,6 +47,27 @@ func overused(w *World, written *timelines.Plan) (audit.Violation, bool) {
 	return audit.Violation{}, false
 }
 
+// overusesWithoutClaims counts the runs that overuse a resource if the plan is flown as though it had no claims.
+func overusesWithoutClaims(p *timelines.Plan, config Config, runs uint64) (count int) {
+	bare := *p
+	bare.Capacities, bare.Activities = nil, slices.Clone(p.Activities)
+	for i := range bare.Activities {
+		bare.Activities[i].Claims = nil
+	}
+	careless, err := mission.New(&bare)
+	if err != nil {
+		return 0
+	}
+	w := New(careless, config)
+	for seed := range runs {
+		w.Play(seed)
+		if _, found := overused(w, p); found {
+			count++
+		}
+	}
+	return count
+}
+
 func TestNoOverrunOverusesAResource(t *testing.T) {
 	for name, c := range map[string]struct {
 		team    randomteam.Options
@@ -63,12 +84,6 @@ func TestNoOverrunOverusesAResource(t *testing.T) {
 				continue
 			}
 			teams++
-			bare := *p
-			bare.Capacities, bare.Activities = nil, slices.Clone(p.Activities)
-			for i := range bare.Activities {
-				bare.Activities[i].Claims = nil
-			}
-			careless, err := mission.New(&bare)
 			for _, config := range c.configs {
 				w := New(m, config)
 				for seed := range uint64(8) {
@@ -77,15 +92,8 @@ func TestNoOverrunOverusesAResource(t *testing.T) {
 					if v, found := overused(w, p); found || w.judge().held {
 						t.Fatalf("%s, team %d, seed %d: %v; %s\n%s", name, team, seed, v, w.complaint(), story(w))
 					}
-					if err != nil {
-						continue
-					}
-					without := New(careless, config)
-					without.Play(seed)
-					if _, found := overused(without, p); found {
-						unordered++
-					}
 				}
+				unordered += overusesWithoutClaims(p, config, 8)
 			}
 		}
 		t.Logf("%s: %d teams, %d runs; with the claims ignored, %d overuse a resource", name, teams, runs, unordered)

@@ -64,7 +64,7 @@ func TestLegacyReadingIsTheReleases(t *testing.T) {
 func TestNamesThatNeedNoDeclaringAreWatchedForSlips(t *testing.T) {
 	for requests, want := range map[string]string{
 		"{name: a, duration: 1, sets: {door: closd}}":                                      `"closd" is nearly "closed", but is a value of its own`,
-		"{name: a, duration: 1, pass: relay}, {name: b, duration: 1, pass: realy}":         `"realy" is nearly "relay"`,
+		"{name: a, duration: 1, pass: relay}, {name: b, duration: 1, pass: rleay}":         `"rleay" is nearly "relay"`,
 		"{name: a, duration: 1, sets: {door: open}}, {name: b, duration: 1, claims: door}": "",
 	} {
 		_, warnings, err := Parse("f", []byte("horizon: 1h\nstates: {door: closed}\nrequests: ["+requests+"]"))

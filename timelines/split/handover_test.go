@@ -120,33 +120,38 @@ func (n network) finish(confirmed func(earlier, later int) bool) (last int) {
 	return last
 }
 
+// drawNetwork returns a network, its plan but for the deadline, and its orders across agents.
+func drawNetwork(r *rand.Rand) (n network, text string, orders [][2]int) {
+	text = "agents: {a0: {kind: human}, a1: {kind: robot}, a2: {kind: robot}, a3: {kind: robot}}\nlinks:\n"
+	for a := range 4 {
+		for b := range a {
+			n.delay[a][b] = 3 + r.IntN(4) // so that no relayed path is quicker
+			n.delay[b][a] = n.delay[a][b]
+			text += fmt.Sprintf("- {between: [a%d, a%d], delay: [1, %d]}\n", a, b, n.delay[a][b])
+		}
+	}
+	text += "activities:\n"
+	for i := range 8 {
+		n.agent, n.longest, n.after = append(n.agent, r.IntN(4)), append(n.longest, 5+r.IntN(6)), append(n.after, nil)
+		var names []string
+		for j := max(0, i-3); j < i; j++ {
+			if r.IntN(2) == 0 {
+				n.after[i], names = append(n.after[i], j), append(names, fmt.Sprint("w", j))
+				if n.agent[i] != n.agent[j] {
+					orders = append(orders, [2]int{j, i})
+				}
+			}
+		}
+		text += fmt.Sprintf("- {name: w%d, agent: a%d, duration: [2, %d], contingent: true, after: [%s]}\n", i, n.agent[i], n.longest[i], strings.Join(names, ", "))
+	}
+	return n, text, orders
+}
+
 func TestAsFewAsCanBeAreGivenUp(t *testing.T) {
 	lost := 0
 	for seed := range uint64(60) {
-		r, n := rand.New(rand.NewPCG(seed, 5)), network{}
-		text := "agents: {a0: {kind: human}, a1: {kind: robot}, a2: {kind: robot}, a3: {kind: robot}}\nlinks:\n"
-		for a := range 4 {
-			for b := range a {
-				n.delay[a][b] = 3 + r.IntN(4) // so that no relayed path is quicker
-				n.delay[b][a] = n.delay[a][b]
-				text += fmt.Sprintf("- {between: [a%d, a%d], delay: [1, %d]}\n", a, b, n.delay[a][b])
-			}
-		}
-		text += "activities:\n"
-		var orders [][2]int
-		for i := range 8 {
-			n.agent, n.longest, n.after = append(n.agent, r.IntN(4)), append(n.longest, 5+r.IntN(6)), append(n.after, nil)
-			var names []string
-			for j := max(0, i-3); j < i; j++ {
-				if r.IntN(2) == 0 {
-					n.after[i], names = append(n.after[i], j), append(names, fmt.Sprint("w", j))
-					if n.agent[i] != n.agent[j] {
-						orders = append(orders, [2]int{j, i})
-					}
-				}
-			}
-			text += fmt.Sprintf("- {name: w%d, agent: a%d, duration: [2, %d], contingent: true, after: [%s]}\n", i, n.agent[i], n.longest[i], strings.Join(names, ", "))
-		}
+		r := rand.New(rand.NewPCG(seed, 5))
+		n, text, orders := drawNetwork(r)
 		deadline := n.finish(func(int, int) bool { return false }) + r.IntN(12)
 		_, all := handovers(t, parse(t, fmt.Sprint(text, "deadline: ", deadline)))
 		// A person's handover counts for more than all the robots' together.

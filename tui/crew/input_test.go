@@ -285,7 +285,7 @@ func TestWorkWarnsOnceBeforeItsLongest(t *testing.T) {
 	quiet := r.rung
 	r.wait(3 * time.Second)
 	warned := r.rung
-	if r.wait(3 * time.Second); warned == quiet || r.rung != warned || !strings.Contains(r.View(), "NEARLY UP") {
+	if r.wait(3 * time.Second); warned.Equal(quiet) || !r.rung.Equal(warned) || !strings.Contains(r.View(), "NEARLY UP") {
 		t.Errorf("rang at %v, %v and %v:\n%s", quiet, warned, r.rung, r.View())
 	}
 }

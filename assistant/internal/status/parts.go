@@ -6,8 +6,10 @@ import (
 	"github.com/cuff/cuff/timelines"
 )
 
-// Prompt and the rest are the twins of package assistant's types of the same
-// names, which describes them. That package imports this one, and converts.
+// These are the twins of package assistant's types of the same names, which
+// describes them. That package imports this one, and converts.
+//
+//nolint:revive // each is described once, there
 type (
 	Prompt struct {
 		Event                timelines.EventID
