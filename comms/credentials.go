@@ -8,12 +8,14 @@ import (
 	"path/filepath"
 
 	"github.com/cuff/cuff/comms/keys"
+	"github.com/cuff/cuff/internal/keyring"
 )
 
 // Credentials prove that their holder belongs to a mission, and tell who else does.
 type Credentials struct {
 	own       tls.Certificate
 	authority *x509.CertPool
+	ring      *keyring.Ring // nil in a set of the first release
 }
 
 // LoadCredentials reads a folder that keys.Generate wrote, or an agent's folder inside it.
@@ -44,7 +46,8 @@ func (c *Credentials) load(dir string) error {
 	if _, err = c.own.Leaf.Verify(x509.VerifyOptions{Roots: c.authority, DNSName: keys.ServerName}); err != nil {
 		return fmt.Errorf("%s does not go with %s: %w", keys.CertificateFile, keys.AuthorityFile, err)
 	}
-	return nil
+	c.ring, err = keyring.Load(dir)
+	return err
 }
 
 // plainText undoes an editor's byte order mark or UTF-16, since PEM is ASCII.

@@ -1,12 +1,13 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 
 	"github.com/spf13/cobra"
 
-	"github.com/cuff/cuff/comms/keys"
+	"github.com/cuff/cuff/internal/keyring"
 	"github.com/cuff/cuff/timelines"
 )
 
@@ -43,14 +44,14 @@ set to each machine. The sets work at any address, and never expire.`,
 }
 
 func keygen(cmd *cobra.Command, dir string, agents []string) error {
-	folders, err := keys.Generate(dir, agents)
+	folders, err := keyring.Generate(dir, agents, nil)
 	if err != nil {
 		return err
 	}
 	out := cmd.OutOrStdout()
 	fmt.Fprintf(out, "Wrote %s for any member of the team\n", timelines.Printable(dir))
-	for i, folder := range folders {
-		fmt.Fprintf(out, "Wrote %s for %s\n", timelines.Printable(folder), timelines.Printable(agents[i]))
+	for _, folder := range folders {
+		fmt.Fprintf(out, "Wrote %s for %s\n", timelines.Printable(folder.Path), timelines.Printable(cmp.Or(folder.Member, "the operator's console")))
 	}
 	fmt.Fprintln(out, "Copy one folder to each machine, and keep it secret: whoever holds it can join.")
 	return nil
