@@ -79,6 +79,11 @@ func (d *Dispatcher) skip(e timelines.EventID) {
 	r.failed = false
 	d.notify(Skipped, e)
 	d.depart(e, true)
+	if d.gated(e) { // to skip work is not to go ahead of a peer, so only its length gives
+		least := check.Bound{Constraint: d.prog.plan.Activities[d.prog.ending(e)].Duration, Field: check.Min}
+		d.checks.changes = append(d.checks.changes, check.Change{Bound: least})
+		return
+	}
 	if d.prog.Contingent(e) {
 		d.sched.signals[e].report = d.now
 	}

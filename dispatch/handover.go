@@ -54,6 +54,13 @@ func (d *Dispatcher) heeds(g gate) bool {
 	return d.records[g.to].how == "" && (g.interlock || !d.opts.Assume)
 }
 
+// gated reports whether an own event that the agent carries out still waits for word of a peer's.
+func (d *Dispatcher) gated(e timelines.EventID) bool {
+	return d.prog.team != nil && slices.ContainsFunc(d.prog.team.gates[e], func(g gate) bool {
+		return g.to == e && !g.inferred && d.heeds(g) && !d.reported(g.from)
+	})
+}
+
 // needed reports whether anything still waits for a peer's event.
 func (d *Dispatcher) needed(e timelines.EventID) bool {
 	return slices.ContainsFunc(d.prog.team.gates[e], d.heeds) || d.clusterBlocks(e) || d.beginsOwn(e)

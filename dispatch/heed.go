@@ -99,9 +99,9 @@ func (d *Dispatcher) heedHeartbeat(n News) {
 	d.peers.agents[n.From].heard = d.now
 	for _, e := range d.peers.expired {
 		expected, _ := d.expected(e)
-		due := expected.Max.Add(d.lag(e)).Add(d.opts.Tolerance)
+		due := d.prog.byOwnersClock(e, expected.Max).Add(d.lag(e)).Add(d.opts.Tolerance)
 		if n.Standing == NewsAhead { // the fact may be on its way, for as long as the plan allows
-			due = max(due, d.overdueAt(e))
+			due = max(due, d.prog.byOwnersClock(e, d.overdueAt(e)))
 		}
 		if d.prog.plan.Events[e].Agent != n.From || !d.doubts(e) || n.Said <= due {
 			continue
@@ -128,7 +128,7 @@ func (d *Dispatcher) lag(e timelines.EventID) timelines.Time {
 // knowLater takes the owner's word that its event had not happened by a time.
 func (d *Dispatcher) knowLater(e timelines.EventID, said timelines.Time) {
 	s := &d.peers.events[e]
-	s.notBefore = max(s.notBefore, said.Add(-d.lag(e)))
+	s.notBefore = max(s.notBefore, said.Add(-d.lag(e)).Add(-d.prog.plan.Skew()))
 	d.exposeBreaks(e)
 }
 
@@ -141,7 +141,8 @@ func (d *Dispatcher) strayed(in Input, expected timelines.Bounds, late bool) boo
 	if !in.Dated || d.opts.Assume || !expected.Max.Finite() {
 		return false
 	}
-	return late || in.When.Min > expected.Max+tolerance || in.When.Max < expected.Min-tolerance
+	when := d.prog.byOwnClock(in.When)
+	return late || when.Min > expected.Max+tolerance || when.Max < expected.Min-tolerance
 }
 
 // takeStray takes the report of an event that strayed, and returns when the event happened.
@@ -153,8 +154,8 @@ func (d *Dispatcher) takeStray(in Input, heard timelines.Bounds) timelines.Bound
 	s.stray = true
 	d.restore(e)
 	d.depart(e, false)
-	if in.Dated {
-		return timelines.Bounds{Min: min(in.When.Min, d.now), Max: min(in.When.Max, d.now)}
+	if when := d.prog.byOwnClock(in.When); in.Dated {
+		return timelines.Bounds{Min: min(when.Min, d.now), Max: min(when.Max, d.now)}
 	}
 	return timelines.Bounds{Min: heard.Clamp(s.notBefore), Max: heard.Max}
 }

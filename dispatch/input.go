@@ -48,8 +48,8 @@ type Input struct {
 	Kind  InputKind
 	At    timelines.Time
 	Event timelines.EventID
-	// When holds the true time of a Hear's event, if Dated says that its owner gave one.
-	// It counts only where the event or its report has left the plan's bounds.
+	// When holds the true time of a Hear's or a Report's event, if Dated says that one was given.
+	// In a plan with no ClockError a Hear's counts only where the event or its report has left the plan's bounds.
 	When  timelines.Bounds
 	Dated bool
 	// News is a Heed's.

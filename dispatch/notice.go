@@ -55,6 +55,8 @@ const (
 	Resumed
 	Regrouping
 	Agreed
+	Undated
+	Misdated
 )
 
 // In a notice's text, $ stands for the event, # for the activity that it ends, and @ for the peer that it is about.
@@ -104,6 +106,8 @@ var notices = [...]struct {
 	Resumed:     {false, "the hold is over"},
 	Regrouping:  {false, "$ will get a new time, once all who are tied to it are ready"},
 	Agreed:      {false, "all are ready: $ and what is tied to it are later than planned by "},
+	Undated:     {true, "word of $ came with no date that can be used, and the plan counts on one"},
+	Misdated:    {true, "the report of $ is dated in the future, so some clock is wrong; its date is not used"},
 }
 
 // Alarm reports whether the notice says that something is wrong.

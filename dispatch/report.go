@@ -45,18 +45,25 @@ func (d *Dispatcher) report(in Input) {
 		d.notify(Premature, e)
 		return
 	}
-	r, delay := &d.records[e], d.prog.cause(e).Delay
-	if !delay.Min.Finite() {
-		delay.Min = 0
-	}
+	r, delay := &d.records[e], d.prog.trueDelay(e)
 	heard := timelines.Bounds{Min: max(0, d.now.Add(-delay.Max)), Max: max(0, d.now-delay.Min)}
 	known := timelines.Bounds{Min: expected.Clamp(heard.Min), Max: expected.Clamp(heard.Max)}
+	date, dated := d.date(in, expected)
+	if dated {
+		d.sched.signals[e].ahead = d.ahead(e, date)
+	}
 	buffered := d.sched.report(e, d.now)
 	late := heard.Min > expected.Max.Add(d.opts.Tolerance)
 	foreign := d.prog.plan.Foreign(e)
 	switch {
 	case foreign && d.strayed(in, expected, late):
 		known = d.takeStray(in, heard)
+	case dated && begun:
+		known = d.takeDate(e, date, expected, buffered)
+	case foreign && delay.Min < d.prog.cause(e).Delay.Min && d.prog.cause(e).Delay.Min.Finite() && !late:
+		// The proof counted on a date.
+		d.notify(Undated, e)
+		d.depart(e, false)
 	case !begun && d.prog.cause(e).Min+delay.Min <= d.opts.Tolerance:
 		// A peer that goes by the clock may answer in the very instant of the question.
 		d.depart(e, false)

@@ -40,6 +40,8 @@ type signal struct {
 	awaited bool // it is never imagined
 	manual  bool // a person carries it out, so there is no handing it over early
 	report  timelines.Time
+	// ahead is how much sooner the report came than the plan counts it to, by its date.
+	ahead timelines.Time
 }
 
 // layout is a network made ready to follow. Making it costs the network's size,
@@ -161,7 +163,7 @@ func (s *scheduler) arrival(node *check.Node, opens timelines.Time) timelines.Ti
 	signal, window := &s.signals[node.Event], node.Window.Add(timelines.Exactly(opens))
 	switch {
 	case signal.report.Finite():
-		return window.Clamp(signal.report + node.Hold)
+		return window.Clamp(signal.report + signal.ahead + node.Hold)
 	case signal.awaited || node.Kind == check.Confirmation:
 		return timelines.Inf
 	}

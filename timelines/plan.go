@@ -52,6 +52,8 @@ type Plan struct {
 	Clusters []Cluster `json:",omitempty"`
 	// Capacities are the resources that activities claim.
 	Capacities []Capacity `json:",omitempty"`
+	// ClockError, if set, is how far apart any two agents' clocks may be. The dates on their facts then count.
+	ClockError *Time `json:",omitempty"`
 }
 
 // AgentKind says what carries out an agent's commands.

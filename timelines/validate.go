@@ -114,6 +114,9 @@ func (v *validator) agents() {
 			v.addf(a.Pos, "the reaction time of %q must be finite and not negative", a.Name)
 		}
 	}
+	if v.Skew() < 0 || v.Skew() > MaxTime {
+		v.addf(Pos{}, "the clock error must be finite and not negative")
+	}
 	seen := map[[2]AgentID]Pos{}
 	for _, l := range v.Links {
 		if l.From == l.To {
@@ -135,6 +138,14 @@ func (v *validator) delay(pos Pos, d Bounds) {
 	}
 }
 
+// soonest returns the least that a contingent duration may be. A peer whose clock is ahead begins before the start.
+func (v *validator) soonest(c Constraint) Time {
+	if c.From == Start && v.Foreign(c.To) {
+		return -v.Skew()
+	}
+	return 0
+}
+
 func (v *validator) bounds() {
 	var span Time
 	for _, c := range v.Constraints {
@@ -151,7 +162,7 @@ func (v *validator) bounds() {
 			v.addf(c.Pos, "%s", v.misfit(c))
 		case c.Contingent && c.Max >= Inf:
 			v.addf(c.Pos, "a contingent duration needs a finite max: no plan can wait for ever")
-		case c.Contingent && c.Min < 0:
+		case c.Contingent && c.Min < v.soonest(c):
 			v.addf(c.Pos, "a contingent duration cannot be negative")
 		default:
 			v.delay(c.Pos, c.Delay)

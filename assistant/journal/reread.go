@@ -60,6 +60,6 @@ func sameTiming(was, is *timelines.Plan) bool {
 		}
 		return a.From == b.From && a.To == b.To && a.Contingent == b.Contingent && a.Delay == b.Delay && near(a.Min, b.Min) && near(a.Max, b.Max)
 	}
-	return was.Self == is.Self && slices.EqualFunc(was.Agents, is.Agents, sameAgent) && slices.Equal(was.Links, is.Links) &&
+	return was.Self == is.Self && was.Skew() == is.Skew() && slices.EqualFunc(was.Agents, is.Agents, sameAgent) && slices.Equal(was.Links, is.Links) &&
 		slices.EqualFunc(was.Events, is.Events, sameEvent) && slices.EqualFunc(was.Constraints, is.Constraints, sameConstraint)
 }

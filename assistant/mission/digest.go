@@ -24,6 +24,9 @@ func (m *Mission) Digest() string {
 	for _, l := range m.Plan.Links {
 		lines = append(lines, fmt.Sprintf("link %q %q %s", m.Plan.Agent(l.From).Name, m.Plan.Agent(l.To).Name, digestBounds(l.Delay)))
 	}
+	if m.Plan.ClockError != nil {
+		lines = append(lines, fmt.Sprintf("clock error %d", m.Plan.Skew()))
+	}
 	for _, part := range m.Parts {
 		p := part.Program.Plan()
 		agent := p.Agent(part.Agent)

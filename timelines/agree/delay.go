@@ -77,7 +77,7 @@ func (m *member) link(owner *member, e event) (timelines.Bounds, Place, bool) {
 	if cited < 0 {
 		cited = slices.IndexFunc(m.Links, func(l timelines.Link) bool { return l.To == to })
 	}
-	return m.radio[from][to], m.at(m.Links[max(cited, 0)].Pos), true
+	return e.in.DatedDelay(m.radio[from][to]), m.at(m.Links[max(cited, 0)].Pos), true
 }
 
 // require narrows the delay that the radio from an owner to e's plan may have.

@@ -31,12 +31,26 @@ type contract struct {
 	narrowed int
 }
 
+// skew returns how far the keeper's idea of the anchor may be from the owner's. Each has a start of its own.
+func (c *contract) skew() timelines.Time {
+	if c.anchor != timelines.Start {
+		return 0
+	}
+	return c.keeper.Plan.Skew()
+}
+
+// expected returns the window by the keeper's clock.
+func (c *contract) expected() timelines.Bounds {
+	return c.window.Add(timelines.Bounds{Min: -c.skew(), Max: c.skew()})
+}
+
 func newDesk(p *timelines.Plan, agent timelines.AgentID) *desk {
 	d := &desk{
 		Share: Share{Plan: timelines.New(p.File), Whole: []timelines.EventID{timelines.Start}},
 		local: map[timelines.EventID]timelines.EventID{timelines.Start: timelines.Start}, expects: map[timelines.EventID]*contract{},
 	}
 	d.Plan.Name, d.Plan.Agents, d.Plan.Links, d.Plan.Self = p.Name, p.Agents, p.Links, agent
+	d.Plan.ClockError = p.ClockError
 	d.Plan.Events[timelines.Start] = p.Events[timelines.Start]
 	return d
 }

@@ -86,11 +86,12 @@ func (n *negotiation) narrow(d dispute, candidates []*contract) bool {
 			continue
 		}
 		checker, opens := check.New(core), check.Bound{Constraint: place[c.expectation], Field: check.Min}
-		checker.Apply(check.Change{Bound: opens, Value: c.window.Max})
+		soonest, latest := c.window.Min-c.skew(), c.window.Max-c.skew() // that it may open, by the keeper's clock
+		checker.Apply(check.Change{Bound: opens, Value: latest})
 		var window timelines.Bounds
 		switch left := checker.Conflict(0); {
 		case left == nil:
-			window = timelines.Bounds{Min: repair.Nearest(checker, 0, opens, c.window.Min, c.window.Max), Max: c.window.Max}
+			window = timelines.Bounds{Min: repair.Nearest(checker, 0, opens, soonest, latest) + c.skew(), Max: c.window.Max}
 		case slices.Contains(d.early, c) && !slices.Contains(d.late, c): // even its latest is too soon
 			window = timelines.Exactly(c.window.Max + left.Deficit)
 		default:

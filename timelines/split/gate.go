@@ -90,21 +90,48 @@ func (t *team) guessWith(central *timelines.Plan) *Failure {
 	if len(all) == 0 {
 		return nil
 	}
-	spans, err := check.Spans(withGates(central, all, func(g gate) timelines.Time { return g.most }))
+	spans, err := check.Spans(t.skewed(withGates(central, all, func(g gate) timelines.Time { return g.most })))
 	if err != nil { // the negotiation will find the rest
 		spans, err = check.Spans(withGates(central, all, func(g gate) timelines.Time { return g.least }))
 	}
 	if err != nil {
 		return t.blameGates(central, all)
 	}
-	for e := range spans { // an event may still come as soon as ever
-		spans[e].Min = min(t.spans[e].Min, spans[e].Max)
-	}
-	t.spans, t.opens = spans, nil
+	t.guess(spans)
+	t.opens = nil
 	for _, some := range warnings {
 		t.openAfter(some)
 	}
 	return nil
+}
+
+// guess takes later times for the events. Each may still come as soon as ever.
+func (t *team) guess(spans []timelines.Bounds) {
+	for e := range spans {
+		spans[e].Min = min(t.spans[e].Min, spans[e].Max)
+	}
+	t.spans = spans
+}
+
+// guessSkewed leaves room in the first guess for the clocks' error, which saves moving every contract.
+func (t *team) guessSkewed() {
+	if spans, err := check.Spans(t.skewed(t.plan)); err == nil {
+		t.guess(spans)
+	}
+}
+
+// skewed returns a plan in which each order across agents also waits out the clocks' error.
+func (t *team) skewed(p *timelines.Plan) *timelines.Plan {
+	if p.Skew() == 0 {
+		return p
+	}
+	v := p.Variant()
+	for i := range v.Constraints {
+		if c := &v.Constraints[i]; t.crosses(c) && c.Min >= 0 && !c.Max.Finite() {
+			c.Min = c.Min.Add(p.Skew())
+		}
+	}
+	return v
 }
 
 // word is the report of an event to one agent.

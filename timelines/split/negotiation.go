@@ -110,7 +110,7 @@ func (n *negotiation) sign(keeper *desk, e timelines.EventID, window timelines.B
 	c := &contract{event: e, window: window, owner: n.desks[n.owner(e)], keeper: keeper, because: because}
 	terms := timelines.Constraint{To: e, Bounds: c.window, Role: timelines.Contract, Pos: n.plan.Constraints[because].Pos}
 	c.promise = c.owner.add(n.plan, terms, source{contract: c})
-	terms.Contingent, terms.Delay = true, n.delay(e, keeper.Plan.Self)
+	terms.Bounds, terms.Contingent, terms.Delay = c.expected(), true, n.delay(e, keeper.Plan.Self)
 	c.expectation = keeper.add(n.plan, terms, source{contract: c})
 	keeper.expects[e], n.contracts = c, append(n.contracts, c)
 	n.recheck(c.owner)
@@ -119,9 +119,9 @@ func (n *negotiation) sign(keeper *desk, e timelines.EventID, window timelines.B
 // move gives a contract a new window, on both sides.
 func (n *negotiation) move(c *contract, window timelines.Bounds) {
 	c.window, n.extended = window, n.extended || window.Max > c.window.Max
-	for d, id := range map[*desk]timelines.ConstraintID{c.owner: c.promise, c.keeper: c.expectation} {
-		d.Plan.Constraints[id].From, d.Plan.Constraints[id].Bounds = d.include(n.plan, c.anchor), window
-	}
+	promise, expectation := &c.owner.Plan.Constraints[c.promise], &c.keeper.Plan.Constraints[c.expectation]
+	promise.From, promise.Bounds = c.owner.include(n.plan, c.anchor), window
+	expectation.From, expectation.Bounds = c.keeper.include(n.plan, c.anchor), c.expected()
 	n.recheck(c.owner)
 	n.recheck(c.keeper)
 }

@@ -101,6 +101,9 @@ func begin(p *timelines.Plan) (*team, *negotiation, error) {
 		return nil, nil, err
 	}
 	t := newTeam(p, spans, new(int))
+	if p.Skew() > 0 {
+		t.guessSkewed()
+	}
 	if failure := t.weakInterlock(); failure != nil {
 		return nil, nil, failure
 	}
@@ -184,7 +187,7 @@ func (t *team) crosses(c *timelines.Constraint) bool {
 // delay returns how long after an event a peer learns of it. A robot tells of
 // its own action only once its reaction time is surely over.
 func (t *team) delay(e timelines.EventID, to timelines.AgentID) timelines.Bounds {
-	delay := t.radio[t.owner(e)][to]
+	delay := t.plan.DatedDelay(t.radio[t.owner(e)][to])
 	if !t.executable(e) {
 		return delay.Add(t.plan.Constraints[t.causes[e]].Delay)
 	}

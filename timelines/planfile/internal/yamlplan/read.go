@@ -23,7 +23,7 @@ var Schema string
 
 // The keys of each kind of mapping. Schema must list the same.
 var (
-	planKeys       = []string{"format", "name", "deadline", "self", "agents", "links", "capacities", "activities", "events", "constraints", "clusters"}
+	planKeys       = []string{"format", "name", "deadline", "clock_error", "self", "agents", "links", "capacities", "activities", "events", "constraints", "clusters"}
 	agentKeys      = []string{"kind", "reaction"}
 	linkKeys       = linkfile.Keys
 	activityKeys   = []string{"name", "title", "agent", "duration", "contingent", "delay", "observable", "awaited", "after", "interlock", "claims", "start", "end", "contract", "steps", "drive", "drill", "move"}
@@ -77,6 +77,7 @@ func (r *reader) read(top source.Fields) {
 	self := r.agent(top.Get("self"))
 	r.isShare = self != timelines.NoAgent
 	r.plan.Links = linkfile.Read(r.doc, top.Get("links"), linkfile.Agents{Count: len(r.plan.Agents), Has: r.isAgent, Find: r.agent})
+	r.readClockError(top.Get("clock_error"))
 	r.capacities.Declare(top)
 	activities := r.declare(top.Get("activities"), top.Get("events"))
 	r.plan.Capacities = r.capacities.Capacities
@@ -113,6 +114,18 @@ func (r *reader) readAgents(n source.Node) {
 		a.Reaction, _ = f.Get("reaction").Time()
 		r.agents[strings.ToLower(a.Name)] = timelines.AgentID(len(r.plan.Agents))
 		r.plan.Agents = append(r.plan.Agents, a)
+	}
+}
+
+func (r *reader) readClockError(n source.Node) {
+	switch skew, ok := n.Time(); {
+	case !ok:
+	case skew < 0 || !skew.Finite():
+		n.Errorf("clock_error must be finite and not negative")
+	case len(r.plan.Agents) < 2 && !r.lostAgents:
+		n.Warnf("clock_error does nothing here: it dates facts between agents, and the plan names no team")
+	default:
+		r.plan.ClockError = &skew
 	}
 }
 

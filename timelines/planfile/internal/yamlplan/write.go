@@ -39,6 +39,9 @@ func Write(out io.Writer, p *timelines.Plan, teammates ...*timelines.Plan) error
 	if p.Name != "" {
 		w.line("name: %s", quote(p.Name))
 	}
+	if p.ClockError != nil {
+		w.line("clock_error: %s", p.Skew())
+	}
 	if p.Self != timelines.NoAgent && len(p.Agents) > 0 {
 		w.line("self: %s", w.agent(p.Self))
 	}
@@ -232,6 +235,9 @@ func (w *writer) explain(c timelines.Constraint) {
 		w.line("  # No link carries the news, so this plan goes by the clock.")
 	default:
 		w.line("  # The news comes over the radio from %s, which takes %s.", w.agent(owner), bounds(radio))
+		if w.DatedDelay(radio) != radio {
+			w.line("  # It is dated, so only the clocks' error leaves it vague.")
+		}
 	}
 }
 
