@@ -7,9 +7,10 @@ import (
 	"net"
 	"net/url"
 	"strings"
-	"time"
 
 	"github.com/nats-io/nats.go"
+
+	"github.com/cuff/cuff/comms/internal/route"
 )
 
 // Dial returns a server or cluster that runs elsewhere, given its URLs with
@@ -21,22 +22,19 @@ func Dial(urls string, credentials *Credentials) (*Server, error) {
 		return nil, err
 	}
 	s := &Server{urls: full, log: newServerLog(nil), options: []nats.Option{
-		nats.Timeout(2 * time.Second), nats.PingInterval(defaultSilence / 2), nats.MaxPingsOutstanding(3),
-		nats.ReconnectWait(redial), nats.ReconnectJitter(redial/4, redial/4), nats.IgnoreAuthErrorAbort(),
+		nats.ReconnectWait(route.Redial), nats.ReconnectJitter(route.Redial/4, route.Redial/4), nats.IgnoreAuthErrorAbort(),
 		// Only the listed addresses have passed the check for credentials.
 		nats.IgnoreDiscoveredServers(),
 	}}
 	if credentials != nil {
 		s.options = append(s.options, nats.Secure(credentials.config()))
 	}
-	conn, err := s.connect()
-	if err != nil {
+	if err := s.reach(); err != nil {
 		if text := err.Error(); strings.Contains(text, "tls") || strings.Contains(text, "secure connection") {
-			err = fmt.Errorf("%s (%w)", mismatch, err)
+			err = fmt.Errorf("%w (%w)", ErrCredentials, err)
 		}
 		return nil, fmt.Errorf("cannot join the server %s: %w", shown, err)
 	}
-	conn.Close()
 	return s, nil
 }
 

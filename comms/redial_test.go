@@ -5,6 +5,8 @@ import (
 	"slices"
 	"testing"
 	"time"
+
+	"github.com/cuff/cuff/comms/internal/route"
 )
 
 // routeNumber tells one route of s from the next, and is 0 while there is none.
@@ -68,7 +70,7 @@ func BenchmarkHealing(b *testing.B) {
 	draw := rand.New(rand.NewPCG(1, 1))
 	var took []time.Duration
 	for b.Loop() {
-		time.Sleep(3 * redial)
+		time.Sleep(3 * route.Redial)
 		took = append(took, heal(time.Duration(draw.Int64N(int64(time.Second)))))
 	}
 	slices.Sort(took)

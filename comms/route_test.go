@@ -13,6 +13,7 @@ import (
 
 	"github.com/nats-io/nats.go"
 
+	"github.com/cuff/cuff/comms/internal/route"
 	"github.com/cuff/cuff/comms/keys"
 )
 
@@ -137,7 +138,7 @@ func TestStalledRouteIsNotBypassedAndFactsGoRound(t *testing.T) {
 	hear(t, robot, ev1, "go")
 	eventually(t, "the loss of the link", func() bool { return robot.Links()[0].Lost })
 	routes(t, a, 1)
-	time.Sleep(3 * redial)
+	time.Sleep(3 * route.Redial)
 	if !robot.Links()[0].Lost {
 		t.Error("the stalled route was bypassed")
 	}
@@ -204,9 +205,9 @@ func TestBeyondLoopbackNeedsCredentials(t *testing.T) {
 			t.Errorf("with a token: %q, %v", shown, err)
 		}
 	}
-	opts, err := ServerConfig{Route: "6222", Peers: []string{":6222", "localhost:6223", "6223"}}.options()
-	if err != nil || opts.Cluster.Host != "127.0.0.1" || len(opts.Routes) != 1 || opts.Routes[0].Host != "127.0.0.1:6223" {
-		t.Errorf("bare ports: %+v, %v", opts, err)
+	own, peers, err := ServerConfig{Route: "6222", Peers: []string{":6222", "localhost:6223", "6223"}}.routes()
+	if err != nil || own.host != "127.0.0.1" || len(peers) != 1 || peers[0] != "127.0.0.1:6223" {
+		t.Errorf("bare ports: %v, %v, %v", own, peers, err)
 	}
 }
 

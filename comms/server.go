@@ -2,19 +2,23 @@ package comms
 
 import (
 	"cmp"
-	"context"
 	"errors"
 	"fmt"
-	"net/url"
-	"sync"
+	"net"
 	"time"
 
 	"github.com/nats-io/nats-server/v2/server"
 	"github.com/nats-io/nats.go"
+
+	"github.com/cuff/cuff/comms/internal/route"
 )
 
-// startLimit bounds the wait for a server to start or a connection to open.
-const startLimit = 10 * time.Second
+const (
+	// startLimit bounds the wait for a server to start or a connection to it to open.
+	startLimit = 10 * time.Second
+	// handshakeLimit is the same for a client that may be far away.
+	handshakeLimit = 30 * time.Second
+)
 
 // ServerConfig says how a server is reached. An address is "host:port"; a bare
 // port or ":port" is on loopback. Any other host needs Credentials.
@@ -27,9 +31,11 @@ type ServerConfig struct {
 	Peers []string
 	// Credentials, if set, are shown to and demanded of every peer and client.
 	Credentials *Credentials
-	// Silence is how long a route may go unanswered before it is dialled anew.
-	// It must be well above the round trip; 0 means a second.
+	// Silence is how long a route may go unanswered before it is dialled anew; 0 means
+	// a second. Each route adds to that by its own round trip.
 	Silence time.Duration
+	// RoundTrip is the longest that is expected. Up to 4 s needs no mention.
+	RoundTrip time.Duration
 	// Warn, if set, is told of each peer whose credentials do not match. It must not block.
 	Warn func(error)
 }
@@ -37,11 +43,17 @@ type ServerConfig struct {
 // Server is a NATS server, inside this process or elsewhere. Any number of
 // missions may share it.
 type Server struct {
-	nats *server.Server // nil if it is elsewhere
-	log  *serverLog
-	// stopRedialing returns once no peer is being probed. It is nil if none ever is.
-	stopRedialing func()
+	nats  *server.Server // nil if it is elsewhere
+	log   *serverLog
+	trips roundTrips
 
+	// These are set if it has routes.
+	router   *route.Router
+	listener net.Listener
+	peers    []string
+
+	// spare yields connections to a server elsewhere that nobody has used yet.
+	spare   chan func() (*nats.Conn, error)
 	urls    string
 	options []nats.Option
 }
@@ -53,32 +65,33 @@ func Serve(c ServerConfig) (*Server, error) {
 	if err != nil {
 		return nil, err
 	}
-	ns, err := server.NewServer(opts.Clone()) // it fills in its own
-	if err != nil {
-		return nil, fmt.Errorf("starting the message server: %w", err)
-	}
-	s := &Server{nats: ns, log: newServerLog(c.Warn), options: []nats.Option{nats.InProcessServer(ns)}}
-	ns.SetLogger(s.log, false, false)
-	ns.Start()
-	if err := s.awaitReady(); err != nil {
+	s := &Server{log: newServerLog(c.Warn)}
+	if err := s.start(c, opts); err != nil {
 		s.Close()
 		return nil, fmt.Errorf("starting the message server: %w", err)
-	}
-	if len(opts.Routes) > 0 {
-		s.startRedialing(opts)
 	}
 	return s, nil
 }
 
-func (s *Server) startRedialing(opts *server.Options) {
-	r := &redialer{nats: s.nats, options: opts, tls: opts.Cluster.TLSConfig, peers: make([]listedPeer, len(opts.Routes))}
-	ctx, cancel := context.WithCancel(context.Background())
-	var running sync.WaitGroup
-	running.Go(func() { r.run(ctx) })
-	s.stopRedialing = func() {
-		cancel()
-		running.Wait()
+func (s *Server) start(c ServerConfig, opts *server.Options) (err error) {
+	if c.routed() {
+		own, peers, _ := c.routes() // options has checked them
+		if s.listener, err = listen(own); err != nil {
+			return err
+		}
+		s.peers = peers
 	}
+	password := opts.Cluster.Password
+	if s.nats, err = server.NewServer(opts); err != nil {
+		return err
+	}
+	s.options = []nats.Option{nats.InProcessServer(s.nats)}
+	s.nats.SetLogger(s.log, false, false)
+	s.nats.Start()
+	if err := s.awaitReady(); err != nil || !c.routed() {
+		return err
+	}
+	return s.startRouter(c, password)
 }
 
 func (s *Server) awaitReady() error {
@@ -96,39 +109,21 @@ func (s *Server) awaitReady() error {
 }
 
 func (c ServerConfig) options() (*server.Options, error) {
-	routed := c.Route != "" || len(c.Peers) > 0
 	// NATS starts its routes only once it has a port for clients.
-	opts := &server.Options{DontListen: c.Listen == "" && !routed, NoSigs: true, NoSystemAccount: true}
+	opts := &server.Options{DontListen: c.Listen == "" && !c.routed(), NoSigs: true, NoSystemAccount: true}
 	addr, err := c.address("listen on", cmp.Or(c.Listen, "0"))
 	if err != nil {
 		return nil, err
 	}
 	opts.Host, opts.Port = addr.host, cmp.Or(addr.port, server.RANDOM_PORT)
 	if c.Credentials != nil {
-		opts.TLSConfig, opts.TLSVerify, opts.TLSTimeout = c.Credentials.config(), true, startLimit.Seconds()
+		opts.TLSConfig, opts.TLSVerify, opts.TLSTimeout = c.Credentials.config(), true, handshakeLimit.Seconds()
 	}
-	if !routed {
-		return opts, nil
+	if c.routed() {
+		opts.Cluster = cluster()
+		_, _, err = c.routes()
 	}
-	if addr, err = c.address("listen on", cmp.Or(c.Route, "0")); err != nil {
-		return nil, err
-	}
-	opts.Cluster = c.cluster(addr)
-	listed := map[address]bool{addr: true}
-	for _, text := range c.Peers {
-		peer, err := c.address("reach the peer", text)
-		if err != nil {
-			return nil, err
-		}
-		if peer.port == 0 {
-			return nil, fmt.Errorf("cannot reach the peer %q: its port cannot be 0", text)
-		}
-		if !listed[peer] {
-			listed[peer] = true
-			opts.Routes = append(opts.Routes, &url.URL{Scheme: routeScheme, Host: peer.String()})
-		}
-	}
-	return opts, nil
+	return opts, err
 }
 
 // URL returns where other programs connect, or "" if no port is open or the
@@ -142,27 +137,46 @@ func (s *Server) URL() string {
 
 // Route returns the address at which peers connect, or "" if there is none.
 func (s *Server) Route() string {
-	if s.nats == nil || s.nats.ClusterAddr() == nil {
+	if s.listener == nil {
 		return ""
 	}
-	return s.nats.ClusterAddr().String()
+	return s.listener.Addr().String()
 }
 
 // Close stops a server inside this process. Radios still on it fall silent.
 func (s *Server) Close() {
-	if s.stopRedialing != nil {
-		s.stopRedialing()
+	shutdown := func() {
+		if s.nats != nil {
+			s.nats.Shutdown()
+			s.nats.WaitForShutdown()
+		}
 	}
-	if s.nats != nil {
-		s.nats.Shutdown()
-		s.nats.WaitForShutdown()
+	if s.router != nil {
+		s.router.Close(shutdown)
+		return
 	}
+	if s.listener != nil {
+		_ = s.listener.Close()
+	}
+	shutdown()
+	s.closeSpares()
 }
 
-func (s *Server) connect(more ...nats.Option) (*nats.Conn, error) {
-	if s.nats != nil && !s.nats.Running() {
+// connect opens a connection of the caller's own. One to a server that is away is made when that is back.
+func (s *Server) connect() (*nats.Conn, error) {
+	if s.nats == nil {
+		if conn := s.takeSpare(); conn != nil {
+			return conn, nil
+		}
+		return s.dialClient(true)
+	}
+	if !s.nats.Running() {
 		return nil, errors.New("the message server has stopped")
 	}
+	return s.open()
+}
+
+func (s *Server) open(more ...nats.Option) (*nats.Conn, error) {
 	options := append([]nats.Option{
 		nats.Timeout(startLimit), nats.NoEcho(),
 		// The relay repeats what is lost, so nothing stale need be kept for later.
@@ -174,9 +188,9 @@ func (s *Server) connect(more ...nats.Option) (*nats.Conn, error) {
 }
 
 // subscribe opens a connection that hands each message on the subjects to
-// receive. Nothing sent after it returns is missed, unless the server is away.
+// receive. Nothing sent after it returns is missed, unless the server is away or far.
 func (s *Server) subscribe(receive nats.MsgHandler, subjects ...string) (*nats.Conn, []*nats.Subscription, error) {
-	conn, err := s.connect(nats.RetryOnFailedConnect(s.nats == nil))
+	conn, err := s.connect()
 	if err != nil {
 		return nil, nil, err
 	}
@@ -192,7 +206,9 @@ func (s *Server) subscribe(receive nats.MsgHandler, subjects ...string) (*nats.C
 		}
 		subs = append(subs, sub)
 	}
-	drain(conn, startLimit)
+	if s.RoundTrip() < slowClient || s.nats != nil {
+		drain(conn, startLimit)
+	}
 	return conn, subs, nil
 }
 

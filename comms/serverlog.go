@@ -3,18 +3,13 @@ package comms
 import (
 	"fmt"
 	"net"
-	"strings"
 	"sync"
 )
 
-const (
-	mismatch = "the credentials do not match: both sides need a set from the same run of 'cuff keygen'"
-	// maxWarnings bounds what strangers can make a server say and remember.
-	maxWarnings = 16
-)
+// maxWarnings bounds what strangers can make a server say and remember.
+const maxWarnings = 16
 
-// serverLog keeps, of all that NATS says, why it could not start and whom it
-// turned away.
+// serverLog keeps why NATS could not start, and whom the router turned away.
 type serverLog struct {
 	fatal chan error
 	warn  func(error)
@@ -30,18 +25,13 @@ func newServerLog(warn func(error)) *serverLog {
 
 func (*serverLog) Noticef(string, ...any) {}
 func (*serverLog) Warnf(string, ...any)   {}
+func (*serverLog) Errorf(string, ...any)  {}
 func (*serverLog) Debugf(string, ...any)  {}
 func (*serverLog) Tracef(string, ...any)  {}
 
-func (l *serverLog) Errorf(format string, args ...any) {
-	line := fmt.Sprintf(format, args...)
-	from, cause, _ := strings.Cut(line, " - rid:")
-	if !aboutCredentials(cause) {
-		return
-	}
-	// The port is a different one each time that the peer is the caller.
-	host, _, _ := net.SplitHostPort(strings.Trim(from, `"`))
-	err := fmt.Errorf("no route to a peer on %s: %s", host, mismatch)
+// refuse notes a host whose credentials do not match.
+func (l *serverLog) refuse(host string) {
+	err := fmt.Errorf("no route to a peer on %s: %w", host, ErrCredentials)
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	l.last = err
@@ -49,15 +39,6 @@ func (l *serverLog) Errorf(format string, args ...any) {
 		l.warned[host] = true
 		l.warn(err)
 	}
-}
-
-func aboutCredentials(cause string) bool {
-	for _, sign := range []string{"certificate", "look like a TLS handshake", "TLS required", "authentication error"} {
-		if strings.Contains(cause, sign) {
-			return true
-		}
-	}
-	return false
 }
 
 func (l *serverLog) Fatalf(format string, args ...any) {

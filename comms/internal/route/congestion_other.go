@@ -1,0 +1,7 @@
+//go:build !linux
+
+package route
+
+import "net"
+
+func sendAtOnce(net.Conn) {}
