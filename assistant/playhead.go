@@ -37,18 +37,13 @@ type playhead struct {
 	end     timelines.Time
 }
 
-// isPaced reports whether an entry's time is when it was written. The others follow from the one before.
-func isPaced(e journal.Entry) bool {
-	return slices.Contains([]journal.Kind{journal.Input, journal.Heard, journal.Note, journal.Alarm, journal.Order, journal.Memo}, e.Kind)
-}
-
 // survey finds the moments of a journal.
 func (p *playhead) survey(r *journal.Reader) error {
 	for e, err := range r.Entries() {
 		if err != nil {
 			return err
 		}
-		if isPaced(e) {
+		if e.Dated() {
 			p.end = max(p.end, e.At)
 		}
 		unseen := slices.Contains([]journal.Kind{journal.Input, journal.Left, journal.Shown}, e.Kind) ||

@@ -155,7 +155,7 @@ const (
 // play goes through the journal from its start.
 func (r *Replay) play(ctx context.Context, see func(journal.Entry)) (result Replayed, next turn, err error) {
 	result.Difference, err = r.agent.Past.Replay(r.journal, func(e journal.Entry) bool {
-		if isPaced(e) && e.At > r.taken {
+		if e.Dated() && e.At > r.taken {
 			next = r.await(ctx, func() bool { return e.At <= r.head.position(time.Now()) }, e.At)
 			if next == goOn {
 				r.taken = e.At

@@ -24,7 +24,9 @@ type machine struct {
 	// away is when it cannot be reached, and refuses names the events that it takes and fails.
 	away    timelines.Bounds
 	refuses []string
-	got     []string
+	// deaf says that no cancel reaches it.
+	deaf bool
+	got  []string
 }
 
 func (*machine) CallsLeft() {}
@@ -35,10 +37,19 @@ func (m *machine) Run(ctx context.Context, commands <-chan driver.Command, repor
 			select {
 			case <-time.After(m.clock.Until(m.away.Max)):
 			case <-c.Withdrawn:
-				continue
 			case <-ctx.Done():
 				return nil
 			}
+		}
+		select {
+		case <-c.Withdrawn:
+			c.Drop()
+			continue
+		default:
+		}
+		if c.Cancel && m.deaf {
+			reports <- driver.Report{Event: c.Event, Failure: "out of reach"}
+			continue
 		}
 		line := fmt.Sprint(c.Event, "@", m.clock.Now().Round(second))
 		if c.Cancel {
@@ -98,7 +109,7 @@ func TestAnAbortOrASignalStopsAllThatWasBegun(t *testing.T) {
 			"the command for dig:start was never sent; motor could not be stopped: the machine was not reached",
 		},
 		"a start that was held up is not sent after all": {
-			machine{away: timelines.Bounds{Min: second, Max: 3 * second}}, 1900 * time.Millisecond, "motor:start@0s, dig:end@3s cancel, motor:end@3s cancel",
+			machine{away: timelines.Bounds{Min: second, Max: 3 * second}}, 1900 * time.Millisecond, "motor:start@0s, motor:end@3s cancel",
 			"the command for dig:start was never sent",
 		},
 	} {
@@ -132,6 +143,37 @@ func TestWorkThatASignalStoppedHasFailed(t *testing.T) {
 			}
 		})
 	}
+}
+
+func TestAWithdrawnStartNeverHappened(t *testing.T) {
+	inVirtualTime(t, func(t *testing.T) {
+		id, dir := identity(prepare([]byte(heater)), 0), t.TempDir()
+		m := &machine{away: timelines.Bounds{Max: 5 * second}}
+		l := driven(t, dir, id, 0, m)
+		must(l.fly(t.Context(), 2*time.Second))
+		report := reported(l.Journal.Path)
+		if !slices.Equal(l.rows, []string{"start"}) || len(report.Faults) != 1 || mentions(report.Notes, "stop") > 0 ||
+			!strings.Contains(report.Warnings[0], "ends at 2s") || len(replayed(t, l.Journal.Path).InDoubt) > 0 {
+			t.Errorf("rows %v, and the report %+v", l.rows, report)
+		}
+		l = driven(t, dir, id, 20*second, m)
+		l.OnFailure = assistant.RetryOnFailure
+		if record := must(l.fly(t.Context(), time.Hour)); m.log() != "heat:start@20s, heat:end@23s" || mentions(record.Notes, "in doubt") > 0 {
+			t.Errorf("the machine got %s, and the record is %+v", m.log(), record)
+		}
+	})
+}
+
+func TestWorkThatCannotBeStoppedIsNamedOnce(t *testing.T) {
+	inVirtualTime(t, func(t *testing.T) {
+		id, dir, m := identity(prepare([]byte(heater)), 0), t.TempDir(), &machine{deaf: true}
+		must(driven(t, dir, id, 0, m).fly(t.Context(), time.Second))
+		l := driven(t, dir, id, 2*second, m)
+		record := must(l.fly(t.Context(), time.Hour))
+		if len(record.Faults) != 1 || len(reported(l.Journal.Path).Faults) != 1 || mentions(l.notes, "could not be stopped") != 1 {
+			t.Errorf("the record is %+v", record)
+		}
+	})
 }
 
 func TestARestartStopsWhatHasLapsed(t *testing.T) {

@@ -60,19 +60,19 @@ type Command struct {
 	// does not call Left. One that ignores Cancel sees a plain Stop.
 	Cancel bool
 	// Withdrawn, if set, is closed once the agent no longer wants the command sent.
-	// A driver that still holds it then drops it, with no report.
+	// A driver that still holds it then calls Drop, and makes no report.
 	Withdrawn <-chan struct{}
 	// Task is set for a task of a robot team's, which is always Contingent.
 	Task *Task
-	// OnLeft, if set, is for Left to call.
-	OnLeft func()
+	// OnLeft and OnDrop, if set, are for Left and Drop to call.
+	OnLeft, OnDrop func()
 }
 
 // Cancellation returns the command that calls off, at the time due, the activity that c began.
 func (c Command) Cancellation(due timelines.Time) Command {
 	c.Action, c.Cancel = Stop, true
 	c.Event, c.Due = c.Activity.EndName(), due
-	c.Withdrawn, c.OnLeft = nil, nil
+	c.Withdrawn, c.OnLeft, c.OnDrop = nil, nil, nil
 	return c
 }
 
@@ -82,6 +82,14 @@ func (c Command) Cancellation(due timelines.Time) Command {
 func (c Command) Left() {
 	if c.OnLeft != nil {
 		c.OnLeft()
+	}
+}
+
+// Drop tells the agent that a Withdrawn command never reached the machine. If it
+// was a start, the stop that follows it is withdrawn too by the time Drop returns.
+func (c Command) Drop() {
+	if c.OnDrop != nil {
+		c.OnDrop()
 	}
 }
 

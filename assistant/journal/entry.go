@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"hash/crc32"
+	"slices"
 	"strings"
 
 	"github.com/cuff/cuff/assistant/mission"
@@ -54,6 +55,8 @@ const (
 	Alarm Kind = "alarm"
 	// Broken is a finding of the validator at the end of a run of requests. Text says what.
 	Broken Kind = "broken"
+	// Interrupted says when a process left a run that can be resumed.
+	Interrupted Kind = "interrupted"
 	// End closes the run: Word is the Ending.
 	End Kind = "end"
 )
@@ -63,6 +66,8 @@ const (
 	Late = "late"
 	// Unsent is the Word of a Fault that says that the command of its Number was never sent.
 	Unsent = "unsent"
+	// Withdrawn is Unsent for a command that the agent took back, and whose work therefore never began.
+	Withdrawn = "withdrawn"
 )
 
 // Unconfirmed is the Text of the Row of an event that went without a peer's word.
@@ -86,6 +91,11 @@ type Entry struct {
 	Word, Text string
 	Known      timelines.Bounds
 	Number     int
+}
+
+// Dated reports whether the entry's time is when it was written. The others' follow from the entry before.
+func (e Entry) Dated() bool {
+	return slices.Contains([]Kind{Input, Heard, Note, Alarm, Order, Memo, Interrupted}, e.Kind)
 }
 
 // Describe says what an entry holds, with the names of the share that it belongs to.

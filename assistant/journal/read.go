@@ -22,7 +22,8 @@ import (
 type Reader struct {
 	Header
 	Path string
-	// Ending is empty unless the run is over, and Last is the time of the last input.
+	// Ending is empty unless the run is over, and Last is then the time of the
+	// last input. Otherwise it is the last time at which the agent is known to have run.
 	Ending Ending
 	Last   timelines.Time
 
@@ -125,6 +126,7 @@ func (r *Reader) loadHeader() error {
 }
 
 func (r *Reader) checkEntries() error {
+	var alive timelines.Time
 	for e, err := range r.scan {
 		switch {
 		case err != nil:
@@ -133,7 +135,12 @@ func (r *Reader) checkEntries() error {
 			r.Ending = Ending(e.Word)
 		case e.Kind == Input, e.Kind == Command && r.Team: // a member may record no inputs
 			r.Last = e.At
+		case e.Dated():
+			alive = max(alive, e.At)
 		}
+	}
+	if r.Ending == "" {
+		r.Last = max(r.Last, alive)
 	}
 	return nil
 }

@@ -122,11 +122,13 @@ func (s *session) fail(ctx context.Context, c driver.Command, why string) {
 // launch runs the program for a command.
 func (s *session) launch(ctx context.Context, c driver.Command) {
 	if wire.Closed(c.Withdrawn) {
+		c.Drop()
 		return
 	}
 	select {
 	case s.slots <- struct{}{}: // the end of ctx frees every slot
 	case <-c.Withdrawn:
+		c.Drop()
 		return
 	}
 	cmd, output, err := s.start(ctx, c)

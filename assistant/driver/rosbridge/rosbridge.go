@@ -149,6 +149,7 @@ func await(ctx context.Context, live <-chan *session, c driver.Command) *session
 			return nil
 		}
 	}
+	c.Drop()
 	return nil
 }
 

@@ -104,6 +104,7 @@ func (h *hook) deliver(ctx context.Context, c driver.Command) string {
 		select {
 		case <-ctx.Done():
 		case <-c.Withdrawn:
+			c.Drop()
 			return ""
 		case <-time.After(redial):
 		}

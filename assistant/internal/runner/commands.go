@@ -3,6 +3,7 @@ package runner
 import (
 	"fmt"
 	"slices"
+	"sync"
 	"sync/atomic"
 
 	"github.com/cuff/cuff/assistant/driver"
@@ -50,6 +51,8 @@ type scheduled struct {
 type command struct {
 	driver.Command
 	entry journal.Entry
+	// work is what it begins or stops, or nil.
+	work *work
 	// by is the last time at which it leaves on time.
 	by timelines.Time
 	// lines are for the screen's log once it has left.
@@ -70,6 +73,10 @@ type work struct {
 	end string
 	// stop is the latest command to end it, or nil.
 	stop *command
+	// neverBegun is closed if the driver drops its start, which withdraws its stops.
+	neverBegun chan struct{}
+	// unstoppable says that a stop has failed, and had its alarm.
+	unstoppable bool
 }
 
 // Faults words each command that was late or never sent, and each activity that could not be stopped.
@@ -117,10 +124,12 @@ func (r *Runner[M]) command(order driver.Command, e journal.Entry) {
 	case driver.Begin:
 		r.forget(end) // this is another try
 		r.stopped = slices.DeleteFunc(r.stopped, func(s *command) bool { return s.Event == end })
-		r.underway = append(r.underway, &work{begin: c, end: end})
+		c.work = &work{begin: c, end: end, neverBegun: make(chan struct{})}
+		r.underway = append(r.underway, c.work)
 	case driver.Stop:
-		if w := r.find(end); w != nil {
-			w.stop = c
+		c.work = r.find(end)
+		if c.work != nil {
+			c.work.stop, c.Withdrawn = c, c.work.neverBegun
 		}
 	}
 	switch {
@@ -153,6 +162,12 @@ func (r *Runner[M]) drive(c *command) {
 			r.left(left)
 		})
 	}
+	order.OnDrop = sync.OnceFunc(func() {
+		if c.Action == driver.Begin {
+			close(c.work.neverBegun)
+		}
+		r.config.Post(func() { r.withdraw(c) })
+	})
 	if simulated {
 		r.remove(c.entry.Number)
 	}
@@ -226,9 +241,9 @@ func rounded(t timelines.Time) timelines.Time { return t.Round(timelines.Millise
 func (r *Runner[M]) fault(text string) { r.recordFault(journal.Entry{Text: text}) }
 
 // neverSent is the fault of a command whose event therefore did not happen.
-func (r *Runner[M]) neverSent(c *command, why string) {
+func (r *Runner[M]) neverSent(c *command, word, why string) {
 	r.setTrueTime(c.entry, timelines.Inf)
-	r.recordFault(journal.Entry{Word: journal.Unsent, Number: c.entry.Number, Text: "the command for " + c.Event + " was never sent" + why})
+	r.recordFault(journal.Entry{Word: word, Number: c.entry.Number, Text: "the command for " + c.Event + " was never sent" + why})
 }
 
 func (r *Runner[M]) recordFault(e journal.Entry) {
@@ -236,9 +251,16 @@ func (r *Runner[M]) recordFault(e journal.Entry) {
 		return
 	}
 	e.Kind, e.At, e.Text = journal.Fault, r.config.Clock.Now(), Shorten(e.Text)
-	r.faults = append(r.faults, e.Text)
+	r.listFault(e.Text)
 	r.write(e)
 	r.Note(true, e.Text)
+}
+
+// listFault lists a fault once, though a resumed run may meet it again.
+func (c *commands) listFault(text string) {
+	if !slices.Contains(c.faults, text) {
+		c.faults = append(c.faults, text)
+	}
 }
 
 // sentUpTo returns how many of the run's first commands are out of the way. A

@@ -196,6 +196,7 @@ func (l *Loop[M]) feed(ctx context.Context, commands chan<- driver.Command, call
 	for c := range l.toDriver.all() {
 		select {
 		case <-c.Withdrawn:
+			c.Drop()
 			continue
 		default:
 		}
@@ -205,6 +206,7 @@ func (l *Loop[M]) feed(ctx context.Context, commands chan<- driver.Command, call
 				l.Post(func() { l.taken(c) })
 			}
 		case <-c.Withdrawn:
+			c.Drop()
 		case <-ctx.Done():
 			return
 		}

@@ -18,12 +18,17 @@ func (r *Runner[M]) Past() *live.Past {
 
 func (c *commands) inDoubt() (doubts []journal.Entry) {
 	for _, u := range c.unsent {
-		doubts = append(doubts, u.entry)
+		if !u.dropped {
+			doubts = append(doubts, u.entry)
+		}
 	}
 	return doubts
 }
 
 func (r *Runner[M]) takeRecorded(e journal.Entry) {
+	if e.Dated() {
+		r.recordedUntil = max(r.recordedUntil, e.At)
+	}
 	switch e.Kind {
 	case journal.Left:
 		r.config.CallsLeft = true
@@ -31,16 +36,26 @@ func (r *Runner[M]) takeRecorded(e journal.Entry) {
 	case journal.Cancel:
 		r.replayCancel(e)
 	case journal.Fault:
-		r.faults = append(r.faults, e.Text)
-		if i := slices.IndexFunc(r.unsent, func(c *command) bool { return c.entry.Number == e.Number }); i >= 0 && e.Word == journal.Unsent {
-			r.setTrueTime(r.unsent[i].entry, timelines.Inf)
-		}
+		r.replayFault(e)
+	case journal.Interrupted:
 	case journal.Shown:
 		r.rows = slices.DeleteFunc(r.rows, func(row gated[journal.Entry]) bool { return row.value.Number < e.Number })
 	case journal.Note, journal.Alarm:
 		r.keep(mission.Note{Time: e.At, Agent: r.config.Agent, Alarm: e.Kind == journal.Alarm, Text: e.Text})
 	default:
 		_ = r.Step(e.At, Recorded(e)) // only requests are refused
+	}
+}
+
+func (r *Runner[M]) replayFault(e journal.Entry) {
+	r.listFault(e.Text)
+	i := slices.IndexFunc(r.unsent, func(c *command) bool { return c.entry.Number == e.Number })
+	switch {
+	case i < 0:
+	case e.Word == journal.Unsent:
+		r.setTrueTime(r.unsent[i].entry, timelines.Inf)
+	case e.Word == journal.Withdrawn:
+		r.withdraw(r.unsent[i])
 	}
 }
 

@@ -29,9 +29,9 @@ func (r *Runner[M]) Resume(h live.History, name string) error {
 	if err != nil || past.Inputs+r.commandCount == 0 { // the run had not started
 		return err
 	}
-	last := past.At
-	if last == 0 && len(past.Commands) > 0 { // the core records no inputs
-		last = past.Commands[len(past.Commands)-1].Due
+	last := r.recordedUntil
+	if past.Inputs == 0 && len(past.Commands) > 0 { // the core records no inputs
+		last = max(last, past.Commands[len(past.Commands)-1].Due)
 	}
 	r.Note(false, "resumed from the journal, which ends at "+rounded(last).String())
 	resumed := Resumed{Simulated: r.config.Simulated != nil, Cancelled: slices.Clone(r.cancelled)}
@@ -60,6 +60,13 @@ func (r *Runner[M]) settleDoubts() {
 	inDoubt := r.unsent
 	r.unsent = nil
 	for _, c := range inDoubt {
+		if c.dropped {
+			// It never left. Peers must not hear of it, unless the core is about to learn that the work has failed.
+			if !slices.ContainsFunc(r.cancelled, func(failure driver.Report) bool { return failure.Event == c.Activity.EndName() }) {
+				r.unsent = append(r.unsent, c)
+			}
+			continue
+		}
 		w := r.find(c.Activity.EndName())
 		if w != nil && w.stop == c && r.canStop() && r.config.CallsLeft {
 			r.repeatStop(w)

@@ -74,6 +74,9 @@ type Runner[M any] struct {
 	// logFailure ends the run.
 	logFailure error
 
+	// recordedUntil is how far the journal has been replayed.
+	recordedUntil timelines.Time
+
 	rowCount int
 	// These wait for the commands before them to leave.
 	rows  []gated[journal.Entry]

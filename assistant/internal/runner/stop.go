@@ -26,11 +26,36 @@ func (r *Runner[M]) takeFailure(report driver.Report) (own bool) {
 	case c.Action == driver.Stop && !c.Cancel && !slices.Contains(r.unsent, c): // this may be word of its start
 		r.fault(c.Activity.Label() + " failed, and may not have stopped: " + report.Failure)
 	case c.Action == driver.Stop:
-		r.fault(c.Activity.Label() + " could not be stopped: " + report.Failure)
+		r.notStopped(c, report.Failure)
 	case c.Action == driver.Mark, w != nil && w.stop != nil && !w.stop.Cancel: // it is too late for the core to try again
-		r.neverSent(c, ": "+report.Failure)
+		r.neverSent(c, journal.Unsent, ": "+report.Failure)
 	}
 	return c.entry.Kind == journal.Cancel
+}
+
+// notStopped is the fault of a stop that failed, unless an earlier try has had it.
+func (r *Runner[M]) notStopped(stop *command, why string) {
+	if w := stop.work; w != nil {
+		if w.unstoppable {
+			return
+		}
+		w.unstoppable = true
+	}
+	r.fault(stop.Activity.Label() + " could not be stopped: " + why)
+}
+
+// withdraw takes word that the driver has dropped a command. Work that never began needs no stop.
+func (r *Runner[M]) withdraw(dropped *command) {
+	for _, c := range r.unsent {
+		if c.failed || c != dropped && (c.work == nil || c.work != dropped.work) {
+			continue
+		}
+		c.failed, c.dropped = true, true
+		if c.entry.Kind == journal.Command {
+			r.neverSent(c, journal.Withdrawn, "")
+		}
+	}
+	r.underway = slices.DeleteFunc(r.underway, func(w *work) bool { return w == dropped.work })
 }
 
 // cancel calls an activity off, or repeats the stop that it has had.
@@ -70,6 +95,9 @@ func (r *Runner[M]) Interrupt() {
 	}
 	if !r.interrupted && r.logFailure == nil {
 		r.take(r.config.Core.Step(r.config.Clock.Now(), Leaving{}))
+		if now := r.config.Clock.Now(); now > 0 && r.config.Core.Ending() == "" && !r.config.Over {
+			r.write(journal.Entry{Kind: journal.Interrupted, At: now})
+		}
 	}
 	r.interrupted = true
 	if r.config.Machine != nil {
@@ -88,13 +116,13 @@ func (r *Runner[M]) Interrupt() {
 func (r *Runner[M]) GiveUp() error {
 	for _, c := range r.unsent {
 		if c.entry.Kind == journal.Command && !c.failed {
-			r.neverSent(c, "")
+			r.neverSent(c, journal.Unsent, "")
 		}
 	}
 	for _, w := range r.underway {
 		neverBegun := slices.Contains(r.unsent, w.begin) && !w.begin.failed
 		if w.stop != nil && !w.stop.failed && !neverBegun {
-			r.fault(w.begin.Activity.Label() + " could not be stopped: the machine was not reached")
+			r.notStopped(w.stop, "the machine was not reached")
 		}
 	}
 	for _, c := range r.unsent {

@@ -154,8 +154,10 @@ func (w *witness) take(e journal.Entry) {
 	case journal.Left:
 		w.resolve(e.Number, e.At, e.Word == journal.Late)
 	case journal.Fault:
-		w.faults = append(w.faults, e.Text)
-		if e.Word == journal.Unsent {
+		if !slices.Contains(w.faults, e.Text) {
+			w.faults = append(w.faults, e.Text)
+		}
+		if e.Word == journal.Unsent || e.Word == journal.Withdrawn {
 			w.resolve(e.Number, timelines.Inf, true)
 		}
 	case journal.Note, journal.Alarm:

@@ -101,6 +101,7 @@ func Next(ctx context.Context, commands <-chan driver.Command) (driver.Command, 
 			if !Closed(c.Withdrawn) {
 				return c, ok && ctx.Err() == nil
 			}
+			c.Drop()
 		case <-ctx.Done():
 			return driver.Command{}, false
 		}
