@@ -167,6 +167,8 @@ type Summary struct {
 	Unconfirmed []string
 	// Skipped has the work that was given up, each as "agent: label".
 	Skipped []string
+	// Verdict says how it went, for a mission that is not judged by constraints.
+	Verdict string
 }
 
 // IntentKind is what a user can ask of an agent.

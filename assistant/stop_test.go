@@ -152,13 +152,13 @@ func TestAWithdrawnStartNeverHappened(t *testing.T) {
 		l := driven(t, dir, id, 0, m)
 		must(l.fly(t.Context(), 2*time.Second))
 		report := reported(l.Journal.Path)
-		if !slices.Equal(l.rows, []string{"start"}) || len(report.Faults) != 1 || mentions(report.Notes, "stop") > 0 ||
+		if !slices.Equal(l.rows, []string{"start"}) || len(report.Faults) != 1 || mentions(l.notes, "stop") > 0 ||
 			!strings.Contains(report.Warnings[0], "ends at 2s") || len(replayed(t, l.Journal.Path).InDoubt) > 0 {
 			t.Errorf("rows %v, and the report %+v", l.rows, report)
 		}
 		l = driven(t, dir, id, 20*second, m)
 		l.OnFailure = assistant.RetryOnFailure
-		if record := must(l.fly(t.Context(), time.Hour)); m.log() != "heat:start@20s, heat:end@23s" || mentions(record.Notes, "in doubt") > 0 {
+		if record := must(l.fly(t.Context(), time.Hour)); m.log() != "heat:start@20s, heat:end@23s" || mentions(l.notes, "in doubt") > 0 {
 			t.Errorf("the machine got %s, and the record is %+v", m.log(), record)
 		}
 	})

@@ -30,7 +30,9 @@ func (p *picture) snapshot() Snapshot {
 	p.addGone(&s)
 	p.addWork(&s)
 	p.addVerdict(&s)
-	switch p.addTeam(&s); s.Phase {
+	p.addTeam(&s)
+	p.addSchedules(&s)
+	switch s.Phase {
 	case Finished:
 		s.Now, s.Speed = s.Finish.Max, 0
 	case Aborted:

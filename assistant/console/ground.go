@@ -1,17 +1,16 @@
 package console
 
+import "github.com/cuff/cuff/assistant/internal/telemetry"
+
 // Terrain is what is known of one cell of the ground.
 type Terrain byte
 
 // The terrains. Of two members' claims for a cell, the map takes any over Unknown, and Obstacle over Free.
 const (
-	Unknown  Terrain = '?'
-	Free     Terrain = '.'
-	Obstacle Terrain = '#'
+	Unknown  Terrain = telemetry.Unknown
+	Free     Terrain = telemetry.Free
+	Obstacle Terrain = telemetry.Obstacle
 )
-
-// maxCells keeps a member's ground within what a beacon may show.
-const maxCells = 160 * 160
 
 // Cell is a place on a Ground. Y counts rows from the top.
 type Cell struct {
@@ -48,30 +47,6 @@ func (g Ground) Mapped() float64 {
 		}
 	}
 	return float64(known) / float64(max(1, len(g.Terrain)))
-}
-
-// within drops every other row and column until there are at most so many cells.
-func (g Ground) within(cells int) Ground {
-	if g.Width*g.Height() <= cells {
-		return g
-	}
-	halve := func(c *Cell) *Cell {
-		if c == nil {
-			return nil
-		}
-		return &Cell{c.X / 2, c.Y / 2}
-	}
-	half := Ground{Width: (g.Width + 1) / 2, At: halve(g.At), Goal: halve(g.Goal)}
-	var terrain []byte
-	for y := 0; y < g.Height(); y += 2 {
-		for x := 0; x < g.Width; x += 2 {
-			if terrain = append(terrain, g.Terrain[y*g.Width+x]); len(g.Zones) > 0 {
-				half.Zones = append(half.Zones, g.Zones[y*g.Width+x])
-			}
-		}
-	}
-	half.Terrain = string(terrain)
-	return half.within(cells)
 }
 
 // merge adds a member's picture to the team's. The zones of one that is not at work are out of date.

@@ -10,6 +10,7 @@ import (
 	"golang.org/x/time/rate"
 
 	"github.com/cuff/cuff/assistant"
+	"github.com/cuff/cuff/assistant/internal/telemetry"
 	"github.com/cuff/cuff/assistant/internal/wording"
 	"github.com/cuff/cuff/assistant/mission"
 	"github.com/cuff/cuff/comms"
@@ -137,7 +138,7 @@ func (l source) Look(ctx context.Context) comms.View {
 			if i >= len(early) {
 				notes, i = g.Notes, i-len(early)
 			}
-			return encode(note{notes[i].Time, notes[i].Alarm, notes[i].Text})
+			return encode(note{At: notes[i].Time, Alarm: notes[i].Alarm, Text: notes[i].Text})
 		}},
 	}
 	return v
@@ -161,12 +162,12 @@ func (l *Liaison) refresh(ctx context.Context, agent *assistant.Agent, last bool
 
 func (l *Liaison) state() state {
 	g := l.glance
-	s := state{Phase: g.Phase, Alarms: abridge(g.Alarms), Overrun: g.Overrun[:min(len(g.Overrun), maxListed)], Ahead: g.Ahead, Tolerance: g.Tolerance}
+	s := state{Phase: g.Phase, Alarms: telemetry.Abridge(g.Alarms), Overrun: g.Overrun[:min(len(g.Overrun), maxListed)], Ahead: g.Ahead, Tolerance: g.Tolerance}
 	if g.Record != nil {
 		s.verdict = verdictOf(*g.Record, wording.Titler(l.config.Plan))
 	}
 	if q := g.Question; q != nil {
-		s.Question = &question{q.ID, shorten(q.Title), abridge(q.Detail), q.Choices}
+		s.Question = &question{q.ID, shorten(q.Title), telemetry.Abridge(q.Detail), q.Choices}
 	}
 	for _, a := range g.Awaiting {
 		if open := l.open(a); (open || a.Prompt) && len(s.Awaiting) < maxListed {
@@ -194,14 +195,6 @@ func (l *Liaison) open(a assistant.Awaited) bool {
 	}
 	event, _, _ := l.agent.Owns(a.Event) // the agent gave the name
 	return !a.Prompt && l.unowned[event]
-}
-
-func abridge(lines []string) []string {
-	lines = slices.Clone(lines[:min(len(lines), maxListed)])
-	for i, line := range lines {
-		lines[i] = shorten(line)
-	}
-	return lines
 }
 
 func shorten(line string) string { return assistant.Shorten(line, longestLine) }

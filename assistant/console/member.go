@@ -3,21 +3,16 @@ package console
 import (
 	"context"
 	"encoding/json"
-	"errors"
-	"fmt"
+	"slices"
 
 	"github.com/cuff/cuff/assistant"
+	"github.com/cuff/cuff/assistant/internal/status"
+	"github.com/cuff/cuff/assistant/internal/telemetry"
 	"github.com/cuff/cuff/assistant/mission"
 	"github.com/cuff/cuff/assistant/team"
 	"github.com/cuff/cuff/comms"
 	"github.com/cuff/cuff/timelines"
 	"github.com/cuff/cuff/timelines/tasknet"
-)
-
-// The further panels of a robot team's member.
-const (
-	memberPanel = "member"
-	groundPanel = "ground"
 )
 
 // Member is how one member of a robot team stands.
@@ -63,51 +58,30 @@ type MemberConfig struct {
 
 // ShowMember makes a member of a robot team visible until the beacon is closed.
 func ShowMember(c MemberConfig) (*comms.Beacon, error) {
-	return comms.OpenBeacon(c.Server, c.Mission, c.Network.Agents[c.Self].Name, memberSource{c})
+	return telemetry.OpenMember(telemetry.Config{
+		Server: c.Server, Mission: c.Mission, Self: telemetry.Self{Rehearsal: c.Rehearsal}, Look: c.view,
+		Do: func(ctx context.Context, r telemetry.Request) error {
+			return c.Do(ctx, IntentKind(slices.Index(verbs[:], verb(r.Do))))
+		},
+	}, c.Network, c.Self)
 }
 
 // RoverNumber returns the number by which a map shows an agent, or 0 if it is no rover.
-func RoverNumber(n *tasknet.Network, agent timelines.AgentID) (number int) {
-	for _, a := range n.Agents[:agent+1] {
-		if a.Kind == tasknet.Rover && n.Agents[agent].Kind == tasknet.Rover {
-			number++
-		}
-	}
-	return number
+func RoverNumber(n *tasknet.Network, agent timelines.AgentID) int {
+	return telemetry.MemberOf(n, agent).Rover
 }
 
-type memberSource struct{ config MemberConfig }
-
-func (s memberSource) Look(ctx context.Context) comms.View {
-	c := s.config
-	v, kind := c.Look(ctx), timelines.Robot
+func (c MemberConfig) view(ctx context.Context) telemetry.View {
+	v, stated := c.Look(ctx), telemetry.MemberOf(c.Network, c.Self)
 	m := v.Member
-	m.Agent, m.MinCharge, m.MaxTemperature = c.Network.Agents[c.Self].Name, c.Network.Limits.MinCharge, c.Network.Limits.MaxTemperature
-	if m.Rover = RoverNumber(c.Network, c.Self); m.Rover > 0 {
-		kind = timelines.Rover
+	m.Agent, m.Rover, m.MinCharge, m.MaxTemperature = c.Network.Agents[c.Self].Name, stated.Rover, stated.MinCharge, stated.MaxTemperature
+	var ground telemetry.Ground
+	if g := v.Ground; g.Height() > 0 {
+		ground = telemetry.Ground{Width: g.Width, Terrain: g.Terrain, Zones: g.Zones, At: (*telemetry.Cell)(g.At), Goal: (*telemetry.Cell)(g.Goal)}
 	}
-	return comms.View{
-		Now: v.Now, Speed: v.Speed,
-		Panels: map[string]json.RawMessage{
-			selfPanel: encode(self{Kind: kind, Rehearsal: c.Rehearsal}), statePanel: encode(state{Phase: v.Phase, Missing: v.Missing, AwaitsGo: v.AwaitsGo, Alarms: v.Alarms}),
-			memberPanel: encode(m), groundPanel: encode(v.Ground.within(maxCells)),
-		},
-		Feeds: map[string]comms.Feed{notesFeed: {Len: len(v.Notes), Record: func(i int) json.RawMessage {
-			return encode(note{v.Notes[i].Time, v.Notes[i].Alarm, v.Notes[i].Text})
-		}}},
+	return telemetry.View{
+		Now: v.Now, Speed: v.Speed, Notes: v.Notes,
+		State:  telemetry.State{Phase: status.Phase(v.Phase), Missing: v.Missing, AwaitsGo: v.AwaitsGo, Alarms: v.Alarms},
+		Panels: map[string]json.RawMessage{telemetry.MemberPanel: encode(m), telemetry.GroundPanel: encode(ground.Fitted())},
 	}
-}
-
-func (s memberSource) Obey(ctx context.Context, data json.RawMessage) error {
-	o := decode[order](data)
-	for _, kind := range []IntentKind{Go, TakeOut, PutBack, Fail, Revive} {
-		switch {
-		case o.Do != verbs[kind]:
-		case (kind == Fail || kind == Revive) && !s.config.Rehearsal:
-			return errors.New("this is no rehearsal, so it cannot be made to fail")
-		default:
-			return s.config.Do(ctx, kind)
-		}
-	}
-	return fmt.Errorf("a member of a robot team takes no order %.40q", o.Do)
 }

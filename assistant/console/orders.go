@@ -147,6 +147,8 @@ func (p *picture) give(r Request, s Snapshot) error {
 		return fmt.Errorf("%s has ended", cmp.Or(o.To, "the mission"))
 	case s.Phase == Meeting:
 		return errNotStarted
+	case o.Kind != assistant.OrderAbort && !slices.ContainsFunc(p.agents, func(a *seen) bool { return a.schedule == nil }):
+		return errors.New("a run of requests can be aborted, but not held")
 	}
 	p.orders.add(o)
 	p.orders.own = append(p.orders.own, &ownOrder{Order: o, request: r.ID, given: time.Now()})

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/cuff/cuff/assistant"
+	"github.com/cuff/cuff/assistant/internal/telemetry"
 	"github.com/cuff/cuff/comms"
 	"github.com/cuff/cuff/timelines"
 )
@@ -36,6 +37,8 @@ type seen struct {
 	member *Member
 	ground Ground
 	past   []timelines.Bar
+	// schedule is nil unless it flies requests.
+	schedule *telemetry.Schedule
 	// spokeFor lists the agents whose events were last taken from what it has heard.
 	spokeFor []string
 	// zero is the real instant of its start, by the bulletin that came fastest.
@@ -142,6 +145,7 @@ func (p *picture) sight(sightings []comms.Sighting) {
 			a.takeMember()
 			a.state, a.links = decode[state](s.Panels[statePanel]), decode[[]link](s.Panels[linksPanel])
 			a.teamwork = decode[*assistant.Teamwork](s.Panels[teamworkPanel])
+			a.takeSchedule()
 			p.orders.learn(a)
 		}
 		if a.Sighting = s; s.Speed > 0 {
@@ -226,6 +230,9 @@ func (p *picture) read(a *seen) (fresh []Entry) {
 		if !p.noted[e] { // an agent that resumes says it all again
 			p.noted[e], fresh = true, append(fresh, e)
 		}
+	}
+	if a.schedule != nil {
+		return append(fresh, a.readRequests()...)
 	}
 	if a.sheet == nil {
 		return fresh

@@ -186,6 +186,9 @@ func (p *picture) routeReport(i Intent, o order, s Snapshot) ([]errand, error) {
 	}
 	owner, unknown := i.Agent, errors.New("the plan has not come yet")
 	for _, a := range p.agents {
+		if owner == "" && a.schedule != nil {
+			owner = a.Agent
+		}
 		if owner != "" || a.sheet == nil {
 			continue
 		}

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/cuff/cuff/assistant/internal/telemetry"
 	"github.com/cuff/cuff/assistant/team/task"
 	"github.com/cuff/cuff/timelines"
 )
@@ -73,7 +74,8 @@ func bar(t task.Status) timelines.Bar {
 // takeMember reads a member's panels, and remembers the tasks that it no longer lists.
 func (a *seen) takeMember() {
 	was := a.member
-	if a.member, a.ground = decode[*Member](a.Panels[memberPanel]), decode[Ground](a.Panels[groundPanel]); was == nil || a.member == nil {
+	a.member, a.ground = decode[*Member](a.Panels[telemetry.MemberPanel]), decode[Ground](a.Panels[telemetry.GroundPanel])
+	if was == nil || a.member == nil {
 		return
 	}
 	for _, t := range was.Tasks {

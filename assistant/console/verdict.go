@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/cuff/cuff/assistant"
+	"github.com/cuff/cuff/assistant/internal/telemetry"
 	"github.com/cuff/cuff/assistant/internal/wording"
 	"github.com/cuff/cuff/assistant/mission"
 	"github.com/cuff/cuff/timelines"
@@ -30,7 +31,7 @@ func verdictOf(r mission.Record, titles *strings.Replacer) (v verdict) {
 		broken.Line = 0 // a console's copy of the plan is laid out anew
 		v.Broken = append(v.Broken, finding{broken.From, broken.To, shorten(titles.Replace(wording.Clocked(broken.String())))})
 	}
-	for _, fault := range abridge(r.Faults) {
+	for _, fault := range telemetry.Abridge(r.Faults) {
 		v.Broken = append(v.Broken, finding{Text: fault})
 	}
 	for _, d := range r.Unconfirmed[:min(len(r.Unconfirmed), maxListed)] {

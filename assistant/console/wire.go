@@ -11,20 +11,20 @@ import (
 	"unicode/utf8"
 
 	"github.com/cuff/cuff/assistant"
+	"github.com/cuff/cuff/assistant/internal/telemetry"
 	"github.com/cuff/cuff/timelines"
 	"github.com/cuff/cuff/timelines/planfile"
 )
 
 // The panels and feeds of an agent's beacon, as docs/network.md gives them.
 const (
-	selfPanel  = "self"
-	statePanel = "state"
-	linksPanel = "links"
-	// teamworkPanel is shown only by an agent that takes orders.
-	teamworkPanel = "teamwork"
+	selfPanel     = telemetry.SelfPanel
+	statePanel    = telemetry.StatePanel
+	teamworkPanel = telemetry.TeamworkPanel
+	linksPanel    = "links"
 
-	eventsFeed = "events"
-	notesFeed  = "notes"
+	eventsFeed = telemetry.EventsFeed
+	notesFeed  = telemetry.NotesFeed
 	heardFeed  = "heard"
 	planFeed   = "plan"
 )
@@ -40,14 +40,10 @@ const (
 	longestName = 1024
 )
 
-// self is what does not change while a process lives.
-type self struct {
-	Kind timelines.AgentKind `json:"kind"`
-	// Plan tells plans apart, and is empty if the plan is too large to send.
-	Plan      string `json:"plan"`
-	Remote    bool   `json:"remote,omitempty"`
-	Rehearsal bool   `json:"rehearsal,omitempty"`
-}
+type (
+	self = telemetry.Self
+	note = telemetry.Note
+)
 
 type state struct {
 	Phase     assistant.Phase   `json:"phase"`
@@ -87,12 +83,6 @@ type link struct {
 	Delay    timelines.Bounds `json:"delay"`
 }
 
-type note struct {
-	At    timelines.Time `json:"at"`
-	Alarm bool           `json:"alarm,omitempty"`
-	Text  string         `json:"text"`
-}
-
 // verb is an IntentKind on the wire.
 type verb string
 
@@ -129,10 +119,7 @@ func (o order) check() error {
 	return nil
 }
 
-func encode[T any](value T) json.RawMessage {
-	data, _ := json.Marshal(value) // the types of this file always encode
-	return data
-}
+func encode[T any](value T) json.RawMessage { return telemetry.Encode(value) }
 
 // decode leaves what it cannot read at its zero value.
 func decode[T any](data json.RawMessage) (value T) {

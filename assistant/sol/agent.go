@@ -14,6 +14,7 @@ import (
 	"github.com/cuff/cuff/assistant/mission"
 	"github.com/cuff/cuff/assistant/robot"
 	"github.com/cuff/cuff/assistant/sim/flexsim"
+	"github.com/cuff/cuff/comms"
 	"github.com/cuff/cuff/timelines"
 )
 
@@ -34,6 +35,10 @@ type Config struct {
 	// OnRow and OnNote, if set, are told of the run as it goes, in order and off the deciding goroutine.
 	OnRow  func(mission.Row)
 	OnNote func(mission.Note)
+	// Server, if set, opens the run to consoles under the name Mission. Remote lets them report the ends of requests.
+	Server  *comms.Server
+	Mission string
+	Remote  bool
 
 	durations []timelines.Time // by request, if they are simulated
 }
@@ -50,6 +55,8 @@ type Agent struct {
 	core  *core
 	loop  *runner.Loop[noMessage]
 	front *assistant.Front
+	// monitor is nil unless consoles may watch.
+	monitor *monitor
 }
 
 // New returns an agent that has its first schedule, and does nothing until Fly.
@@ -59,8 +66,11 @@ func New(c Config) *Agent {
 		Core: a.core, Agent: Name(c.Requests.Problem), Clock: c.Clock, Driver: c.Driver, Journal: c.Journal,
 		Tolerance: c.Requests.Options.Tolerance, Screen: c.Screen, OnNote: c.OnNote, Findings: a.findings,
 	}
-	if c.OnRow != nil {
-		config.OnRow = func(row journal.Entry) { c.OnRow(c.Requests.Row(row)) }
+	if c.Server != nil {
+		a.monitor = newMonitor(a)
+	}
+	if c.OnRow != nil || a.monitor != nil {
+		config.OnRow = a.showRow
 	}
 	a.loop = runner.NewLoop(config)
 	a.front = assistant.NewFront(a.loop)
@@ -70,10 +80,27 @@ func New(c Config) *Agent {
 	return a
 }
 
+func (a *Agent) showRow(row journal.Entry) {
+	if a.monitor != nil {
+		a.monitor.addRow(row)
+	}
+	if c := a.core.config; c.OnRow != nil {
+		c.OnRow(c.Requests.Row(row))
+	}
+}
+
 // Fly runs until nothing is left to do, or ctx ends, which is no error. A run
 // that ctx cuts short stays open in its journal. Then, as on an abort, the
 // driver is told to stop what is under way.
 func (a *Agent) Fly(ctx context.Context) (Outcome, error) {
+	if a.monitor != nil {
+		shown, err := a.monitor.open()
+		if err != nil {
+			a.loop.Abandon()
+			return Outcome{}, err
+		}
+		defer shown.Close()
+	}
 	err := a.loop.Run(ctx)
 	return a.conclude(), err
 }

@@ -26,6 +26,8 @@ type core struct {
 	ready runner.Ready[noMessage]
 	now   timelines.Time // of the input in hand
 	last  timelines.Time // of the executive's last input
+	// lastEnd is the time of the last row or failure.
+	lastEnd timelines.Time
 
 	solved    *flex.Run // the latest whose result is ready
 	rows      []mission.Row

@@ -34,7 +34,7 @@ func (c *core) step(in flex.Input, reason string) {
 	c.ready.Append(journal.Entry{Kind: journal.Input, At: in.At, Event: timelines.EventID(in.Request), Word: string(in.Kind), Text: reason, Number: in.Run})
 	c.ready.Sync = c.ready.Sync || in.Kind != flex.Tick
 	if in.Kind == flex.Fail {
-		c.failures[in.Request] = reason
+		c.failures[in.Request], c.lastEnd = reason, in.At
 	}
 	var before []flex.Status
 	if in.Kind == flex.TakeUp {
@@ -146,6 +146,7 @@ func (c *core) settle(subject timelines.EventID, activity timelines.Activity, ac
 	}
 	row := journal.Entry{Kind: journal.Row, At: at, Event: subject, Word: string(how), Text: eventOf(activity, action), Known: timelines.Exactly(at)}
 	c.ready.Append(row)
+	c.lastEnd = max(c.lastEnd, at)
 	c.rows = append(c.rows, c.config.Requests.Row(row))
 	if subject >= 0 || action == driver.Begin {
 		c.ready.Lines = append(c.ready.Lines, status.Entry{At: at, Kind: status.Confirmed, Text: verb + c.label(activity)})

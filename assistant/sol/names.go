@@ -18,27 +18,29 @@ func Name(p *resource.Problem) string {
 // names gives activities and their events the names that a plan's would have.
 type names struct {
 	problem *resource.Problem
-	// plan has an activity for each request. Neither it nor index ever changes.
-	plan  *timelines.Plan
-	index *timelines.Index
-	ends  map[timelines.EventID]resource.RequestID
+	// activities has one for each request, and index finds their events however those are spelt.
+	activities []timelines.Activity
+	index      *timelines.Index
+	ends       map[timelines.EventID]resource.RequestID
 	// made has each generated activity so far.
 	made resource.Schedule
 }
 
 func newNames(p *resource.Problem) *names {
-	n := &names{problem: p, plan: timelines.New(p.File), ends: map[timelines.EventID]resource.RequestID{}}
+	n := &names{problem: p, ends: map[timelines.EventID]resource.RequestID{}}
+	events := timelines.New(p.File)
 	for i, r := range p.Requests {
 		activity := timelines.Activity{Name: r.Name, Title: r.Title, Agent: timelines.AgentID(r.Agent), Steps: r.Steps}
-		activity.Start = n.plan.AddEvent(timelines.Event{Name: activity.StartName()})
-		activity.End = n.plan.AddEvent(timelines.Event{Name: activity.EndName()})
-		n.plan.Activities, n.ends[activity.End] = append(n.plan.Activities, activity), resource.RequestID(i)
+		activity.Start = events.AddEvent(timelines.Event{Name: activity.StartName()})
+		activity.End = events.AddEvent(timelines.Event{Name: activity.EndName()})
+		n.activities = append(n.activities, activity)
+		n.ends[activity.End] = resource.RequestID(i)
 	}
-	n.index = n.plan.Index()
+	n.index = events.Index()
 	return n
 }
 
-func (n *names) activity(id resource.RequestID) timelines.Activity { return n.plan.Activities[id] }
+func (n *names) activity(id resource.RequestID) timelines.Activity { return n.activities[id] }
 
 // ending returns the request that ends with an event.
 func (n *names) ending(name string) (resource.RequestID, error) {

@@ -1,11 +1,12 @@
 package sol
 
 import (
+	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/cuff/cuff/assistant/internal/status"
 	"github.com/cuff/cuff/assistant/journal"
-	"github.com/cuff/cuff/assistant/mission"
 	"github.com/cuff/cuff/assistant/sim/flexsim"
 	"github.com/cuff/cuff/dispatch/flex"
 	"github.com/cuff/cuff/timelines"
@@ -21,7 +22,7 @@ type Outcome struct {
 	Stopped bool
 	// Faults words each command that was late or never sent, and all work that could not be stopped.
 	Faults []string
-	// End is the time of the last row, or of the last input of a run that was stopped.
+	// End is when the last work ended or failed, or when the run was stopped.
 	End timelines.Time
 }
 
@@ -29,14 +30,34 @@ type Outcome struct {
 // failed. A request may have found no room.
 func (o Outcome) OK() bool { return !o.Stopped && o.Record.OK() && len(o.Faults) == 0 }
 
+// Tally counts the requests by how they ended.
+func (o Outcome) Tally() string {
+	counts := map[flex.State]int{}
+	for _, s := range o.Requests {
+		counts[s.State]++
+	}
+	parts := []string{fmt.Sprintf("%d of %d requests done (%d let in during the run)", counts[flex.Done], len(o.Requests), len(o.LetIn))}
+	if n := counts[flex.Running]; n > 0 {
+		parts = append(parts, fmt.Sprintf("%d interrupted", n))
+	}
+	for _, state := range []flex.State{flex.Scheduled, flex.Failed, flex.Cancelled, flex.Dropped} {
+		if counts[state] > 0 {
+			parts = append(parts, fmt.Sprintf("%d %s", counts[state], state))
+		}
+	}
+	return strings.Join(parts, ", ")
+}
+
 func (a *Agent) outcome() Outcome {
 	c := a.core
 	o := Outcome{
 		Record: flexsim.NewRecord(c.problem, c.executive, a.loop.Notes()), Requests: c.statuses(),
-		Stopped: c.Ending() != journal.Completed, Faults: a.loop.Faults(), End: max(c.last, 0),
+		Stopped: c.Ending() != journal.Completed, Faults: a.loop.Faults(), End: a.loop.LastAct(),
 	}
-	if !o.Stopped {
-		o.End = mission.Record{Schedule: c.rows}.Finish()
+	if o.Stopped {
+		o.End = max(o.End, c.last)
+	} else {
+		o.End = max(o.End, c.lastEnd)
 	}
 	o.Violations = slices.DeleteFunc(o.Violations, func(v validate.Violation) bool { return o.Stopped && v.At > c.last })
 	return o
@@ -49,10 +70,13 @@ func (a *Agent) conclude() Outcome {
 	for _, v := range o.Violations {
 		summary.Broken = append(summary.Broken, v.String())
 	}
-	for _, id := range a.core.in(flex.Failed) {
-		summary.Broken = append(summary.Broken, a.core.label(a.core.names.activity(id))+" failed")
-	}
+	summary.Broken = append(summary.Broken, a.core.failed()...)
+	summary.Verdict = o.Tally() + "."
 	a.loop.Conclude(summary)
+	if a.monitor != nil {
+		summary.Broken = append(summary.Broken, o.Faults...)
+		a.monitor.conclude(summary)
+	}
 	return o
 }
 

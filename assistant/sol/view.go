@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/cuff/cuff/assistant/internal/status"
+	"github.com/cuff/cuff/assistant/internal/telemetry"
 	"github.com/cuff/cuff/dispatch/flex"
 	"github.com/cuff/cuff/timelines"
 	"github.com/cuff/cuff/timelines/resource"
@@ -21,14 +22,33 @@ func (c *core) Status(now timelines.Time, reader status.Reader) status.Status {
 	switch reader {
 	case status.Screen:
 		s.Lanes, s.Prompt, s.Running = c.lanes(now), c.prompt(), c.underway()
-		s.Deadline, s.Margin = c.problem.Horizon, c.problem.Horizon
-		for _, request := range c.statuses() {
-			s.Margin = min(s.Margin, c.problem.Horizon-request.End)
+		s.Deadline, s.Margin = c.problem.Horizon, c.problem.Horizon-c.finish()
+	case status.Console:
+		s.Lanes, s.Deadline, s.Finish = c.lanes(now), c.problem.Horizon, c.finish()
+		for i, r := range c.underway() {
+			s.Awaiting = append(s.Awaiting, status.Awaited{Event: s.Reportable[i], Action: r.Label, Window: r.End})
 		}
+		s.Broken = c.failed()
 	case status.Port:
 		s.Schedule, s.Next = slices.Clip(c.rows), c.nextDecision()
 	}
 	return s
+}
+
+// finish is when the last request has ended, or should.
+func (c *core) finish() (last timelines.Time) {
+	for _, request := range c.statuses() {
+		last = max(last, request.End)
+	}
+	return last
+}
+
+// failed words each request that has.
+func (c *core) failed() (texts []string) {
+	for _, id := range c.in(flex.Failed) {
+		texts = append(texts, c.label(c.names.activity(id))+" failed")
+	}
+	return texts
 }
 
 func (c *core) nextDecision() (next *status.NextDecision) {
@@ -109,7 +129,7 @@ func (c *core) lanes(now timelines.Time) []timelines.Lane {
 	for i, lane := range lanes {
 		lane.Agent, lane.Own = c.problem.Agents[i/2].Name, i%2 == 0 && len(lanes) == 2
 		if i%2 == 1 {
-			lane.Agent = "support"
+			lane.Agent = telemetry.SupportLane
 		}
 		if i%2 == 0 || len(lane.Bars) > 0 {
 			shown = append(shown, lane)

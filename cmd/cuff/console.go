@@ -16,6 +16,8 @@ import (
 	"github.com/cuff/cuff/assistant/console"
 	"github.com/cuff/cuff/internal/launch"
 	"github.com/cuff/cuff/timelines"
+	"github.com/cuff/cuff/timelines/requestfile"
+	"github.com/cuff/cuff/timelines/tasknet"
 	consolescreen "github.com/cuff/cuff/tui/console"
 )
 
@@ -30,7 +32,7 @@ type consoleFlags struct {
 func newConsole() *cobra.Command {
 	f := consoleFlags{wait: 10 * timelines.Second}
 	cmd := &cobra.Command{
-		Use:   "console [PLAN]",
+		Use:   "console [PLAN|REQUESTS|NETWORK]",
 		Short: "Watch a mission as its operator",
 		Long: `Watch a running mission, from before its start or from any time after. The agents
 supply the plan and all that has happened. Leaving never affects the mission.
@@ -104,11 +106,8 @@ func (f *consoleFlags) run(cmd *cobra.Command, args []string) error {
 	}
 	config := console.Config{Mission: f.server.mission, ReadOnly: f.readOnly}
 	if len(args) > 0 {
-		if config.Plan, err = f.plans.load(cmd, args[0]); err != nil {
+		if err := f.readMission(cmd, args[0], &config); err != nil {
 			return err
-		}
-		if team := launch.TeamOf(config.Plan); team != nil {
-			config.Mission = f.server.missionName(config.Plan, team)
 		}
 	}
 	show, warn := consolescreen.Run, func(text string) { fmt.Fprintln(cmd.ErrOrStderr(), timelines.Printable(text)) }
@@ -128,22 +127,33 @@ func (f *consoleFlags) run(cmd *cobra.Command, args []string) error {
 	defer config.Server.Close()
 	ctx, stop := interruptible(cmd)
 	defer stop()
-	return watch(ctx, config, show)
+	return launch.ConsoleScreen(show).Watch(ctx, config)
 }
 
-// watch runs a console for as long as show looks at it.
-func watch(ctx context.Context, config console.Config, show func(context.Context, console.Session) error) error {
-	ctx, stop := context.WithCancel(ctx)
-	c, watched := console.New(config), make(chan error, 1)
-	go func() {
-		watched <- c.Run(ctx)
-		stop()
-	}()
-	err := show(ctx, c)
-	if stop(); errors.Is(err, context.Canceled) {
-		err = nil
-	}
-	return cmp.Or(<-watched, err)
+// readMission takes from a file the name of the mission to watch, and any plan to show until the agents are heard.
+func (f *consoleFlags) readMission(cmd *cobra.Command, path string, c *console.Config) error {
+	return byKind{
+		plan: func(cmd *cobra.Command, path string, text []byte) (err error) {
+			if c.Plan, err = f.plans.parse(cmd, path, text); err == nil && launch.TeamOf(c.Plan) != nil {
+				c.Mission = f.server.missionName(c.Plan, launch.TeamOf(c.Plan))
+			}
+			return err
+		},
+		requests: func(_ *cobra.Command, path string, text []byte) error {
+			problem, _, err := requestfile.Parse(path, text)
+			if err == nil {
+				c.Mission = cmp.Or(c.Mission, launch.RequestsMission(problem))
+			}
+			return err
+		},
+		network: func(_ *cobra.Command, path string, text []byte) error {
+			network, err := tasknet.Parse(path, text)
+			if err == nil {
+				c.Mission = cmp.Or(c.Mission, launch.TeamMission(network))
+			}
+			return err
+		},
+	}.open(cmd, path)
 }
 
 func printLogLine(w io.Writer, e console.Entry) {
@@ -165,8 +175,10 @@ func follow(session console.Session, say func(string)) error {
 		for _, a := range s.Agents {
 			if a.Gone && !gone[a.Name] {
 				say(a.Name + " is gone: it stopped with work left")
-			} else if silent[a.Name] != a.Stale {
-				say(a.Name + map[bool]string{true: " has fallen silent", false: " is heard again"}[a.Stale])
+			} else if a.Stale && !silent[a.Name] {
+				say(a.Name + " has fallen silent")
+			} else if silent[a.Name] && !a.Stale {
+				say(a.Name + " is heard again")
 			}
 			silent[a.Name], gone[a.Name] = a.Stale, a.Gone
 		}

@@ -1,9 +1,8 @@
 package main
 
 import (
-	"context"
+	"cmp"
 	"errors"
-	"slices"
 
 	"github.com/spf13/cobra"
 
@@ -13,6 +12,7 @@ import (
 	"github.com/cuff/cuff/internal/launch"
 	"github.com/cuff/cuff/timelines"
 	"github.com/cuff/cuff/timelines/examples"
+	consolescreen "github.com/cuff/cuff/tui/console"
 	"github.com/cuff/cuff/tui/crew"
 )
 
@@ -68,96 +68,101 @@ console, in about two minutes.`,
 	return cmd
 }
 
-func (f *demoFlags) seat(cmd *cobra.Command, plan *timelines.Plan) (timelines.AgentID, error) {
-	seat := timelines.AgentID(max(0, slices.IndexFunc(plan.Agents, func(a timelines.Agent) bool { return a.Kind == timelines.Human })))
-	var err error
-	if f.agent != "" {
-		seat, err = plan.FindAgent(f.agent)
-	}
-	if f.headless || !hasScreen(cmd.OutOrStdout()) {
-		seat = timelines.NoAgent
-	}
-	return seat, err
-}
-
 func (f *demoFlags) run(cmd *cobra.Command, name string) error {
 	only := map[filekind.Kind][]string{filekind.Requests: flexFlagNames(), filekind.Network: {"fault"}}
 	return byKind{f.runPlan, f.runRequests, f.runTeam, only}.openExample(cmd, name)
+}
+
+// demo chooses the screen: the console if it was asked for or the mission has no crew screen, which own is then nil.
+func (f *demoFlags) demo(cmd *cobra.Command, own launch.CrewScreen) (launch.Demo, error) {
+	d, out := launch.Demo{Seed: f.seed}, cmd.OutOrStdout()
+	if cmd.Flags().Changed("speed") {
+		d.Speed = float64(f.speed)
+	}
+	switch screen := !f.headless && hasScreen(out); {
+	case screen && (f.console || own == nil):
+		d.Console = consolescreen.Run
+	case screen:
+		d.Crew = withWarnings(own)
+	case f.console:
+		return d, errors.New("--console needs a terminal")
+	default:
+		d.OnNote = func(n mission.Note) { printNote(cmd.ErrOrStderr(), n) }
+		if !f.asJSON {
+			d.OnRow = func(r mission.Row) { printRow(out, r) }
+		}
+	}
+	return d, nil
 }
 
 func (f *demoFlags) runPlan(cmd *cobra.Command, path string, text []byte) error {
 	if f.blackout.Max < f.blackout.Min {
 		return errors.New("--restore-at needs an earlier --cut-at")
 	}
-	if !f.headless && hasScreen(cmd.OutOrStdout()) {
+	demo, err := f.demo(cmd, crew.Run)
+	if err != nil {
+		return err
+	}
+	if demo.OnScreen() {
 		f.allowForSpeed(cmd, f.speed)
 	}
 	plan, err := f.parse(cmd, path, text)
 	if err != nil {
 		return err
 	}
-	config := assistant.RehearsalConfig{Options: f.options(), Speed: float64(f.speed), Seed: f.seed, Blackout: f.blackout}
+	config := assistant.RehearsalConfig{Options: f.options(), Blackout: f.blackout}
 	if f.overrunAt.Finite() {
 		config.OverrunAt = &f.overrunAt
 	}
-	config.Options.Tolerance = f.speed.tolerance()
-	if config.Seat, err = f.seat(cmd, plan); err != nil {
-		return err
-	}
-	if f.console {
-		return f.runConsole(cmd, plan, config)
-	}
-	out := cmd.OutOrStdout()
-	if config.Seat != timelines.NoAgent {
-		config.Countdown, plan = launch.Countdown(true, true), launch.WithPerson(plan)
-	} else {
-		config.OnNote = func(n mission.Note) { printNote(cmd.ErrOrStderr(), n) }
-		if !f.asJSON {
-			config.OnRow = func(r mission.Row) { printRow(out, r) }
-		}
-	}
-	if config.Mission, err = prepareTeam(plan, config.Options); err != nil {
-		return err
-	}
 	ctx, stop := interruptible(cmd)
 	defer stop()
-	rehearsal, err := assistant.NewRehearsal(config)
-	if err != nil {
+	record, err := demo.Plan(ctx, plan, f.agent, config, func(p *timelines.Plan) (*mission.Mission, error) { return prepareTeam(p, config.Options) })
+	switch {
+	case err != nil:
 		return err
-	}
-	record, err := fly(ctx, crew.Run, rehearsal.Session(), rehearsal.Run)
-	if err != nil {
-		return err
-	}
-	return f.conclude(cmd, record)
-}
-
-func (f *demoFlags) conclude(cmd *cobra.Command, record mission.Record) error {
-	if f.asJSON {
+	case f.asJSON:
 		return printRecord(cmd.OutOrStdout(), record, true)
 	}
 	printOutcome(cmd.OutOrStdout(), record)
 	return answer(record.OK())
 }
 
-// crewScreen is crew.Run or crew.Watch.
-type crewScreen func(context.Context, assistant.Session) error
-
-// fly runs a flight, under the crew screen if there is a session to show.
-func fly(ctx context.Context, show crewScreen, session assistant.Session, run func(context.Context) (mission.Record, error)) (mission.Record, error) {
-	if session == nil {
-		return run(ctx)
+func (f *demoFlags) runRequests(cmd *cobra.Command, path string, text []byte) error {
+	requests, err := readRequests(cmd, path, text, &f.flex, "headless", "console", "speed", "seed", "json")
+	if err != nil {
+		return err
 	}
-	flightCtx, stop := context.WithCancel(ctx)
+	demo, err := f.demo(cmd, crew.Watch)
+	if err != nil {
+		return err
+	}
+	ctx, stop := interruptible(cmd)
 	defer stop()
-	screen := make(chan error, 1)
-	go func() {
-		screen <- show(ctx, crew.WithWarnings(session, warningsOf(ctx)))
-		stop()
-	}()
-	record, err := run(flightCtx)
-	if failure := <-screen; err == nil && !errors.Is(failure, context.Canceled) {
-		err = failure
+	outcome, err := demo.Requests(ctx, requests)
+	switch {
+	case err != nil:
+		return err
+	case f.asJSON:
+		return cmp.Or(writeJSON(cmd.OutOrStdout(), outcome.Record), answer(outcome.OK()))
 	}
-	return record, err
+	printSolOutcome(cmd.OutOrStdout(), outcome)
+	return answer(outcome.OK())
+}
+
+func (f *demoFlags) runTeam(cmd *cobra.Command, path string, text []byte) error {
+	world, err := f.faults.world(cmd, path, text, f.seed, "speed", "headless", "console")
+	if err != nil {
+		return err
+	}
+	demo, err := f.demo(cmd, nil)
+	if err != nil {
+		return err
+	}
+	ctx, stop := interruptible(cmd)
+	defer stop()
+	result, err := demo.Team(ctx, world)
+	if err != nil {
+		return err
+	}
+	return concludeTeam(cmd.OutOrStdout(), result, f.asJSON)
 }

@@ -87,6 +87,9 @@ func (f *driverFlags) chosen() []string {
 // given reports whether a real machine is to be driven.
 func (f *driverFlags) given() bool { return len(f.chosen()) > 0 }
 
+// needsPort reports whether the driver leaves the ends of activities to the port.
+func (f *driverFlags) needsPort() bool { return f.webhook.URL != "" || f.ends == endsReport }
+
 // warmUp is how long the driver needs before the start, so that its first command is not late.
 func (f *driverFlags) warmUp() time.Duration {
 	if f.ros.URL == "" {
@@ -127,7 +130,7 @@ func (f *driverFlags) open(plan *timelines.Plan, c *clock.Clock, hasPort bool) (
 	awaits := slices.ContainsFunc(plan.Activities, func(a timelines.Activity) bool {
 		return a.Agent == self && plan.Constraints[a.Duration].Contingent
 	})
-	if awaits && !hasPort && (f.webhook.URL != "" || f.ends == endsReport) {
+	if awaits && !hasPort && f.needsPort() {
 		f.log("warning: with no -p PORT, the machine cannot report that a contingent activity has ended")
 	}
 	f.command.Plan, f.ros.Plan = plan, plan

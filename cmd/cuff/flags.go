@@ -6,11 +6,11 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-	"time"
 
 	"github.com/spf13/cobra"
 
 	"github.com/cuff/cuff/dispatch"
+	"github.com/cuff/cuff/internal/launch"
 	"github.com/cuff/cuff/timelines"
 )
 
@@ -69,15 +69,13 @@ func (f choiceFlag[T]) Set(s string) error {
 // speed is plan seconds for each real second.
 type speed float64
 
-const slowest, fastest = 0.001, 1_000_000
-
 func (s *speed) Type() string   { return "N" }
 func (s *speed) String() string { return strconv.FormatFloat(float64(*s), 'g', -1, 64) }
 
 func (s *speed) Set(text string) error {
 	f, err := strconv.ParseFloat(text, 64)
-	if inRange := f >= slowest && f <= fastest; err != nil || !inRange {
-		return fmt.Errorf("it must be a number from %v to %v", slowest, fastest)
+	if inRange := f >= launch.Slowest && f <= launch.Fastest; err != nil || !inRange {
+		return fmt.Errorf("it must be a number from %v to %v", launch.Slowest, launch.Fastest)
 	}
 	*s = speed(f)
 	return nil
@@ -87,12 +85,6 @@ func (s *speed) register(cmd *cobra.Command) {
 	*s = 1
 	cmd.Flags().Var(s, "speed", "plan seconds for each real second")
 }
-
-// jitter is how late a timer or a report may be, in real time, on a healthy machine.
-const jitter = 100 * time.Millisecond
-
-// tolerance returns jitter in plan time.
-func (s speed) tolerance() timelines.Time { return timelines.Seconds(jitter.Seconds() * float64(s)) }
 
 // The words of --on-overdue and --on-broken.
 type (

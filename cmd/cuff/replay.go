@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 	"io"
-	"slices"
 
 	"github.com/spf13/cobra"
 
@@ -85,7 +84,6 @@ func (f *replayFlags) run(cmd *cobra.Command, path string) error {
 	journals, err := launch.ReadJournals([]string{path})
 	defer launch.CloseJournals(journals) // all of them, whichever are chosen
 	if err == nil {
-		screen = screen && !slices.ContainsFunc(journals, func(j *journal.Reader) bool { return j.Team }) // a member has none
 		journals, err = launch.Choose(journals, path, f.agent, !screen && !f.asJSON)
 	}
 	if err != nil {
@@ -123,17 +121,17 @@ func (f *replayFlags) replay(ctx context.Context, out io.Writer, j *journal.Read
 		return result, err
 	}
 	result.requests = requests
-	var session assistant.Session
+	var show launch.CrewScreen
 	if screen {
-		session = replay
+		show = withWarnings(crew.Run)
 	}
-	_, err = fly(ctx, crew.Run, session, func(ctx context.Context) (_ mission.Record, err error) {
+	err = show.Over(ctx, replay, func(ctx context.Context) (err error) {
 		result.Replayed, err = replay.Run(ctx, func(e journal.Entry) {
 			if !screen && !f.asJSON {
 				printEntry(out, j, e)
 			}
 		})
-		return result.Record, err
+		return err
 	})
 	return result, err
 }

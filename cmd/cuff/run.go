@@ -96,6 +96,7 @@ func (f *runFlags) launch(path string) launch.Options {
 	return launch.Options{
 		Agent: f.agent, DefaultName: f.network.defaultName(path), Owns: f.owns, Journal: f.journal, Seed: f.seed,
 		Driven: f.drivers.given(), Reports: f.takesReports(), Remote: f.network.remote, Manual: f.manual,
+		NeedsPort: f.drivers.needsPort(), StartsOnly: f.drivers.command.Line != "" && !f.drivers.command.All,
 	}
 }
 
@@ -161,7 +162,7 @@ func (f *runFlags) configure(cmd *cobra.Command, m *mission.Mission, screen bool
 	}
 	c.Agent.Options.Lead, c.Agent.Options.Tolerance = f.lead, f.tolerance
 	if !cmd.Flags().Changed("tolerance") {
-		c.Agent.Options.Tolerance = f.speed.tolerance()
+		c.Agent.Options.Tolerance = launch.Tolerance(float64(f.speed))
 	}
 	asked.Equip(&c, func(plan *timelines.Plan, clock *clock.Clock) (driver.Driver, error) {
 		return f.drivers.open(plan, clock, f.port.addr != "")
@@ -232,15 +233,18 @@ func (f *runFlags) fly(cmd *cobra.Command, config field.Config) error {
 	for _, text := range asked.Remarks(config) {
 		flight.Remark(text)
 	}
-	var session assistant.Session
-	if config.Agent.Screen {
-		session, f.drivers.log = flight, flight.Remark
+	var show launch.CrewScreen
+	if m := config.Agent.Mission; config.Agent.Screen {
+		show, f.drivers.log = withWarnings(crew.Watch), flight.Remark
+		if m.Plan.Agent(m.Parts[config.Agent.Part].Agent).Kind == timelines.Human {
+			show = withWarnings(crew.Run)
+		}
 	}
-	show := crew.Watch
-	if m := config.Agent.Mission; m.Plan.Agent(m.Parts[config.Agent.Part].Agent).Kind == timelines.Human {
-		show = crew.Run
-	}
-	record, err := fly(ctx, show, session, flight.Run)
+	var record mission.Record
+	err = show.Over(ctx, flight, func(ctx context.Context) (err error) {
+		record, err = flight.Run(ctx)
+		return err
+	})
 	if errors.Is(err, context.Canceled) {
 		fmt.Fprintln(cmd.ErrOrStderr(), "Stopped before the start.")
 		return errNo

@@ -1,22 +1,21 @@
 package main
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"github.com/cuff/cuff/assistant"
 	"github.com/cuff/cuff/assistant/journal"
 	"github.com/cuff/cuff/assistant/mission"
 	"github.com/cuff/cuff/assistant/port"
 	"github.com/cuff/cuff/assistant/sol"
-	"github.com/cuff/cuff/dispatch/flex"
 	"github.com/cuff/cuff/internal/launch"
 	"github.com/cuff/cuff/timelines"
 	"github.com/cuff/cuff/timelines/requestfile"
@@ -60,35 +59,48 @@ func readRequests(cmd *cobra.Command, path string, text []byte, f *flexFlags, ta
 }
 
 func (f *runFlags) runRequests(cmd *cobra.Command, path string, text []byte) error {
-	takes := []string{"headless", "journal", "start-at", "speed", "seed", "port", "token-file", "tolerance", "verbose"}
-	takes = append(takes, driverFlagNames()...)
-	requests, err := readRequests(cmd, path, text, &f.flex, takes...)
+	takes := []string{
+		"headless", "journal", "start-at", "speed", "seed", "port", "token-file", "tolerance", "verbose",
+		"listen", "listen-clients", "server", "keys", "mission", "route-timeout", "remote",
+	}
+	requests, err := readRequests(cmd, path, text, &f.flex, append(takes, driverFlagNames()...)...)
 	if err != nil {
 		return err
+	}
+	if f.network.remote && !f.network.given() {
+		return errors.New("--remote needs a way in for the console: give --listen or --server")
 	}
 	start, err := launch.ParseStart(f.startAt, time.Now())
 	if err != nil {
 		return err
 	}
 	if !cmd.Flags().Changed("tolerance") {
-		f.tolerance = f.speed.tolerance()
+		f.tolerance = launch.Tolerance(float64(f.speed))
 	}
-	requests.Options.Tolerance, requests.Simulated = f.tolerance, !f.drivers.given() && !f.takesReports()
+	requests.Options.Tolerance, requests.Simulated = f.tolerance, f.launch(path).Simulated()
 	server, err := f.port.listen()
 	if err != nil {
 		return err
 	}
 	defer server.Close()
 	config := sol.Config{Requests: requests, Screen: !f.headless && hasScreen(cmd.OutOrStdout())}
+	warnings := make(chan string, 16) // what the server says before there is an agent to log it
+	if f.network.given() {
+		config.Mission, config.Remote = cmp.Or(f.network.mission, launch.RequestsMission(requests.Problem)), f.network.remote
+		if config.Server, err = f.network.open(func(text string) { warnings <- text }); err != nil {
+			return err
+		}
+		defer config.Server.Close()
+	}
 	countdown := launch.Countdown(config.Screen, false) + f.drivers.warmUp()
 	if config.Journal, config.Clock, err = f.launch(path).OpenRequests(requests, float64(f.speed), start, countdown); err != nil {
 		return err
 	}
 	defer config.Journal.Close()
-	return f.flyRequests(cmd, config, server)
+	return f.flyRequests(cmd, config, server, warnings)
 }
 
-func (f *runFlags) flyRequests(cmd *cobra.Command, c sol.Config, server *port.Server) (err error) {
+func (f *runFlags) flyRequests(cmd *cobra.Command, c sol.Config, server *port.Server, warnings <-chan string) (err error) {
 	if c.Requests.Simulated {
 		c.Simulate(f.seed)
 	} else if c.Driver, err = f.drivers.build(sol.Name(c.Requests.Problem), c.Clock, server != nil); err != nil {
@@ -98,13 +110,25 @@ func (f *runFlags) flyRequests(cmd *cobra.Command, c sol.Config, server *port.Se
 		c.OnRow = func(r mission.Row) { f.printRow(cmd, r) }
 		c.OnNote = func(n mission.Note) { printNote(cmd.ErrOrStderr(), n) }
 	}
-	c.Remarks = f.requestRemarks(c)
+	c.Remarks = f.launch(c.Requests.File).RequestRemarks(c)
 	agent := sol.New(c)
 	server.Attach(agent)
+	go func() {
+		for text := range warnings {
+			agent.Remark(text)
+		}
+	}()
+	var show launch.CrewScreen
 	if c.Screen {
-		f.drivers.log = agent.Remark
+		show, f.drivers.log = withWarnings(crew.Watch), agent.Remark
 	}
-	outcome, err := flySol(cmd, agent, c.Screen)
+	ctx, stop := interruptible(cmd)
+	defer stop()
+	var outcome sol.Outcome
+	err = show.Over(ctx, agent, func(ctx context.Context) (err error) {
+		outcome, err = agent.Fly(ctx)
+		return err
+	})
 	if err != nil {
 		printCommandFaults(cmd.ErrOrStderr(), outcome.Faults)
 		return err
@@ -116,53 +140,17 @@ func (f *runFlags) flyRequests(cmd *cobra.Command, c sol.Config, server *port.Se
 	return answer(outcome.OK())
 }
 
-// requestRemarks says what about the set-up a user could otherwise overlook.
-func (f *runFlags) requestRemarks(c sol.Config) (remarks []string) {
-	remarks = f.launch(c.Requests.File).ResumeHint(c.Journal)
-	if c.Requests.Simulated {
-		remarks = append(remarks, "nothing real reports the activities, so they are SIMULATED")
-	}
-	if !f.takesReports() && (f.drivers.webhook.URL != "" || f.drivers.ends == endsReport) {
-		remarks = append(remarks, "warning: with no -p PORT, the machine cannot report that a request has ended")
-	}
-	if f.drivers.command.Line != "" && !f.drivers.command.All && len(c.Requests.Problem.Heaters) > 0 {
-		remarks = append(remarks, "warning: without --driver-all, the driver command is not told to switch a heater off")
-	}
-	return remarks
-}
-
-func flySol(cmd *cobra.Command, agent *sol.Agent, screen bool) (outcome sol.Outcome, err error) {
-	ctx, stop := interruptible(cmd)
-	defer stop()
-	var session assistant.Session
-	if screen {
-		session = agent
-	}
-	_, err = fly(ctx, crew.Watch, session, func(ctx context.Context) (_ mission.Record, err error) {
-		outcome, err = agent.Fly(ctx)
-		return mission.Record{}, err
-	})
-	return outcome, err
-}
-
 func printSolOutcome(w io.Writer, o sol.Outcome) {
 	for _, v := range o.Violations {
 		fmt.Fprintln(w, "Broken:", v)
 	}
 	printCommandFaults(w, o.Faults)
-	counts := map[flex.State]int{}
-	for _, s := range o.Requests {
-		counts[s.State]++
-	}
-	parts := []string{fmt.Sprintf("%d of %d requests done (%d let in during the run)", counts[flex.Done], len(o.Requests), len(o.LetIn))}
-	for _, state := range []flex.State{flex.Running, flex.Scheduled, flex.Failed, flex.Cancelled, flex.Dropped} {
-		if counts[state] > 0 {
-			parts = append(parts, fmt.Sprintf("%d %s", counts[state], state))
-		}
-	}
-	verb := "Finished"
+	verb, end := "Finished", o.End.Clock()
 	if o.Stopped {
 		verb = "Stopped"
 	}
-	fmt.Fprintf(w, "%s at %s: %s.\n", verb, o.End.Clock(), strings.Join(parts, ", "))
+	if o.End < timelines.Second { // a clock would show no time at all
+		end = o.End.Round(timelines.Millisecond).String()
+	}
+	fmt.Fprintf(w, "%s at %s: %s.\n", verb, end, o.Tally())
 }

@@ -54,3 +54,30 @@ func TestFlagsForTheOtherKindOfFileAreRefused(t *testing.T) {
 		}
 	}
 }
+
+func TestAConsoleWatchesARunOfRequestsAndReportsItsEnds(t *testing.T) {
+	t.Parallel()
+	day := writeTemp(t, "day.yaml", `
+horizon: 10m
+requests:
+  - {name: dig, priority: 1, duration: 2m, claims: [arm]}
+  - {name: scoop, priority: 2, duration: 2m, claims: [arm]}`)
+	route := freeAddress()
+	p := spawn(t, "run", day, "--headless", "--journal", t.TempDir(), "--listen", route, "--remote")
+	p.await(`"dig:start"`)
+	watcher := spawn(t, "console", day, "--peer", route, "--headless")
+	watcher.await("started: dig")
+	type status struct {
+		Agents   []struct{ Activities []struct{ Label string } }
+		Requests []struct{ Outcome, Reason string }
+	}
+	s := cuffJSON[status](t, exitNo, "console", "--peer", route, "--report", "dig:end", "--hold", "*")
+	if got := fmt.Sprint(s); got != "{[{[{dig} {scoop}]}] [{refused a run of requests can be aborted, but not held} {done }]}" {
+		t.Errorf("the console has %s", got)
+	}
+	watcher.await("finished: dig")
+	cuffJSON[status](t, exitOK, "console", "--peer", route, "--abort", "*")
+	if p.wait() != exitNo || watcher.wait() != exitNo || !strings.Contains(watcher.stderr.String(), "The mission aborted") {
+		t.Errorf("the run said:\n%s\nand the console:\n%s", &p.stderr, &watcher.stderr)
+	}
+}

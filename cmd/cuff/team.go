@@ -2,29 +2,17 @@ package main
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"io"
 	"slices"
-	"sync"
-	"time"
 
 	"github.com/spf13/cobra"
 
-	"github.com/cuff/cuff/assistant/clock"
-	"github.com/cuff/cuff/assistant/console"
-	"github.com/cuff/cuff/assistant/mission"
-	"github.com/cuff/cuff/assistant/team/teamlive"
 	"github.com/cuff/cuff/assistant/team/teamsim"
-	"github.com/cuff/cuff/comms"
 	"github.com/cuff/cuff/internal/launch"
 	"github.com/cuff/cuff/timelines"
 	"github.com/cuff/cuff/timelines/tasknet"
-	consolescreen "github.com/cuff/cuff/tui/console"
 )
-
-// teamDemoLength is the real time that a team's demo takes, unless --speed is given.
-const teamDemoLength = 2 * timelines.Minute
 
 // teamFaults are the failures to inject into a robot team.
 type teamFaults []string
@@ -61,59 +49,16 @@ func readNetwork(cmd *cobra.Command, path string, text []byte, takes ...string) 
 	return network, heed(cmd, warnings, err)
 }
 
-func simulateTeam(c teamsim.Config) teamsim.Result {
-	world := teamsim.New(c)
-	world.RunUntil(teamsim.Limit)
-	return world.Result()
-}
-
 func (f *simulateFlags) runTeam(cmd *cobra.Command, path string, text []byte) error {
 	config, err := f.faults.world(cmd, path, text, f.seed)
 	if err != nil {
 		return err
 	}
-	result := simulateTeam(config)
+	result := launch.SimulateTeam(config)
 	if !f.asJSON {
 		if err := printSchedule(cmd.OutOrStdout(), result.Schedule); err != nil {
 			return err
 		}
-	}
-	return concludeTeam(cmd.OutOrStdout(), result, f.asJSON)
-}
-
-func (f *demoFlags) runTeam(cmd *cobra.Command, path string, text []byte) error {
-	config, err := f.faults.world(cmd, path, text, f.seed, "speed", "headless", "console")
-	if err != nil {
-		return err
-	}
-	screen := !f.headless && hasScreen(cmd.OutOrStdout())
-	if f.console && !screen {
-		return errors.New("--console needs a terminal")
-	}
-	if !cmd.Flags().Changed("speed") {
-		f.speed = speed(max(1, (simulateTeam(config).Finish+teamDemoLength/2)/teamDemoLength))
-	}
-	demo := teamlive.Demo{World: config, Mission: cmp.Or(config.Network.Name, path)}
-	if demo.Server, err = comms.Serve(comms.ServerConfig{}); err != nil {
-		return err
-	}
-	defer demo.Server.Close()
-	if demo.Clock = clock.New(time.Now().Add(launch.Countdown(false, false)), float64(f.speed)); !screen {
-		demo.OnNote = func(n mission.Note) { printNote(cmd.ErrOrStderr(), n) }
-	}
-	ctx, stop := interruptible(cmd)
-	defer stop()
-	var flying sync.WaitGroup
-	var result teamsim.Result
-	var failure error
-	flying.Go(func() { result, failure = demo.Run(ctx) })
-	if screen { // it stays until the user leaves
-		err = watch(ctx, console.Config{Server: demo.Server, Mission: demo.Mission}, consolescreen.Run)
-		stop()
-	}
-	flying.Wait()
-	if err = errors.Join(err, failure); err != nil {
-		return err
 	}
 	return concludeTeam(cmd.OutOrStdout(), result, f.asJSON)
 }

@@ -6,8 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"slices"
-	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -49,14 +47,8 @@ func (f *runFlags) runTeam(cmd *cobra.Command, path string, text []byte) error {
 	if flight.Dir, err = f.launch(path).JournalDir(); err != nil {
 		return err
 	}
-	if f.journal == "" {
-		say("warning: " + launch.NoJournal(flight.Dir))
-	}
-	switch reports := flight.Port != nil; {
-	case !reports && !f.drivers.given():
-		say("the ground, the readings and the ends of tasks are SIMULATED")
-	case !reports && (f.drivers.webhook.URL != "" || f.drivers.ends == endsReport):
-		say("warning: with no -p PORT, the machine cannot report that a task has ended")
+	for _, text := range f.launch(path).MemberRemarks(flight.Dir) {
+		say(text)
 	}
 	ctx, stop := interruptible(cmd)
 	defer stop()
@@ -81,26 +73,24 @@ func printTeamOutcome(w io.Writer, o teamlive.Outcome) {
 }
 
 func (f *runFlags) teamFlight(cmd *cobra.Command, n *tasknet.Network) (flight teamlive.Flight, err error) {
-	var names []string
-	for _, a := range n.Agents {
-		names = append(names, a.Name)
+	self, err := f.launch(n.File).Member(n)
+	if err != nil {
+		return flight, err
 	}
-	self := slices.IndexFunc(names, func(name string) bool { return strings.EqualFold(name, f.agent) || f.agent == "" && len(names) == 1 })
-	if self < 0 {
-		return flight, fmt.Errorf("%s is a robot team's; say which of its agents this is with --agent: %s", n.File, strings.Join(names, ", "))
-	}
-	if len(names) > 1 && !f.network.given() {
+	if len(n.Agents) > 1 && !f.network.given() {
 		return flight, fmt.Errorf("say where the others are, with --listen and --peer, or --server; 'cuff demo %s' flies them all in one process", n.File)
 	}
 	flight = teamlive.Flight{
-		Network: n, Self: timelines.AgentID(self), Speed: float64(f.speed), Seed: f.seed,
-		Mission:   cmp.Or(f.network.mission, n.Name, strings.Join(names, "+")),
+		Network: n, Self: self, Speed: float64(f.speed), Seed: f.seed,
+		Mission:   cmp.Or(f.network.mission, launch.TeamMission(n)),
 		Allowance: realTime(f.network.allowance), Linger: realTime(f.network.linger), WaitForGo: f.network.waitForGo,
 		OnEvent: func(e teamlive.Event) { _ = writeJSON(cmd.OutOrStdout(), e) }, // a closed pipe must not stop the flight
 		OnNote:  func(n mission.Note) { printNote(cmd.ErrOrStderr(), n) },
 	}
 	if f.drivers.given() {
-		flight.Driver = func(c *clock.Clock) (driver.Driver, error) { return f.drivers.build(names[self], c, f.port.addr != "") }
+		flight.Driver = func(c *clock.Clock) (driver.Driver, error) {
+			return f.drivers.build(n.Agents[self].Name, c, f.port.addr != "")
+		}
 	}
 	flight.StartAt, err = launch.ParseStart(f.startAt, time.Now())
 	return flight, err

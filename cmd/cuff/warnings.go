@@ -9,7 +9,10 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/cuff/cuff/assistant"
+	"github.com/cuff/cuff/internal/launch"
 	"github.com/cuff/cuff/timelines"
+	"github.com/cuff/cuff/tui/crew"
 )
 
 const strictFlag = "strict"
@@ -48,4 +51,11 @@ func remember(cmd *cobra.Command, warnings timelines.Problems) {
 func warningsOf(ctx context.Context) timelines.Problems {
 	warnings, _ := ctx.Value(warningsKey{}).(timelines.Problems)
 	return warnings
+}
+
+// withWarnings has a screen show the command's warnings.
+func withWarnings(show launch.CrewScreen) launch.CrewScreen {
+	return func(ctx context.Context, s assistant.Session) error {
+		return show(ctx, crew.WithWarnings(s, warningsOf(ctx)))
+	}
 }

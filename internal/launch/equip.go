@@ -63,7 +63,7 @@ func (o Options) Remarks(c field.Config) []string {
 	}
 	var remarks []string
 	if !inTeam(c) {
-		remarks = o.ResumeHint(c.Agent.Journal)
+		remarks = o.resumeHint(c.Agent.Journal)
 	}
 	plan := c.Agent.Mission.Parts[c.Agent.Part].Program.Plan()
 	if c.Network == nil && o.Team(plan) != nil {

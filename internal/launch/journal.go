@@ -8,10 +8,8 @@ import (
 	"path/filepath"
 	"time"
 
-	"github.com/cuff/cuff/assistant/clock"
 	"github.com/cuff/cuff/assistant/field"
 	"github.com/cuff/cuff/assistant/journal"
-	"github.com/cuff/cuff/assistant/sol"
 )
 
 // OpenJournal opens the journal that was asked for, or a new one of its own. text is the
@@ -43,44 +41,25 @@ func (o Options) OpenJournal(c field.Config, text []byte, pkg string) (*journal.
 	return j, nil
 }
 
-// OpenRequests opens the journal of a request file, and returns the run's clock.
-// A run that has not started yet starts at start, or if that is zero after the countdown.
-func (o Options) OpenRequests(requests *journal.Requests, speed float64, start time.Time, countdown time.Duration) (*journal.Journal, *clock.Clock, error) {
-	dir, err := o.JournalDir()
-	if err != nil {
-		return nil, nil, err
-	}
-	j, err := journal.Open(dir, journal.Identity{Requests: requests, Agent: sol.Name(requests.Problem), Speed: speed, Seed: o.Seed})
-	if err != nil {
-		return nil, nil, err
-	}
-	recorded, _ := j.Start()
-	start = cmp.Or(recorded, start, time.Now().Add(countdown))
-	if err := j.SetStart(start); err != nil {
-		return nil, nil, errors.Join(err, j.Close())
-	}
-	return j, clock.New(start, speed), nil
-}
-
-// ResumeHint tells a user who named no journal how to resume.
-func (o Options) ResumeHint(j *journal.Journal) []string {
+// resumeHint tells a user who named no journal how to resume.
+func (o Options) resumeHint(j *journal.Journal) []string {
 	if o.Journal != "" {
 		return nil
 	}
 	return []string{"to resume after a crash, add --journal " + filepath.Dir(j.Path)}
 }
 
-// NoJournal is the warning for a team member whose journal is in a folder that nobody named.
-func NoJournal(dir string) string {
+// noJournal is the warning for a team member whose journal is in a folder that nobody named.
+func noJournal(dir string) string {
 	return "with no --journal, this command cannot bring the agent back into its team; to resume after a crash, add --journal " + dir
 }
 
-// JournalWarning returns NoJournal if that is how a plan's agent flies, and otherwise "".
+// JournalWarning returns noJournal if that is how a plan's agent flies, and otherwise "".
 func (o Options) JournalWarning(c field.Config) string {
 	if o.Journal != "" || !inTeam(c) {
 		return ""
 	}
-	return NoJournal(filepath.Dir(c.Agent.Journal.Path))
+	return noJournal(filepath.Dir(c.Agent.Journal.Path))
 }
 
 func inTeam(c field.Config) bool { return c.Network != nil && c.Network.Size > 1 }

@@ -24,9 +24,14 @@ type Options struct {
 	// Driven says that a real machine takes the commands, and Reports that a port
 	// or a console can report the agent's own events. Remote says that a console can.
 	Driven, Reports, Remote bool
+	// NeedsPort says that the driver reports no ends itself, and StartsOnly that it passes on no stops.
+	NeedsPort, StartsOnly bool
 	// Manual says that a person with no screen confirms their own prompts.
 	Manual bool
 }
+
+// Simulated reports whether nothing real takes the commands or reports their ends.
+func (o Options) Simulated() bool { return !o.Driven && !o.Reports }
 
 // Own makes a plan this agent's.
 func (o Options) Own(plan *timelines.Plan, screen bool) (_ *timelines.Plan, err error) {

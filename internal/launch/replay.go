@@ -67,7 +67,7 @@ func NewReplay(j *journal.Reader, speed float64, screen bool) (replay *assistant
 	case j.Requests != nil:
 		replay, requests = sol.NewReplay(j, speed, screen)
 	case j.Team:
-		replay, err = teamlive.NewReplay(j, speed)
+		replay, err = teamlive.NewReplay(j, speed, screen)
 	default:
 		replay, err = assistant.NewReplay(j, speed, screen)
 	}

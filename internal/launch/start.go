@@ -3,7 +3,18 @@ package launch
 import (
 	"fmt"
 	"time"
+
+	"github.com/cuff/cuff/timelines"
 )
+
+// Slowest and Fastest bound a run's speed, in plan seconds for each real second.
+const Slowest, Fastest = 0.001, 1_000_000
+
+// jitter is how late a timer or a report may be, in real time, on a healthy machine.
+const jitter = 100 * time.Millisecond
+
+// Tolerance returns jitter in plan time.
+func Tolerance(speed float64) timelines.Time { return timelines.Seconds(jitter.Seconds() * speed) }
 
 // Countdown returns the real time from agreeing on the start to the start.
 func Countdown(screen, peers bool) time.Duration {

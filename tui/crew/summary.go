@@ -37,6 +37,9 @@ func (m *model) summaryView(height int) []string {
 	if len(s.Unconfirmed) > 0 && (s.Aborted || len(s.Broken) > 0) {
 		kept = fmt.Sprintf("%s broken; %d not confirmed.", look.Count(len(s.Broken), "constraint"), len(s.Unconfirmed))
 	}
+	if s.Verdict != "" {
+		kept = look.Clean(s.Verdict)
+	}
 	finish += s.Finish.Clock()
 	if spare := m.snap.Deadline.Add(-s.Finish); spare.Finite() && !s.Aborted {
 		side := " before"

@@ -222,6 +222,7 @@ func (r *Runner[M]) left(e journal.Entry) {
 
 func (r *Runner[M]) leftLate(c *command, at timelines.Time) {
 	r.setTrueTime(c.entry, at)
+	r.lastAct = at
 	for _, next := range r.unsent { // these can leave no sooner, should their own times never be known
 		if next.entry.Number > c.entry.Number && next.Due < at {
 			r.setTrueTime(next.entry, at)

@@ -38,6 +38,7 @@ func (r *Runner[M]) takeRecorded(e journal.Entry) {
 	case journal.Fault:
 		r.replayFault(e)
 	case journal.Interrupted:
+		r.lastAct = e.At
 	case journal.Shown:
 		r.rows = slices.DeleteFunc(r.rows, func(row gated[journal.Entry]) bool { return row.value.Number < e.Number })
 	case journal.Note, journal.Alarm:

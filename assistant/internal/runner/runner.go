@@ -76,6 +76,7 @@ type Runner[M any] struct {
 
 	// recordedUntil is how far the journal has been replayed.
 	recordedUntil timelines.Time
+	lastAct       timelines.Time
 
 	rowCount int
 	// These wait for the commands before them to leave.
@@ -101,6 +102,9 @@ func New[M any](c Config[M]) *Runner[M] {
 
 // Revision changes whenever the Status might, but for the passing of time.
 func (r *Runner[M]) Revision() int64 { return r.revision.Load() }
+
+// LastAct returns when the run was last interrupted, or a late command left. No core knows of either.
+func (r *Runner[M]) LastAct() timelines.Time { return r.lastAct }
 
 var errOver = errors.New("the run is over")
 
@@ -299,6 +303,7 @@ func (r *Runner[M]) Status(reader status.Reader) status.Status {
 	s := r.config.Core.Status(now, reader)
 	s.Now, s.Revision, s.Notes, s.Log = now, r.Revision(), slices.Clip(r.notes), r.log
 	s.Alarms = append(r.commandAlarms(), s.Alarms...)
+	s.Broken = append(s.Broken, r.faults...)
 	switch ending := r.config.Core.Ending(); {
 	case ending == journal.Aborted:
 		s.Phase = status.Aborted

@@ -96,6 +96,7 @@ func (r *Runner[M]) Interrupt() {
 	if !r.interrupted && r.logFailure == nil {
 		r.take(r.config.Core.Step(r.config.Clock.Now(), Leaving{}))
 		if now := r.config.Clock.Now(); now > 0 && r.config.Core.Ending() == "" && !r.config.Over {
+			r.lastAct = now
 			r.write(journal.Entry{Kind: journal.Interrupted, At: now})
 		}
 	}

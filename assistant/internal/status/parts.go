@@ -54,6 +54,7 @@ type (
 		Finish                       timelines.Time
 		Aborted                      bool
 		Broken, Unconfirmed, Skipped []string
+		Verdict                      string
 	}
 	Intent struct {
 		Kind             IntentKind

@@ -33,6 +33,8 @@ type Status struct {
 	// Answers has the word by which the port picks each of the question's choices.
 	Answers  []string
 	Harmless bool
+	// Broken words what has gone wrong for good. The runner adds its faults.
+	Broken []string
 	Teamwork
 
 	// The runner sets these.

@@ -87,6 +87,15 @@ func (r *Report) addMember(j *journal.Reader) (*witness, error) {
 		r.warn("the journal of %s is in the first format, which does not say whether a task ended well", j.Agent)
 		rows = append(commands, rows...)
 	}
+	for _, c := range w.strays { // an event happens when its command leaves
+		i := slices.IndexFunc(rows, func(row teamrow.Row) bool {
+			return row.How == dispatch.Executed && row.Event == c.Text && row.Time == c.At
+		})
+		if i >= 0 {
+			rows[i].Time = c.left
+		}
+	}
+	rows = slices.DeleteFunc(rows, func(row teamrow.Row) bool { return !row.Time.Finite() })
 	met := j.Ending == journal.Completed || slices.ContainsFunc(rows, func(row teamrow.Row) bool { return row.Event == teamrow.Goal })
 	r.Team.GoalMet = r.Team.GoalMet || met
 	r.addRuns(j.Agent, teamrow.Runs(rows), last)

@@ -7,9 +7,9 @@ import (
 	"sync"
 	"time"
 
-	"github.com/cuff/cuff/assistant"
 	"github.com/cuff/cuff/assistant/clock"
-	"github.com/cuff/cuff/assistant/console"
+	"github.com/cuff/cuff/assistant/internal/status"
+	"github.com/cuff/cuff/assistant/internal/telemetry"
 	"github.com/cuff/cuff/assistant/mission"
 	"github.com/cuff/cuff/assistant/team/teamsim"
 	"github.com/cuff/cuff/comms"
@@ -50,15 +50,15 @@ func (d Demo) Run(ctx context.Context) (teamsim.Result, error) {
 	s := &rehearsal{Demo: d, world: teamsim.New(d.World), notes: make([][]mission.Note, len(c.names))}
 	for i := range c.names {
 		id := timelines.AgentID(i)
-		beacon, err := console.ShowMember(console.MemberConfig{
-			Server: d.Server, Mission: d.Mission, Network: d.World.Network, Self: id, Rehearsal: true,
-			Look: func(context.Context) console.MemberView { return s.look(id) },
-			Do:   func(_ context.Context, kind console.IntentKind) error { return s.do(id, kind) },
-		})
+		shown, err := telemetry.OpenMember(telemetry.Config{
+			Server: d.Server, Mission: d.Mission, Self: telemetry.Self{Rehearsal: true},
+			Look: func(context.Context) telemetry.View { return s.look(id) },
+			Do:   func(_ context.Context, r telemetry.Request) error { return s.do(id, r.Do) },
+		}, d.World.Network, id)
 		if err != nil {
 			return teamsim.Result{}, err
 		}
-		defer beacon.Close()
+		defer shown.Close()
 	}
 	for t, done := timelines.Time(0), false; !done && c.err == nil && ctx.Err() == nil; t += stride {
 		if wait := d.Clock.Until(t); wait > 0 {
@@ -91,33 +91,33 @@ func (s *rehearsal) play(until timelines.Time, names []string) (done bool) {
 	return done
 }
 
-func (s *rehearsal) look(id timelines.AgentID) console.MemberView {
+func (s *rehearsal) look(id timelines.AgentID) telemetry.View {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	sight := s.world.Statuses()[id]
-	v := console.MemberView{
-		Member: console.Member{Status: sight.Status, Failed: !sight.Alive}, Ground: groundOf(s.World.Network, id, sight.Picture),
-		Now: min(s.Clock.Now(), s.world.Now()+stride), Speed: s.Clock.Speed(), Phase: assistant.Flying, Notes: s.notes[id],
+	v := telemetry.View{
+		Panels: panelsOf(s.World.Network, id, sight.Status, !sight.Alive, sight.Picture), State: telemetry.State{Phase: status.Flying},
+		Now: min(s.Clock.Now(), s.world.Now()+stride), Speed: s.Clock.Speed(), Notes: s.notes[id],
 	}
 	switch {
 	case v.Now < 0:
-		v.Phase = assistant.Countdown
+		v.Phase = status.Countdown
 	case s.world.Done() && s.world.Result().GoalMet:
-		v.Phase, v.Now = assistant.Finished, s.world.Now()
+		v.Phase, v.Now = status.Finished, s.world.Now()
 	case s.world.Done():
-		v.Phase = assistant.Aborted
+		v.Phase = status.Aborted
 	}
 	return v
 }
 
-var faultKinds = map[console.IntentKind]teamsim.FaultKind{
-	console.Fail: teamsim.Lose, console.Revive: teamsim.Restore, console.TakeOut: teamsim.TakeOut, console.PutBack: teamsim.PutBack,
+var faultKinds = map[telemetry.Verb]teamsim.FaultKind{
+	telemetry.Fail: teamsim.Lose, telemetry.Revive: teamsim.Restore, telemetry.TakeOut: teamsim.TakeOut, telemetry.PutBack: teamsim.PutBack,
 }
 
-func (s *rehearsal) do(id timelines.AgentID, kind console.IntentKind) error {
+func (s *rehearsal) do(id timelines.AgentID, kind telemetry.Verb) error {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if kind != console.Revive && !s.world.Statuses()[id].Alive {
+	if kind != telemetry.Revive && !s.world.Statuses()[id].Alive {
 		return errors.New("it has failed")
 	}
 	if fault, ok := faultKinds[kind]; ok {

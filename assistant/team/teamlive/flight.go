@@ -10,12 +10,14 @@ import (
 	"time"
 
 	"github.com/cuff/cuff/assistant/clock"
-	"github.com/cuff/cuff/assistant/console"
 	"github.com/cuff/cuff/assistant/driver"
 	"github.com/cuff/cuff/assistant/internal/digest"
+	"github.com/cuff/cuff/assistant/internal/moon"
+	"github.com/cuff/cuff/assistant/internal/telemetry"
 	"github.com/cuff/cuff/assistant/journal"
 	"github.com/cuff/cuff/assistant/mission"
 	"github.com/cuff/cuff/assistant/port"
+	"github.com/cuff/cuff/assistant/team"
 	"github.com/cuff/cuff/assistant/team/task"
 	"github.com/cuff/cuff/comms"
 	"github.com/cuff/cuff/dispatch"
@@ -118,12 +120,12 @@ func (f Flight) Fly(ctx context.Context) (o Outcome, err error) {
 		return o, err
 	}
 	defer meeting.Close()
-	m := &monitor{meeting: meeting}
-	beacon, err := console.ShowMember(console.MemberConfig{Server: f.Server, Mission: f.Mission, Network: f.Network, Self: f.Self, Look: m.look, Do: m.do})
+	m := &monitor{meeting: meeting, last: telemetry.View{Panels: panelsOf(f.Network, f.Self, team.Status{}, false, moon.Picture{})}}
+	shown, err := telemetry.OpenMember(telemetry.Config{Server: f.Server, Mission: f.Mission, Look: m.look, Do: m.do}, f.Network, f.Self)
 	if err != nil {
 		return o, err
 	}
-	defer beacon.Close()
+	defer shown.Close()
 	if err := meeting.Wait(ctx); err != nil {
 		return o, err
 	}

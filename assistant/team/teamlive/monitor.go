@@ -5,8 +5,8 @@ import (
 	"errors"
 	"sync"
 
-	"github.com/cuff/cuff/assistant"
-	"github.com/cuff/cuff/assistant/console"
+	"github.com/cuff/cuff/assistant/internal/status"
+	"github.com/cuff/cuff/assistant/internal/telemetry"
 	"github.com/cuff/cuff/assistant/team/internal/core"
 	"github.com/cuff/cuff/comms"
 )
@@ -17,26 +17,26 @@ type monitor struct {
 
 	mu      sync.Mutex
 	process *process // nil before the start and after the end
-	last    console.MemberView
+	last    telemetry.View
 }
 
-func (m *monitor) set(p *process, last console.MemberView) {
+func (m *monitor) set(p *process, last telemetry.View) {
 	m.mu.Lock()
 	defer m.mu.Unlock()
 	m.process, m.last = p, last
 }
 
-func (m *monitor) get() (*process, console.MemberView) {
+func (m *monitor) get() (*process, telemetry.View) {
 	m.mu.Lock()
 	defer m.mu.Unlock()
 	return m.process, m.last
 }
 
-func (m *monitor) look(ctx context.Context) console.MemberView {
+func (m *monitor) look(ctx context.Context) telemetry.View {
 	p, last := m.get()
 	if p == nil {
 		if last.Speed == 0 {
-			last.Phase, last.Missing, last.AwaitsGo = assistant.Meeting, m.meeting.Missing(), m.meeting.Held()
+			last.Phase, last.Missing, last.AwaitsGo = status.Meeting, m.meeting.Missing(), m.meeting.Held()
 		}
 		return last
 	}
@@ -48,14 +48,14 @@ func (m *monitor) look(ctx context.Context) console.MemberView {
 	return last
 }
 
-func (m *monitor) do(ctx context.Context, kind console.IntentKind) error {
+func (m *monitor) do(ctx context.Context, r telemetry.Request) error {
 	p, _ := m.get()
 	switch {
-	case kind == console.Go:
+	case r.Do == telemetry.Go:
 		m.meeting.Go()
 		return nil
 	case p == nil:
 		return errors.New("it is not flying")
 	}
-	return p.loop.Request(ctx, core.SetOut(kind == console.TakeOut))
+	return p.loop.Request(ctx, core.SetOut(r.Do == telemetry.TakeOut))
 }

@@ -10,12 +10,12 @@ import (
 
 	"github.com/cuff/cuff/assistant"
 	"github.com/cuff/cuff/assistant/clock"
-	"github.com/cuff/cuff/assistant/console"
 	"github.com/cuff/cuff/assistant/driver"
 	"github.com/cuff/cuff/assistant/internal/moon"
 	"github.com/cuff/cuff/assistant/internal/runner"
 	"github.com/cuff/cuff/assistant/internal/status"
 	"github.com/cuff/cuff/assistant/internal/teamrow"
+	"github.com/cuff/cuff/assistant/internal/telemetry"
 	"github.com/cuff/cuff/assistant/journal"
 	"github.com/cuff/cuff/assistant/team/internal/core"
 	"github.com/cuff/cuff/assistant/team/internal/duty"
@@ -109,24 +109,25 @@ func (p *process) part(ctx, flying context.Context, t *transport) (ended bool) {
 func (p *process) printRow(e journal.Entry) {
 	r := teamrow.Parse(e.Text)
 	p.OnEvent(Event{
-		Event: r.Event, Agent: r.Agent, Time: r.Time, How: r.How, Task: r.Task, Command: task.Command(r.Command), Failure: r.Failure,
+		Event: r.Event, Agent: r.Agent, Time: e.At, How: r.How, Task: r.Task, Command: task.Command(r.Command), Failure: r.Failure,
 		Leader: r.Leader, Survivor: r.Survivor, Epoch: r.Epoch,
 	})
 }
 
 // view is for the deciding goroutine, or for before and after its run.
-func (p *process) view() console.MemberView {
-	s := p.loop.Status(status.Brief)
-	v := console.MemberView{
-		Member: console.Member{Status: p.core.Member().Status()}, Now: s.Now, Speed: p.Speed, Phase: assistant.Phase(s.Phase), Alarms: s.Alarms, Notes: s.Notes,
+func (p *process) view() telemetry.View {
+	s, member := p.loop.Status(status.Brief), p.core.Member().Status()
+	if member.GaveUp != "" {
+		s.Phase = status.Aborted
 	}
-	if v.Member.GaveUp != "" {
-		v.Phase = assistant.Aborted
-	}
+	var picture moon.Picture
 	if p.moon != nil {
-		v.Ground = groundOf(p.Network, p.Self, p.moon.Picture())
+		picture = p.moon.Picture()
 	}
-	return v
+	return telemetry.View{
+		Now: s.Now, Speed: p.Speed, State: telemetry.State{Phase: s.Phase, Alarms: s.Alarms}, Notes: s.Notes,
+		Panels: panelsOf(p.Network, p.Self, member, false, picture),
+	}
 }
 
 // portAgent adds to the port what only a team's machine says.

@@ -15,9 +15,9 @@ import (
 	"github.com/cuff/cuff/timelines/tasknet"
 )
 
-// NewReplay is assistant.NewReplay for a member's journal, with no screen. One that lacks
+// NewReplay is assistant.NewReplay for a member's journal. One that lacks
 // the network's text has no inputs either, so its commands are only gone through.
-func NewReplay(r *journal.Reader, speed float64) (*assistant.Replay, error) {
+func NewReplay(r *journal.Reader, speed float64, screen bool) (*assistant.Replay, error) {
 	net := r.Network.Parsed
 	if net == nil {
 		net = &tasknet.Network{File: r.File(), Agents: []tasknet.Agent{{Name: r.Agent}}}
@@ -26,13 +26,15 @@ func NewReplay(r *journal.Reader, speed float64) (*assistant.Replay, error) {
 	if self < 0 {
 		return nil, fmt.Errorf("journal %s is of %s, who is not in its task network", r.Path, r.Agent)
 	}
-	member, err := core.New(core.Config{Network: net, Self: timelines.AgentID(self), Machine: r.Network.Machine, Speed: r.Speed})
-	if err != nil {
+	config := core.Config{Network: net, Self: timelines.AgentID(self), Machine: r.Network.Machine, Speed: r.Speed}
+	if _, err := core.New(config); err != nil {
 		return nil, err
 	}
 	return assistant.ReplayOf(r, speed, func(c *clock.Clock) assistant.Reliving {
-		loop := runner.NewLoop(runner.LoopConfig[core.Message]{Core: member, Agent: r.Agent, Clock: c})
-		return assistant.Reliving{Past: loop.Past(), Publish: func() {}, Conclude: func() mission.Record {
+		member, _ := core.New(config) // it has just been made with no error
+		loop := runner.NewLoop(runner.LoopConfig[core.Message]{Core: member, Agent: r.Agent, Clock: c, Screen: screen})
+		return assistant.Reliving{Past: loop.Past(), Snapshots: assistant.NewFront(loop).Snapshots(), Publish: loop.Publish, Conclude: func() mission.Record {
+			loop.Conclude(member.Summary(r.Ending == journal.Completed))
 			return mission.Record{Schedule: member.Schedule(), Violations: []audit.Violation{}, Faults: loop.Faults(), Notes: loop.Notes()}
 		}}
 	}), nil

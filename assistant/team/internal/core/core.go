@@ -13,6 +13,7 @@ import (
 
 	"github.com/cuff/cuff/assistant/driver"
 	"github.com/cuff/cuff/assistant/internal/runner"
+	"github.com/cuff/cuff/assistant/internal/status"
 	"github.com/cuff/cuff/assistant/internal/teamrow"
 	"github.com/cuff/cuff/assistant/journal"
 	"github.com/cuff/cuff/assistant/team"
@@ -292,6 +293,15 @@ func (c *Core) addRow(r teamrow.Row) {
 func (c *Core) keepRow(r teamrow.Row, e journal.Entry) {
 	c.rows = append(c.rows, r)
 	c.ready.Append(e)
+	line := status.Entry{At: r.Time, Kind: status.Noted, Text: r.String()}
+	if name, began := r.Began(); began {
+		line.Kind, line.Text = status.Confirmed, "started: "+name
+	} else if name, ended := r.Ended(); ended && r.Failure == "" {
+		line.Kind, line.Text = status.Confirmed, "finished: "+name
+	} else if r.Failure != "" {
+		line.Kind = status.Alarmed
+	}
+	c.ready.Lines = append(c.ready.Lines, line)
 }
 
 // Wake implements runner.Core.

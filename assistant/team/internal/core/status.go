@@ -14,7 +14,7 @@ import (
 )
 
 // Status implements runner.Core.
-func (c *Core) Status(_ timelines.Time, reader status.Reader) status.Status {
+func (c *Core) Status(now timelines.Time, reader status.Reader) status.Status {
 	net := c.config.Network
 	s := status.Status{Mission: cmp.Or(net.Name, net.File), Agent: c.name}
 	if cause := c.member.GaveUp(); cause != "" {
@@ -23,7 +23,17 @@ func (c *Core) Status(_ timelines.Time, reader status.Reader) status.Status {
 	if c.phase == recovering || c.phase == stopping {
 		s.Phase = status.Holding
 	}
-	if reader == status.Port { // a member has no screen, and a console asks the member itself
+	switch reader { // a console asks the member itself
+	case status.Screen:
+		lane := teamrow.Lane(c.name, teamrow.Runs(c.rows), now)
+		lane.Own = true
+		s.Lanes, s.Deadline, s.Margin = []timelines.Lane{lane}, timelines.Inf, timelines.Inf
+		for _, o := range c.underway {
+			s.Running = append(s.Running, status.Running{
+				Event: timelines.NoEvent, Label: o.name(), Since: o.begin.Due, End: timelines.Bounds{Min: o.begin.Due, Max: timelines.Inf},
+			})
+		}
+	case status.Port:
 		s.Schedule = c.Schedule()
 		for i := range s.Schedule {
 			s.Schedule[i].Actual = nil
@@ -31,6 +41,20 @@ func (c *Core) Status(_ timelines.Time, reader status.Reader) status.Status {
 		for _, o := range c.underway {
 			s.Reportable = append(s.Reportable, o.begin.Activity.EndName())
 		}
+	}
+	return s
+}
+
+// Summary says how the member's run went. completed says that its journal has the goal as met.
+func (c *Core) Summary(completed bool) status.Summary {
+	s := status.Summary{Finish: c.now, Aborted: !completed && !c.done}
+	switch {
+	case !s.Aborted:
+		s.Verdict = "The goal is met."
+	case c.gaveUp:
+		s.Verdict = "The team gave up, since " + c.member.GaveUp() + "."
+	default:
+		s.Verdict = "The goal was not met."
 	}
 	return s
 }
