@@ -164,6 +164,16 @@ func TestAWithdrawnStartNeverHappened(t *testing.T) {
 	})
 }
 
+func TestAWithdrawnStartHasNoTimeBehindAStopThatLeavesLate(t *testing.T) {
+	inVirtualTime(t, func(t *testing.T) {
+		plan := prepare([]byte("activities: [{name: a, duration: 1}, {name: b, duration: 5, after: a}]"))
+		l := driven(t, t.TempDir(), identity(plan, 0), 0, &machine{away: timelines.Bounds{Min: second, Max: 4 * second}})
+		if record := must(l.fly(t.Context(), 2*time.Second)); !slices.Equal(record.Unfinished, []string{"b:start", "b:end"}) || slices.Contains(l.rows, "b:start") {
+			t.Errorf("rows %v, and the record %+v", l.rows, record)
+		}
+	})
+}
+
 func TestWorkThatCannotBeStoppedIsNamedOnce(t *testing.T) {
 	inVirtualTime(t, func(t *testing.T) {
 		id, dir, m := identity(prepare([]byte(heater)), 0), t.TempDir(), &machine{deaf: true}

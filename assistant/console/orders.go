@@ -147,7 +147,7 @@ func (p *picture) give(r Request, s Snapshot) error {
 		return fmt.Errorf("%s has ended", cmp.Or(o.To, "the mission"))
 	case s.Phase == Meeting:
 		return errNotStarted
-	case o.Kind != assistant.OrderAbort && !slices.ContainsFunc(p.agents, func(a *seen) bool { return a.schedule == nil }):
+	case o.Kind != assistant.OrderAbort && len(p.agents) == 1 && p.agents[0].schedule != nil:
 		return errors.New("a run of requests can be aborted, but not held")
 	}
 	p.orders.add(o)

@@ -10,6 +10,7 @@ import (
 	"net/url"
 	"regexp"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/cuff/cuff/assistant/clock"
@@ -18,7 +19,8 @@ import (
 	"github.com/cuff/cuff/timelines"
 )
 
-// The wait between attempts to connect doubles from the first to the second.
+// The wait between attempts to connect doubles from the first to the second. While a
+// command is held it stays at the first, since that command may be a stop.
 const (
 	minBackOff = 100 * time.Millisecond
 	maxBackOff = 2 * time.Second
@@ -51,6 +53,8 @@ type bridge struct {
 	order    *wire.Order
 	ids      ids
 	reports  chan<- driver.Report
+	// holding says that a command awaits a session.
+	holding atomic.Bool
 
 	// These are for Run's goroutine alone.
 	writer   wire.Writer
@@ -124,7 +128,10 @@ func (b *bridge) deliver(ctx context.Context, live <-chan *session, c driver.Com
 		c.Left()
 		return
 	}
-	switch s := await(ctx, live, c); {
+	b.holding.Store(true)
+	s := await(ctx, live, c)
+	b.holding.Store(false)
+	switch {
 	case s == nil:
 	case b.Action == "" || c.Action == driver.Mark:
 		b.publish(ctx, s, c)
@@ -194,6 +201,9 @@ func (b *bridge) stayConnected(ctx context.Context, live chan<- *session) {
 				err = wrapped.Err // the URL may hold a secret
 			}
 			b.log("no connection, so commands are held: " + err.Error())
+		}
+		if b.holding.Load() {
+			wait = minBackOff
 		}
 		select {
 		case <-ctx.Done():

@@ -37,8 +37,6 @@ type commands struct {
 	// doubts are about the commands that an earlier process may not have sent.
 	doubts []doubt
 
-	// withdrawn is closed once nothing more is to begin.
-	withdrawn             chan struct{}
 	stopping, interrupted bool
 }
 
@@ -53,6 +51,8 @@ type command struct {
 	entry journal.Entry
 	// work is what it begins or stops, or nil.
 	work *work
+	// withdrawn is its Withdrawn, unless it is a stop or cleans up.
+	withdrawn chan struct{}
 	// by is the last time at which it leaves on time.
 	by timelines.Time
 	// lines are for the screen's log once it has left.
@@ -66,6 +66,14 @@ type command struct {
 
 // awaited reports whether an unsent command may yet leave.
 func (c *command) awaited() bool { return !c.failed && !c.dropped }
+
+// withdraw asks the driver not to send a command after all.
+func (c *command) withdraw() {
+	if c.withdrawn != nil && !c.dropped {
+		close(c.withdrawn)
+	}
+	c.dropped = true
+}
 
 type work struct {
 	begin *command
@@ -117,7 +125,8 @@ func (r *Runner[M]) command(order driver.Command, e journal.Entry) {
 	r.write(e)
 	c := &command{Command: order, entry: e, by: max(order.Due, r.config.Clock.Now()).Add(r.config.Patience)}
 	if c.Action != driver.Stop && !r.stopping {
-		c.Withdrawn = r.withdrawn
+		c.withdrawn = make(chan struct{})
+		c.Withdrawn = c.withdrawn
 	}
 	r.unsent = append(r.unsent, c)
 	switch end := c.Activity.EndName(); c.Action {
@@ -130,6 +139,10 @@ func (r *Runner[M]) command(order driver.Command, e journal.Entry) {
 		c.work = r.find(end)
 		if c.work != nil {
 			c.work.stop, c.Withdrawn = c, c.work.neverBegun
+		}
+		// A team calls its tasks off itself, and one that is still held up must not start after that.
+		if w := c.work; w != nil && c.Task != nil && w.begin.heldUp && slices.Contains(r.unsent, w.begin) {
+			w.begin.withdraw()
 		}
 	}
 	switch {
@@ -166,7 +179,7 @@ func (r *Runner[M]) drive(c *command) {
 		if c.Action == driver.Begin {
 			close(c.work.neverBegun)
 		}
-		r.config.Post(func() { r.withdraw(c) })
+		r.config.Post(func() { r.takeDrop(c) })
 	})
 	if simulated {
 		r.remove(c.entry.Number)
@@ -224,7 +237,7 @@ func (r *Runner[M]) leftLate(c *command, at timelines.Time) {
 	r.setTrueTime(c.entry, at)
 	r.lastAct = at
 	for _, next := range r.unsent { // these can leave no sooner, should their own times never be known
-		if next.entry.Number > c.entry.Number && next.Due < at {
+		if next.entry.Number > c.entry.Number && next.Due < at && next.awaited() {
 			r.setTrueTime(next.entry, at)
 		}
 	}

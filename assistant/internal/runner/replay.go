@@ -56,7 +56,7 @@ func (r *Runner[M]) replayFault(e journal.Entry) {
 	case e.Word == journal.Unsent:
 		r.setTrueTime(r.unsent[i].entry, timelines.Inf)
 	case e.Word == journal.Withdrawn:
-		r.withdraw(r.unsent[i])
+		r.takeDrop(r.unsent[i])
 	}
 }
 

@@ -97,7 +97,7 @@ type gated[T any] struct {
 
 // New returns a runner that has done nothing yet.
 func New[M any](c Config[M]) *Runner[M] {
-	return &Runner[M]{config: c, commands: commands{withdrawn: make(chan struct{})}}
+	return &Runner[M]{config: c}
 }
 
 // Revision changes whenever the Status might, but for the passing of time.

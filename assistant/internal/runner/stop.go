@@ -44,14 +44,14 @@ func (r *Runner[M]) notStopped(stop *command, why string) {
 	r.fault(stop.Activity.Label() + " could not be stopped: " + why)
 }
 
-// withdraw takes word that the driver has dropped a command. Work that never began needs no stop.
-func (r *Runner[M]) withdraw(dropped *command) {
+// takeDrop takes word that the driver has dropped a command. Work that never began needs no stop.
+func (r *Runner[M]) takeDrop(dropped *command) {
 	for _, c := range r.unsent {
 		if c.failed || c != dropped && (c.work == nil || c.work != dropped.work) {
 			continue
 		}
 		c.failed, c.dropped = true, true
-		if c.entry.Kind == journal.Command {
+		if c.entry.Kind == journal.Command && !c.Cancel {
 			r.neverSent(c, journal.Withdrawn, "")
 		}
 	}
@@ -71,9 +71,10 @@ func (r *Runner[M]) stopAll() {
 		return
 	}
 	r.stopping = true
-	close(r.withdrawn)
 	for _, c := range r.unsent {
-		c.dropped = c.Action != driver.Stop
+		if c.Action != driver.Stop {
+			c.withdraw()
+		}
 	}
 	for _, w := range slices.Backward(slices.Clone(r.underway)) {
 		switch {
