@@ -7,6 +7,7 @@ import (
 
 	"github.com/cuff/cuff/assistant/clock"
 	"github.com/cuff/cuff/assistant/driver"
+	"github.com/cuff/cuff/assistant/internal/date"
 	"github.com/cuff/cuff/assistant/internal/plan"
 	"github.com/cuff/cuff/assistant/internal/runner"
 	"github.com/cuff/cuff/assistant/internal/status"
@@ -200,12 +201,25 @@ func (a *Agent) Owns(name string) (event string, own bool, err error) {
 // Observe takes word that events have happened: all of them, or none and a
 // Refusal. One that a person is being prompted for is thereby confirmed.
 func (a *Agent) Observe(ctx context.Context, names []string) error {
+	return a.ObserveAt(ctx, names, "")
+}
+
+// ObserveAt is Observe for work whose machine says when it ended: in plan time, in
+// seconds since 1970, or by RFC 3339.
+func (a *Agent) ObserveAt(ctx context.Context, names []string, ended string) error {
 	for _, name := range names {
 		if _, err := a.core.Find(name); err != nil {
 			return refusalOf(err)
 		}
 	}
-	return a.front.Observe(ctx, names)
+	in := runner.Observe{Events: names}
+	if ended != "" {
+		var err error
+		if in.Ended, err = date.Text(ended).On(a.config.Clock); err != nil {
+			return &Refusal{Cause: "ended: " + err.Error()}
+		}
+	}
+	return a.front.request(ctx, in)
 }
 
 // Fail takes word that the running activity that should end with an event has failed.

@@ -44,7 +44,8 @@ func (d *Dispatcher) date(in Input, expected timelines.Bounds) (timelines.Bounds
 			return when, false
 		}
 	}
-	if when.Min > d.now+tolerance { // some clock is wrong
+	began := expected.Min - d.prog.cause(in.Event).Min
+	if when.Min > d.now+tolerance || in.Kind == Report && when.Max < began-tolerance {
 		d.notify(Misdated, in.Event)
 		return when, false
 	}

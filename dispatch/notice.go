@@ -107,7 +107,7 @@ var notices = [...]struct {
 	Regrouping:  {false, "$ will get a new time, once all who are tied to it are ready"},
 	Agreed:      {false, "all are ready: $ and what is tied to it are later than planned by "},
 	Undated:     {true, "word of $ came with no date that can be used, and the plan counts on one"},
-	Misdated:    {true, "the report of $ is dated in the future, so some clock is wrong; its date is not used"},
+	Misdated:    {true, "the report of $ has a date that cannot be true, so some clock is wrong; the date is not used"},
 }
 
 // Alarm reports whether the notice says that something is wrong.

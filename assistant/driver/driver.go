@@ -102,6 +102,9 @@ type Report struct {
 	// At is when the report was made, if the driver shares the agent's clock, and
 	// otherwise 0. It keeps the lateness of timers from adding up over a run.
 	At timelines.Time
+	// Ended is when the work ended, if the machine says, and otherwise 0. A report
+	// that an outage has held up then does not make the work look late.
+	Ended timelines.Time
 	// Task, if set, is the ID of the robot team's task that it is about.
 	Task string
 	// Feedback is for a robot team. With no Event it ends nothing.

@@ -11,6 +11,7 @@ import (
 	"net/http"
 
 	"github.com/cuff/cuff/assistant"
+	"github.com/cuff/cuff/assistant/internal/date"
 )
 
 // maxAnswer leaves room for the schedule of the largest plan.
@@ -37,7 +38,11 @@ func (c client) State(ctx context.Context) (assistant.State, error) {
 }
 
 func (c client) Observe(ctx context.Context, events []string) error {
-	return send(ctx, c, "/", observation{events})
+	return c.ObserveAt(ctx, events, "")
+}
+
+func (c client) ObserveAt(ctx context.Context, events []string, ended string) error {
+	return send(ctx, c, "/", observation{events, date.Text(ended)})
 }
 
 func (c client) Fail(ctx context.Context, event, reason string) error {

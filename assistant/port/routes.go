@@ -17,13 +17,15 @@ import (
 
 	"github.com/cuff/cuff/assistant"
 	"github.com/cuff/cuff/assistant/driver"
+	"github.com/cuff/cuff/assistant/internal/date"
 	"github.com/cuff/cuff/assistant/mission"
 )
 
 // The bodies of requests, and of the answer to a POST or a refused request.
 type (
 	observation struct {
-		Events []string `json:"event-ids"`
+		Events []string  `json:"event-ids"`
+		Ended  date.Text `json:"ended,omitempty"`
 	}
 	// report is an observation from a robot team's machine.
 	report struct {
@@ -150,7 +152,15 @@ func postEvents(ctx context.Context, a Agent, body io.Reader) error {
 	if err != nil {
 		return err
 	}
+	if agent, ok := a.(dater); ok {
+		return agent.ObserveAt(ctx, o.Events, string(o.Ended))
+	}
 	return a.Observe(ctx, o.Events)
+}
+
+// dater is the agent of a plan, which takes the time at which work ended too.
+type dater interface {
+	ObserveAt(ctx context.Context, events []string, ended string) error
 }
 
 // reporter is a member of a robot team, which takes results and readings too.

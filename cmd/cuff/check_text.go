@@ -126,10 +126,11 @@ func (r checkRefusal) print(p *checkPage) {
 	if r.Advice != "" {
 		p.heading(r.Advice)
 	}
-	if len(r.Repairs) == 0 {
-		p.heading("No repair was found.")
-	} else {
+	switch {
+	case len(r.Repairs) > 0:
 		p.heading("Any one of these repairs makes the plan controllable:")
+	case r.ClockError == nil:
+		p.heading("No repair was found.")
 	}
 	for i, repair := range r.Repairs {
 		lead := fmt.Sprintf("  %d. ", i+1)
@@ -138,6 +139,9 @@ func (r checkRefusal) print(p *checkPage) {
 			lead = "   + "
 		}
 		p.more(len(repair.Changes), shownConstraints)
+	}
+	if skew := r.ClockError; skew != nil {
+		p.heading(fmt.Sprintf(`It is controllable as it stands if facts are dated by clocks that agree within %s. If they do, put "clock_error: %[1]s" at its top.`, *skew))
 	}
 	p.cutShort(r.CutShort)
 }

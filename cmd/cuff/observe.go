@@ -1,6 +1,7 @@
 package main
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -69,8 +70,14 @@ func (f *portFlags) listen() (*port.Server, error) {
 type observeFlags struct {
 	port           portFlags
 	reason, choice string
+	ended          string
 	question       int
 	json           bool
+}
+
+// datedObserver is what the port's client can do beyond port.Agent.
+type datedObserver interface {
+	ObserveAt(ctx context.Context, events []string, ended string) error
 }
 
 func newObserve() *cobra.Command {
@@ -86,6 +93,7 @@ func newObserve() *cobra.Command {
 	}
 	f.port.register(cmd)
 	cmd.Flags().StringVar(&f.reason, "fail", "", "say that the activity that should end with EVENT has failed, for `REASON`")
+	cmd.Flags().StringVar(&f.ended, "ended", "", "say that the work ended at `TIME`: of the plan, in seconds since 1970, or by RFC 3339")
 	cmd.Flags().StringVar(&f.choice, "answer", "", "answer the open question with `CHOICE`: accept, retry, skip or abort")
 	cmd.Flags().IntVar(&f.question, "question", 0, "answer only if the open question has this `ID`")
 	cmd.Flags().BoolVar(&f.json, "json", false, "print the state as one JSON object")
@@ -99,6 +107,8 @@ func (f *observeFlags) run(cmd *cobra.Command, events []string) error {
 		return errors.New("say where the agent listens with -p PORT, as given to cuff run")
 	case given("answer") && (given("fail") || len(events) > 0):
 		return errors.New("--answer takes no event and no --fail")
+	case given("ended") && (given("fail") || len(events) == 0):
+		return errors.New("--ended takes the events that have happened, and no --fail")
 	case given("question") && !given("answer"):
 		return errors.New("--question needs --answer")
 	case given("fail") && len(events) != 1:
@@ -120,7 +130,7 @@ func (f *observeFlags) run(cmd *cobra.Command, events []string) error {
 	case given("fail"):
 		err = agent.Fail(ctx, events[0], f.reason)
 	case len(events) > 0:
-		err = agent.Observe(ctx, events)
+		err = agent.(datedObserver).ObserveAt(ctx, events, f.ended)
 	default:
 		return f.show(cmd, agent)
 	}

@@ -30,6 +30,8 @@ type Refusal struct {
 	Shortfall timelines.Time `json:"shortfall,omitempty"`
 	// Repairs each make the whole plan controllable, the most welcome first.
 	Repairs []Repair `json:"repairs"`
+	// ClockError, if set, would also do as the plan's. It stands apart from Repairs, since it changes no bound.
+	ClockError *timelines.Time `json:"clock_error,omitempty"`
 	// Chains are the delayed reports that leave the plan unproven. With them
 	// instant, the check gives a firm answer.
 	Chains []Item `json:"chains,omitempty"`

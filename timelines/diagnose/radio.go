@@ -29,6 +29,7 @@ func (w words) explainSplit(r *Refusal, f *split.Failure) {
 	b := newBudget(w.Plan)
 	b.left *= 2 * (1 + splitCost)
 	t := newTrial(part{plan: w.Plan}, b)
+	r.ClockError = w.clockError(t)
 	r.Repairs = append(r.Repairs, w.linkRepairs(t, path, w.Route(f.Keeper, owner))...)
 	m := mender{plan: w.Plan, whole: t, known: t}
 	leads := choices(w.Plan, t, blame(w.Plan, f))
@@ -46,6 +47,23 @@ func (w words) explainSplit(r *Refusal, f *split.Failure) {
 	if r.Repairs = r.Repairs[:min(len(r.Repairs), mostRepairs)]; b.out {
 		r.CutShort = append(r.CutShort, searchStopped)
 	}
+}
+
+// clockError returns the greatest error of the clocks at which dated facts make the plan split, or nil if none does.
+func (w words) clockError(t *trial) *timelines.Time {
+	defer func() { t.team.ClockError = w.ClockError }()
+	holds := func(skew timelines.Time) bool { t.team.ClockError = &skew; return t.Holds(0) }
+	vaguest := w.Skew()
+	for _, l := range w.Links {
+		if l.Delay.Max.Finite() {
+			vaguest = vaguest.Add(l.Delay.Width())
+		}
+	}
+	if vaguest == 0 || !holds(0) {
+		return nil
+	}
+	most := repair.Most(min(vaguest, reach(w.Plan)), holds)
+	return &most
 }
 
 // blame lists the bounds that might ease a failure to split.
@@ -85,6 +103,9 @@ func (w words) splitStory(f *split.Failure, path []int) []string {
 			via = ", by way of " + list(path[1:], func(i int) string { return w.Agent(w.Links[i].From).Name }) + ","
 		}
 		story = append(story, fmt.Sprintf("That depends on %s, and the news from %s%s %s.", event, owner, via, lateness(w.Radio()[from][f.Keeper])))
+	}
+	if w.Skew() > 0 {
+		story = append(story, fmt.Sprintf("Their clocks may be %s apart.", w.Skew()))
 	}
 	if cause := w.Causes()[f.Event]; cause != timelines.NoConstraint && w.Constraints[cause].Delay.Max > 0 {
 		story = append(story, fmt.Sprintf("Even for %s, %s %s.", owner, w.report(cause), lateness(w.Constraints[cause].Delay)))

@@ -13,6 +13,7 @@ import (
 
 	"github.com/cuff/cuff/assistant/driver"
 	"github.com/cuff/cuff/assistant/driver/internal/wire"
+	"github.com/cuff/cuff/assistant/internal/date"
 )
 
 const (
@@ -180,10 +181,13 @@ func (b *bridge) receive(ctx context.Context, frame []byte) {
 	}
 }
 
-// report reads a completion or a failure: a name, or {"event": name, "reason": text}.
+// report reads a completion or a failure: a name, or {"event": name, "reason": text, "ended": time}.
 func (b *bridge) report(o operation) (driver.Report, bool) {
 	var msg rosString
-	var said struct{ Event, Reason string }
+	var said struct {
+		Event, Reason string
+		Ended         date.Text
+	}
 	if json.Unmarshal(o.Msg, &msg) != nil {
 		return driver.Report{}, false
 	}
@@ -195,6 +199,12 @@ func (b *bridge) report(o operation) (driver.Report, bool) {
 	end, _ := b.end(said.Event)
 	r := driver.Report{Event: cmp.Or(end, said.Event)}
 	b.addFeedback(&r, msg.Data)
+	if said.Ended != "" {
+		var err error
+		if r.Ended, err = said.Ended.On(b.Clock); err != nil {
+			b.log("ignored the date of a report: " + err.Error())
+		}
+	}
 	if o.Topic == b.Failed {
 		r.Failure = cmp.Or(said.Reason, "the robot reported a failure")
 	}

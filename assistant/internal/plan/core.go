@@ -128,7 +128,7 @@ func (c *Core) Step(now timelines.Time, in runner.Input) *runner.Ready[Message] 
 			c.tell(dispatch.Leave, timelines.NoEvent)
 		}
 	case runner.Observe:
-		c.ready.Refusal = c.observe(in.Events)
+		c.ready.Refusal = c.observe(in.Events, in.Ended)
 	case runner.Fail:
 		c.ready.Refusal = c.takeFailure(in.Event, in.Reason)
 	case runner.Choose:

@@ -32,11 +32,19 @@ func (c *Core) takeReport(r driver.Report) {
 		if r.At > 0 {
 			at = timelines.Bounds{Min: at - c.config.Options.Tolerance, Max: at}.Clamp(r.At)
 		}
-		c.step(dispatch.Input{Kind: dispatch.Report, At: at, Event: e})
+		c.step(dated(dispatch.Input{Kind: dispatch.Report, At: at, Event: e}, r.Ended))
 	default:
 		c.fail(e, c.now, r.Failure)
 		c.applyPolicy(e)
 	}
+}
+
+// dated gives a report the time at which its machine says that the work ended, if it does.
+func dated(in dispatch.Input, ended timelines.Time) dispatch.Input {
+	if ended > 0 && in.Kind == dispatch.Report {
+		in.When, in.Dated = timelines.Exactly(ended), true
+	}
+	return in
 }
 
 func (c *Core) fail(e timelines.EventID, at timelines.Time, reason string) {

@@ -150,7 +150,7 @@ func inputOf(e journal.Entry) dispatch.Input {
 	case dispatch.Heed:
 		_, _ = fmt.Sscanf(e.Text, heedText, &n.Standing, &n.From, &n.Cluster) // an entry's checksum has vouched for it
 		n.Serial, n.Said, n.Shift = e.Number, e.Known.Min, e.Known.Width()
-	case dispatch.Hear:
+	case dispatch.Hear, dispatch.Report:
 		in.When, in.Dated = e.Known, e.Number == 1
 	}
 	return in

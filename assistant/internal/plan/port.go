@@ -40,7 +40,7 @@ func (c *Core) Find(name string) (timelines.EventID, error) {
 }
 
 // observe takes word that events have happened: all of them, or none.
-func (c *Core) observe(names []string) error {
+func (c *Core) observe(names []string, ended timelines.Time) error {
 	var inputs []dispatch.Input
 	seen := map[timelines.EventID]bool{}
 	for _, name := range names {
@@ -54,7 +54,7 @@ func (c *Core) observe(names []string) error {
 		}
 		if kind != "" && !seen[e] {
 			seen[e] = true
-			inputs = append(inputs, dispatch.Input{Kind: kind, At: c.now, Event: e})
+			inputs = append(inputs, dated(dispatch.Input{Kind: kind, At: c.now, Event: e}, ended))
 		}
 	}
 	for _, in := range inputs {

@@ -40,7 +40,10 @@ type (
 	Intent status.Intent
 	// Observe says that events have happened. Like Fail and Choose, it comes
 	// from the port or a console, and may get a Refusal.
-	Observe struct{ Events []string }
+	Observe struct {
+		Events []string
+		Ended  timelines.Time // as in a driver's report
+	}
 	// Fail says that the activity that should end with Event has failed.
 	Fail struct{ Event, Reason string }
 	// Choose answers a question, or with none may abort.
