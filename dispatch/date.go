@@ -66,7 +66,7 @@ func (d *Dispatcher) ahead(e timelines.EventID, date timelines.Bounds) timelines
 
 // takeDate takes a report that says when its event came, and returns that time.
 func (d *Dispatcher) takeDate(e timelines.EventID, date, expected timelines.Bounds, buffered bool) timelines.Bounds {
-	r := &d.records[e]
+	r, soonest := &d.records[e], d.now.Add(-d.prog.cause(e).Delay.Max)
 	switch {
 	case date.Max < expected.Min:
 		d.notify(TooEarly, e)
@@ -76,11 +76,14 @@ func (d *Dispatcher) takeDate(e timelines.EventID, date, expected timelines.Boun
 		if !d.opts.Assume {
 			d.depart(e, true)
 		}
-	case r.overdue || r.failed || d.now > date.Min.Add(d.prog.cause(e).Delay.Max).Add(d.opts.Tolerance):
+	case r.overdue || r.failed || soonest > date.Max+d.opts.Tolerance:
 		// The network would take the event to be as late as its report.
 		d.depart(e, r.overdue || r.failed)
-	case !d.opts.Buffer && (buffered || d.blind(e) || d.prog.plan.Foreign(e) && d.waives(e, buffered)):
-		d.checks.wanted = true
+	default:
+		date.Min = date.Clamp(soonest)
+		if !d.opts.Buffer && (buffered || d.blind(e) || d.prog.plan.Foreign(e) && d.waives(e, buffered)) {
+			d.checks.wanted = true
+		}
 	}
 	return date
 }

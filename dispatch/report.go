@@ -46,7 +46,12 @@ func (d *Dispatcher) report(in Input) {
 		return
 	}
 	r, delay := &d.records[e], d.prog.trueDelay(e)
-	heard := timelines.Bounds{Min: max(0, d.now.Add(-delay.Max)), Max: max(0, d.now-delay.Min)}
+	var first timelines.Time
+	foreign := d.prog.plan.Foreign(e)
+	if foreign { // a peer whose clock is ahead begins before the start
+		first = -d.prog.plan.Skew()
+	}
+	heard := timelines.Bounds{Min: max(first, d.now.Add(-delay.Max)), Max: max(first, d.now-delay.Min)}
 	known := timelines.Bounds{Min: expected.Clamp(heard.Min), Max: expected.Clamp(heard.Max)}
 	date, dated := d.date(in, expected)
 	if dated {
@@ -54,7 +59,6 @@ func (d *Dispatcher) report(in Input) {
 	}
 	buffered := d.sched.report(e, d.now)
 	late := heard.Min > expected.Max.Add(d.opts.Tolerance)
-	foreign := d.prog.plan.Foreign(e)
 	switch {
 	case foreign && d.strayed(in, expected, late):
 		known = d.takeStray(in, heard)

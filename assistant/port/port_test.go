@@ -2,13 +2,17 @@ package port_test
 
 import (
 	"errors"
+	"fmt"
 	"io"
+	"math"
 	"net/http"
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/cuff/cuff/assistant"
+	"github.com/cuff/cuff/assistant/clock"
 	at "github.com/cuff/cuff/assistant/internal/agenttest"
 	"github.com/cuff/cuff/assistant/port"
 )
@@ -113,4 +117,21 @@ func TestOrders(t *testing.T) {
 
 	s.Attach(struct{ port.Agent }{f.Agent})
 	expect(t, s, "POST /order", "", `{"order": "hold", "to": "*"}`, 400, "cannot take orders")
+}
+
+func TestAReportMaySayWhenItsWorkEnded(t *testing.T) {
+	start := time.Now().Add(-20 * time.Second)
+	ended := start.Add(7 * time.Second)
+	for _, date := range []string{"7", `"7s"`, fmt.Sprintf("%.3f", float64(ended.UnixMilli())/1e3), `"` + ended.Format(time.RFC3339Nano) + `"`} {
+		s, f := listen(t, ""), at.Fly(t, `activities: [{name: drill, duration: [1, 100], contingent: true}]`, assistant.Config{Clock: clock.New(start, 1)})
+		s.Attach(f.Agent)
+		f.Settled("drill:start")
+		for wrong, cause := range map[string]string{"1000": "in the future", "-1": "before the start", `"noon"`: "not a time", "[7]": "not a time"} {
+			expect(t, s, "POST /", "", `{"event-ids": ["drill:end"], "ended": `+wrong+`}`, 400, cause)
+		}
+		expect(t, s, "POST /", "", `{"event-ids": ["drill:end"], "ended": `+date+`}`, 200, "")
+		if got := f.Record().Finish().Seconds(); math.Abs(got-7) > 0.5 {
+			t.Errorf("%s: it ended at %v", date, got)
+		}
+	}
 }

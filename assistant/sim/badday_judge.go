@@ -14,6 +14,7 @@ import (
 	"github.com/cuff/cuff/internal/randomteam"
 	"github.com/cuff/cuff/timelines"
 	"github.com/cuff/cuff/timelines/audit"
+	"github.com/cuff/cuff/timelines/check"
 	"github.com/cuff/cuff/timelines/split"
 )
 
@@ -93,6 +94,12 @@ func BadDays(seed uint64, runs int, progress func(done int)) (total DayCounts, f
 // randomWorld returns the world of a random team, and the basis that check claims for each of its handovers.
 func randomWorld(team uint64) (*World, []split.Handover) {
 	p := randomteam.Plan(team, randomteam.Options{})
+	if skew := timelines.Second / 4; team%4 == 2 {
+		p.ClockError = &skew
+		if split.Decide(p) != check.Controllable {
+			p.ClockError = nil
+		}
+	}
 	m, _ := mission.New(p) // it has passed its check
 	shares, _ := split.Split(p)
 	var handovers []split.Handover

@@ -34,6 +34,17 @@ func TestNoBadDayBreaksAHandoverOrHangs(t *testing.T) {
 	}
 }
 
+func TestRareBadDays(t *testing.T) {
+	for seed, what := range map[uint64]string{
+		31368: "a short overrun hides in its owner's vague report",
+		70838: "work whose end waits for a peer is skipped",
+	} {
+		if _, failures := BadDays(seed, 1, quiet); len(failures) > 0 {
+			t.Errorf("%s: %s", what, failures[0].Cause)
+		}
+	}
+}
+
 // diary sets out a run's plan and journals.
 func diary(d *badDay) string {
 	var text strings.Builder

@@ -25,4 +25,7 @@ func (p *checkPage) handovers(all []diagnose.Handover) {
 	for _, h := range weak {
 		p.at("  ", h.Line, string(h.Basis)+": "+h.Text)
 	}
+	if len(weak) > 1 {
+		p.say("", "Each remedy is for its handover alone: to confirm several may take more.")
+	}
 }

@@ -43,6 +43,8 @@ type Violation struct {
 	Max    timelines.Time `json:"max"`
 	Actual timelines.Time `json:"actual"`
 	By     timelines.Time `json:"by"`
+	// AtLeast says that the times are known only within bounds, and that By is the least that they allow.
+	AtLeast bool `json:"at_least,omitempty"`
 	// Resource is set for an Overuse.
 	Resource string `json:"resource,omitempty"`
 }

@@ -16,6 +16,7 @@ func CheckKnown(p *timelines.Plan, known []timelines.Bounds, tolerance timelines
 		}
 		possible := timelines.Bounds{Min: to.Min - from.Max, Max: to.Max - from.Min}
 		if v := violation(p, c, possible.Clamp(c.Min)); v.By > tolerance {
+			v.AtLeast = possible.Width() > tolerance
 			found = append(found, v)
 		}
 	}

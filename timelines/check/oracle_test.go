@@ -25,7 +25,11 @@ type (
 	// gameTimes holds a number of seconds for each event.
 	gameTimes [gameEvents]int32
 	// gameWorld gives each contingent event its duration and its delay.
-	gameWorld struct{ duration, delay gameTimes }
+	gameWorld struct {
+		duration, delay gameTimes
+		// skew is how much later a peer's clock, by which its reports are dated, began.
+		skew int32
+	}
 	// gameState names a set of worlds by its first: what the agent has done and
 	// heard by now singles out the rest.
 	gameState struct {
@@ -47,6 +51,7 @@ type game struct {
 	executable []timelines.EventID
 	horizon    int32
 	solved     map[gameState]bool
+	dated      bool
 }
 
 func wholeSeconds(t timelines.Time) int32 {
@@ -57,9 +62,14 @@ func wholeSeconds(t timelines.Time) int32 {
 }
 
 // winnable reports whether the agent has a strategy that wins in every world.
+// In a plan with a ClockError, the contingent events are a peer's and their reports are dated.
 func winnable(p *timelines.Plan) bool {
 	g := game{events: len(p.Events), source: map[timelines.EventID]timelines.EventID{}, solved: map[gameState]bool{}}
-	worlds := []*gameWorld{{}}
+	g.dated, g.horizon = p.ClockError != nil, wholeSeconds(p.Skew())
+	var worlds []*gameWorld
+	for skew := -wholeSeconds(p.Skew()); skew <= wholeSeconds(p.Skew()); skew++ {
+		worlds = append(worlds, &gameWorld{skew: skew})
+	}
 	for _, c := range p.Constraints {
 		if c.Contingent {
 			worlds = g.addLink(c, worlds)
@@ -104,7 +114,7 @@ func (g *game) addLink(c timelines.Constraint, worlds []*gameWorld) (more []*gam
 		for duration := wholeSeconds(c.Min); duration <= wholeSeconds(c.Max); duration++ {
 			for _, delay := range delays {
 				next := *w
-				next.duration[c.To], next.delay[c.To] = duration, delay
+				next.duration[c.To], next.delay[c.To] = duration+w.skew, delay
 				more = append(more, &next)
 			}
 		}
@@ -122,17 +132,25 @@ func (g *game) truth(e timelines.EventID, done *gameTimes, w *gameWorld) int32 {
 
 // listen sorts the worlds by which reports are in. The agent must win each lot.
 func (g *game) listen(now int32, done gameTimes, worlds []*gameWorld) bool {
-	lots := make([][]*gameWorld, 1<<len(g.links))
+	var words []gameTimes
+	var lots [][]*gameWorld
 	for _, w := range worlds {
-		heard := 0
-		for i, c := range g.links {
-			if g.truth(c.To, &done, w)+w.delay[c.To] <= now {
-				heard |= 1 << i
+		var heard gameTimes
+		for _, c := range g.links {
+			switch at := g.truth(c.To, &done, w); {
+			case at+w.delay[c.To] > now:
+				heard[c.To] = unset
+			case g.dated:
+				heard[c.To] = at - w.skew
 			}
 		}
-		lots[heard] = append(lots[heard], w)
+		i := slices.Index(words, heard)
+		if i < 0 {
+			i, words, lots = len(words), append(words, heard), append(lots, nil)
+		}
+		lots[i] = append(lots[i], w)
 	}
-	return !slices.ContainsFunc(lots, func(lot []*gameWorld) bool { return len(lot) > 0 && !g.choose(now, done, lot) })
+	return !slices.ContainsFunc(lots, func(lot []*gameWorld) bool { return !g.choose(now, done, lot) })
 }
 
 func (g *game) choose(now int32, done gameTimes, worlds []*gameWorld) (won bool) {

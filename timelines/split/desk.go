@@ -22,7 +22,7 @@ type source struct {
 // contract is a window for one event, promised by its owner to one keeper.
 type contract struct {
 	event, anchor timelines.EventID
-	window        timelines.Bounds
+	window, delay timelines.Bounds
 	owner, keeper *desk
 	// promise is the owner's constraint, and expectation the keeper's.
 	promise, expectation timelines.ConstraintID
@@ -39,9 +39,11 @@ func (c *contract) skew() timelines.Time {
 	return c.keeper.Plan.Skew()
 }
 
-// expected returns the window by the keeper's clock.
-func (c *contract) expected() timelines.Bounds {
-	return c.window.Add(timelines.Bounds{Min: -c.skew(), Max: c.skew()})
+// expected returns the window by the keeper's clock, and how late word of the event
+// may be. Word that comes before the keeper's own start waits for that.
+func (c *contract) expected() (window, delay timelines.Bounds) {
+	window = c.window.Add(timelines.Bounds{Min: -c.skew(), Max: c.skew()})
+	return window, timelines.Bounds{Min: c.delay.Min, Max: max(c.delay.Max, -window.Min)}
 }
 
 func newDesk(p *timelines.Plan, agent timelines.AgentID) *desk {

@@ -107,10 +107,11 @@ func (n *negotiation) expect(keeper *desk, e timelines.EventID, because timeline
 
 // sign gives a desk a contract for a peer's event.
 func (n *negotiation) sign(keeper *desk, e timelines.EventID, window timelines.Bounds, because timelines.ConstraintID) {
-	c := &contract{event: e, window: window, owner: n.desks[n.owner(e)], keeper: keeper, because: because}
+	c := &contract{event: e, window: window, delay: n.delay(e, keeper.Plan.Self), owner: n.desks[n.owner(e)], keeper: keeper, because: because}
 	terms := timelines.Constraint{To: e, Bounds: c.window, Role: timelines.Contract, Pos: n.plan.Constraints[because].Pos}
 	c.promise = c.owner.add(n.plan, terms, source{contract: c})
-	terms.Bounds, terms.Contingent, terms.Delay = c.expected(), true, n.delay(e, keeper.Plan.Self)
+	terms.Contingent = true
+	terms.Bounds, terms.Delay = c.expected()
 	c.expectation = keeper.add(n.plan, terms, source{contract: c})
 	keeper.expects[e], n.contracts = c, append(n.contracts, c)
 	n.recheck(c.owner)
@@ -121,7 +122,8 @@ func (n *negotiation) move(c *contract, window timelines.Bounds) {
 	c.window, n.extended = window, n.extended || window.Max > c.window.Max
 	promise, expectation := &c.owner.Plan.Constraints[c.promise], &c.keeper.Plan.Constraints[c.expectation]
 	promise.From, promise.Bounds = c.owner.include(n.plan, c.anchor), window
-	expectation.From, expectation.Bounds = c.keeper.include(n.plan, c.anchor), c.expected()
+	expectation.From = c.keeper.include(n.plan, c.anchor)
+	expectation.Bounds, expectation.Delay = c.expected()
 	n.recheck(c.owner)
 	n.recheck(c.keeper)
 }

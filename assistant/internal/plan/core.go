@@ -5,6 +5,7 @@ package plan
 import (
 	"slices"
 	"strings"
+	"sync"
 	"sync/atomic"
 
 	"github.com/cuff/cuff/assistant/driver"
@@ -50,6 +51,11 @@ type Core struct {
 	failures   failures
 	settled    []mission.Settlement
 
+	// dates has when each peer's event came, in its owner's word.
+	dates map[timelines.EventID]timelines.Bounds
+	// confirmed has the team's confirmed handovers, by their events. Only a run that breaks a promise needs it.
+	confirmed func() map[[2]timelines.EventID]bool
+
 	heeded map[newsID]bool
 	// listening says that a peer's heartbeat could change something.
 	listening atomic.Bool
@@ -84,9 +90,10 @@ func New(config Config) *Core {
 	c := &Core{
 		config: config, part: part, plan: share, whole: whole, names: share.Index(), wholeNames: whole.Index(),
 		dispatcher: dispatch.New(part.Program, config.Options), failures: failures{}, heeded: map[newsID]bool{}, doubted: timelines.NoEvent,
-		memos: newMemos(),
+		memos: newMemos(), dates: map[timelines.EventID]timelines.Bounds{},
 		heard: make([]bool, len(whole.Events)), witnessed: make([]bool, len(share.Events)),
 	}
+	c.confirmed = sync.OnceValue(c.findConfirmed)
 	if config.Nature != nil {
 		c.natural = undriven(share)
 	}

@@ -101,6 +101,9 @@ func (c *Core) afterStep(in dispatch.Input) {
 	if c.plan.Self == timelines.NoAgent {
 		return
 	}
+	if in.Kind == dispatch.Hear && in.Dated {
+		c.dates[in.Event] = in.When
+	}
 	if in.Kind == dispatch.Heed && !isHeartbeat(in) {
 		c.heeded[newsID{in.News.From, in.News.Serial}] = true
 	}

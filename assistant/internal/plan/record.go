@@ -36,6 +36,7 @@ func (c *Core) Record(run *runner.Runner[Message]) mission.Record {
 	came := func(e timelines.EventID) bool { return known[e].Max.Finite() }
 	record.Unconfirmed = mission.Doubts(c.plan, record.Violations, came, func(e timelines.EventID) bool { return c.event(e).Assumed })
 	record.Unconfirmed = append(record.Unconfirmed, c.tooClose(known)...)
+	record.Unconfirmed = append(record.Unconfirmed, c.letDown(known)...)
 	record.Faults = run.Faults()
 	return record
 }
@@ -54,32 +55,16 @@ func (c *Core) Unheard(run *runner.Runner[Message]) (events []string) {
 	radio := c.plan.Radio()
 	for _, d := range c.Record(run).Unconfirmed {
 		for _, name := range []string{d.From, d.To} {
-			e, _ := c.names.Lookup(name)
-			owner := c.plan.Events[e].Agent
-			if c.plan.Foreign(e) && !c.event(e).Reported && !c.dispatcher.Gone(owner) && radio[owner][c.plan.Self].Min.Finite() && !slices.Contains(events, name) {
+			e, known := c.names.Lookup(name)
+			if !known {
+				continue
+			}
+			if owner := c.plan.Events[e].Agent; c.plan.Foreign(e) && !c.event(e).Reported && !c.dispatcher.Gone(owner) && radio[owner][c.plan.Self].Min.Finite() && !slices.Contains(events, name) {
 				events = append(events, name)
 			}
 		}
 	}
 	return events
-}
-
-// tooClose lists the requirements on a peer's stray event that the known times leave open either way.
-func (c *Core) tooClose(known []timelines.Bounds) (doubts []mission.Doubt) {
-	tolerance := c.config.Options.Tolerance
-	for _, k := range c.plan.Constraints {
-		from, to := c.event(k.From), c.event(k.To)
-		if k.Contingent || !k.Written() || !from.Strayed && !to.Strayed || from.Assumed || to.Assumed || !known[k.From].Max.Finite() || !known[k.To].Max.Finite() {
-			continue
-		}
-		gap := timelines.Bounds{Min: known[k.To].Min - known[k.From].Max, Max: known[k.To].Max - known[k.From].Min}
-		allowed := k.Add(timelines.Bounds{Min: -tolerance, Max: tolerance})
-		if (gap.Min < allowed.Min || gap.Max > allowed.Max) && gap.Max >= allowed.Min && gap.Min <= allowed.Max {
-			text := "the time from " + c.plan.Phrase(k.From) + " to " + c.plan.Phrase(k.To) + ", which is not known closely enough"
-			doubts = append(doubts, mission.Doubt{From: c.plan.Events[k.From].Name, To: c.plan.Events[k.To].Name, Line: k.Pos.Line, Text: text})
-		}
-	}
-	return doubts
 }
 
 // asWritten leaves out of a share the promises that it may give up, and the rest that a split has added with them.
