@@ -61,8 +61,9 @@ func (r *room) seekStart(now micros, team []*guest, whole bool) {
 	self, begun := r.self, false
 	for _, g := range r.agents() {
 		begun = begun || g.Start != nil
-		if g.Start != nil && g.clock != nil {
+		if g.Start != nil && g.clock != nil && r.mayFollow(g) {
 			self.Start, r.startedAt, r.news = new(*g.Start-g.clock.best()), now, true
+			self.setRun(g.run())
 			if g.Digest != "" {
 				team = []*guest{g}
 			}
@@ -81,7 +82,7 @@ func (r *room) seekStart(now micros, team []*guest, whole bool) {
 	if roster := token(strings.Join(ids, " ")); roster != self.Roster {
 		self.Roster, r.news = roster, true
 	}
-	if team[0] == self && !r.held() && !slices.ContainsFunc(team, func(g *guest) bool { return g.Roster != self.Roster }) {
+	if team[0] == self && !r.held() && r.allMayStart(team) && !slices.ContainsFunc(team, func(g *guest) bool { return g.Roster != self.Roster }) {
 		// The news needs a moment to get round, even with no countdown.
 		if len(team) > 1 {
 			countdown = max(countdown, r.beat())

@@ -61,11 +61,12 @@ type Beacon struct {
 	id, mission, agent string
 	source             Source
 	conn               *nats.Conn
+	voice              *voice
 
-	admitted, obeyed, paged *rate.Limiter
-	calls, orders           chan call
-	stop                    context.CancelFunc
-	loops                   sync.WaitGroup
+	admitted, checked, obeyed, paged *rate.Limiter
+	calls, orders                    chan call
+	stop                             context.CancelFunc
+	loops                            sync.WaitGroup
 
 	// These belong to the goroutine that speaks.
 	view             View
@@ -79,10 +80,14 @@ func OpenBeacon(server *Server, mission, agent string, source Source) (*Beacon, 
 	b := &Beacon{
 		id: rand.Text()[:12], mission: mission, agent: agent, source: source,
 		admitted: rate.NewLimiter(callRate, callRate), obeyed: rate.NewLimiter(orderRate, orderRate), paged: rate.NewLimiter(pageRate, pageRate),
-		calls: make(chan call, 64), orders: make(chan call, orderRate), watchers: map[string]time.Time{},
+		checked: rate.NewLimiter(callRate, callRate),
+		calls:   make(chan call, 64), orders: make(chan call, orderRate), watchers: map[string]time.Time{},
 	}
 	watch := watchSubject(mission)
 	var err error
+	if b.voice, err = server.voice(mission, agent); err != nil {
+		return nil, err
+	}
 	if b.conn, _, err = server.subscribe(b.receive, anyMission, watch, watch+"."+b.id, orderSubject(mission)+"."+b.id); err != nil {
 		return nil, fmt.Errorf("joining mission %q: %w", mission, err)
 	}
@@ -96,11 +101,16 @@ func OpenBeacon(server *Server, mission, agent string, source Source) (*Beacon, 
 // receive drops what there is no room for, since a watcher repeats itself.
 func (b *Beacon) receive(msg *nats.Msg) {
 	queue, limiter := b.calls, b.admitted
-	if strings.Contains(msg.Subject, ".order.") {
-		queue, limiter = b.orders, b.obeyed
+	isOrder := strings.Contains(msg.Subject, ".order.")
+	if isOrder {
+		queue, limiter = b.orders, b.checked
 	}
 	var c call
 	if len(msg.Data) > maxCall || !limiter.Allow() || !c.decode(msg.Data) {
+		return
+	}
+	// Orders that are refused use up none of the operator's allowance.
+	if isOrder && (!b.authorised(c) || !b.obeyed.Allow()) {
 		return
 	}
 	select {
@@ -145,6 +155,7 @@ func (b *Beacon) greet(watcher string) {
 func (b *Beacon) tell(ctx context.Context, last bool) {
 	was := b.view
 	b.view = b.source.Look(ctx)
+	b.addChallenge()
 	full := last || time.Since(b.lastFull) >= watchBeat
 	m := bulletin{
 		Mission: b.mission, Agent: b.agent, Now: b.view.Now, Speed: b.view.Speed, Last: last,
@@ -220,7 +231,7 @@ func (b *Beacon) publish(watcher string, m bulletin) int {
 	m.Version, m.From = wireVersion, b.id
 	data, err := json.Marshal(m)
 	if err == nil && len(data) <= maxMessage {
-		_ = b.conn.Publish(strings.TrimSuffix(statusSubject(b.mission)+"."+watcher, "."), data) // a watcher asks for what it misses
+		_ = b.voice.publish(b.conn, strings.TrimSuffix(statusSubject(b.mission)+"."+watcher, "."), data) // a watcher asks for what it misses
 	}
 	return len(data)
 }

@@ -51,6 +51,9 @@ type Config struct {
 	Open bool
 	// Heard counts, by agent, the facts that this one had before a restart.
 	Heard map[string]int
+	// Owner, if set, names the agent whose event that is, or returns "". With a
+	// key set that names its members, nobody else's word of the event is taken.
+	Owner func(event string) string
 }
 
 func (c Config) validate() error {

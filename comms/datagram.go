@@ -25,6 +25,8 @@ type Datagram struct {
 // repeats nor relays them, so they may be lost. It is safe for concurrent use.
 type Socket struct {
 	conn     *nats.Conn
+	voice    *voice
+	verifier *verifier
 	head     []byte
 	subjects map[string]string // by agent
 	senders  map[string]string // by head
@@ -55,6 +57,10 @@ func OpenSocket(server *Server, mission, self string, team []string) (*Socket, e
 		return nil, fmt.Errorf("%.40q is not of the team", self)
 	}
 	var err error
+	if s.voice, err = server.voice(mission, self); err != nil {
+		return nil, err
+	}
+	s.verifier = s.voice.verifier(true)
 	if s.conn, _, err = server.subscribe(s.receive, s.subjects[self]); err != nil {
 		return nil, fmt.Errorf("joining mission %q: %w", mission, err)
 	}
@@ -69,12 +75,15 @@ func (s *Socket) Send(to string, data []byte) error {
 	case len(data) > MaxDatagram:
 		return fmt.Errorf("a datagram is at most %d bytes, and this has %d", MaxDatagram, len(data))
 	}
-	return s.conn.Publish(s.subjects[to], append(s.head[:len(s.head):len(s.head)], data...))
+	return s.voice.publish(s.conn, s.subjects[to], append(s.head[:len(s.head):len(s.head)], data...))
 }
 
 func (s *Socket) receive(msg *nats.Msg) {
 	head, data, _ := bytes.Cut(msg.Data, []byte("\n"))
 	if from, known := s.senders[string(head)]; known && len(data) <= MaxDatagram && s.gate.admit(msg.Data) {
+		if _, believed := s.verifier.open(msg, from); !believed {
+			return
+		}
 		select {
 		case s.received <- Datagram{from, data}:
 			return
@@ -82,6 +91,28 @@ func (s *Socket) receive(msg *nats.Msg) {
 		}
 	}
 	s.dropped.Add(1)
+}
+
+// Sign returns the proof that this agent said data in this run, for what others are
+// to pass on. It is nil unless the keys name their members.
+func (s *Socket) Sign(data []byte) []byte {
+	if s.voice == nil {
+		return nil
+	}
+	return s.voice.sign(s.packetClaim(s.voice.name(), data))
+}
+
+// Verify reports whether to believe that origin said data, which came by way of another agent. It counts a refusal.
+func (s *Socket) Verify(origin, via string, data, proof []byte) bool {
+	if s.voice == nil || s.voice.ring.Unsigned(origin) || s.voice.signed(s.packetClaim(origin, data), proof) {
+		return true
+	}
+	s.voice.refuse(via, "a packet that %s passed on, and its origin did not sign in this run")
+	return false
+}
+
+func (s *Socket) packetClaim(origin string, data []byte) claim {
+	return claim{"packet", origin, []string{s.voice.runLine(), string(data)}}
 }
 
 // Received yields the datagrams for this agent, each sender's in order. It is never closed.

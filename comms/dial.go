@@ -26,6 +26,7 @@ func Dial(urls string, credentials *Credentials) (*Server, error) {
 		// Only the listed addresses have passed the check for credentials.
 		nats.IgnoreDiscoveredServers(),
 	}}
+	s.voices.use(credentials)
 	if credentials != nil {
 		s.options = append(s.options, nats.Secure(credentials.config()))
 	}

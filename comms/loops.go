@@ -80,7 +80,7 @@ func (r *Radio) publish(names *codec, frames []frame) {
 		if len(f.Acks) > 0 {
 			last = &beat
 		}
-		if data := last.of(names, f); data == nil || r.conn.Publish(subject, data) != nil {
+		if data := last.of(names, f); data == nil || names.notary.publish(r.conn, subject, data) != nil {
 			r.mu.Lock()
 			r.dropped.Unsent++
 			r.mu.Unlock()
@@ -153,9 +153,11 @@ func (r *Radio) land(now timelines.Time) timelines.Time {
 		m, _ := link.Receive(now)
 		r.review = r.review || !r.node.Up(m.From, due)
 		for _, f := range r.node.Receive(due, m) {
-			if h := (Heard{Fact: f, At: due}); r.wantsPulse == nil && news.Is(f.Event) {
+			switch h := (Heard{Fact: f, At: due}); {
+			case r.codec.notary.bars(r.codec.names[f.Origin], f.Event):
+			case r.wantsPulse == nil && news.Is(f.Event):
 				r.withheld = append(r.withheld, h)
-			} else {
+			default:
 				r.unread = append(r.unread, h)
 			}
 			r.peers[f.Origin].stored += len(f.Event) + factCost

@@ -45,6 +45,8 @@ type MeetConfig struct {
 	Countdown time.Duration
 	// Start, if set, is already fixed. Nobody is waited for, and it is told to whoever asks.
 	Start time.Time
+	// Run, with Start, is what Meeting.Run gave before a restart.
+	Run int64
 	// Observer joins as no agent: it is not waited for, and needs no Hello, Team or Size.
 	Observer bool
 	// WaitForGo holds the whole team until somebody calls Go.
@@ -71,6 +73,8 @@ type Meeting struct {
 	subject string
 	conn    *nats.Conn
 	born    time.Time
+	// verifier is nil unless the keys name their members.
+	verifier *verifier
 
 	changed, toSend signal
 	done            chan struct{}
@@ -93,6 +97,9 @@ func OpenMeeting(c MeetConfig) (*Meeting, error) {
 	}
 	var err error
 	if m.room, err = newRoom(c, m.now()); err != nil {
+		return nil, err
+	}
+	if err = m.takeVoice(); err != nil {
 		return nil, err
 	}
 	if m.conn, _, err = c.Server.subscribe(m.receive, m.subject, m.subject+"."+m.room.self.ID); err != nil {
@@ -224,7 +231,7 @@ func (m *Meeting) Held() bool {
 func (m *Meeting) Go() {
 	m.mu.Lock()
 	defer m.mu.Unlock()
-	m.room.self.Go, m.room.news = true, true
+	m.room.giveGo()
 	m.toSend.raise()
 }
 

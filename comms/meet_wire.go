@@ -50,6 +50,10 @@ type card struct {
 	Start     *micros         `json:"start,omitempty"`
 	Settled   bool            `json:"settled,omitempty"`
 	Refusal   string          `json:"refusal,omitempty"`
+	// Run is left out where it equals Start. Permit is the operator's go, and Sig the owner's signature.
+	Run    *micros `json:"run,omitempty"`
+	Permit string  `json:"permit,omitempty"`
+	Sig    []byte  `json:"sig,omitempty"`
 }
 
 type eventLists struct {
@@ -101,9 +105,9 @@ func (c card) byClock() bool { return c.Digest != "" && c.Split == "" }
 
 func (c card) valid() bool {
 	return validID(c.ID) && c.Serial > 0 && len(c.Agent) <= maxAgentName &&
-		max(len(c.Digest), len(c.Split), len(c.Roster), len(c.Refusal), len(c.Events)) <= maxText &&
+		max(len(c.Digest), len(c.Split), len(c.Roster), len(c.Refusal), len(c.Events), len(c.Permit), len(c.Sig)) <= maxText &&
 		c.Size >= 0 && c.Size <= maxEvents && c.Countdown >= 0 && c.Countdown <= toMicros(maxCountdown) &&
-		(c.Start == nil || c.Start.sane())
+		(c.Start == nil || c.Start.sane()) && (c.Run == nil || c.Run.sane())
 }
 
 func (n *note) decode(data []byte) bool {
@@ -135,6 +139,9 @@ func (m *Meeting) receive(msg *nats.Msg) {
 		m.room.dropped++
 		return
 	}
+	if !m.vet(msg, &n) {
+		return
+	}
 	m.room.receive(now, n)
 	if m.room.asleep || len(m.room.outbox) > 0 {
 		m.toSend.raise()
@@ -154,10 +161,12 @@ func (m *Meeting) speak() {
 		}
 		m.mu.Lock()
 		notes, wait := m.room.outgoing(m.now(), !open)
+		m.room.share()
 		m.mu.Unlock()
 		for _, n := range notes {
+			m.room.attest(&n)
 			if data, err := json.Marshal(n); err == nil {
-				_ = m.conn.Publish(strings.TrimSuffix(m.subject+"."+n.to, "."), data) // all is repeated until answered
+				_ = m.room.voice.publish(m.conn, strings.TrimSuffix(m.subject+"."+n.to, "."), data) // all is repeated until answered
 			}
 		}
 		m.changed.raise()

@@ -101,6 +101,9 @@ func Join(c Config) (*Radio, error) {
 	if err != nil {
 		return nil, err
 	}
+	if codec.notary, err = newNotary(c); err != nil {
+		return nil, err
+	}
 	r := newRadio(c, codec)
 	links := r.Links()
 	subjects := []string{codec.subjects[c.Self]}

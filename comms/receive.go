@@ -56,6 +56,9 @@ func (r *Radio) receive(msg *nats.Msg) {
 		return
 	}
 	e, err := parse(msg.Data) // the slow part, so not under the lock
+	if err == nil && !r.codec.notary.vet(msg, e) {
+		return
+	}
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	now := r.clock.Now()

@@ -24,6 +24,7 @@ type room struct {
 	self   *guest
 	guests map[string]*guest // by ID, self among them
 	gate   *gate
+	voice  *voice // nil unless the keys name their members
 
 	outbox    []note
 	news      bool // the card has changed, so it should go out before the next beat
@@ -148,7 +149,7 @@ func (r *room) take(now micros, c card, via string) *guest {
 		g.lists = parseLists(c.Events)
 	}
 	if c.Go && !r.self.Go {
-		r.self.Go, r.news = true, true
+		r.takeGo(c)
 	}
 	return g
 }

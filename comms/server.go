@@ -47,6 +47,9 @@ type Server struct {
 	log   *serverLog
 	trips roundTrips
 
+	voices   voices
+	refusals refusals
+
 	// These are set if it has routes.
 	router   *route.Router
 	listener net.Listener
@@ -66,6 +69,7 @@ func Serve(c ServerConfig) (*Server, error) {
 		return nil, err
 	}
 	s := &Server{log: newServerLog(c.Warn)}
+	s.voices.use(c.Credentials)
 	if err := s.start(c, opts); err != nil {
 		s.Close()
 		return nil, fmt.Errorf("starting the message server: %w", err)

@@ -41,6 +41,8 @@ type call struct {
 	// ID tells an Order from the watcher's others.
 	ID    int             `json:"id,omitempty"`
 	Order json.RawMessage `json:"order,omitempty"`
+	// Sig is the operator's signature of an order.
+	Sig []byte `json:"sig,omitempty"`
 }
 
 func (c *call) decode(data []byte) bool {

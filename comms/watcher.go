@@ -55,6 +55,7 @@ func (c Copy) Behind() bool { return c.followed && len(c.Records) < c.Len }
 type Watcher struct {
 	id, mission string
 	conn        *nats.Conn
+	verifier    *verifier
 	toSend      signal
 	changed     signal
 	stop        context.CancelFunc
@@ -64,7 +65,12 @@ type Watcher struct {
 	agents  map[string]*Sighting
 	copied  int
 	orders  int
-	waiting map[int]chan answer
+	waiting map[sentOrder]chan answer
+}
+
+type sentOrder struct {
+	process string
+	id      int
 }
 
 // Missions waits until some agent answers, and a moment longer, and returns the
@@ -114,7 +120,7 @@ func send(conn *nats.Conn, subject string, c call) {
 func Watch(server *Server, mission string) (*Watcher, error) {
 	w := &Watcher{
 		id: rand.Text()[:12], mission: mission, toSend: make(signal, 1), changed: make(signal, 1),
-		agents: map[string]*Sighting{}, waiting: map[int]chan answer{},
+		agents: map[string]*Sighting{}, waiting: map[sentOrder]chan answer{}, verifier: server.holderVoice(mission).verifier(false),
 	}
 	var err error
 	if w.conn, _, err = server.subscribe(w.receive, statusSubject(mission), statusSubject(mission)+"."+w.id); err != nil {
@@ -171,9 +177,12 @@ func (w *Watcher) receive(msg *nats.Msg) {
 	}
 	w.mu.Lock()
 	defer w.mu.Unlock()
+	if !w.vet(msg, b) {
+		return
+	}
 	if b.Answer != nil {
 		select {
-		case w.waiting[b.Answer.ID] <- *b.Answer:
+		case w.waiting[sentOrder{b.From, b.Answer.ID}] <- *b.Answer:
 		default:
 		}
 		return
@@ -201,10 +210,8 @@ func (w *Watcher) receive(msg *nats.Msg) {
 // sender finds whose a bulletin is. A new process takes an agent's place only
 // once the old one has fallen silent, so that two with one name do not alternate.
 func (w *Watcher) sender(b bulletin) *Sighting {
-	for _, s := range w.agents {
-		if s.Process == b.From {
-			return s
-		}
+	if s := w.byProcess(b.From); s != nil {
+		return s
 	}
 	old := w.agents[b.Agent]
 	switch {
@@ -274,15 +281,16 @@ func (w *Watcher) Order(ctx context.Context, process string, order json.RawMessa
 	w.mu.Lock()
 	w.orders++
 	id := w.orders
-	w.waiting[id] = answered
+	w.waiting[sentOrder{process, id}] = answered
 	w.mu.Unlock()
 	defer func() {
 		w.mu.Lock()
 		defer w.mu.Unlock()
-		delete(w.waiting, id)
+		delete(w.waiting, sentOrder{process, id})
 	}()
+	signed := w.sign(process, call{From: w.id, ID: id, Order: order})
 	for ctx.Err() == nil {
-		send(w.conn, orderSubject(w.mission)+"."+process, call{From: w.id, ID: id, Order: order})
+		send(w.conn, orderSubject(w.mission)+"."+process, signed)
 		select {
 		case a := <-answered:
 			if a.Refusal != "" {

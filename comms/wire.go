@@ -54,12 +54,15 @@ type wireFact struct {
 	Event  string `json:"event"`
 	// When is the least and the greatest that its true time can be, in microseconds.
 	When *[2]int64 `json:"when,omitempty"`
+	// Sig is its origin's signature.
+	Sig []byte `json:"sig,omitempty"`
 }
 
 type wireAck struct {
 	Agent  string            `json:"agent"`
 	Serial int64             `json:"serial"`
 	Have   map[string]uint32 `json:"have"`
+	Sig    []byte            `json:"sig,omitempty"`
 }
 
 // frame is a relay message, or the news that its link was cut or its sender has left.
@@ -78,6 +81,7 @@ type codec struct {
 	names, subjects []string
 	ids             map[string]timelines.AgentID
 	ackSize         int
+	notary          *notary
 }
 
 func newCodec(mission string, agents []timelines.Agent) (*codec, error) {
@@ -146,8 +150,9 @@ func (c *codec) encode(f frame) ([]byte, error) {
 				have[c.names[origin]] = seq
 			}
 		}
-		e.Acks = append(e.Acks, wireAck{c.names[a.Agent], a.Serial, have})
+		e.Acks = append(e.Acks, wireAck{Agent: c.names[a.Agent], Serial: a.Serial, Have: have})
 	}
+	c.notary.attest(&e)
 	return json.Marshal(e)
 }
 

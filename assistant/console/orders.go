@@ -130,6 +130,9 @@ func (b *orderBook) standing(o assistant.Order, agents []Agent) Order {
 // give signs and dates an order, so that every agent gets the same one, or says why there can be none.
 func (p *picture) give(r Request, s Snapshot) error {
 	o := assistant.Order{Kind: orderKinds[r.Intent.Kind], By: signature, Issued: s.Now}
+	for slices.ContainsFunc(s.Agents, func(a Agent) bool { return strings.EqualFold(a.Name, o.By) }) { // no agent's order may pass for it
+		o.By = "operator's " + o.By
+	}
 	if r.Intent.Agent != "" {
 		to, err := named(r.Intent.Agent, s)
 		if err != nil {
@@ -254,7 +257,7 @@ func issue(ctx context.Context, agent *assistant.Agent, o order) error {
 	if agent == nil {
 		return errNotStarted
 	}
-	return agent.Issue(ctx, assistant.Order{Kind: assistant.OrderKind(o.Do), To: o.To, By: o.By, Issued: o.Issued})
+	return agent.Issue(ctx, assistant.Order{Kind: assistant.OrderKind(o.Do), To: o.To, By: o.By, Issued: o.Issued, Proof: o.Proof})
 }
 
 // goAnyway opens the agent's question and answers it, since the operator has answered the same at the console.

@@ -102,6 +102,7 @@ type order struct {
 	To     string         `json:"to,omitempty"`
 	By     string         `json:"by,omitempty"`
 	Issued timelines.Time `json:"issued,omitempty"`
+	Proof  string         `json:"proof,omitempty"`
 }
 
 // check is made by both the console and the agent.

@@ -170,9 +170,10 @@ func watchClock(ctx context.Context, c *clock.Clock, start time.Time, agent *ass
 func (f *Flight) meet(ctx context.Context) (time.Time, *comms.Meeting, error) {
 	journal := f.config.Agent.Journal
 	start, resumed := f.config.StartAt, false
+	var run int64
 	if journal != nil {
 		if recorded, ok := journal.Start(); ok {
-			start, resumed = recorded, true
+			start, resumed, run = recorded, true, journal.Run
 		}
 	}
 	var meeting *comms.Meeting
@@ -180,7 +181,7 @@ func (f *Flight) meet(ctx context.Context) (time.Time, *comms.Meeting, error) {
 		var err error
 		meeting, err = comms.OpenMeeting(comms.MeetConfig{
 			Server: n.Server, Mission: n.Mission, Hello: f.hello(), Team: n.Team, Size: n.Size,
-			Allowance: n.Allowance, Countdown: f.config.Countdown, Start: start, WaitForGo: n.WaitForGo,
+			Allowance: n.Allowance, Countdown: f.config.Countdown, Start: start, Run: run, WaitForGo: n.WaitForGo,
 			OnChange: func(missing []string) {
 				f.config.Port.Meeting(missing)
 				f.wait(missing, n.WaitForGo)
@@ -205,6 +206,11 @@ func (f *Flight) meet(ctx context.Context) (time.Time, *comms.Meeting, error) {
 	}
 	if start = cmp.Or(start, time.Now().Add(f.config.Countdown)); resumed || journal == nil {
 		return start, meeting, nil
+	}
+	if meeting != nil && meeting.Run() != start.UnixMicro() {
+		if err := journal.SetRun(meeting.Run()); err != nil {
+			return start, meeting, err
+		}
 	}
 	return start, meeting, journal.SetStart(start)
 }
@@ -232,7 +238,9 @@ func (f *Flight) join(c *clock.Clock) (*comms.Radio, error) {
 		Server: n.Server, Mission: n.Mission, Self: f.part.Agent, Agents: f.plan.Agents, Links: f.plan.Links,
 		Clock: c, Inject: n.Inject, Faults: n.Faults, Seed: n.Seed, Heard: heard,
 	}
-	if n.Team == nil {
+	if n.Team != nil {
+		config.Owner = f.owners()
+	} else {
 		config.Self, config.Agents, config.Open = 0, []timelines.Agent{{Name: n.Name}}, true
 	}
 	injected := slices.ContainsFunc(f.plan.Links, func(l timelines.Link) bool { return l.Delay.Max > 0 })

@@ -28,6 +28,20 @@ func (f *Flight) hello() comms.Hello {
 	return h
 }
 
+// owners returns a function that names the agent whose event that is, or returns "".
+func (f *Flight) owners() func(event string) string {
+	plans := []*timelines.Plan{f.plan, f.config.Agent.Mission.Plan}
+	indexes := []*timelines.Index{plans[0].Index(), plans[1].Index()}
+	return func(event string) string {
+		for i, plan := range plans {
+			if e, ok := indexes[i].Lookup(event); ok && e != timelines.Start {
+				return plan.Agent(plan.Events[e].Agent).Name
+			}
+		}
+		return ""
+	}
+}
+
 // review says who has come, and warns where the agents' plans do not fit together.
 func (f *Flight) review(members []comms.Member) {
 	names := f.plan.Index()

@@ -70,6 +70,8 @@ type Header struct {
 	Handovers bool `json:"handovers,omitempty"`
 	// ByClock says that the team confirms no handovers, since one of its agents could not.
 	ByClock bool `json:"by_clock,omitempty"`
+	// Run is what the team's signatures name the run by, or 0 if that is its start.
+	Run int64 `json:"run,omitempty"`
 }
 
 func (id Identity) header() Header {

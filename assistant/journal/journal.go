@@ -175,6 +175,22 @@ func (j *Journal) SetStart(start time.Time) error {
 	return explain(j.Path, err)
 }
 
+// SetRun records what comms.Meeting.Run gives. Call it before SetStart.
+func (j *Journal) SetRun(run int64) error {
+	j.mu.Lock()
+	defer j.mu.Unlock()
+	header := j.Header
+	header.Run = run
+	encoded, err := json.Marshal(header)
+	if err == nil {
+		_, err = j.db.Exec("UPDATE run SET header = ?, sum = ?", string(encoded), crc32.ChecksumIEEE(encoded))
+	}
+	if err == nil {
+		j.Header = header
+	}
+	return explain(j.Path, err)
+}
+
 // GoByClock replaces the share with that of a mission from mission.ByClock. Call it before SetStart.
 func (j *Journal) GoByClock(m *mission.Mission) error {
 	j.mu.Lock()

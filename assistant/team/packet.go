@@ -20,6 +20,8 @@ type Packet struct {
 	Origin   timelines.AgentID `json:"origin,omitempty"`
 	Target   timelines.AgentID `json:"target,omitempty"`
 	Hops     int               `json:"hops,omitempty"`
+	// Proof is Origin's signature, if the packet is to be passed on and the keys name their members.
+	Proof string `json:"proof,omitempty"`
 }
 
 // Receive takes in a packet. It ignores one that makes no sense, and all while the power is off.

@@ -13,6 +13,7 @@ import (
 
 func newKeygen() *cobra.Command {
 	var dir, planPath string
+	var unsigned []string
 	var reading planFlags
 	cmd := &cobra.Command{
 		Use:   "keygen -o DIR [--plan PLAN | AGENT...]",
@@ -34,17 +35,18 @@ set to each machine. The sets work at any address, and never expire.`,
 					agents = append(agents, a.Name)
 				}
 			}
-			return keygen(cmd, dir, agents)
+			return keygen(cmd, dir, agents, unsigned)
 		},
 	}
 	cmd.Flags().StringVarP(&dir, "output", "o", "", "the new or empty `DIR` to write")
 	cmd.Flags().StringVar(&planPath, "plan", "", "make a set for each agent of this `PLAN`")
+	cmd.Flags().StringArrayVar(&unsigned, "unsigned", nil, "let `AGENT` speak without signing, as another program or an earlier cuff does (repeatable)")
 	reading.register(cmd)
 	return cmd
 }
 
-func keygen(cmd *cobra.Command, dir string, agents []string) error {
-	folders, err := keyring.Generate(dir, agents, nil)
+func keygen(cmd *cobra.Command, dir string, agents, unsigned []string) error {
+	folders, err := keyring.Generate(dir, agents, unsigned)
 	if err != nil {
 		return err
 	}

@@ -65,10 +65,10 @@ func (r *Ring) Verify(name string, message, signature []byte) bool {
 	return known && ed25519.Verify(m.Signing, message, signature)
 }
 
-// Knows reports whether the ring has a member's public keys.
-func (r *Ring) Knows(name string) bool {
+// Lists reports whether the set was made for a member.
+func (r *Ring) Lists(name string) bool {
 	_, listed := r.members[name]
-	return listed || r.master != nil
+	return listed
 }
 
 func (r *Ring) member(name string) (member, bool) {

@@ -31,6 +31,8 @@ type News struct {
 	// Order is passed on or, with Obeyed, acknowledged.
 	Order  *Order `json:"order,omitempty"`
 	Obeyed bool   `json:"obeyed,omitempty"`
+	// Proof is the signature of whoever gave the order, where the keys name their members.
+	Proof string `json:"proof,omitempty"`
 }
 
 // Kind is what an order does.
@@ -55,6 +57,8 @@ type Order struct {
 	By string `json:"by,omitempty"`
 	// Issued is the plan time at which it was given. Of two orders the later counts, and in a tie the hold.
 	Issued timelines.Time `json:"issued"`
+	// Proof is the operator's signature. The agent that is given the order moves it to the News.
+	Proof string `json:"-"`
 }
 
 // Valid reports whether the order is of a known kind, and has a time.

@@ -64,8 +64,10 @@ func (c *Core) issue(o news.Order) error {
 			o.Issued = max(o.Issued, known[len(known)-1].Issued+1)
 		}
 	}
+	proof := o.Proof
+	o.Proof = ""
 	if _, known := c.orders.obeyed[o]; !known {
-		c.takeOrder(c.Agent(), news.News{Order: &o})
+		c.takeOrder(c.Agent(), news.News{Order: &o, Proof: proof})
 	}
 	return nil
 }
@@ -99,7 +101,7 @@ func (c *Core) recordOrder(from string, n news.News) {
 			c.orders.obeyed[o] = []string{c.Agent()}
 		}
 		if c.plan.Self != timelines.NoAgent && (c.isFor(o) || from == c.Agent()) {
-			c.publish(news.News{Order: &o, Obeyed: c.isFor(o)})
+			c.publish(news.News{Order: &o, Obeyed: c.isFor(o), Proof: n.Proof})
 		}
 	}
 	if n.Obeyed {

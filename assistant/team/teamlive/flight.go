@@ -130,6 +130,11 @@ func (f Flight) Fly(ctx context.Context) (o Outcome, err error) {
 		return o, err
 	}
 	start = cmp.Or(start, meeting.Start())
+	if !resumed && meeting.Run() != start.UnixMicro() {
+		if err := p.journal.SetRun(meeting.Run()); err != nil {
+			return o, err
+		}
+	}
 	if !resumed {
 		if err := p.journal.SetStart(start); err != nil {
 			return o, err
@@ -158,7 +163,7 @@ func (f Flight) machine(driven bool) journal.Machine {
 func (p *process) meet(start time.Time) (*comms.Meeting, error) {
 	return comms.OpenMeeting(comms.MeetConfig{
 		Server: p.Server, Mission: p.Mission, Hello: comms.Hello{Agent: p.name, Digest: digest.Network(p.Network, p.Seed), Speed: p.Speed}, Team: names(p.Network),
-		Allowance: p.Allowance, Countdown: countdown, Start: start, WaitForGo: p.WaitForGo,
+		Allowance: p.Allowance, Countdown: countdown, Start: start, Run: p.journal.Run, WaitForGo: p.WaitForGo,
 		OnChange: func(missing []string) {
 			p.Port.Meeting(missing)
 			if len(missing) > 0 {

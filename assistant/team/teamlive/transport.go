@@ -2,6 +2,7 @@ package teamlive
 
 import (
 	"context"
+	"encoding/base64"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -56,7 +57,11 @@ func (t *transport) Send(m core.Message) error {
 		close(t.settled)
 		return nil
 	}
-	if err := send(t.socket, t.names[m.Packet.To], *m.Packet); errors.Is(err, errUnsendable) {
+	packet := *m.Packet
+	if packet.Election == nil && packet.Origin == t.process.Self && packet.Target != packet.To {
+		packet.Proof = base64.StdEncoding.EncodeToString(t.socket.Sign(said(packet)))
+	}
+	if err := send(t.socket, t.names[packet.To], packet); errors.Is(err, errUnsendable) {
 		return err
 	}
 	return nil
@@ -85,10 +90,29 @@ func (t *transport) receive(d comms.Datagram) {
 	if json.Unmarshal(d.Data, &packet) != nil || packet.To != t.process.Self || int(packet.From) != slices.Index(t.names, d.From) {
 		return
 	}
+	if !t.fromOrigin(packet) {
+		return
+	}
 	if at, known := t.heard[d.From]; !known || !at.IsZero() {
 		t.heard[d.From] = time.Now()
 	}
 	t.process.loop.Deliver(t.process.clock.Now(), runner.Received[core.Message]{Message: core.Message{Packet: &packet}})
+}
+
+// said returns what of a packet is its origin's word, which no hop changes.
+func said(p team.Packet) []byte {
+	text, _ := json.Marshal(team.Packet{State: p.State, Task: p.Task, Origin: p.Origin, Target: p.Target}) // sending it says if that fails
+	return text
+}
+
+// fromOrigin reports whether a packet is its sender's own, or one that its origin truly sent.
+func (t *transport) fromOrigin(p team.Packet) bool {
+	if p.Election != nil || p.Origin == p.From {
+		return true
+	}
+	proof, err := base64.StdEncoding.DecodeString(p.Proof)
+	known := p.Origin >= 0 && int(p.Origin) < len(t.names)
+	return err == nil && known && t.socket.Verify(t.names[p.Origin], t.names[p.From], said(p), proof)
 }
 
 // Links implements runner.Transport. A member has no screen to show them on.
