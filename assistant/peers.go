@@ -11,6 +11,7 @@ import (
 
 	"github.com/cuff/cuff/dispatch"
 	"github.com/cuff/cuff/internal/news"
+	"github.com/cuff/cuff/internal/wording"
 )
 
 var errForgotten = errors.New("it would do its work twice, so it does not fly")
@@ -64,7 +65,7 @@ func (a *Agent) AwaitWord(ctx context.Context) {
 			}
 			if !said {
 				said = true
-				a.Remark("done, and staying for word of " + strings.Join(events, ", "))
+				a.Remark("done, and staying for word of " + strings.Join(wording.TitlesOf(a.Plan().Activities).Events(events), ", "))
 			}
 		}
 		select {

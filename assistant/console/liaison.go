@@ -11,9 +11,9 @@ import (
 
 	"github.com/cuff/cuff/assistant"
 	"github.com/cuff/cuff/assistant/internal/telemetry"
-	"github.com/cuff/cuff/assistant/internal/wording"
 	"github.com/cuff/cuff/assistant/mission"
 	"github.com/cuff/cuff/comms"
+	"github.com/cuff/cuff/internal/wording"
 	"github.com/cuff/cuff/timelines"
 )
 
@@ -164,7 +164,7 @@ func (l *Liaison) state() state {
 	g := l.glance
 	s := state{Phase: g.Phase, Alarms: telemetry.Abridge(g.Alarms), Overrun: g.Overrun[:min(len(g.Overrun), maxListed)], Ahead: g.Ahead, Tolerance: g.Tolerance}
 	if g.Record != nil {
-		s.verdict = verdictOf(*g.Record, wording.Titler(l.config.Plan))
+		s.verdict = verdictOf(*g.Record, wording.TitlesOf(l.config.Plan.Activities))
 	}
 	if q := g.Question; q != nil {
 		s.Question = &question{q.ID, shorten(q.Title), telemetry.Abridge(q.Detail), q.Choices}

@@ -5,8 +5,8 @@ import (
 	"strings"
 
 	"github.com/cuff/cuff/assistant"
-	"github.com/cuff/cuff/assistant/internal/wording"
 	"github.com/cuff/cuff/assistant/mission"
+	"github.com/cuff/cuff/internal/wording"
 	"github.com/cuff/cuff/timelines"
 )
 
@@ -35,13 +35,13 @@ type sheet struct {
 	// known holds each true time, or is Inf. verdict is nil if that has changed since it was judged.
 	known   []timelines.Bounds
 	verdict *verdict
-	titles  *strings.Replacer
+	titles  *wording.Titles
 }
 
 func newSheet(p *timelines.Plan) *sheet {
 	s := &sheet{
 		plan: p, names: p.Index(), board: mission.NewBoard(p, timelines.NoAgent), radio: p.Radio(),
-		order: p.Order(), leads: p.Leads(), causes: p.Causes(), titles: wording.Titler(p),
+		order: p.Order(), leads: p.Leads(), causes: p.Causes(), titles: wording.TitlesOf(p.Activities),
 		grades: make([]grade, len(p.Events)), words: make([]string, len(p.Events)),
 	}
 	s.known = slices.Repeat([]timelines.Bounds{timelines.Exactly(timelines.Inf)}, len(p.Events))

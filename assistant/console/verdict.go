@@ -3,12 +3,11 @@ package console
 import (
 	"cmp"
 	"slices"
-	"strings"
 
 	"github.com/cuff/cuff/assistant"
 	"github.com/cuff/cuff/assistant/internal/telemetry"
-	"github.com/cuff/cuff/assistant/internal/wording"
 	"github.com/cuff/cuff/assistant/mission"
+	"github.com/cuff/cuff/internal/wording"
 	"github.com/cuff/cuff/timelines"
 	"github.com/cuff/cuff/timelines/audit"
 )
@@ -26,16 +25,16 @@ type verdict struct {
 	Unconfirmed []finding `json:"unconfirmed,omitempty"`
 }
 
-func verdictOf(r mission.Record, titles *strings.Replacer) (v verdict) {
+func verdictOf(r mission.Record, titles *wording.Titles) (v verdict) {
 	for _, broken := range r.Violations[:min(len(r.Violations), maxListed)] {
 		broken.Line = 0 // a console's copy of the plan is laid out anew
-		v.Broken = append(v.Broken, finding{broken.From, broken.To, shorten(titles.Replace(wording.Clocked(broken.String())))})
+		v.Broken = append(v.Broken, finding{broken.From, broken.To, shorten(titles.Reword(broken.String()))})
 	}
 	for _, fault := range telemetry.Abridge(r.Faults) {
 		v.Broken = append(v.Broken, finding{Text: fault})
 	}
 	for _, d := range r.Unconfirmed[:min(len(r.Unconfirmed), maxListed)] {
-		v.Unconfirmed = append(v.Unconfirmed, finding{d.From, d.To, shorten(titles.Replace(d.Text))})
+		v.Unconfirmed = append(v.Unconfirmed, finding{d.From, d.To, shorten(titles.Titled(d.Text))})
 	}
 	return v
 }
@@ -114,7 +113,7 @@ func (s *sheet) titled(text string) string {
 	if s == nil {
 		return text
 	}
-	return s.titles.Replace(text)
+	return s.titles.Titled(text)
 }
 
 func (f finding) same(g finding) bool {

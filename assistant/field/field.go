@@ -162,7 +162,7 @@ func (f *Flight) fly(ctx context.Context, c assistant.Config, start time.Time, m
 func watchClock(ctx context.Context, c *clock.Clock, start time.Time, agent *assistant.Agent) {
 	time.Sleep((time.Until(start)%time.Second + time.Second) % time.Second)
 	c.Watch(ctx, func(gap time.Duration) {
-		agent.Remark(fmt.Sprintf("this machine slept or stood still for %s", gap.Round(time.Second)))
+		agent.Remark(fmt.Sprintf("this machine slept or stood still for %s", timelines.Seconds(gap.Seconds()).Clock()))
 	})
 }
 

@@ -11,6 +11,7 @@ import (
 	"github.com/cuff/cuff/assistant/journal"
 	"github.com/cuff/cuff/comms"
 	"github.com/cuff/cuff/internal/news"
+	"github.com/cuff/cuff/internal/wording"
 	"github.com/cuff/cuff/timelines"
 )
 
@@ -83,19 +84,20 @@ func (f *Flight) reportDelivery(radio *comms.Radio) {
 		now := min(held[peer], len(facts))
 		switch {
 		case known && before < now:
-			f.Remark(fmt.Sprintf("delivered to %s: %s", peer, describe(facts[before:now])))
+			f.Remark(fmt.Sprintf("delivered to %s: %s", peer, f.describe(facts[before:now])))
 		case known && now == len(facts):
 			f.Remark(peer + " had every fact already")
 		case now > 0:
-			f.Remark(fmt.Sprintf("%s now holds: %s", peer, describe(facts[:now])))
+			f.Remark(fmt.Sprintf("%s now holds: %s", peer, f.describe(facts[:now])))
 		}
 	}
 }
 
 // describe lists the events among some facts, the latest first, and counts the news.
-func describe(facts []string) string {
+func (f *Flight) describe(facts []string) string {
 	events := slices.DeleteFunc(slices.Clone(facts), func(name string) bool { return name == "" || news.Is(name) })
 	slices.Reverse(events)
+	events = wording.TitlesOf(f.config.Agent.Mission.Plan.Activities).Events(events)
 	switch {
 	case len(events) == 0:
 		return "news of how this agent stood"

@@ -125,7 +125,7 @@ func (e Entry) Describe(share *timelines.Plan) string {
 
 // Doubt words a Command that has no Left.
 func (e Entry) Doubt() string {
-	return fmt.Sprintf("in doubt: the command for %s at %s may not have left", e.Text, e.At.Round(timelines.Millisecond))
+	return fmt.Sprintf("in doubt: the command for %s at %s may not have left", e.Text, e.At.Clock())
 }
 
 // Rows returns a Row entry as rows of a schedule.

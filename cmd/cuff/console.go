@@ -192,7 +192,7 @@ func follow(session console.Session, say func(string)) error {
 			for _, text := range s.Unconfirmed {
 				say("Not confirmed: " + text)
 			}
-			say(fmt.Sprintf("The mission %s at %s.", s.Phase, s.Now.Round(timelines.Millisecond)))
+			say(fmt.Sprintf("The mission %s at %s.", s.Phase, s.Now.Clock()))
 			return answer(s.Phase == console.Finished && len(s.Broken) == 0)
 		}
 	}

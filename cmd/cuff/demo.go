@@ -10,6 +10,7 @@ import (
 	"github.com/cuff/cuff/assistant/mission"
 	"github.com/cuff/cuff/internal/filekind"
 	"github.com/cuff/cuff/internal/launch"
+	"github.com/cuff/cuff/internal/wording"
 	"github.com/cuff/cuff/timelines"
 	"github.com/cuff/cuff/timelines/examples"
 	consolescreen "github.com/cuff/cuff/tui/console"
@@ -123,7 +124,7 @@ func (f *demoFlags) runPlan(cmd *cobra.Command, path string, text []byte) error 
 	case f.asJSON:
 		return printRecord(cmd.OutOrStdout(), record, true)
 	}
-	printOutcome(cmd.OutOrStdout(), record)
+	printOutcome(cmd.OutOrStdout(), record, wording.Crew(plan))
 	return answer(record.OK())
 }
 

@@ -14,6 +14,7 @@ import (
 	"golang.org/x/term"
 
 	"github.com/cuff/cuff/assistant/mission"
+	"github.com/cuff/cuff/internal/wording"
 	"github.com/cuff/cuff/timelines"
 )
 
@@ -103,27 +104,27 @@ func printNote(w io.Writer, n mission.Note) {
 }
 
 // printOutcome says whether a run kept to its plan.
-func printOutcome(w io.Writer, r mission.Record) {
+func printOutcome(w io.Writer, r mission.Record, say wording.Voice) {
 	for _, v := range r.OffModel {
-		fmt.Fprintln(w, "Outside the model:", v)
+		fmt.Fprintln(w, "Outside the model:", timelines.Printable(say.Message(v.String())))
 	}
 	for _, v := range r.Violations {
-		fmt.Fprintln(w, "Broken:", v)
+		fmt.Fprintln(w, "Broken:", timelines.Printable(say.Message(v.String())))
 	}
 	printCommandFaults(w, r.Faults)
 	for _, d := range r.Unconfirmed {
-		fmt.Fprintln(w, "Not confirmed:", timelines.Printable(d.Text))
+		fmt.Fprintln(w, "Not confirmed:", timelines.Printable(say.Message(d.Text)))
 	}
 	const named = 5
 	switch n := len(r.Unfinished); {
 	case n > named:
-		fmt.Fprintf(w, "Stopped before %s and %d more.\n", timelines.Printable(strings.Join(r.Unfinished[:named], ", ")), n-named)
+		fmt.Fprintf(w, "Stopped before %s and %d more.\n", timelines.Printable(strings.Join(say.Events(r.Unfinished[:named]), ", ")), n-named)
 	case n > 0:
-		fmt.Fprintf(w, "Stopped before %s.\n", timelines.Printable(strings.Join(r.Unfinished, ", ")))
+		fmt.Fprintf(w, "Stopped before %s.\n", timelines.Printable(strings.Join(say.Events(r.Unfinished), ", ")))
 	case r.OK() && len(r.Unconfirmed) > 0:
-		fmt.Fprintf(w, "Finished at %s. No constraint is known to be broken, but %d could not be confirmed.\n", r.Finish().Round(timelines.Millisecond), len(r.Unconfirmed))
+		fmt.Fprintf(w, "Finished at %s. No constraint is known to be broken, but %d could not be confirmed.\n", say.Time(r.Finish()), len(r.Unconfirmed))
 	case r.OK():
-		fmt.Fprintf(w, "Finished at %s with every constraint kept.\n", r.Finish().Round(timelines.Millisecond))
+		fmt.Fprintf(w, "Finished at %s with every constraint kept.\n", say.Time(r.Finish()))
 	}
 }
 

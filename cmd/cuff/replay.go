@@ -163,7 +163,7 @@ func printReplayed(w io.Writer, j *journal.Reader, r assistant.Replayed) {
 	case unchecked(j):
 		say("the journal holds commands but no inputs, so nothing was decided again.")
 	case j.Ending == "":
-		say("all %d decisions are identical to the run's, which is not over: its journal ends at %s.", r.Decisions, j.Last.Round(timelines.Millisecond))
+		say("all %d decisions are identical to the run's, which is not over: its journal ends at %s.", r.Decisions, j.Last.Clock())
 	default:
 		say("all %d decisions are identical to the run's.", r.Decisions)
 	}

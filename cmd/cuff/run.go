@@ -15,6 +15,7 @@ import (
 	"github.com/cuff/cuff/assistant/mission"
 	"github.com/cuff/cuff/internal/filekind"
 	"github.com/cuff/cuff/internal/launch"
+	"github.com/cuff/cuff/internal/wording"
 	"github.com/cuff/cuff/timelines"
 	"github.com/cuff/cuff/tui/crew"
 )
@@ -252,7 +253,7 @@ func (f *runFlags) fly(cmd *cobra.Command, config field.Config) error {
 		printCommandFaults(cmd.ErrOrStderr(), record.Faults)
 		return err
 	}
-	printOutcome(cmd.ErrOrStderr(), record)
+	printOutcome(cmd.ErrOrStderr(), record, wording.Crew(config.Agent.Mission.Plan))
 	if config.Agent.Screen {
 		fmt.Fprintln(cmd.ErrOrStderr(), timelines.Printable("The journal is "+journal.Path))
 	}

@@ -17,6 +17,7 @@ import (
 	"github.com/cuff/cuff/assistant/port"
 	"github.com/cuff/cuff/assistant/sol"
 	"github.com/cuff/cuff/internal/launch"
+	"github.com/cuff/cuff/internal/wording"
 	"github.com/cuff/cuff/timelines"
 	"github.com/cuff/cuff/timelines/requestfile"
 	"github.com/cuff/cuff/tui/crew"
@@ -142,7 +143,7 @@ func (f *runFlags) flyRequests(cmd *cobra.Command, c sol.Config, server *port.Se
 
 func printSolOutcome(w io.Writer, o sol.Outcome) {
 	for _, v := range o.Violations {
-		fmt.Fprintln(w, "Broken:", v)
+		fmt.Fprintln(w, "Broken:", wording.Crew(nil).Message(v.String()))
 	}
 	printCommandFaults(w, o.Faults)
 	verb, end := "Finished", o.End.Clock()

@@ -8,6 +8,7 @@ import (
 	"github.com/cuff/cuff/assistant/driver"
 	"github.com/cuff/cuff/assistant/mission"
 	"github.com/cuff/cuff/assistant/sim"
+	"github.com/cuff/cuff/internal/wording"
 )
 
 // simulate is `run --simulate`, which Kirk's users know: the whole run at once.
@@ -31,6 +32,6 @@ func (f *runFlags) simulate(cmd *cobra.Command, m *mission.Mission) error {
 	for _, row := range record.Schedule {
 		f.printRow(cmd, row)
 	}
-	printOutcome(cmd.ErrOrStderr(), record)
+	printOutcome(cmd.ErrOrStderr(), record, wording.Voice{})
 	return answer(record.OK())
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/cuff/cuff/assistant/sim"
 	"github.com/cuff/cuff/internal/filekind"
 	"github.com/cuff/cuff/internal/observefile"
+	"github.com/cuff/cuff/internal/wording"
 )
 
 // drawRule is a word of --draw.
@@ -112,7 +113,7 @@ func printRecord(w io.Writer, record mission.Record, asJSON bool) error {
 	for _, n := range record.Notes {
 		printNote(w, n)
 	}
-	printOutcome(w, record)
+	printOutcome(w, record, wording.Voice{})
 	return answer(record.OK())
 }
 

@@ -154,7 +154,7 @@ func (v Violation) String() string {
 			s = fmt.Sprintf("%s was overused: %s came while it was still taken", v.Resource, v.To)
 		}
 	case Contingent:
-		s = fmt.Sprintf("%s came %s %s, outside the agents' control: %s %s, where the plan expects %s", v.To, v.By, way, offset(v.Actual), v.From, bound)
+		s = fmt.Sprintf("%s came %s %s: %s %s, where the plan expects %s", v.To, v.By, way, offset(v.Actual), v.From, bound)
 	default:
 		s = fmt.Sprintf("%s came %s too %s: %s %s, where the plan requires %s", v.To, v.By, way, offset(v.Actual), v.From, bound)
 	}

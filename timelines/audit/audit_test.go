@@ -42,10 +42,10 @@ func TestCheck(t *testing.T) {
 		{"start left unset", []timelines.Time{inf, 10*s + 1, inf, inf}, []string{late}},
 		{"before the start", []timelines.Time{0, -s, s, 0}, []string{"a came 1s before the plan started (line 1)"}},
 		{"Nature early", []timelines.Time{0, 0, s, s}, []string{
-			"b came 1s early, outside the agents' control: 1s after a, where the plan expects no sooner than 2s after (line 5)",
+			"b came 1s early: 1s after a, where the plan expects no sooner than 2s after (line 5)",
 		}},
 		{"two at once", []timelines.Time{0, 0, 6 * s, s}, []string{
-			"b came 2s late, outside the agents' control: 6s after a, where the plan expects no later than 4s after (line 5)",
+			"b came 2s late: 6s after a, where the plan expects no later than 4s after (line 5)",
 			"c came 2s too early: 5s before b, where the plan requires no sooner than 3s before (line 6)",
 		}},
 	} {

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/cuff/cuff/assistant/journal/asrun"
+	"github.com/cuff/cuff/internal/wording"
 	"github.com/cuff/cuff/timelines"
 	"github.com/cuff/cuff/tui/internal/look"
 )
@@ -32,7 +33,8 @@ type chart struct {
 	Deadline *shape
 	Rows     []chartRow
 
-	end timelines.Time
+	end    timelines.Time
+	titles *wording.Titles
 }
 
 type chartRow struct {
@@ -55,7 +57,7 @@ func newChart(r *asrun.Report) *chart {
 	if len(work) == 0 {
 		return nil
 	}
-	c := &chart{end: extent(r, work)}
+	c := &chart{end: extent(r, work), titles: wording.TitlesOf(r.Activities())}
 	if r.Deadline <= c.end+c.end/2 {
 		c.end = max(c.end, r.Deadline)
 		c.Deadline = &shape{X: c.x(r.Deadline), Title: "deadline " + r.Deadline.Clock()}
@@ -189,7 +191,7 @@ func (c *chart) workRow(r *asrun.Report, w asrun.Work, findings map[string][]asr
 	}
 	row.Bars = append(row.Bars, c.bar(class, w.Start.Min, end, title))
 	if due := w.Start.Max.Add(w.Longest); end > due && (w.End == nil || overran(r, w)) {
-		row.Bars = append(row.Bars, c.bar("overrun", due, end, "overran by "+(end-due).Round(timelines.Millisecond).String()+"; "+title))
+		row.Bars = append(row.Bars, c.bar("overrun", due, end, "overran by "+wording.Amount(end-due)+"; "+title))
 	}
 	row.Signs = c.verdictSign(findings[w.StartEvent], w.Unconfirmed, w.Start.Min)
 	row.Signs = append(row.Signs, c.verdictSign(findings[w.EndEvent], false, end)...)
@@ -208,7 +210,7 @@ func (c *chart) verdictSign(findings []asrun.Constraint, unheard bool, at timeli
 	var titles []string
 	class, text := "doubt", "?"
 	for _, f := range findings {
-		titles = append(titles, fmt.Sprintf("%s: %s to %s (%s)", constraintWord(f), f.From, f.To, where(f)))
+		titles = append(titles, fmt.Sprintf("%s: %s to %s (%s)", constraintWord(f), c.titles.Event(f.From), c.titles.Event(f.To), where(f)))
 		if f.Status == asrun.Broken {
 			class, text = "broken", "✕"
 		}

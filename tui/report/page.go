@@ -8,7 +8,6 @@ import (
 	"strings"
 
 	"github.com/cuff/cuff/assistant/journal/asrun"
-	"github.com/cuff/cuff/assistant/mission"
 	"github.com/cuff/cuff/timelines"
 	"github.com/cuff/cuff/tui/internal/htmlpage"
 	"github.com/cuff/cuff/tui/timeline"
@@ -33,9 +32,9 @@ func WriteHTML(w io.Writer, r *asrun.Report) error {
 		Name, Verdict string
 		Good          bool
 		Warnings      []string
-		Unconfirmed   []mission.Doubt
+		Unconfirmed   []string
 		Chart         *chart
 		Picture       template.HTML // WriteSVG escapes users' text
 		Sheets        []sheet
-	}{timelines.Printable(r.Name), text, good, r.Warnings, r.Unconfirmed, planned, template.HTML(svg.String()), all})
+	}{timelines.Printable(r.Name), text, good, r.Warnings, doubts(r), planned, template.HTML(svg.String()), all})
 }

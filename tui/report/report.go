@@ -15,6 +15,7 @@ import (
 
 	"github.com/cuff/cuff/assistant/journal/asrun"
 	"github.com/cuff/cuff/internal/formula"
+	"github.com/cuff/cuff/internal/wording"
 	"github.com/cuff/cuff/timelines"
 	"github.com/cuff/cuff/tui/internal/look"
 )
@@ -72,7 +73,7 @@ func taskSheet(team *asrun.Team) sheet {
 		if t.Failure != "" {
 			tone = "bad"
 		}
-		tasks.add(tone, t.Agent, t.Name, t.Command, seconds(t.Start), span(t.End, t.End), t.Failure)
+		tasks.add(tone, t.Agent, t.Name, t.Command, clock(t.Start), span(t.End, t.End), t.Failure)
 	}
 	return tasks
 }
@@ -98,17 +99,17 @@ func word(s asrun.Status) string {
 	return string(s)
 }
 
-func seconds(t timelines.Time) string { return t.Round(timelines.Millisecond).Number() }
+func clock(t timelines.Time) string { return wording.Column(t) }
 
 // span spells a time that is known within bounds, or not at all.
 func span(lo, hi *timelines.Time) string {
 	switch {
 	case lo == nil:
 		return "?"
-	case seconds(*lo) == seconds(*hi):
-		return seconds(*lo)
+	case clock(*lo) == clock(*hi):
+		return clock(*lo)
 	}
-	return seconds(*lo) + " to " + seconds(*hi)
+	return clock(*lo) + " to " + clock(*hi)
 }
 
 // sheet is a table that the terminal and the page share.
@@ -131,7 +132,16 @@ func (s *sheet) add(tone string, cells ...string) {
 	s.Rows = append(s.Rows, line{cells, tone})
 }
 
+// eventCell words an event for a table, where "the" would only take room.
+func eventCell(titles *wording.Titles, name string) string {
+	if words := titles.Event(name); words != name {
+		return strings.TrimPrefix(words, "the ")
+	}
+	return name
+}
+
 func sheets(r *asrun.Report) []sheet {
+	titles := wording.TitlesOf(r.Activities())
 	agents := sheet{Title: "Agents", Head: []string{"Agent", "State", "Start", "Speed", "Journal"}}
 	for _, a := range r.Agents {
 		start := "-"
@@ -146,7 +156,7 @@ func sheets(r *asrun.Report) []sheet {
 		if row.Unconfirmed {
 			tone, how = "warn", how+", UNCONFIRMED"
 		}
-		schedule.add(tone, seconds(row.Time), row.Agent, row.Event, how, span(row.Earliest, row.Latest))
+		schedule.add(tone, clock(row.Time), row.Agent, eventCell(titles, row.Event), how, span(row.Earliest, row.Latest))
 	}
 	margins := sheet{Title: "Constraints", Head: []string{"From", "To", "Min", "Max", "Actual", "Margin", "Status", "Where"}}
 	tones := map[asrun.Status]string{asrun.Broken: "bad", asrun.OffModel: "warn", asrun.Uncertain: "warn", asrun.Unjudged: "faint"}
@@ -155,7 +165,7 @@ func sheets(r *asrun.Report) []sheet {
 		if c.Unconfirmed {
 			tone = "warn"
 		}
-		margins.add(tone, c.From, c.To, seconds(c.Min), seconds(c.Max), span(c.Shortest, c.Longest), span(c.Margin, c.Margin), constraintWord(c), where(c))
+		margins.add(tone, eventCell(titles, c.From), eventCell(titles, c.To), clock(c.Min), clock(c.Max), span(c.Shortest, c.Longest), span(c.Margin, c.Margin), constraintWord(c), where(c))
 	}
 	if r.Team != nil {
 		margins = taskSheet(r.Team)
@@ -163,12 +173,12 @@ func sheets(r *asrun.Report) []sheet {
 	notes := sheet{Title: "Notes", Head: []string{"Time", "Agent", "Kind", "Note"}}
 	for _, n := range r.Notes {
 		if n.Alarm {
-			notes.add("warn", seconds(n.Time), n.Agent, "ALARM", n.Text)
+			notes.add("warn", clock(n.Time), n.Agent, "ALARM", n.Text)
 		} else {
-			notes.add("", seconds(n.Time), n.Agent, "note", n.Text)
+			notes.add("", clock(n.Time), n.Agent, "note", n.Text)
 		}
 	}
-	return []sheet{agents, schedule, margins, holdSheet(r), orderSheet(r), notes}
+	return []sheet{agents, schedule, margins, holdSheet(r, titles), orderSheet(r), notes}
 }
 
 func where(c asrun.Constraint) string {
@@ -181,7 +191,7 @@ func where(c asrun.Constraint) string {
 // WriteTable writes the report for a terminal, with the verdict last.
 func WriteTable(w io.Writer, r *asrun.Report) error {
 	t := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
-	fmt.Fprintf(t, "%s, as run (times in seconds)\n\n", timelines.Printable(r.Name))
+	fmt.Fprintf(t, "%s, as run\n\n", timelines.Printable(r.Name))
 	for _, s := range sheets(r) {
 		if len(s.Rows) == 0 {
 			continue
@@ -201,11 +211,19 @@ func WriteVerdict(w io.Writer, r *asrun.Report) {
 	for _, warning := range r.Warnings {
 		fmt.Fprintln(w, "Warning:", timelines.Printable(warning))
 	}
-	for _, d := range r.Unconfirmed {
-		fmt.Fprintln(w, "Not confirmed:", timelines.Printable(d.Text))
+	for _, doubt := range doubts(r) {
+		fmt.Fprintln(w, "Not confirmed:", doubt)
 	}
 	text, _ := verdict(r)
 	fmt.Fprintln(w, text)
+}
+
+func doubts(r *asrun.Report) (texts []string) {
+	titles := wording.TitlesOf(r.Activities())
+	for _, d := range r.Unconfirmed {
+		texts = append(texts, timelines.Printable(titles.Titled(d.Text)))
+	}
+	return texts
 }
 
 // WriteCSV writes one table, whose first column says what each row is.
@@ -233,7 +251,7 @@ func WriteCSV(w io.Writer, r *asrun.Report) error {
 		}
 	}
 	for _, h := range r.Holds {
-		remark("hold", h.Agent, &h.From, held(h)+", until "+span(h.Until, h.Until)+": "+h.Why)
+		remark("hold", h.Agent, &h.From, held(h)+", until "+cmp.Or(number(h.Until), "?")+": "+h.Why)
 		if h.Overridden {
 			remark("override", h.Agent, h.Until, held(h)+": "+h.Why)
 		}

@@ -5,16 +5,17 @@ import (
 	"strings"
 
 	"github.com/cuff/cuff/assistant/journal/asrun"
+	"github.com/cuff/cuff/internal/wording"
 )
 
-func holdSheet(r *asrun.Report) sheet {
+func holdSheet(r *asrun.Report, titles *wording.Titles) sheet {
 	s := sheet{Title: "Holds", Head: []string{"Held from", "Until", "Agent", "What", "Why", "Ended"}}
 	for _, h := range r.Holds {
 		tone := ""
 		if h.Overridden {
 			tone = "warn"
 		}
-		s.add(tone, seconds(h.From), span(h.Until, h.Until), h.Agent, held(h), h.Why, holdEnd(h))
+		s.add(tone, clock(h.From), span(h.Until, h.Until), h.Agent, eventCell(titles, held(h)), h.Why, holdEnd(h))
 	}
 	return s
 }
@@ -38,7 +39,7 @@ func orderSheet(r *asrun.Report) sheet {
 		if len(o.Unheard) > 0 {
 			tone = "warn"
 		}
-		s.add(tone, seconds(o.Issued), o.Kind, cmp.Or(o.To, "all"), o.By, list(o.Acknowledged), list(o.Unheard))
+		s.add(tone, clock(o.Issued), o.Kind, cmp.Or(o.To, "all"), o.By, list(o.Acknowledged), list(o.Unheard))
 	}
 	return s
 }

@@ -4,7 +4,6 @@ package plan
 
 import (
 	"slices"
-	"strings"
 	"sync"
 	"sync/atomic"
 
@@ -14,6 +13,7 @@ import (
 	"github.com/cuff/cuff/assistant/journal"
 	"github.com/cuff/cuff/assistant/mission"
 	"github.com/cuff/cuff/dispatch"
+	"github.com/cuff/cuff/internal/wording"
 	"github.com/cuff/cuff/timelines"
 	"github.com/cuff/cuff/timelines/queue"
 )
@@ -55,6 +55,7 @@ type Core struct {
 	dates map[timelines.EventID]timelines.Bounds
 	// confirmed has the team's confirmed handovers, by their events. Only a run that breaks a promise needs it.
 	confirmed func() map[[2]timelines.EventID]bool
+	titles    *wording.Titles // nil until it is needed
 
 	heeded map[newsID]bool
 	// listening says that a peer's heartbeat could change something.
@@ -75,7 +76,6 @@ type Core struct {
 	board  *mission.Board
 	leads  [][]timelines.Lead // of the part
 	actual []timelines.Time
-	titles *strings.Replacer // nil until it is needed
 	// planned is the forecast of the finish before the start.
 	planned timelines.Time
 	// recordedHolds are those that the journal has been told of.

@@ -48,7 +48,7 @@ func (c *Core) holds() []status.Hold {
 
 func (c *Core) keepBreach(effect dispatch.Effect) {
 	broken := c.plan.Constraints[effect.Constraint]
-	c.breaches = append(c.breaches, status.Breach{From: c.plan.Events[broken.From].Name, To: c.plan.Events[broken.To].Name, Text: c.part.Program.Describe(effect)})
+	c.breaches = append(c.breaches, status.Breach{From: c.plan.Events[broken.From].Name, To: c.plan.Events[broken.To].Name, Text: c.describe(effect)})
 }
 
 // recordHolds writes down each hold that has begun, changed or ended, for the report.

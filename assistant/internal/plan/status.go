@@ -89,7 +89,7 @@ func (c *Core) awaiting() []status.Awaited {
 			continue
 		}
 		if s, name := c.dispatcher.Status(k.To), c.plan.Events[k.To].Name; !s.Reported {
-			foreign = append(foreign, status.Awaited{Event: name, Action: "Done: " + name, Window: s.Known, Foreign: true})
+			foreign = append(foreign, status.Awaited{Event: name, Action: "Done: " + subject(c.whole, c.part.Whole[k.To]), Window: s.Known, Foreign: true})
 		}
 	}
 	slices.SortStableFunc(own, func(x, y status.Awaited) int { return cmp.Compare(x.Window.Max, y.Window.Max) })

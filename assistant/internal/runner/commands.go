@@ -9,6 +9,7 @@ import (
 	"github.com/cuff/cuff/assistant/driver"
 	"github.com/cuff/cuff/assistant/internal/status"
 	"github.com/cuff/cuff/assistant/journal"
+	"github.com/cuff/cuff/internal/wording"
 	"github.com/cuff/cuff/timelines"
 	"github.com/cuff/cuff/timelines/queue"
 )
@@ -241,7 +242,7 @@ func (r *Runner[M]) leftLate(c *command, at timelines.Time) {
 			r.setTrueTime(next.entry, at)
 		}
 	}
-	text := fmt.Sprintf("the command for %s left %s late, at %s", c.Event, rounded(at-c.Due), rounded(at))
+	text := fmt.Sprintf("the command for %s left %s late, at %s", c.what(), wording.Amount(at-c.Due), at.Clock())
 	if at-c.Due > r.config.FaultAfter {
 		r.fault(text)
 	} else {
@@ -249,7 +250,17 @@ func (r *Runner[M]) leftLate(c *command, at timelines.Time) {
 	}
 }
 
-func rounded(t timelines.Time) timelines.Time { return t.Round(timelines.Millisecond) }
+// what words the event that the command brings about.
+func (c *command) what() string {
+	return wording.TitlesOf([]timelines.Activity{c.Activity}).Event(c.Event)
+}
+
+// doubt says that the command may not have left.
+func (c *command) doubt() string {
+	e := c.entry
+	e.Text = c.what()
+	return e.Doubt()
+}
 
 // fault raises an alarm, and keeps the run from ending well.
 func (r *Runner[M]) fault(text string) { r.recordFault(journal.Entry{Text: text}) }
@@ -257,7 +268,7 @@ func (r *Runner[M]) fault(text string) { r.recordFault(journal.Entry{Text: text}
 // neverSent is the fault of a command whose event therefore did not happen.
 func (r *Runner[M]) neverSent(c *command, word, why string) {
 	r.setTrueTime(c.entry, timelines.Inf)
-	r.recordFault(journal.Entry{Word: word, Number: c.entry.Number, Text: "the command for " + c.Event + " was never sent" + why})
+	r.recordFault(journal.Entry{Word: word, Number: c.entry.Number, Text: "the command for " + c.what() + " was never sent" + why})
 }
 
 func (r *Runner[M]) recordFault(e journal.Entry) {
@@ -328,7 +339,7 @@ func (r *Runner[M]) watchCommands() {
 }
 
 func (c *command) holdUp() string {
-	return fmt.Sprintf("held up: the command for %s, due at %s, has not left", c.Event, rounded(c.Due))
+	return fmt.Sprintf("held up: the command for %s, due at %s, has not left", c.what(), c.Due.Clock())
 }
 
 // commandAlarms lists what is wrong now between the agent and its machine.

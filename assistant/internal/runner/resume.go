@@ -33,7 +33,7 @@ func (r *Runner[M]) Resume(h live.History, name string) error {
 	if past.Inputs == 0 && len(past.Commands) > 0 { // the core records no inputs
 		last = max(last, past.Commands[len(past.Commands)-1].Due)
 	}
-	r.Note(false, "resumed from the journal, which ends at "+rounded(last).String())
+	r.Note(false, "resumed from the journal, which ends at "+last.Clock())
 	resumed := Resumed{Simulated: r.config.Simulated != nil, Cancelled: slices.Clone(r.cancelled)}
 	if resumed.Simulated {
 		resumed.Missed = r.config.Simulated.Resume(past.Commands)
@@ -75,23 +75,23 @@ func (r *Runner[M]) settleDoubts() {
 		if w != nil && w.stop == c {
 			r.forget(w.end)
 		}
-		text := c.entry.Doubt() + "; it is not sent again"
+		text := c.doubt() + "; it is not sent again"
 		fresh := !slices.ContainsFunc(r.notes, func(n mission.Note) bool { return n.Text == text })
 		if fresh {
 			r.Note(true, text)
 		}
 		switch {
 		case w != nil && w.begin == c:
-			r.doubts = append(r.doubts, doubt{c.entry.Doubt(), w})
+			r.doubts = append(r.doubts, doubt{c.doubt(), w})
 		case fresh && c.Action != driver.Begin:
-			r.doubts = append(r.doubts, doubt{text: c.entry.Doubt()})
+			r.doubts = append(r.doubts, doubt{text: c.doubt()})
 		}
 	}
 }
 
 // repeatStop is a fault if the work may have outrun its longest time.
 func (r *Runner[M]) repeatStop(w *work) {
-	text := w.stop.entry.Doubt() + "; it is a stop, so it is sent again"
+	text := w.stop.doubt() + "; it is a stop, so it is sent again"
 	if r.hasLapsed(w) {
 		r.fault(text + ", and " + w.begin.Activity.Label() + " may have run until now")
 	} else {

@@ -15,6 +15,7 @@ import (
 	"github.com/cuff/cuff/assistant/mission"
 	"github.com/cuff/cuff/dispatch"
 	"github.com/cuff/cuff/internal/news"
+	"github.com/cuff/cuff/internal/wording"
 	"github.com/cuff/cuff/timelines"
 )
 
@@ -260,14 +261,14 @@ func (r *Report) addAgents(all []*witness) {
 		agent := Agent{Name: w.Agent, Journal: w.Path, Plan: w.File(), State: string(w.Ending), Start: start, Speed: w.Speed, InDoubt: []string{}}
 		switch {
 		case w.Ending == journal.Aborted:
-			r.warn("%s aborted its run at %s", w.Agent, w.Last.Round(timelines.Millisecond))
+			r.warn("%s aborted its run at %s", w.Agent, w.Last.Clock())
 		case w.Ending != "":
 		case w.events[timelines.Start].how == "":
 			agent.State = "not started"
 			r.warn("%s has not started", w.Agent)
 		default:
 			agent.State = "open"
-			r.warn("%s is still running or was interrupted: its journal ends at %s", w.Agent, w.Last.Round(timelines.Millisecond))
+			r.warn("%s is still running or was interrupted: its journal ends at %s", w.Agent, w.Last.Clock())
 		}
 		if gap := start.Sub(first).Abs(); started && !first.IsZero() && gap > skew {
 			r.warn("%s and %s started %s apart by their clocks: these may be different runs, and margins between them may be off by as much",
@@ -275,6 +276,7 @@ func (r *Report) addAgents(all []*witness) {
 		}
 		for _, c := range w.doubts {
 			agent.InDoubt = append(agent.InDoubt, c.Text)
+			c.Text = wording.Crew(w.Plan).Event(c.Text)
 			r.warn("%s: %s", w.Agent, c.Doubt())
 		}
 		for _, text := range w.faults {

@@ -60,6 +60,18 @@ func (r *Report) Work() (all []Work) {
 	return all
 }
 
+// Activities returns those of the run's plans. A robot team and a request file have none.
+func (r *Report) Activities() []timelines.Activity {
+	if r.run == nil {
+		return nil
+	}
+	var all []timelines.Activity
+	for _, s := range r.run.sources {
+		all = append(all, s.plan.Activities...)
+	}
+	return all
+}
+
 func (s sighting) when() *timelines.Bounds {
 	if !s.dated {
 		return nil
