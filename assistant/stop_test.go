@@ -106,11 +106,11 @@ func TestAnAbortOrASignalStopsAllThatWasBegun(t *testing.T) {
 		},
 		"the machine is gone, with a start held up": {
 			machine{away: timelines.Bounds{Min: second, Max: timelines.Hour}}, 1900 * time.Millisecond, "motor:start@0s",
-			"the command for dig:start was never sent; motor could not be stopped: the machine was not reached",
+			"the command for the start of dig was never sent; motor could not be stopped: the machine was not reached",
 		},
 		"a start that was held up is not sent after all": {
 			machine{away: timelines.Bounds{Min: second, Max: 3 * second}}, 1900 * time.Millisecond, "motor:start@0s, motor:end@3s cancel",
-			"the command for dig:start was never sent",
+			"the command for the start of dig was never sent",
 		},
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -229,7 +229,7 @@ func TestAnEventHappensWhenItsCommandLeaves(t *testing.T) {
 		var printed mission.Row
 		l.OnRow = func(r mission.Row) { printed = r }
 		record := must(l.fly(t.Context(), time.Hour))
-		if alarm := record.Notes[0]; !alarm.Alarm || !strings.Contains(alarm.Text, "held up: the command for heat:end") || alarm.Time > 3*second+second/3 {
+		if alarm := record.Notes[0]; !alarm.Alarm || !strings.Contains(alarm.Text, "held up: the command for the end of heat") || alarm.Time > 3*second+second/3 {
 			t.Errorf("the first note is %+v", alarm)
 		}
 		if len(record.Faults) != 1 || len(record.Violations) != 1 || record.Violations[0].Actual != 9*second || printed.Time != 9*second {

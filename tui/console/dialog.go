@@ -2,12 +2,11 @@ package console
 
 import (
 	"fmt"
-	"slices"
 	"strings"
-	"unicode"
+	"unicode/utf8"
 
+	"github.com/charmbracelet/bubbles/textinput"
 	tea "github.com/charmbracelet/bubbletea"
-	"github.com/charmbracelet/x/ansi"
 
 	"github.com/cuff/cuff/tui/internal/keys"
 	"github.com/cuff/cuff/tui/internal/look"
@@ -92,8 +91,7 @@ func (c *choice) key(k keys.Key) {
 type field struct {
 	m             *model
 	state, prompt string
-	text          []rune
-	cursor, limit int
+	input         textinput.Model
 	// verb says what Enter does. accept does it, or returns why not, which keeps the field open.
 	verb   string
 	accept func(text string) (problem string)
@@ -112,69 +110,33 @@ func (f *field) hints() []keys.Hint {
 }
 
 func (f *field) view(int) []string {
-	t, width := f.m.theme, f.m.width-look.BoxMargin
-	before, after := look.Clean(string(f.text[:f.cursor])), look.Clean(string(f.text[f.cursor:]))
-	if over := look.Width(before) - (width - 4); over > 0 {
-		before = ansi.TruncateLeft(before, over+1, "…")
-	}
-	box := f.m.dialogBox(f.state)
-	box.FootNote = t.Faint.Render(fmt.Sprintf("%d/%d", len(f.text), f.limit))
-	return box.Draw([]string{t.Strong.Render(f.prompt), "> " + before + t.Strong.Render("▏") + after}, f.m.width, 4)
+	t, box := f.m.theme, f.m.dialogBox(f.state)
+	box.FootNote = t.Faint.Render(fmt.Sprintf("%d/%d", utf8.RuneCountInString(f.input.Value()), f.input.CharLimit))
+	return box.Draw([]string{t.Strong.Render(f.prompt), f.input.View()}, f.m.width, 4)
 }
 
 func (f *field) edit(msg tea.KeyMsg) {
 	switch msg.Type {
 	case tea.KeyEnter, tea.KeyCtrlJ:
-		if problem := f.accept(strings.TrimSpace(string(f.text))); problem != "" {
+		if problem := f.accept(strings.TrimSpace(f.input.Value())); problem != "" {
 			f.m.say(problem)
 		} else {
 			f.m.dialog = nil
 		}
 	case tea.KeyEsc:
-		f.m.dialog, f.text = nil, nil
+		f.m.dialog = nil
+		f.input.Reset()
 	case tea.KeyTab:
 		if f.tab.do != nil {
 			f.tab.do()
 		}
-	case tea.KeyRunes, tea.KeySpace:
-		f.insert(msg.Runes)
-	case tea.KeyBackspace, tea.KeyCtrlH:
-		f.erase(f.cursor-1, f.cursor)
-	case tea.KeyDelete:
-		f.erase(f.cursor, f.cursor+1)
-	case tea.KeyCtrlU:
-		f.erase(0, f.cursor)
-	case tea.KeyLeft:
-		f.cursor = max(f.cursor-1, 0)
-	case tea.KeyRight:
-		f.cursor = min(f.cursor+1, len(f.text))
-	case tea.KeyHome, tea.KeyCtrlA:
-		f.cursor = 0
-	case tea.KeyEnd, tea.KeyCtrlE:
-		f.cursor = len(f.text)
+	default:
+		if utf8.RuneCountInString(f.input.Value())+len(msg.Runes) > f.input.CharLimit {
+			f.m.say(fmt.Sprintf("No more than %d characters fit.", f.input.CharLimit))
+		}
+		look.Type(&f.input, msg, f.m.width-look.BoxMargin)
 	}
 	if f.changed != nil {
-		f.changed(string(f.text))
-	}
-}
-
-// insert takes typed or pasted text. A pasted line break is a space, and never Enter.
-func (f *field) insert(text []rune) {
-	for _, r := range text {
-		if len(f.text) >= f.limit {
-			f.m.say(fmt.Sprintf("No more than %d characters fit.", f.limit))
-			return
-		}
-		if unicode.IsControl(r) {
-			r = ' '
-		}
-		f.text = slices.Insert(f.text, f.cursor, r)
-		f.cursor++
-	}
-}
-
-func (f *field) erase(from, to int) {
-	if from >= 0 && to <= len(f.text) {
-		f.text, f.cursor = slices.Delete(f.text, from, to), from
+		f.changed(f.input.Value())
 	}
 }

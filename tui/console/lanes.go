@@ -86,7 +86,7 @@ func (p *lanesPage) key(k keys.Key) {
 	case keys.Enter:
 		p.m.over = &actionPage{textPage{m: p.m, name: "Details", text: p.m.detailText}}
 	default:
-		p.move(stride(k, p.room))
+		p.move(keys.Stride(k, p.room))
 	}
 }
 

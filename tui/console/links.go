@@ -95,7 +95,7 @@ func (p *linksPage) key(k keys.Key) {
 	if len(links) == 0 {
 		return
 	}
-	l := links[max(0, min(at+stride(k, p.room), len(links)-1))]
+	l := links[max(0, min(at+keys.Stride(k, p.room), len(links)-1))]
 	p.from, p.to = l.From, l.To
 	switch k {
 	case keys.Radio:

@@ -29,7 +29,7 @@ func newPages(m *model) []page {
 		&lanesPage{m: m},
 		&linksPage{m: m},
 		&textPage{m: m, name: "Alarms", text: m.alarmText},
-		&textPage{m: m, name: "Log", text: m.logText, fromEnd: true},
+		&textPage{m: m, name: "Log", text: m.logText, pane: look.Pane{FromEnd: true}},
 	}
 }
 
@@ -49,21 +49,12 @@ func (m *model) page() page {
 	return m.pages[m.open]
 }
 
-// stride returns how far a key moves through a list that shows height entries.
-func stride(k keys.Key, height int) int {
-	return map[keys.Key]int{keys.Up: -1, keys.Down: 1, keys.PageUp: -height, keys.PageDown: height}[k]
-}
-
 // textPage is lines in a box that scrolls.
 type textPage struct {
 	m    *model
 	name string
 	text func(width int) []string
-	// fromEnd keeps the last line in sight until the operator scrolls away from it.
-	fromEnd  bool
-	scrolled bool
-	// top, last and room are as last drawn: the first line shown, the most that it can be, and how many are.
-	top, last, room int
+	pane look.Pane
 }
 
 func (p *textPage) title() string { return p.name }
@@ -71,19 +62,14 @@ func (p *textPage) title() string { return p.name }
 func (p *textPage) hints() []keys.Hint { return []keys.Hint{keys.Does("scroll", keys.Up, keys.Down)} }
 
 func (p *textPage) view(height int) []string {
-	t, lines := p.m.theme, p.text(p.m.width-look.BoxMargin)
-	p.room = height - 2
-	p.last = max(len(lines)-p.room, 0)
-	if p.top > p.last || p.fromEnd && !p.scrolled {
-		p.top = p.last
-	}
-	box := look.Box{Tone: t.Faint, Title: t.Strong.Render(p.name), FootNote: look.Position(p.top, p.room, len(lines))}
-	return box.Draw(lines[p.top:], p.m.width, height)
+	return p.pane.Boxed(p.m.theme, p.name, p.text(p.m.width-look.BoxMargin), p.m.width, height)
 }
 
 func (p *textPage) key(k keys.Key) {
-	p.top = max(0, min(p.top+stride(k, p.room), p.last))
-	p.scrolled = p.top < p.last && k != keys.Follow
+	p.pane.Scroll(keys.Stride(k, p.pane.Height))
+	if k == keys.Follow && p.pane.FromEnd {
+		p.pane.GotoBottom()
+	}
 }
 
 // alarmText is every alarm in full, the holds and the orders, and then what became of the operator's requests.

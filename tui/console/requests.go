@@ -23,9 +23,10 @@ func (m *model) askQuit() {
 }
 
 func (m *model) askFilter() {
-	text := []rune(m.filter)
+	input := m.theme.Input(shortField)
+	input.SetValue(m.filter)
 	m.dialog = &field{
-		m: m, state: "FILTER", prompt: "Part of an agent's or an activity's name", text: text, cursor: len(text), limit: shortField,
+		m: m, state: "FILTER", prompt: "Part of an agent's or an activity's name", input: input,
 		verb: "keep", accept: func(string) string { return "" }, changed: m.setFilter,
 	}
 }
@@ -75,7 +76,7 @@ func (m *model) askText() {
 		m.say("No agent is selected.")
 		return
 	}
-	f, to := &field{m: m, state: "MESSAGE", limit: console.MaxText, verb: "send"}, ""
+	f, to := &field{m: m, state: "MESSAGE", input: m.theme.Input(console.MaxText), verb: "send"}, ""
 	readdress := func() {
 		if to == "" {
 			to, f.prompt, f.tab.label = a.Name, "To "+name(a.Name), "to everyone"
@@ -112,7 +113,7 @@ func (m *model) askCut(l console.Link) {
 
 func (m *model) askDelay(l console.Link) {
 	m.dialog = &field{
-		m: m, state: "DELAY", prompt: "Between " + between(l) + ", such as 20s or 5s-15s", limit: shortField, verb: "set",
+		m: m, state: "DELAY", prompt: "Between " + between(l) + ", such as 20s or 5s-15s", input: m.theme.Input(shortField), verb: "set",
 		accept: func(text string) string {
 			delay, ok := parseDelay(text)
 			if !ok {

@@ -55,7 +55,7 @@ func (p *robotsPage) key(k keys.Key) {
 	}
 	switch {
 	case k != failKey && k != dutyKey:
-		m.choose(m.cursor() + stride(k, len(m.agents)))
+		m.choose(m.cursor() + keys.Stride(k, len(m.agents)))
 	case !ok:
 	case m.snap.ReadOnly:
 		m.say("This console is read-only. It sends nothing.")

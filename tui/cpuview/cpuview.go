@@ -49,7 +49,7 @@ type model struct {
 	routine       routine
 	width, height int
 	page          page
-	scroll        int
+	pane          look.Pane
 }
 
 func newModel(t *look.Theme, app *cpu.App, poll func() Snapshot) *model {
@@ -91,7 +91,7 @@ func (m *model) press(k keys.Key) {
 		if to == m.page {
 			to = overviewPage
 		}
-		m.page, m.scroll = to, 0
+		m.page, m.pane = to, look.Pane{}
 	}
-	m.scroll += map[keys.Key]int{keys.Up: -1, keys.Down: 1, keys.PageUp: -m.height / 2, keys.PageDown: m.height / 2}[k]
+	m.pane.Scroll(keys.Stride(k, m.height/2))
 }

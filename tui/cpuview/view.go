@@ -17,9 +17,8 @@ func (m *model) View() string {
 	if m.width >= screen.MinWidth && m.height >= screen.MinHeight {
 		head := m.header()
 		height := m.height - len(head) - 1
-		body := m.body(height)
-		m.scroll = max(0, min(m.scroll, len(body)-height))
-		lines = slices.Concat(head, look.Block(body[m.scroll:], m.width, height), []string{m.footer(look.Position(m.scroll, height, len(body)))})
+		body, position := m.pane.Show(m.body(height), height)
+		lines = slices.Concat(head, look.Block(body, m.width, height), []string{m.footer(position)})
 	}
 	return strings.Join(look.Block(lines, m.width, m.height), "\n")
 }

@@ -28,8 +28,9 @@ var shortcuts = map[keys.Key]page{keys.Help: helpPage, keys.Log: logPage, keys.T
 // pager is which page is open, and where the user is in it.
 type pager struct {
 	page page
-	// scroll counts lines from the top, or on the log page from the bottom. On the menu it is the cursor.
-	scroll int
+	pane look.Pane
+	// item is the menu's cursor.
+	item int
 	// zoom counts halvings of the timeline's range, and pan is how far that has been moved.
 	zoom int
 	pan  timelines.Time
@@ -95,11 +96,11 @@ func (m *model) pageKey(k keys.Key) {
 		m.closePage()
 	case m.page == menuPage:
 		items := m.menu()
-		if k == keys.Up && m.scroll == 0 {
-			m.scroll = len(items) // Quit is one press away
+		if k == keys.Up && m.item == 0 {
+			m.item = len(items) // Quit is one press away
 		}
-		if m.scroll = keys.Moved(m.scroll, k, len(items)); k == keys.Enter {
-			items[m.scroll].do()
+		if m.item = keys.Moved(m.item, k, len(items)); k == keys.Enter {
+			items[m.item].do()
 		}
 	case m.page == timelinePage && (k == keys.Left || k == keys.Right || k == keys.Enter):
 		m.moveTimeline(k)
@@ -110,46 +111,27 @@ func (m *model) pageKey(k keys.Key) {
 	}
 }
 
+// scrollBy lets the arrows to the sides turn a page, for a pad with no other keys.
 func (m *model) scrollBy(k keys.Key) {
-	total, height := m.extent()
-	by := map[keys.Key]int{
-		keys.Up: -1, keys.Down: 1, keys.PageUp: -height, keys.PageDown: height, keys.Left: -height, keys.Right: height,
-	}[k]
-	if m.page == logPage {
-		by = -by
+	switch k {
+	case keys.Left:
+		k = keys.PageUp
+	case keys.Right:
+		k = keys.PageDown
 	}
-	last := max(total-height, 0)
-	m.scroll = max(0, min(min(m.scroll, last)+by, last))
-}
-
-// extent returns how many lines the open page scrolls through, and how many it shows.
-func (m *model) extent() (total, height int) {
-	switch m.page {
-	case timelinePage:
-		return m.chart.Rows(), m.bodyHeight() - 2 - len(timeline.Legend())
-	case mainPage:
-		return len(m.summaryText()), m.bodyHeight() - summaryHead
-	}
-	_, lines := m.pageText()
-	return len(lines), m.bodyHeight() - 2
+	m.pane.Scroll(keys.Stride(k, m.pane.Height))
 }
 
 func (m *model) pageView(height int) []string {
 	if m.page == timelinePage {
-		return m.timelineView()
+		return m.timelineView(height - 2 - len(timeline.Legend()))
 	}
 	title, lines := m.pageText()
-	room := height - 2
-	last := max(len(lines)-room, 0)
-	top := min(m.scroll, last)
-	switch m.page {
-	case logPage:
-		top = last - top
-	case menuPage:
-		top = look.Around(m.scroll, len(lines), room)
+	m.pane.FromEnd = m.page == logPage
+	if m.page == menuPage {
+		m.pane.YOffset = look.Around(m.item, len(lines), height-2)
 	}
-	box := look.Box{Tone: m.theme.Faint, Title: m.theme.Strong.Render(title), FootNote: look.Position(top, room, len(lines))}
-	return box.Draw(lines[top:], m.width, height)
+	return m.pane.Boxed(m.theme, title, lines, m.width, height)
 }
 
 func (m *model) pageText() (title string, lines []string) {
@@ -157,7 +139,7 @@ func (m *model) pageText() (title string, lines []string) {
 	switch m.page {
 	case menuPage:
 		for i, item := range m.menu() {
-			lines = append(lines, m.theme.Option(look.Spread(item.label, item.shortcut.String(), 28), i == m.scroll))
+			lines = append(lines, m.theme.Option(look.Spread(item.label, item.shortcut.String(), 28), i == m.item))
 		}
 		return "Menu", lines
 	case logPage:
@@ -193,7 +175,7 @@ func (m *model) helpText(width int) []string {
 		keys.Does("Do what the big box says. Only then does it count.", keys.Enter),
 		keys.Does("Move through the checklist; Enter ticks a step", keys.Up, keys.Down),
 		keys.Does("Switch between the prompt and your activities", keys.Left, keys.Right),
-		{Keys: keys.One.String() + "–" + keys.Nine.String(), Does: "Report that an activity is done"},
+		keys.Labelled("Report that an activity is done", keys.One.String()+"–"+keys.Nine.String()),
 		keys.Does("Undo a report, go back, or open the menu: all below", keys.Back),
 		keys.Does("Ask for more time, say that it failed, or skip it", keys.Problem),
 		keys.Does("Acknowledge the alarms, which stops the bell", keys.Acknowledge),
@@ -254,13 +236,14 @@ func (m *model) moveTimeline(k keys.Key) {
 	m.pan = r.Min + by - (m.now() - r.Width()/4)
 }
 
-func (m *model) timelineView() []string {
-	total, height := m.extent()
+func (m *model) timelineView(height int) []string {
+	total := m.chart.Rows()
+	_, position := m.pane.Show(make([]string, total), height)
 	v := m.chartView()
-	v.Range, v.Top, v.Rows = m.timelineRange(), min(m.scroll, max(total-height, 0)), height
+	v.Range, v.Top, v.Rows = m.timelineRange(), m.pane.YOffset, height
 	v.Spaced = 2*total <= height
 	title := m.theme.Strong.Render("Timeline") + " " + v.Range.Min.Clock() + "–" + v.Range.Max.Clock()
-	lines := []string{look.Spread(" "+title, look.Position(v.Top, height, total), m.width)}
+	lines := []string{look.Spread(" "+title, position, m.width)}
 	lines = append(lines, look.Block(m.chart.Draw(m.theme, v), m.width, height+1)...)
 	for _, line := range timeline.Legend() {
 		lines = append(lines, " "+m.theme.Faint.Render(line))

@@ -48,13 +48,12 @@ func (m *model) summaryView(height int) []string {
 		}
 		finish += ", " + spare.Clock() + side + " the deadline"
 	}
-	lines, room := m.summaryText(), height-summaryHead
-	top := min(m.scroll, max(len(lines)-room, 0))
+	lines, position := m.pane.Show(m.summaryText(), height-summaryHead)
 	box := look.Box{
-		Tone: tone, Title: look.Badge(tone, state), FootNote: look.Position(top, room, len(lines)),
+		Tone: tone, Title: look.Badge(tone, state), FootNote: position,
 		Foot: look.Badge(tone, keys.Enter.String()) + " " + m.theme.Strong.Render("Leave"),
 	}
-	return append(box.Draw([]string{m.theme.Strong.Render(finish), kept}, m.width, summaryHead), lines[top:]...)
+	return append(box.Draw([]string{m.theme.Strong.Render(finish), kept}, m.width, summaryHead), lines...)
 }
 
 // summaryText is what was broken or not confirmed and the orders given, then the timeline and the table of times as run.

@@ -3,7 +3,6 @@ package crew
 import (
 	"strings"
 
-	"github.com/charmbracelet/bubbles/cursor"
 	"github.com/charmbracelet/bubbles/textinput"
 	tea "github.com/charmbracelet/bubbletea"
 
@@ -76,14 +75,7 @@ func (m *model) askSaying(state, title string, canned []string, send func(string
 	for _, text := range canned {
 		q.choices = append(q.choices, choice{label: text, do: func() { send(text) }})
 	}
-	q.choices = append(q.choices, choice{label: "Type one…", do: func() {
-		input := textinput.New()
-		input.CharLimit, input.Cursor.Style = longestSaying, m.theme.Text
-		input.KeyMap.Paste.SetEnabled(false) // the terminal pastes; no clipboard program is run
-		input.Cursor.SetMode(cursor.CursorStatic)
-		input.Focus()
-		m.draft = &draft{title, input, send}
-	}})
+	q.choices = append(q.choices, choice{label: "Type one…", do: func() { m.draft = &draft{title, m.theme.Input(longestSaying), send} }})
 	m.open(func() (question, bool) { return q, true })
 }
 
@@ -98,8 +90,7 @@ func (m *model) typed(msg tea.KeyMsg) {
 			d.send(text)
 		}
 	default:
-		d.input.Width = m.cardWidth() - look.BoxMargin - len(d.input.Prompt) - 1
-		d.input, _ = d.input.Update(msg) // a cursor that does not blink has no commands
+		look.Type(&d.input, msg, m.cardWidth()-look.BoxMargin)
 	}
 }
 

@@ -49,7 +49,7 @@ type model struct {
 	page            page
 	help, seeking   bool
 	selected, gauge int
-	scroll          int
+	pane            look.Pane
 	cursor          timelines.Time
 	view            timelines.Bounds
 }
@@ -139,7 +139,7 @@ func (m *model) turnPage(k keys.Key) bool {
 	case !m.help:
 		to = whyPage
 	}
-	m.page, m.help, m.scroll = to, k == keys.Help && !m.help, 0
+	m.page, m.help, m.pane = to, k == keys.Help && !m.help, look.Pane{}
 	return true
 }
 
@@ -149,7 +149,7 @@ func (m *model) key(k keys.Key) {
 	case keys.Up, keys.Down:
 		switch {
 		case m.help:
-			m.scroll += by
+			m.pane.Scroll(by)
 		case m.page == resourcesPage:
 			m.gauge = keys.Moved(m.gauge, k, len(m.now.Gauges()))
 		default:
@@ -184,7 +184,7 @@ func (m *model) leaf(by int) {
 	if by *= m.height / 2; m.page == schedulePage && !m.help {
 		m.choose(max(0, min(m.selected+by, len(m.requests)-1)))
 	} else {
-		m.scroll += by
+		m.pane.Scroll(by)
 	}
 }
 
@@ -211,7 +211,7 @@ func (m *model) nextFailure() {
 
 // choose selects a request, and puts the cursor where it starts or would like to.
 func (m *model) choose(index int) {
-	m.selected, m.scroll = index, 0
+	m.selected, m.pane = index, look.Pane{}
 	id := m.request()
 	if start, ok := m.report.Start(id); ok {
 		m.moveCursor(start)

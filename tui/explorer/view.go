@@ -61,7 +61,7 @@ func (m *model) tabs() string {
 
 func (m *model) footer() string {
 	hints := []keys.Hint{keys.Does("help", keys.Help), keys.Does("quit", keys.Quit)}
-	step, cursor := keys.Hint{Keys: "[]", Does: "step"}, keys.Does("cursor", keys.Left, keys.Right)
+	step, cursor := keys.Labelled("step", "[]"), keys.Does("cursor", keys.Left, keys.Right)
 	choose, zoom := keys.Does("request", keys.Up, keys.Down), keys.Does("zoom", keys.ZoomIn, keys.ZoomOut)
 	switch {
 	case m.help:
@@ -80,7 +80,7 @@ func (m *model) helpText() []string {
 	return append(keys.List(m.theme, []keys.Hint{
 		keys.Does("select a request, or on Resources a resource", keys.Up, keys.Down),
 		keys.Does("select the next request that fails", keys.No),
-		{Keys: "[ ]", Does: "go back or on one step of the scheduling; so do , and ."},
+		keys.Labelled("go back or on one step of the scheduling; so do , and .", "[ ]"),
 		keys.Does("go to the step from which the request fails, its own, the last", keys.Enter),
 		keys.Does("move the cursor, or on Why go back or on one step", keys.Left, keys.Right),
 		keys.Does("zoom in on the cursor, or out", keys.ZoomIn, keys.ZoomOut),
@@ -93,10 +93,8 @@ func (m *model) helpText() []string {
 
 // scrolled sets the lines that are in sight under a rule.
 func (m *model) scrolled(title string, lines []string, width, height int) []string {
-	height--
-	m.scroll = max(0, min(m.scroll, len(lines)-height))
-	note := strings.Replace(look.Position(m.scroll, height, len(lines)), "↑↓", "PgUp PgDn", 1)
-	return append([]string{m.theme.Rule(title, note, width)}, lines[m.scroll:min(m.scroll+height, len(lines))]...)
+	shown, position := m.pane.Show(lines, height-1)
+	return append([]string{m.theme.Rule(title, strings.Replace(position, "↑↓", "PgUp PgDn", 1), width)}, shown...)
 }
 
 func (m *model) pending(id resource.RequestID) bool { return m.turns[id] > m.now.Step() }

@@ -80,6 +80,6 @@ func TestAnArmThatWentAnyway(t *testing.T) {
 		}
 	}
 	check([]*journal.Reader{arm}, 0, "1 NOT CONFIRMED", "executed, UNCONFIRMED", "Not confirmed: the start of reach after the end of drill",
-		"62 70 arm reach:start rover: drill is overdue WENT ANYWAY", "80 ? arm all starts by order of console", "80 hold all console arm rover", "override,arm")
-	check([]*journal.Reader{arm, rover}, 1, "1 BROKEN", "overran by 1m", "held from 01:02 to 01:10", "01:02 rover is late", "01:10 BROKEN: drill:end to reach:start")
+		"01:02.0 01:10.0 arm start of reach rover: drill is overdue WENT ANYWAY", "01:20.0 ? arm all starts by order of console", "01:20.0 hold all console arm rover", "override,arm")
+	check([]*journal.Reader{arm, rover}, 1, "1 BROKEN", "overran by 01:00", "held from 01:02 to 01:10", "01:02 rover is late", "01:10 BROKEN: the end of drill to the start of reach")
 }

@@ -201,6 +201,9 @@ var stages = map[timelines.Progress]struct {
 // Sign returns the mark that stands for a stage of progress.
 func Sign(p timelines.Progress) string { return stages[p].mark }
 
+// leastLabel is a mark, two letters and an ellipsis.
+const leastLabel = 4
+
 // placed is a bar in cells: it shows from first, and its slot runs from start to end.
 type placed struct {
 	timelines.Bar
@@ -250,6 +253,10 @@ func (s scale) row(bars []timelines.Bar, v View) strip {
 		// A label leaves the last cell of an uncertain bar hatched.
 		if p.End.Width() > 0 && limit == p.end && limit-p.first > 3 {
 			limit--
+		}
+		// One letter of a bar that is sliding out of sight would name nothing.
+		if p.Start.Min < s.Min && limit-at < min(look.Width(label), leastLabel) {
+			label = stage.mark
 		}
 		row.write(at, limit, label, stage.ink)
 	}

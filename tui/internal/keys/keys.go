@@ -5,7 +5,10 @@ package keys
 import (
 	"strings"
 
+	"github.com/charmbracelet/bubbles/help"
+	"github.com/charmbracelet/bubbles/key"
 	tea "github.com/charmbracelet/bubbletea"
+	"github.com/charmbracelet/x/ansi"
 
 	"github.com/cuff/cuff/tui/internal/look"
 )
@@ -100,6 +103,11 @@ func Moved(at int, k Key, count int) int {
 	return max(0, min(at, count-1))
 }
 
+// Stride returns how far a key moves through a list that shows height entries.
+func Stride(k Key, height int) int {
+	return map[Key]int{Up: -1, Down: 1, PageUp: -height, PageDown: height}[k]
+}
+
 // Read returns the known keys in msg, which holds several if they came
 // together. Pasted text is not key presses.
 func Read(msg tea.KeyMsg) []Key {
@@ -120,37 +128,34 @@ func Read(msg tea.KeyMsg) []Key {
 }
 
 // Hint says what some keys do on a screen.
-type Hint struct {
-	Keys, Does string
-}
+type Hint = key.Binding
 
 // Does returns the hint that the keys do something.
 func Does(what string, keys ...Key) Hint {
-	h := Hint{Does: what}
+	var label string
 	for _, k := range keys {
-		h.Keys += k.String()
+		label += k.String()
 	}
-	return h
+	return Labelled(what, label)
+}
+
+// Labelled is Does for keys that go by one label, such as "1–9".
+func Labelled(what, label string) Hint {
+	return key.NewBinding(key.WithKeys(label), key.WithHelp(label, what))
 }
 
 // Footer sets as many hints as fit on a line, from the first on.
 func Footer(t *look.Theme, hints []Hint, width int) string {
-	var line string
-	for _, h := range hints {
-		next := line + " " + t.Strong.Render(h.Keys) + " " + t.Faint.Render(h.Does) + " "
-		if look.Width(next) > width {
-			break
-		}
-		line = next
-	}
-	return line
+	line := help.Model{Width: width - 2, ShortSeparator: "  ", Styles: help.Styles{ShortKey: t.Strong, ShortDesc: t.Faint, ShortSeparator: t.Text, Ellipsis: t.Text}}
+	// Where a line is all but full, help runs on past its end.
+	return " " + strings.TrimRight(ansi.Truncate(line.ShortHelpView(hints), line.Width, ""), " ") + " "
 }
 
 // List sets hints one below another, for a page of help.
 func List(t *look.Theme, hints []Hint, width int) []string {
 	var lines []string
 	for _, h := range hints {
-		lines = append(lines, look.Hang(t.Strong.Render(look.Fit(h.Keys, 6)), h.Does, width, 2)...)
+		lines = append(lines, look.Hang(t.Strong.Render(look.Fit(h.Help().Key, 6)), h.Help().Desc, width, 2)...)
 	}
 	return lines
 }
