@@ -40,7 +40,7 @@ const (
 	Learnt Kind = "learnt"
 	// Shown says that the first Number rows have been printed.
 	Shown Kind = "shown"
-	// Heard is a peer's fact, whose name is Text.
+	// Heard is a peer's fact, whose name is Text. If Number is 1, Known is when the peer says that it came.
 	Heard Kind = "heard"
 	// Order is a hold, resume or abort, or an agent's acknowledgement of one.
 	// Word is the agent that sent it on, and Text the news as it travels.

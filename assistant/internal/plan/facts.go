@@ -67,7 +67,11 @@ func (c *Core) applyPolicy(e timelines.EventID) {
 // hear takes a peer's fact. It counts as the report of a contingent event of
 // the same name; all others are only news for the screen.
 func (c *Core) hear(m Message) {
-	c.takeNews(m.Event)
+	heard := journal.Entry{Kind: journal.Heard, At: c.now, Text: m.Event}
+	if m.Dated && c.plan.Self != timelines.NoAgent { // a plan that is no share says nothing of its peers' clocks
+		heard.Number, heard.Known = hasDate, m.When
+	}
+	c.takeNews(heard)
 	e, ok := c.names.Lookup(m.Event)
 	if !ok || !c.part.Program.Contingent(e) || c.dispatcher.Status(e).Reported {
 		return
@@ -85,16 +89,26 @@ func (c *Core) hear(m Message) {
 	c.step(dispatch.Input{Kind: dispatch.Hear, At: c.now, Event: e, When: m.When, Dated: m.Dated && c.plan.Foreign(e)})
 }
 
+// hasDate is the Number of a journal.Heard that has a Known.
+const hasDate = 1
+
 // takeNews logs a peer's fact, once however often the agent restarts.
-func (c *Core) takeNews(event string) {
-	e, ok := c.wholeNames.Lookup(event)
+func (c *Core) takeNews(heard journal.Entry) {
+	e, ok := c.wholeNames.Lookup(heard.Text)
 	if !ok || c.heard[e] {
 		return
 	}
 	c.heard[e] = true
-	c.peersNews = append(c.peersNews, status.Timed{Event: event, At: c.now})
-	c.ready.Append(journal.Entry{Kind: journal.Heard, At: c.now, Text: event})
-	if c.board != nil && !c.whole.Events[e].Hidden && c.board.Heard(e, c.now) && !c.memos.skipped[e] {
+	c.peersNews = append(c.peersNews, status.Timed{Event: heard.Text, At: c.now})
+	c.ready.Append(heard)
+	if c.board == nil || c.whole.Events[e].Hidden || !c.board.Heard(e, c.now) {
+		return
+	}
+	if heard.Number == hasDate {
+		past := timelines.Bounds{Max: max(c.now, 0)}
+		c.board.Happened(e, timelines.Bounds{Min: past.Clamp(heard.Known.Min), Max: past.Clamp(heard.Known.Max)})
+	}
+	if !c.memos.skipped[e] {
 		c.log(c.now, status.Heard, e)
 	}
 }

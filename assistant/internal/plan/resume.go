@@ -21,7 +21,7 @@ func (c *Core) replay(e journal.Entry) {
 	case journal.Memo:
 		c.takeMemo(e)
 	case journal.Heard:
-		c.takeNews(e.Text)
+		c.takeNews(e)
 	}
 }
 
