@@ -125,7 +125,7 @@ func TestACommandIsOnDiskFirstAndNeverSentAgain(t *testing.T) {
 			flyFor(c, sol.New(c), time.Minute)
 		}
 		// Each interruption calls off what is running, and the image that was called off leaves room for extra.
-		if !slices.Equal(sent, []string{"image:start", "image:end", "extra:start", "extra:end"}) || !strings.Contains(strings.Join(alarms, "\n"), "in doubt: the command for image:start") {
+		if !slices.Equal(sent, []string{"image:start", "image:end", "extra:start", "extra:end"}) || !strings.Contains(strings.Join(alarms, "\n"), "in doubt: the command for the start of image") {
 			t.Errorf("sent %q, and said %q", sent, alarms)
 		}
 		changed := requests(strings.Replace(chain, "600", "601", 1))

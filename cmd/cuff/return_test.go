@@ -154,7 +154,7 @@ func TestALateFirstJoinerFliesAndIsWarnedOfNoJournal(t *testing.T) {
 func TestFinishedAgentsTradeWhatADeadRadioKeptBack(t *testing.T) {
 	c := newCrew(t, pairOnSilence, "a", "b")
 	flags := append(soon(), "--linger", "0.2")
-	c.fly("b", flags...).ends(exitOK, "staying for word of drill:end", "Not confirmed")
+	c.fly("b", flags...).ends(exitOK, "staying for word of the end of drill", "Not confirmed")
 	a := c.fly("a", flags...)
 	c.finish(a, "drill")
 	a.await("leaving with facts undelivered")
@@ -164,7 +164,7 @@ func TestFinishedAgentsTradeWhatADeadRadioKeptBack(t *testing.T) {
 	flags = append(flags, "--linger", "30")
 	a, b := c.fly("a", flags...), c.fly("b", flags...)
 	b.ends(exitNo, "ALARM", "Broken:")
-	a.await("drill:end, drill:start")
+	a.await("the end of drill, the start of drill")
 	a.wait()
 	a.didNothing()
 	b.didNothing()
@@ -177,7 +177,7 @@ func TestAFinishedAgentStaysForTheWordThatItWentWithout(t *testing.T) {
 	c := newCrew(t, pairOnSilence, "a", "b")
 	flags := append(soon(), "--linger", "1m", "--tolerance", "0.5")
 	b := c.fly("b", flags...)
-	b.await("staying for word of drill:end")
+	b.await("staying for word of the end of drill")
 	c.finish(c.fly("a", flags...), "drill")
 	b.ends(exitNo, "Broken:")
 }
@@ -228,7 +228,7 @@ func TestAnAgentWhoseLastWorkTurnsOutOverdueFliesOn(t *testing.T) {
 func TestWorkThatSeemedOverMayStillFail(t *testing.T) {
 	c := newCrew(t, strings.Replace(pairOnSilence, "contingent: true", "contingent: true, delay: [0, inf]", 1), "a", "b")
 	a := c.fly("a", append(soon(), "--on-failure", "hold", "--linger", "1m")...)
-	a.await("staying for word of drill:end")
+	a.await("staying for word of the end of drill")
 	answer := must(http.Post("http://"+c.ports["a"]+"/fail", "", strings.NewReader(`{"event-id": "drill:end", "reason": "jammed"}`)))
 	if answer.Body.Close(); answer.StatusCode != http.StatusOK {
 		t.Fatal(answer.Status)
