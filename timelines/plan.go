@@ -114,6 +114,8 @@ type Activity struct {
 	Motion *Motion
 	// Interlock demands that each order into it from another agent be Confirmed.
 	Interlock bool `json:",omitempty"`
+	// Alongside says that a person can do it beside their other work.
+	Alongside bool `json:",omitempty"`
 	Pos       Pos
 }
 

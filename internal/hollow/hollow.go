@@ -18,7 +18,7 @@ func Overlaps(p *timelines.Plan) (warnings timelines.Problems) {
 		return nil
 	}
 	lanes := lanesOf(p, func(a timelines.Activity) bool {
-		return p.Agent(a.Agent).Kind == timelines.Human && p.Constraints[a.Duration].Max > 0
+		return p.Agent(a.Agent).Kind == timelines.Human && !a.Alongside && p.Constraints[a.Duration].Max > 0
 	})
 	if !slices.ContainsFunc(lanes, func(lane []*timelines.Activity) bool { return len(lane) > 1 }) {
 		return nil

@@ -46,7 +46,11 @@ func (r *reader) claimPeople(fields []source.Fields) {
 		withinOwnWork := q.UHF.Within != "" || slices.ContainsFunc(q.During, func(host resource.RequestID) bool {
 			return requests[host].Agent == q.Agent && !alongside[host]
 		})
-		if agent.Kind != timelines.Human || alongside[id] || withinOwnWork || r.problem.Legacy {
+		if agent.Kind != timelines.Human || r.problem.Legacy {
+			continue
+		}
+		q.Alongside = alongside[id] || withinOwnWork
+		if q.Alongside {
 			continue
 		}
 		name := agent.Name

@@ -1,11 +1,13 @@
 package requestfile_test
 
 import (
+	"bytes"
 	"strings"
 	"testing"
 
 	"github.com/cuff/cuff/timelines"
 	"github.com/cuff/cuff/timelines/check"
+	"github.com/cuff/cuff/timelines/planfile"
 	"github.com/cuff/cuff/timelines/requestfile"
 	"github.com/cuff/cuff/timelines/resource"
 	"github.com/cuff/cuff/timelines/split"
@@ -58,6 +60,25 @@ func TestAPersonDoesOneThingAtATime(t *testing.T) {
 	}
 	if ordered, verdict := split.Order(plan); verdict != check.Controllable || ordered != plan {
 		t.Errorf("the plan is %s, or lacks orders", verdict)
+	}
+}
+
+func TestAPersonsPlanReadsBackWithNoWarning(t *testing.T) {
+	for name, text := range map[string]string{
+		"alongside": crewDay,
+		"two within one": `{horizon: 2h, kind: human, requests: [{name: host, duration: 1h},
+  {name: a, duration: 10m, during: host}, {name: b, duration: 10m, during: host}]}`,
+		"a preheat": `{horizon: 2h, kind: human, heaters: {oven: {preheat: 20m}}, requests: [{name: mix, duration: 30m},
+  {name: bake, duration: 10m, heaters: [oven]}]}`,
+	} {
+		p, _ := scheduled(t, text)
+		var written bytes.Buffer
+		if err := planfile.WriteYAML(&written, p.Plan(resource.Solve(p, resource.Situation{}))); err != nil {
+			t.Fatal(err)
+		}
+		if _, warnings, err := planfile.Parse("plan.yaml", written.Bytes()); err != nil || len(warnings) > 0 {
+			t.Errorf("%s: %v, with warnings %v", name, err, warnings)
+		}
 	}
 }
 

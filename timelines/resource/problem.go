@@ -170,6 +170,8 @@ type Request struct {
 	// Pass is set for a UHF pass, and names its kind. UHF says how it bears with its agent's passes.
 	Pass string
 	UHF  UHF
+	// Alongside says that it is a person's, and may overlap their other work.
+	Alongside bool `json:",omitempty"`
 	// Asleep says that the agent need not be awake for it.
 	Asleep  bool
 	Heaters []HeaterID

@@ -67,6 +67,7 @@ func (r *reader) readActivity(f source.Fields) (a timelines.Activity) {
 		a.Steps = append(a.Steps, n.Step())
 	}
 	a.Claims = r.capacities.Claims(f.Get("claims"))
+	a.Alongside, _ = f.Get("alongside").Bool()
 	a.Interlock, _ = f.Get("interlock").Bool()
 	a.Motion = readMotion(f.Get("drive"), f.Get("drill"), f.Get("move"))
 	return a

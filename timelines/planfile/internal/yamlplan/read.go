@@ -26,7 +26,7 @@ var (
 	planKeys       = []string{"format", "name", "deadline", "clock_error", "self", "agents", "links", "capacities", "activities", "events", "constraints", "clusters"}
 	agentKeys      = []string{"kind", "reaction"}
 	linkKeys       = linkfile.Keys
-	activityKeys   = []string{"name", "title", "agent", "duration", "contingent", "delay", "observable", "awaited", "after", "interlock", "claims", "start", "end", "contract", "steps", "drive", "drill", "move"}
+	activityKeys   = []string{"name", "title", "agent", "duration", "contingent", "delay", "observable", "awaited", "after", "interlock", "claims", "alongside", "start", "end", "contract", "steps", "drive", "drill", "move"}
 	eventKeys      = []string{"name", "agent", "hidden", "aliases"}
 	constraintKeys = []string{"from", "to", "min", "max", "contingent", "delay", "observable", "interlock", "contract", "role", "basis", "promise", "awaited", "lag"}
 )

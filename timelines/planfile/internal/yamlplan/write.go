@@ -154,6 +154,7 @@ func (w *writer) activities() {
 		m.addIf(len(w.after[i]) > 0, "after", list(w.after[i], quote))
 		m.addIf(a.Interlock, "interlock", "true")
 		m.addIf(len(a.Claims) > 0, "claims", list(a.Claims, w.claim))
+		m.addIf(a.Alongside, "alongside", "true")
 		for _, s := range sides(a) {
 			m.addIf(!w.implied[s.event] || w.Events[s.event].Name != s.name, s.key, w.event(s.event))
 		}
