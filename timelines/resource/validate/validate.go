@@ -79,8 +79,10 @@ func fail[K ~string](j *judge, kind K, subject string, at timelines.Time, text s
 func (j *judge) timing(a resource.Placement) {
 	r := &j.Requests[a.Request]
 	inWindow := len(r.Windows) == 0 || slices.ContainsFunc(r.Windows, func(w resource.Window) bool { return w.Min <= a.Start && a.Start <= w.Max })
-	if !inWindow || a.Start < 0 || a.End > j.Horizon {
-		fail(j, resource.InWindow, r.Name, a.Start, "is outside its windows or the horizon")
+	if !inWindow || a.Start < 0 {
+		fail(j, resource.InWindow, r.Name, a.Start, "starts outside its windows")
+	} else if a.End > j.Horizon {
+		fail(j, resource.InWindow, r.Name, max(a.Start, j.Horizon), "runs past the horizon")
 	}
 	for _, id := range r.After {
 		if b, ok := j.placed[id]; !ok || b.End > a.Start {
@@ -88,8 +90,10 @@ func (j *judge) timing(a resource.Placement) {
 		}
 	}
 	for _, id := range r.During {
-		if b, ok := j.placed[id]; !ok || b.Start > a.Start || b.End < a.End {
+		if b, ok := j.placed[id]; !ok || b.Start > a.Start || b.End <= a.Start && b.End < a.End {
 			fail(j, resource.Dependency, r.Name, a.Start, "does not lie within "+j.Requests[id].Name)
+		} else if b.End < a.End {
+			fail(j, resource.Dependency, r.Name, b.End, "outlasts "+j.Requests[id].Name+", which it must lie within")
 		}
 	}
 }
@@ -98,13 +102,15 @@ func (j *judge) states(a resource.Placement) {
 	r := &j.Requests[a.Request]
 	for _, need := range r.Needs {
 		met, since := j.States[need.State].Initial == need.Value, -timelines.Inf
-		upset := false
+		var upset *resource.Placement
 		for _, b := range j.setters {
 			for _, e := range j.Requests[b.Request].Sets {
 				switch {
 				case e.State != need.State:
 				case b.End > a.Start:
-					upset = upset || !need.AtStart && b.End < a.End && e.Value != need.Value
+					if !need.AtStart && b.End < a.End && e.Value != need.Value && (upset == nil || b.End < upset.End) {
+						upset = &b
+					}
 				case b.End > since:
 					met, since = e.Value == need.Value, b.End
 				case b.End == since: // two changes at once leave it in doubt
@@ -112,15 +118,18 @@ func (j *judge) states(a resource.Placement) {
 				}
 			}
 		}
-		if !met || upset {
-			fail(j, resource.StateNeed, r.Name, a.Start, fmt.Sprintf("needs %s to be %s", j.States[need.State].Name, need.Value))
+		switch needs := fmt.Sprintf("needs %s to be %s", j.States[need.State].Name, need.Value); {
+		case !met:
+			fail(j, resource.StateNeed, r.Name, a.Start, needs)
+		case upset != nil:
+			fail(j, resource.StateNeed, r.Name, upset.End, "still "+needs+", which "+j.Requests[upset.Request].Name+" changes")
 		}
 	}
 }
 
 func (j *judge) passes(a resource.Placement) {
 	r := &j.Requests[a.Request]
-	carried := r.UHF.Within == ""
+	carried, until := r.UHF.Within == "", a.Start
 	for _, b := range j.passList {
 		pass := &j.Requests[b.Request]
 		if pass.Agent != r.Agent || b.Request == a.Request {
@@ -128,11 +137,13 @@ func (j *judge) passes(a resource.Placement) {
 		}
 		is := func(kind string) bool { return kind == pass.Pass || kind == resource.AnyPass }
 		if slices.ContainsFunc(r.UHF.Avoid, is) && a.Start < b.End && b.Start < a.End {
-			fail(j, resource.UHFPass, r.Name, a.Start, "overlaps "+pass.Name)
+			fail(j, resource.UHFPass, r.Name, max(a.Start, b.Start), "overlaps "+pass.Name)
 		}
-		carried = carried || is(r.UHF.Within) && b.Start <= a.Start && a.End <= b.End
+		if is(r.UHF.Within) && b.Start <= a.Start {
+			carried, until = carried || a.End <= b.End, max(until, b.End)
+		}
 	}
 	if !carried {
-		fail(j, resource.UHFPass, r.Name, a.Start, "lies within no UHF pass")
+		fail(j, resource.UHFPass, r.Name, until, "lies within no UHF pass")
 	}
 }
