@@ -40,6 +40,25 @@ type Executive struct {
 	unsettled, surprised bool
 }
 
+// opening is how a flight begins.
+type opening struct {
+	problem   *resource.Problem
+	situation resource.Situation
+	// scheduler has made the first schedule.
+	scheduler *resource.Scheduler
+}
+
+func newOpening(p *resource.Problem, improve bool) *opening {
+	o := &opening{problem: guarded(p)}
+	if improve {
+		o.situation = resource.Improve(p, resource.Situation{})
+	}
+	o.scheduler = resource.NewScheduler(o.problem, o.situation)
+	for o.scheduler.Step() {
+	}
+	return o
+}
+
 // New returns an executive that has its first schedule, and waits for a Tick at time zero.
 func New(p *resource.Problem, opts Options) *Executive {
 	opts.Commit = max(opts.Commit, opts.Runtime)
@@ -113,7 +132,7 @@ func (x *Executive) tick(at timelines.Time) {
 			return // its report may be on the way
 		case end <= min(due, at), at-due > x.opts.Tolerance:
 			x.now, x.unsettled = at, true
-			x.surprise()
+			x.surprised = true
 			x.extendOverruns(at)
 			x.refit()
 			if x.nextCommand() <= at {
@@ -152,7 +171,7 @@ func (x *Executive) end(in Input, at timelines.Time) {
 		x.event()
 	}
 	if max(off, -off) > x.opts.Tolerance || in.Kind == Fail {
-		x.surprise()
+		x.surprised = true
 	}
 	if s.End != expected || in.Kind == Fail || x.nextCommand() < x.now {
 		x.news = true
@@ -192,9 +211,6 @@ func (x *Executive) act() {
 		if s := &x.status[id]; s.State == Scheduled && s.Start <= x.now {
 			s.State = Running
 			x.effects = append(x.effects, Effect{Kind: Begin, At: x.now, Request: id})
-			if !x.surprised && slices.Contains(x.opening.excused, id) {
-				x.notify(NoticeMustLast, id)
-			}
 		}
 	}
 }

@@ -102,27 +102,31 @@ func TestATickThatComesLateStartsNothingOutsideItsWindow(t *testing.T) {
 	}
 }
 
-func TestAChangeOfStateKeepsClearUnlessThatWouldCostARequest(t *testing.T) {
-	const survey = "{name: survey, duration: 100, windows: [[50, 50]], needs: {lid: open}}"
+func TestNoStateChangesUnderARequestThatNeedsIt(t *testing.T) {
+	const (
+		survey = "{name: survey, duration: 100, windows: [[50, 50]], needs: {lid: open}}, "
+		shut   = "{name: shut, duration: 20, sets: {lid: shut}, windows: "
+	)
 	for name, story := range map[string]struct {
 		requests string
 		facts    []flex.Input
 		want     string
 	}{
-		"it waits":           {"[" + survey + ", {name: shut, duration: 20, sets: {lid: shut}}]", []flex.Input{report(0, 150)}, "50 survey, 150 shut"},
-		"the other is moved": {"[{name: survey, duration: 100, windows: [[0, 50, 50]], needs: {lid: open}}, {name: shut, duration: 20, windows: [[140, 140]], sets: {lid: shut}}]", []flex.Input{report(0, 140)}, "40 survey, 140 shut"},
-		"neither can move":   {"[" + survey + ", {name: shut, duration: 20, windows: [[140, 140]], sets: {lid: shut}}]", []flex.Input{report(0, 150)}, "50 survey, 140 shut, 140 shut must_last"},
-		"after a surprise": {
-			"[" + survey + ", {name: shut, duration: 20, windows: [[140, 140]], sets: {lid: shut}}, {name: quick, duration: 30}]",
-			[]flex.Input{report(2, 10), report(0, 150)}, "0 quick, 10 shut dropped, 50 survey",
-		},
+		"it waits":              {survey + shut + "[[0, 900]]}", []flex.Input{report(0, 150)}, "50 survey, 150 shut"},
+		"for an overrun too":    {survey + shut + "[[0, 900]]}", []flex.Input{report(0, 154)}, "50 survey, 150 survey overrun, 154 shut"},
+		"it could end too soon": {survey + shut + "[[140, 140]]}", []flex.Input{report(0, 150)}, "50 survey"},
+		"the other is moved":    {shut + "[[140, 140]]}, {name: survey, duration: 100, windows: [[0, 50, 50]], needs: {lid: open}}", []flex.Input{report(1, 140)}, "40 survey, 140 shut"},
+		"only at the start":     {strings.Replace(survey, "needs", "needs_at_start", 1) + shut + "[[140, 140]]}", []flex.Input{report(0, 150)}, "50 survey, 140 shut"},
 	} {
-		p, _, err := requestfile.Parse(name, []byte("horizon: 1000\nstates: {lid: open}\nrequests: "+story.requests))
+		p, _, err := requestfile.Parse(name, []byte("horizon: 1000\nstates: {lid: open}\nrequests: ["+story.requests+"]"))
 		if err != nil {
 			t.Fatal(err)
 		}
-		if got := tell(p, flex.New(p, flex.Options{}), 155*s, story.facts); got != story.want {
+		if got := tell(p, flex.New(p, flex.Options{Flexible: flex.All}), 155*s, story.facts); got != story.want {
 			t.Errorf("%s: got %s, want %s", name, got, story.want)
+		}
+		if placed := resource.Solve(p, resource.Situation{}).Placed; len(placed) != 1+strings.Count(story.want, "shut") {
+			t.Errorf("%s: the ground placed %v", name, placed)
 		}
 	}
 }

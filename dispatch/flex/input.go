@@ -74,8 +74,6 @@ const (
 	NoticeFailed    Notice = "failed"
 	NoticeCancelled Notice = "cancelled"
 	NoticeAborted   Notice = "aborted"
-	// NoticeMustLast comes as a request of Executive.MustLast begins.
-	NoticeMustLast Notice = "must_last"
 )
 
 // Describe puts a Notify effect in words, and says whether it is an alarm.
@@ -89,8 +87,6 @@ func (e Effect) Describe(p *resource.Problem) (text string, alarm bool) {
 		return name + " no longer fits, and is dropped", false
 	case NoticeLetIn:
 		return name + " now fits, and is let in", false
-	case NoticeMustLast:
-		return name + " must not end early: it changes a state that another activity relies on meanwhile", false
 	case NoticeOverrun:
 		return name + " is running late", true
 	case NoticeCancelled:

@@ -69,7 +69,7 @@ func (x *Executive) extendOverruns(by timelines.Time) {
 	}
 	slices.Sort(late)
 	for _, id := range late {
-		x.surprise()
+		x.surprised = true
 		s := &x.status[id]
 		due := s.Start + x.problem.Requests[id].Duration
 		if !s.Overran {

@@ -58,6 +58,15 @@ func improves(p *resource.Problem, placed, old []resource.Placement) bool {
 	return includes(placed, old) || p.Outranks(placed, old)
 }
 
+// includes reports whether one list of placements has every request of another.
+func includes(all, some []resource.Placement) bool {
+	has := make(map[resource.RequestID]bool, len(all))
+	for _, p := range all {
+		has[p.Request] = true
+	}
+	return !slices.ContainsFunc(some, func(p resource.Placement) bool { return !has[p.Request] })
+}
+
 // Runs returns every run so far, by Number. The caller must not change it.
 func (x *Executive) Runs() []*Run { return x.runs }
 

@@ -190,18 +190,19 @@ func (s scene) stateBlockers(n resource.Need, room resource.Intervals) []resourc
 			until = changes[i+1].End
 		}
 		isRight := slices.Contains(s.problem.Requests[c.Request].Sets, right)
-		if isRight && wrong && inside(room, since, c.End) || !isRight && inside(room, c.End-span, until) {
+		doubted := c.End - s.doubt(c.End-c.Start) - span
+		if isRight && wrong && inside(room, since, c.End) || !isRight && inside(room, doubted, until) {
 			ids = append(ids, c.Request)
 		}
 		if !isRight && !wrong {
-			since = c.End - span
+			since = doubted
 		}
 		wrong = !isRight
 	}
 	return ids
 }
 
-// effectBlockers are those that rely on another value, or set one at the same moment.
+// effectBlockers are those that rely on another value, or set one meanwhile.
 func (s scene) effectBlockers(e resource.Effect, room resource.Intervals) []resource.RequestID {
 	changes, duration := s.changes(e.State), s.request.Duration
 	return s.placed(func(o resource.Placement, other *resource.Request) bool {
@@ -218,13 +219,23 @@ func (s scene) effectBlockers(e resource.Effect, room resource.Intervals) []reso
 			if n.AtStart {
 				until = min(until, o.Start+timelines.Second)
 			}
-			if inside(room, from, until-duration) {
+			if inside(room, from, until-duration+s.doubt(duration)) {
 				return true
 			}
 		}
-		return slices.ContainsFunc(other.Sets, func(f resource.Effect) bool { return f.State == e.State && f.Value != e.Value }) &&
-			inside(room, o.End-timelines.Second-duration, o.End+timelines.Second-duration)
+		return slices.ContainsFunc(other.Sets, func(f resource.Effect) bool {
+			together := f.Value != e.Value && inside(room, o.End-timelines.Second-duration, o.End+timelines.Second-duration)
+			return f.State == e.State && (together || !s.problem.Legacy && inside(room, o.Start-duration, o.End))
+		})
 	})
+}
+
+// doubt is for how much of its length a request leaves a state that it sets in doubt.
+func (s scene) doubt(length resource.Time) resource.Time {
+	if s.problem.Legacy {
+		return 0
+	}
+	return length
 }
 
 // changes returns the placements that set a state, in order of their ends.

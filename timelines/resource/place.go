@@ -188,7 +188,11 @@ func (s *Scheduler) commit(p Placement) {
 		h.needs = append(h.needs, change{Bounds{Min: p.Start, Max: p.Start + needSpan(n, span.Width())}, n.Value})
 	}
 	for _, e := range r.Sets {
-		s.states[e.State].set(Bounds{Min: s.sureEnd(p), Max: p.End}, e.Value)
+		h := &s.states[e.State]
+		h.set(p.End, e.Value)
+		if !s.problem.Legacy {
+			h.pending = append(h.pending, change{span, e.Value})
+		}
 	}
 	for _, h := range r.Heaters {
 		s.warm[h].add(Bounds{Min: p.Start, Max: s.sureEnd(p)})

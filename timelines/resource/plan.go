@@ -78,10 +78,12 @@ func (x *exporter) addActivities(s Schedule) {
 		a.latest = x.Horizon - a.Width()
 		if r := a.request; r != nil {
 			activity.Title, activity.Agent, activity.Steps = r.Title, timelines.AgentID(r.Agent), r.Steps
+			activity.Alongside = r.Alongside
 			duration.Min, duration.Contingent = max(a.Width()-r.Spread, 0), true
 			a.latest = min(a.latest, r.windowEnd(a.Min))
 		} else {
 			activity.Title, activity.Agent = x.SupportTitle(a.support), timelines.AgentID(a.support.Agent)
+			activity.Alongside = x.Agents[a.support.Agent].Kind == timelines.Human // a heater or a waking period takes no hands
 			if a.support.stretches() {
 				duration.Max = x.Horizon - a.Min
 			}
@@ -207,6 +209,8 @@ func (x *exporter) keepStates() {
 			}
 			switch i := slices.IndexFunc(list[next:], func(s setter) bool { return s.value != n.Value }); {
 			case i < 0 || list[next+i].slot == a:
+			case n.AtStart && a.Min <= list[next+i].Min:
+				x.order(a.start, list[next+i].start, min(grain, list[next+i].Min-a.Min))
 			case n.AtStart:
 				x.order(a.start, list[next+i].end, min(grain, list[next+i].sureEnd()-a.Min))
 			default:

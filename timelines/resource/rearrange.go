@@ -263,7 +263,7 @@ func (s *Scheduler) clone() *Scheduler {
 		c.gauges[i].rates = s.gauges[i].rates.clone()
 	}
 	for i, h := range c.states {
-		c.states[i] = history{slices.Clone(h.changes), slices.Clip(h.needs)}
+		c.states[i] = history{slices.Clone(h.changes), slices.Clip(h.needs), slices.Clip(h.pending)}
 	}
 	for _, sets := range []*[]Intervals{&c.awake, &c.heating, &c.warm} {
 		*sets = slices.Clone(*sets)

@@ -14,6 +14,9 @@ const grain = timelines.Second
 type history struct {
 	changes []change // the first is the initial value
 	needs   []change // each lasts until its end, at which the state may change again
+	// pending has the whole span of each request that sets the state. Work may
+	// end early, and its change with it, so no other may count on the old value meanwhile.
+	pending []change
 }
 
 type change struct {
@@ -25,21 +28,8 @@ func (h *history) after(t Time) int {
 	return sort.Search(len(h.changes), func(i int) bool { return h.changes[i].Min > t })
 }
 
-// set changes the state at some time within a range, until the end of which its value is in doubt.
-func (h *history) set(within Bounds, value string) {
-	if within.Width() > 0 {
-		h.changes = slices.Insert(h.changes, h.after(within.Min), change{within, ""})
-	}
-	h.changes = slices.Insert(h.changes, h.after(within.Max), change{timelines.Exactly(within.Max), value})
-}
-
-// since returns the time of the last change that has surely been made by a time.
-func (h *history) since(t Time) Time {
-	i := h.after(t) - 1
-	for h.changes[i].Max > t {
-		i--
-	}
-	return h.changes[i].Min
+func (h *history) set(at Time, value string) {
+	h.changes = slices.Insert(h.changes, h.after(at), change{timelines.Exactly(at), value})
 }
 
 // needSpan is how long a need lasts from the start.
@@ -68,18 +58,39 @@ func (h *history) holding(value string, span Time) Intervals {
 	return union(starts)
 }
 
-// upsetting appends the starts, as open ranges, from which setting a value a
-// duration later, or up to a spread sooner, would undo what another request relies on, or clash with its change.
-func (h *history) upsetting(barred []Bounds, value string, duration, spread Time) []Bounds {
-	for _, need := range h.needs {
-		if need.value != value {
-			barred = append(barred, Bounds{Min: h.since(need.Min) - grain - duration, Max: need.Max + spread - duration})
-		}
-	}
-	for _, c := range h.changes[1:] {
-		if c.value != value || spread > 0 {
-			barred = append(barred, Bounds{Min: c.Min - grain - duration, Max: c.Max + grain + spread - duration})
+// inDoubt appends the starts, as open ranges, from which a need would overlap a change to another value.
+func (h *history) inDoubt(barred []Bounds, value string, span Time) []Bounds {
+	for _, c := range h.pending {
+		if c.value != value {
+			barred = append(barred, Bounds{Min: c.Min - span, Max: c.Max})
 		}
 	}
 	return barred
+}
+
+// upsetting appends the starts, as open ranges, from which setting a value, between a soonest
+// time later and a duration, would undo what another request relies on, or clash with its change.
+func (h *history) upsetting(barred []Bounds, value string, soonest, duration Time) []Bounds {
+	for _, need := range h.needs {
+		if need.value != value {
+			barred = append(barred, Bounds{Min: h.changes[h.after(need.Min)-1].Min - grain - duration, Max: need.Max - soonest})
+		}
+	}
+	for _, c := range h.changes[1:] {
+		if c.value != value {
+			barred = append(barred, Bounds{Min: c.Min - grain - duration, Max: c.Min + grain - duration})
+		}
+	}
+	for _, c := range h.pending {
+		barred = append(barred, Bounds{Min: c.Min - duration, Max: c.Max})
+	}
+	return barred
+}
+
+// soonestChange is how long after its start a request may change a state. The first release counted on its full length.
+func (p *Problem) soonestChange(r *Request) Time {
+	if p.Legacy {
+		return r.Duration
+	}
+	return 0
 }

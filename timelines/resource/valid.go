@@ -63,11 +63,13 @@ func (s *Scheduler) valid(id RequestID, starts Bounds, turn int32) []Valid {
 	}
 	for _, n := range r.Needs {
 		if !s.mayYetSet(n, turn) {
-			add(StateNeed, s.problem.States[n.State].Name, s.states[n.State].holding(n.Value, needSpan(n, r.Duration)))
+			h, span := &s.states[n.State], needSpan(n, r.Duration)
+			settled := outside(starts, h.inDoubt(s.scratch[:0], n.Value, span))
+			add(StateNeed, s.problem.States[n.State].Name, h.holding(n.Value, span).Intersect(settled))
 		}
 	}
 	for _, e := range r.Sets {
-		add(StateEffect, s.problem.States[e.State].Name, outside(starts, s.states[e.State].upsetting(s.scratch[:0], e.Value, r.Duration, r.Spread)))
+		add(StateEffect, s.problem.States[e.State].Name, outside(starts, s.states[e.State].upsetting(s.scratch[:0], e.Value, s.problem.soonestChange(r), r.Duration)))
 	}
 	for _, rate := range r.Rates {
 		if g := &s.gauges[rate.Level]; g.Kind == Data && rate.Rate > 0 {

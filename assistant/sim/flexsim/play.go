@@ -28,21 +28,10 @@ type Config struct {
 }
 
 // Durations draws how long each request really takes. One whose length others
-// count on never ends early: a pass, the host of a During, one that holds a level off a limit,
-// or one that the executive says must last. One that has a range is drawn from that.
+// count on never ends early: a pass, the host of a During, or one that holds a level off a limit.
+// One that has a range is drawn from that.
 func (c Config) Durations(p *resource.Problem, seed uint64) []timelines.Time {
-	var mustLast []resource.RequestID
-	if len(p.States) > 0 {
-		mustLast = flex.New(p, c.Options).MustLast()
-	}
-	return c.durations(p, mustLast, seed)
-}
-
-func (c Config) durations(p *resource.Problem, mustLast []resource.RequestID, seed uint64) []timelines.Time {
 	full := make([]bool, len(p.Requests))
-	for _, id := range mustLast {
-		full[id] = true
-	}
 	for i, r := range p.Requests {
 		full[i] = full[i] || r.Pass != "" || slices.ContainsFunc(r.Rates, func(rate resource.Rate) bool { return relieves(rate.Rate, &p.Levels[rate.Level]) })
 		for _, host := range r.During {
@@ -85,7 +74,7 @@ func Play(p *resource.Problem, c Config, seed uint64) Record {
 }
 
 func play(p *resource.Problem, x *flex.Executive, c Config, seed uint64) Record {
-	f := flyWith(p, x, c, c.durations(p, x.MustLast(), seed))
+	f := flyWith(p, x, c, c.Durations(p, seed))
 	return NewRecord(p, f.Executive, f.notes)
 }
 

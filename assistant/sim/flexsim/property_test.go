@@ -133,7 +133,6 @@ func TestWhatRunsIsValidWhenNothingOverruns(t *testing.T) {
 }
 
 func TestAFlightThatGoesToPlanDropsNothingThatWasPlaced(t *testing.T) {
-	mustLast := 0
 	for seed := range *flights {
 		r := rand.New(rand.NewPCG(seed, 3))
 		p, c := crowded(t, r), Config{Options: anyOptions(r)}
@@ -157,9 +156,7 @@ func TestAFlightThatGoesToPlanDropsNothingThatWasPlaced(t *testing.T) {
 		if record := NewRecord(p, f.Executive, nil); !record.OK() {
 			t.Errorf("seed %d, %+v: %v", seed, c, record.Violations)
 		}
-		mustLast += len(f.MustLast())
 	}
-	t.Logf("%d changes of state could not be kept clear", mustLast)
 }
 
 // An overrun may itself pass a limit, but nothing may be started on top of it.
