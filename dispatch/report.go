@@ -145,6 +145,8 @@ func (d *Dispatcher) declareOverdue(e timelines.EventID) {
 	case r.overdue || r.failed || r.withheld:
 	case d.prog.plan.Foreign(e):
 		d.missWord(e)
+	case !d.prog.firstHand(e) && d.awaits(e): // it is never imagined, so what follows it waits already
+		d.notify(Overdue, e)
 	case !d.prog.firstHand(e):
 		d.notify(Silent, e)
 	case d.opts.Assume:
