@@ -129,7 +129,7 @@ func (r checkRefusal) print(p *checkPage) {
 	switch {
 	case len(r.Repairs) > 0:
 		p.heading("Any one of these repairs makes the plan controllable:")
-	case r.ClockError == nil:
+	case r.ClockError == nil && (r.Advice == "" || len(r.Shortages) == 0):
 		p.heading("No repair was found.")
 	}
 	for i, repair := range r.Repairs {

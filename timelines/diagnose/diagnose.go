@@ -35,7 +35,7 @@ type Refusal struct {
 	// Chains are the delayed reports that leave the plan unproven. With them
 	// instant, the check gives a firm answer.
 	Chains []Item `json:"chains,omitempty"`
-	// Advice says how to get a firm answer on a plan with Chains.
+	// Advice says how to get a firm answer on a plan with Chains, or how to mend a claim above its capacity.
 	Advice string `json:"advice,omitempty"`
 	// CutShort says which results the budget of work left unfinished.
 	CutShort []string `json:"cut_short,omitempty"`

@@ -66,7 +66,14 @@ func (w words) remedy(item *Handover, h split.Handover, remedy split.Remedy, cau
 		item.MaxDelay = &remedy.Delay
 		slow := slices.DeleteFunc(slices.Clone(path), func(i int) bool { return w.Links[i].Delay.Max <= remedy.Delay })
 		links := list(slow, func(i int) string { return "from " + w.linkPlace(i).From + " to " + w.linkPlace(i).To })
-		ways = append(ways, fmt.Sprintf("bound the delay of the link %s, with a max of %s or less", links, remedy.Delay))
+		switch {
+		case remedy.Delay == 0:
+			ways = append(ways, fmt.Sprintf("have no delay at all on the link %s", links))
+		case slices.ContainsFunc(slow, func(i int) bool { return !w.Links[i].Delay.Max.Finite() }):
+			ways = append(ways, fmt.Sprintf("bound the delay of the link %s, with a max of %s or less", links, remedy.Delay))
+		default:
+			ways = append(ways, fmt.Sprintf("cut the max delay of the link %s to %s or less", links, remedy.Delay))
+		}
 	}
 	var delay timelines.Time
 	for _, i := range path {

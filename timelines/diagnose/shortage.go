@@ -45,6 +45,9 @@ func explainClaims(p *timelines.Plan) Refusal {
 	if refusal.Cause == turns.TooMany {
 		return r
 	}
+	if r.Advice = w.adviseOnExcess(); r.Advice != "" { // no change of a time can help
+		return r
+	}
 	nearest := underOtherOrders(p, clash.Constraints)
 	if r.Repairs = nearest.Repairs; refusal.Verdict != check.Uncontrollable {
 		r.Conflict, r.Links = nearest.Conflict, nearest.Links
@@ -52,6 +55,42 @@ func explainClaims(p *timelines.Plan) Refusal {
 		r.CutShort = append(r.CutShort, "The conflict fails by itself, but a smaller one may lie within it.")
 	}
 	return r
+}
+
+// adviseOnExcess says how to mend the claims that are above their resources' limits, or returns "" if there are none.
+func (w words) adviseOnExcess() string {
+	raised, cut := w.Variant(), w.Variant()
+	raised.Capacities, cut.Activities = slices.Clone(w.Capacities), slices.Clone(w.Activities)
+	var raises, cuts []string
+	for i, a := range w.Activities {
+		cut.Activities[i].Claims = slices.Clone(a.Claims)
+		for j, c := range a.Claims {
+			if of := w.Capacities[c.Capacity]; c.Amount > of.Limit && w.Constraints[a.Duration].Max > 0 {
+				raised.Capacities[c.Capacity].Limit = max(raised.Capacities[c.Capacity].Limit, c.Amount)
+				cut.Activities[i].Claims[j].Amount = of.Limit
+				cuts = append(cuts, fmt.Sprintf("%s's claim on %s to %g (line %d)", a.Name, of.Name, of.Limit, a.Pos.Line))
+			}
+		}
+	}
+	if len(cuts) == 0 {
+		return ""
+	}
+	for i, c := range raised.Capacities {
+		if c.Limit != w.Capacities[i].Limit {
+			raises = append(raises, fmt.Sprintf("%s to %g (line %d)", c.Name, c.Limit, c.Pos.Line))
+		}
+	}
+	same := func(text string) string { return text }
+	raise, lower := "raise the capacity of "+listUpTo(mostTurns, raises, same), "cut "+listUpTo(mostTurns, cuts, same)
+	switch byRaising, byCutting := split.Decide(raised) == check.Controllable, split.Decide(cut) == check.Controllable; {
+	case byRaising && byCutting:
+		return "To make the plan controllable, " + raise + ", or " + lower + "."
+	case byRaising:
+		return "To make the plan controllable, " + raise + "."
+	case byCutting:
+		return "To make the plan controllable, " + lower + "."
+	}
+	return "First " + raise + ", or " + lower + ". Then check again: the plan has another conflict too."
 }
 
 // refusalOf returns why a plan's claims could not be put in order, or nil if that is not the trouble.
