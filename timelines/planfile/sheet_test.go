@@ -171,7 +171,7 @@ func TestSheetProblems(t *testing.T) {
 	} {
 		wantProblems(t, sheet, want)
 	}
-	for text, want := range map[string]string{"a,b\n1,2\n": "needs a header such as", "Task,Who,Start,End\nx,a,9:00,9:30\n": "no column for how long"} {
+	for text, want := range map[string]string{"a,b\n1,2\n": "needs a header such as", "Task,Who,Start\nx,a,9:00\n": "no column for how long"} {
 		if _, _, err := Parse("f.CSV", []byte(text)); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q gives %v, want %q", text, err, want)
 		}

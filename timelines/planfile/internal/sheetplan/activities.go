@@ -50,7 +50,7 @@ func (r *reader) readActivities(t *table) {
 
 // isBanner reports whether a row is one text, merged across the table.
 func (t *table) isBanner(row grid.Row) bool {
-	own, length := row.Own(), t.cell(row, duration, most, least)
+	own, length := row.Own(), t.cell(row, duration, most, least, finishes)
 	return len(own) == 1 && length.Copied && length.Text == own[0].Text && length.Column > own[0].Column
 }
 
@@ -91,7 +91,11 @@ func (r *reader) readActivity(t *table, row grid.Row) *activity {
 	a.agent = r.enrol(who, r.pos(row, grid.Cell{Column: t.column(agent, names.field).number}))
 	r.describe(a.agent, agentKind, get(agentKind))
 	r.describe(a.agent, reaction, get(reaction))
-	r.addDuration(t, row, a.entry, get(contingent))
+	if t.has(begins) {
+		a.entry.Add(string(duration), r.readSpan(t, row, a)).Add(string(contingent), get(contingent))
+	} else {
+		r.addDuration(t, row, a.entry, get(contingent))
+	}
 	for _, cell := range row.Cells {
 		c := t.at(cell.Column)
 		if c != nil && !c.field.isList() && !slices.Contains([]field{name, title, agent, duration, contingent, deadline}, c.field) && t.key(c.field) != "" {

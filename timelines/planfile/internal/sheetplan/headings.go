@@ -34,6 +34,8 @@ const (
 	steps      field = "steps"
 	warning    field = "warning"
 	caution    field = "caution"
+	begins     field = "start time"
+	finishes   field = "end time"
 	notBefore  field = "not before"
 	deadline   field = "deadline"
 	notes      field = "notes"

@@ -125,7 +125,7 @@ func parseHeader(row grid.Row, first bool) *table {
 	}
 	t, known := newTable(row)
 	t.section = t.kind()
-	sure := t.section == activities && t.has(duration, least, most) && (first || known > 2)
+	sure := t.section == activities && t.has(duration, least, most, begins) && (first || known > 2)
 	if t.section == "" || !sure && 2*known <= len(row.Cells) {
 		return nil
 	}
@@ -142,6 +142,9 @@ func newTable(header grid.Row) (t *table, known int) {
 			known++
 		}
 	}
+	if t.findSpan() {
+		known += 2
+	}
 	return t, known
 }
 
@@ -155,7 +158,7 @@ func (t *table) pairUp() {
 
 // kind tells a table by its columns.
 func (t *table) kind() section {
-	named, timed := t.has(name, task, id, title, summary), t.has(duration, least, most)
+	named, timed := t.has(name, task, id, title, summary), t.has(duration, least, most, begins)
 	switch pair := t.has(from) && t.has(to); {
 	case t.has(between) || pair && t.has(delay, radio) && !timed && !t.has(contingent):
 		return links
@@ -283,5 +286,5 @@ func (t *table) couldHold(s setting) bool {
 
 // timed reports whether a row gives a duration.
 func (t *table) timed(row grid.Row) bool {
-	return t.cell(row, duration).Text+t.cell(row, least).Text+t.cell(row, most).Text != ""
+	return t.cell(row, duration).Text+t.cell(row, least).Text+t.cell(row, most).Text+t.cell(row, finishes).Text != ""
 }

@@ -97,6 +97,8 @@ type reader struct {
 	// handles maps what a row may be called, in lower case, to its name. Orders wait for all of them.
 	handles map[string]string
 	orders  []order
+	// spans holds the rows that give a start and an end in place of a duration.
+	spans []span
 }
 
 func newReader(file string, sheets []*layout, stride int32) *reader {
@@ -127,6 +129,7 @@ func (r *reader) read() *timelines.Plan {
 	}
 	r.checkPoints()
 	r.addOrders()
+	r.addSpans()
 	r.addCrew()
 	if r.exhausted() {
 		return nil

@@ -13,7 +13,7 @@ import (
 
 // ownFields are the columns that each table has beyond the keys of its entries.
 var ownFields = map[section][]field{
-	activities: {task, id, summary, event, agentKind, reaction, least, most, warning, caution, notBefore, deadline, rowUnit},
+	activities: {task, id, summary, event, agentKind, reaction, least, most, begins, finishes, warning, caution, notBefore, deadline, rowUnit},
 	agents:     {agent, name},
 	links:      {radio},
 	events:     {event},
@@ -90,8 +90,8 @@ func (r *reader) checkHeader(t *table) {
 	case t.section != activities || len(r.problems) > before:
 	case names == nil:
 		r.errorf(start, `the header has no column for the activities' names; call one "name"`)
-	case !t.has(duration, least, most):
-		r.errorf(start, `the header has no column for how long each activity takes; call one "duration", or two "min" and "max"`)
+	case !t.has(duration, least, most, begins):
+		r.errorf(start, `the header has no column for how long each activity takes; call one "duration", or two "min" and "max", or "start" and "end"`)
 	case t.splitsUnits():
 		r.errorf(r.pos(t.header, grid.Cell{Column: t.column(least).number}), `beside %s, this column could be minutes or a minimum; give each duration in one cell, such as 5m30s`, source.Quote(t.column(duration).text))
 	case !t.has(agent) && t.has(claims) && strings.HasPrefix(fold(t.column(claims).text), "resource"):

@@ -65,7 +65,7 @@ func (r *reader) findUnits(t *table) {
 		r.errorf(r.pos(stated[i].row, stated[i].row.Own()[0]), "another unit is given in row %d; write each in its column's heading", stated[0].row.Number)
 	}
 	for i := range t.columns {
-		if c := &t.columns[i]; c.unit == "" && (c.field == duration || c.field == least || c.field == most) {
+		if c := &t.columns[i]; c.unit == "" && (c.field == duration || c.field == least || c.field == most || c.field == begins || c.field == finishes) {
 			c.unit = stated[0].unit
 		}
 	}
