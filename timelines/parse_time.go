@@ -7,6 +7,8 @@ import (
 	"strconv"
 	"strings"
 	"time"
+
+	"github.com/cuff/cuff/internal/spelling"
 )
 
 const (
@@ -185,5 +187,5 @@ func MixedUnits(text, beside string) string {
 	if scaled, err := ParseTime(text + unit); err != nil || scaled == t {
 		return ""
 	}
-	return fmt.Sprintf("%[1]s has no unit, so beside %[2]s it is %[1]s seconds; write %[1]s%[3]s or %[1]ss", text, strings.TrimSpace(beside), unit)
+	return fmt.Sprintf("%[1]s has no unit, so beside %[2]s it is %[4]s; write %[1]s%[3]s or %[1]ss", text, strings.TrimSpace(beside), unit, spelling.Seconds(text))
 }

@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/cuff/cuff/internal/spelling"
 	"github.com/cuff/cuff/timelines"
 	"github.com/cuff/cuff/timelines/source"
 )
@@ -30,7 +31,7 @@ func (r *reader) timesOfDay(nodes ...source.Node) []timelines.Time {
 			t, _ = length(n)
 			// So early a time in bare seconds is more likely an hour, or hours and minutes.
 			if digits.MatchString(text) && t > 0 && t <= 2400*timelines.Second && r.problem.Day > timelines.Hour {
-				n.Warnf(`%s is read as %[1]s seconds after midnight; write %[1]ss, or a time of day as "06:00"`, text)
+				n.Warnf(`%s is read as %s after midnight; write %[1]ss, or a time of day as "06:00"`, text, spelling.Seconds(text))
 			}
 		case !sure && t > 0 && digits.MatchString(text):
 			n.Warnf(`%s is read as the time of day %s:%s; write it with the colon, or %[1]ss for seconds`, text, text[:2], text[2:])

@@ -231,7 +231,7 @@ func TestShortCutsChangeNoSchedule(t *testing.T) {
 	for seed := range uint64(6) {
 		p := randomProblem(seed, 400, 1+int(seed%2))
 		p.Levels[0].Kind = resource.General // the first release refused some data wrongly
-		for i := range p.Requests { // and it let a change of state overlap more
+		for i := range p.Requests {         // and it let a change of state overlap more
 			p.Requests[i].Needs, p.Requests[i].Sets = nil, nil
 		}
 		slow := *p

@@ -168,6 +168,9 @@ func syntaxError(file, text string, err error) error {
 	case strings.HasPrefix(cause, "mapping values are not allowed"):
 		cause += `; check the indentation, and quote any text that holds ": "`
 	}
+	if line := commentedBracket(text); line > 0 {
+		cause += "; on line " + strconv.Itoa(line) + " a # begins a comment that takes the closing bracket, so put the text in quotes"
+	}
 	if m := markedText.FindStringSubmatch(content); m != nil {
 		cause += "; text that begins with " + m[1][:1] + " needs quotes"
 	}
@@ -178,6 +181,20 @@ func syntaxError(file, text string, err error) error {
 		cause += "; line " + strconv.Itoa(int(after(text[:at[1]]).Line)) + " has a // comment, but comments begin with #"
 	}
 	return refuse(file, pos, "not valid YAML or JSON: %s", cause)
+}
+
+// commentedBracket returns the first line that opens a bracket and closes it in a comment, or 0.
+func commentedBracket(text string) (number int) {
+	count := func(text, a, b string) int { return strings.Count(text, a) + strings.Count(text, b) }
+	for line := range strings.Lines(text) {
+		number++
+		code, comment, _ := strings.Cut(strings.ReplaceAll(line, "[#", "[ #"), " #")
+		quoted := strings.Count(code, `"`)%2 == 1
+		if !quoted && count(code, "[", "{") > count(code, "]", "}") && count(comment, "]", "}") > 0 {
+			return number
+		}
+	}
+	return 0
 }
 
 // lineAt returns a line and its offset, or the last line if there are too few.

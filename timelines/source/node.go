@@ -96,7 +96,7 @@ func (n Node) scalar(want string) (string, bool) {
 		n.expected(want)
 		return "", false
 	}
-	n.warnOfMarks()
+	n.warnOfMarks(want == aName)
 	// Names that look alike must match, however an editor encoded their accents.
 	return norm.NFC.String(n.n.Value), true
 }
@@ -121,11 +121,13 @@ func (n Node) Spelt() string {
 	return strings.TrimSpace(n.n.Value)
 }
 
+const aName = "a name"
+
 // Name reads text that is not blank, without the space around it.
 func (n Node) Name() (string, bool) {
-	text, ok := n.scalar("a name")
+	text, ok := n.scalar(aName)
 	if text = strings.TrimSpace(text); ok && text == "" {
-		n.expected("a name")
+		n.expected(aName)
 	}
 	return text, text != ""
 }

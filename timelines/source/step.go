@@ -1,8 +1,11 @@
 package source
 
-import "github.com/cuff/cuff/timelines"
+import (
+	"github.com/cuff/cuff/timelines"
+	"github.com/cuff/cuff/timelines/internal/signal"
+)
 
-// Step reads one line of a checklist: text, a caution or a warning.
+// Step reads one line of a checklist: text, a caution or a warning. Text that begins "WARNING:" or "CAUTION:" is that.
 func (n Node) Step() timelines.Step {
 	kind := timelines.Instruction
 	if n.IsMapping() {
@@ -17,7 +20,10 @@ func (n Node) Step() timelines.Step {
 		}
 	}
 	text, ok := n.Text()
-	if ok && text == "" && kind != timelines.Instruction {
+	if kind == timelines.Instruction {
+		return signal.Step(text)
+	}
+	if ok && text == "" {
 		n.Warnf("the %s has no text; if that is on the next line, indent it further", n.label)
 	}
 	return timelines.Step{Kind: kind, Text: text}

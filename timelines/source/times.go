@@ -6,6 +6,7 @@ import (
 
 	"go.yaml.in/yaml/v3"
 
+	"github.com/cuff/cuff/internal/spelling"
 	"github.com/cuff/cuff/timelines"
 )
 
@@ -31,7 +32,7 @@ func (n Node) warnOfClock(text string) {
 		return
 	}
 	if m := likeClock.FindStringSubmatch(text); m != nil && text != "0000" {
-		n.Warnf("%s is read as %s seconds; for hours and minutes, write \"%s:%s:00\"", text, strings.TrimLeft(text, "0"), m[1], m[2])
+		n.Warnf("%s is read as %s; for hours and minutes, write \"%s:%s:00\"", text, spelling.Seconds(strings.TrimLeft(text, "0")), m[1], m[2])
 	}
 }
 

@@ -68,12 +68,17 @@ func isDigit(c byte) bool { return c >= '0' && c <= '9' }
 
 // findTyped notes what the nodes lack of their text, which begins on some line.
 func (d *Document) findTyped(nodes []*yaml.Node, text string, line int) {
-	f := finder{doc: d, rest: text, line: line, column: 1, used: map[*yaml.Node]bool{}, midSentence: map[*yaml.Node]bool{}}
+	f := finder{doc: d, rest: text, line: line, column: 1, used: map[*yaml.Node]bool{}, midSentence: map[*yaml.Node]bool{}, below: map[*yaml.Node]*yaml.Node{}}
 	walk(nodes, func(n *yaml.Node) {
 		if n.Kind == yaml.AliasNode {
 			f.used[n.Alias] = true
 		} else if item := splitSentence(n); item != nil {
 			f.midSentence[item] = true
+		}
+		for i := 0; n.Kind == yaml.MappingNode && i+1 < len(n.Content); i += 2 {
+			if key, value := n.Content[i], n.Content[i+1]; value.Line > key.Line || isNull(value) && value.Value == "" {
+				f.below[key] = value
+			}
 		}
 	})
 	walk(nodes, f.visit)
@@ -93,6 +98,8 @@ type finder struct {
 	line, column int
 	// used holds the nodes that aliases name.
 	used, midSentence map[*yaml.Node]bool
+	// below maps each key that has no value on its own line to its value.
+	below map[*yaml.Node]*yaml.Node
 }
 
 // seek moves to a node, and reports false if that is behind or not in the text.
@@ -113,6 +120,9 @@ func (f *finder) visit(n *yaml.Node) {
 		return
 	}
 	if n.Kind != yaml.ScalarNode {
+		if inside, ok := strings.CutPrefix(f.rest, "["); ok {
+			f.warnOfLoss(n, gluedComment(inside))
+		}
 		if tag := firstWord(f.rest); n.Style&yaml.TaggedStyle != 0 && strings.HasPrefix(tag, "!") && !standardTag.MatchString(tag) {
 			f.doc.warnf(posOf(n), "%s is a YAML tag, and is ignored; if it is text, put the text in quotes", Quote(tag))
 		}
@@ -126,11 +136,53 @@ func (f *finder) visit(n *yaml.Node) {
 	if n.Style&^yaml.TaggedStyle == 0 {
 		t.readTail(n.Value, rest)
 	}
+	// Most keys take no value for an empty one, so nothing that reads it would tell.
+	if n.Value == "" && strings.Trim(t.comment, "#") != "" {
+		f.warnOfLoss(n, t.comment)
+		t.comment, t.runsOn = "", false
+	}
+	if value := f.below[n]; value != nil {
+		f.lookBelow(n, value)
+	}
 	if t != (typed{}) {
 		if f.doc.typed == nil {
 			f.doc.typed = map[timelines.Pos]typed{}
 		}
 		f.doc.typed[posOf(n)] = t
+	}
+}
+
+// lookBelow looks, from a key, for a comment in the place of a value that is empty, or begins on a later line.
+func (f *finder) lookBelow(key, value *yaml.Node) {
+	rest, ok := strings.CutPrefix(f.rest, key.Value+":")
+	if !ok {
+		return
+	}
+	if value.Line > key.Line {
+		if comment := gluedComment(rest); value.Kind == yaml.ScalarNode || len(comment) > 1 && isDigit(comment[1]) {
+			f.warnOfLoss(key, comment)
+		}
+		return
+	}
+	below, ok := strings.CutPrefix(strings.TrimLeft(rest, " \t"), "\n"+strings.Repeat(" ", key.Column))
+	comment := gluedComment(below)
+	// A list or a mapping that was commented out is meant to be left out, and readTail finds a number.
+	if ok && comment != "" && comment[1] != '-' && !isDigit(comment[1]) && !strings.Contains(comment, ":") {
+		f.warnOfLoss(key, comment)
+	}
+}
+
+// gluedComment returns the comment that a line goes on with, if no space follows its #.
+func gluedComment(text string) string {
+	if text = strings.TrimLeft(text, " \t"); len(text) > 1 && text[0] == '#' && !strings.ContainsRune(" \t\n#", rune(text[1])) {
+		return strings.TrimSpace(firstLine(text))
+	}
+	return ""
+}
+
+func (f *finder) warnOfLoss(at *yaml.Node, comment string) {
+	if comment != "" {
+		f.doc.warnf(posOf(at), lostToComment, Quote(comment))
 	}
 }
 
@@ -178,7 +230,10 @@ func (t *typed) readTail(value, text string) {
 	}
 	next := strings.TrimLeft(text, " \t")
 	gap := len(text) - len(next)
-	if below, ok := strings.CutPrefix(next, "\n "); ok && value != "" { // text that is wrapped just before a number sign
+	if item, ok := strings.CutPrefix(next, ","); ok && gluedComment(item) != "" { // the next item within brackets
+		next = strings.TrimLeft(item, " \t")
+	}
+	if below, ok := strings.CutPrefix(next, "\n "); ok { // text that is wrapped just before a number sign
 		if next = strings.TrimLeft(below, " "); len(next) < 2 || !isDigit(next[1]) {
 			return
 		}
@@ -227,18 +282,22 @@ func (n Node) asTyped(text string) string {
 }
 
 // warnOfMarks is for a value that is not text, and so keeps to YAML's reading.
-func (n Node) warnOfMarks() {
+// A name may go on with any word, and other values only with a number.
+func (n Node) warnOfMarks(isName bool) {
 	t := n.doc.typed[posOf(n.n)]
 	if t.prefix != "" {
 		n.Warnf("YAML takes %s for a tag or an anchor, so it is left out; delete it, or put the whole value in quotes", Quote(t.prefix))
 	}
-	if t.runsOn && len(t.comment) > 1 && isDigit(t.comment[1]) {
+	words := strings.TrimLeft(t.comment, "# ")
+	if t.runsOn && words != "" && (isName && gluedComment(t.comment) != "" || isDigit(words[0]) && (isName || t.comment[1] != ' ')) {
 		n.warnOfComment(t)
 	}
 }
 
+const lostToComment = "%s is left out, since YAML takes a # after a space for a comment; put the text in quotes"
+
 func (n Node) warnOfComment(t typed) {
 	if t.comment != "" {
-		n.Warnf("%s is left out, since YAML takes a # after a space for a comment; put the text in quotes", Quote(t.comment))
+		n.Warnf(lostToComment, Quote(t.comment))
 	}
 }

@@ -3,6 +3,8 @@ package source
 import (
 	"strings"
 	"testing"
+
+	"github.com/cuff/cuff/timelines"
 )
 
 func TestTextIsReadAsTyped(t *testing.T) {
@@ -68,6 +70,8 @@ func TestValuesThatMayMislead(t *testing.T) {
 	for text, want := range map[string]string{
 		"wait: [5, 10m]":    "f:1:8: 5 has no unit, so beside 10m it is 5 seconds; write 5m or 5s",
 		"wait: [1 min, 90]": "write 90min or 90s",
+		"wait: [1, 10m]":    "it is 1 second;",
+		"wait: 0001":        "read as 1 second;",
 		"wait: 0130":        "0130 is read as 130 seconds",
 		"wait: !minutes 5":  `YAML takes "!minutes" for a tag`,
 		"name: hole #3":     `"#3" is left out`,
@@ -117,6 +121,61 @@ func TestStepsThatLoseTheirSense(t *testing.T) {
 		}
 		if len(d.Warnings) != min(len(want), 1) || !strings.Contains(d.Warnings.Error(), want) {
 			t.Errorf("%q: warnings %q, want %q", text, d.Warnings, want)
+		}
+	}
+}
+
+func TestAValueLostToAComment(t *testing.T) {
+	for text, lost := range map[string]string{
+		"claims: #arm\nz: 1":            "#arm",
+		"claims: # arm\nz: 1":           "# arm",
+		"claims:   #arm, mast":          "#arm, mast",
+		"claims:\n  #arm\nz: 1":         "#arm",
+		"claims:\n  #4 winch\nz: 1":     "#4 winch",
+		"claims: arm #mast":             "#mast",
+		"claims: arm, #mast":            "#mast",
+		"claims: winch # 4":             "# 4",
+		"claims: #B\n  winch":           "#B",
+		"claims: #2 winch\n  - arm":     "#2 winch",
+		"claims: [arm, #mast\n  ]":      "#mast",
+		"claims: [ #arm\n  mast]":       "#arm",
+		"claims:\n- arm\n- #mast":       "#mast",
+		"z:\n  unread: #arm":            "#arm",
+		"claims:  # none yet\nz: 1":     "",
+		"claims: #\nz: 1":               "",
+		"claims: arm # the long one":    "",
+		"claims: # in order\n  - arm":   "",
+		"claims:\n  #- arm\nz: 1":       "",
+		"claims:\n#arm\nz: 1":           "",
+		"claims: [arm, # long\n  mast]": "",
+		`claims: "#arm"`:                "",
+	} {
+		d := parse(t, text)
+		for _, n := range d.Root().Fields("a thing", "claims", "z").Get("claims").Names(nil) {
+			n.Name()
+		}
+		if got := d.Warnings.Err(); lost == "" && got != nil || lost != "" && (got == nil || strings.Count(got.Error(), Quote(lost)+" is left out") != 1) {
+			t.Errorf("%q: warnings %v, want one for %q", text, got, lost)
+		}
+	}
+	for _, text := range []string{"claims: [arm, #mast]\nz: 1", "- {name: a, claims: #arm}\n- {name: b}"} {
+		_, err := ParseYAML("f", text)
+		wantError(t, err, "begins a comment")
+	}
+}
+
+func TestASignalWordMarksAStep(t *testing.T) {
+	for text, want := range map[string]timelines.Step{
+		`"WARNING: Keep clear"`:          {Kind: timelines.Warning, Text: "Keep clear"},
+		`'Caution: hot'`:                 {Kind: timelines.Caution, Text: "hot"},
+		"WARNING - live wire":            {Kind: timelines.Warning, Text: "live wire"},
+		"|-\n  WARNING:\n  Keep\n  away": {Kind: timelines.Warning, Text: "Keep\naway"},
+		`"DANGER: gas"`:                  {Kind: timelines.Warning, Text: "DANGER: gas"},
+		`"Warning light: check it"`:      {Text: "Warning light: check it"},
+		"WARNING":                        {Text: "WARNING"},
+	} {
+		if got := parse(t, text).Root().Step(); got != want {
+			t.Errorf("%s: got %+v, want %+v", text, got, want)
 		}
 	}
 }

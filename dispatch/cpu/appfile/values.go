@@ -5,6 +5,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/cuff/cuff/internal/spelling"
 	"github.com/cuff/cuff/timelines"
 	"github.com/cuff/cuff/timelines/source"
 )
@@ -87,7 +88,7 @@ func duration(n source.Node) timelines.Time {
 	if ok && (t <= 0 || t > maxTime) {
 		n.Errorf("the time must be above 0 and at most %s, such as 25ms", maxTime)
 	} else if _, err := strconv.ParseFloat(n.Spelt(), 64); err == nil && t >= timelines.Second {
-		n.Warnf("%s has no unit, so it is %[1]s seconds; write %[1]sms or %[1]ss", n.Spelt())
+		n.Warnf("%s has no unit, so it is %s; write %[1]sms or %[1]ss", n.Spelt(), spelling.Seconds(n.Spelt()))
 	}
 	return t
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/cuff/cuff/internal/spelling"
 	"github.com/cuff/cuff/timelines"
+	"github.com/cuff/cuff/timelines/internal/signal"
 	"github.com/cuff/cuff/timelines/source"
 )
 
@@ -310,7 +311,11 @@ func (w *writer) add(key stepKey, text string, at source.Node, a audience) {
 	if text = w.actors.expand(text); text == "" || w.spent() {
 		return
 	}
-	step := timelines.Step{Kind: key.kind, Text: prefix + text}
+	step := timelines.Step{Kind: key.kind, Text: text}
+	if key.kind == timelines.Instruction {
+		step = signal.Step(text)
+	}
+	step.Text = prefix + step.Text
 	w.bytes, w.values = w.bytes+len(text), w.values+len(a.parts)
 	for _, i := range a.parts {
 		w.lists[i] = append(w.lists[i], step)

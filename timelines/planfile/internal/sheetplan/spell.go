@@ -102,7 +102,8 @@ func stepsText(n source.Node) (string, bool) {
 	var lines []string
 	for _, item := range n.OneOrMore() {
 		step := item.Step()
-		if !isPlain(step.Text) || step.Text == "-" || step.Kind == timelines.Instruction && notice.MatchString(step.Text) {
+		marked, _ := parseNotice(step.Text)
+		if !isPlain(step.Text) || step.Text == "-" || step.Kind == timelines.Instruction && marked != "" {
 			return "", false
 		}
 		lines = append(lines, map[timelines.StepKind]string{timelines.Warning: "WARNING: ", timelines.Caution: "CAUTION: "}[step.Kind]+step.Text)

@@ -6,24 +6,21 @@ import (
 	"strings"
 
 	"github.com/cuff/cuff/timelines"
+	"github.com/cuff/cuff/timelines/internal/signal"
 	"github.com/cuff/cuff/timelines/internal/tree"
 	"github.com/cuff/cuff/timelines/planfile/internal/grid"
 	"github.com/cuff/cuff/timelines/source"
 )
 
-// notice matches a line that opens with a signal word, after any bullet, number or sign, or is that word alone.
-var notice = regexp.MustCompile(`(?i)^(?:\d+[.)]\s+)?[-•*!⚠\x{FE0F}\s]*(warning|caution|danger)\**(?:\s*(?:[:!]|\s[-–—])(?:\*\*)?\s*(\S.*)?)?$`)
-
 // parseNotice returns the kind of notice that a line is, or "", and its text, which a signal word alone lacks.
 func parseNotice(line string) (kind field, text string) {
-	parts := notice.FindStringSubmatch(line)
-	switch {
-	case parts == nil:
-		return "", ""
-	case strings.EqualFold(parts[1], "danger"): // the screen has no such mark, so the word stays
-		return warning, line
+	switch kind, words := signal.Cut(line); kind {
+	case timelines.Warning:
+		return warning, words
+	case timelines.Caution:
+		return caution, words
 	}
-	return field(strings.ToLower(parts[1])), parts[2]
+	return "", ""
 }
 
 // steps reads a step from each line. In a column of warnings or cautions, each is one.
