@@ -87,7 +87,8 @@ func newAgent(c Config, unmarked bool) *Agent {
 	a := &Agent{}
 	if j := c.Journal; j != nil && j.Resumed() { // its inputs mean something only for the very share that it holds
 		var recorded *mission.Mission
-		if recorded, a.unfit = j.Mission(); a.unfit == nil {
+		recorded, a.unfit = j.Mission()
+		if a.unfit == nil {
 			c.Mission, c.Part = recorded, j.Part
 		}
 	}
@@ -184,7 +185,7 @@ func (a *Agent) State(ctx context.Context) (State, error) { return a.front.State
 func (a *Agent) Remark(text string) { a.loop.Remark(text) }
 
 // Alarm raises an alarm in the agent's log. It does not block.
-func (a *Agent) Alarm(text string) { a.loop.Post(func() { a.loop.Note(true, text) }) }
+func (a *Agent) Alarm(text string) { a.loop.Enqueue(func() { a.loop.Note(true, text) }) }
 
 // Log adds a line to the agent's log, and says if it could not.
 func (a *Agent) Log(ctx context.Context, text string) error { return a.loop.Say(ctx, text) }

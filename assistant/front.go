@@ -89,7 +89,7 @@ func (f *Front) State(ctx context.Context) (State, error) {
 
 // Glance returns what a console is told. After the run it is the last.
 func (f *Front) Glance(ctx context.Context) (Glance, error) {
-	s, err := f.loop.Glance(ctx)
+	s, err := f.loop.Peek(ctx)
 	if err != nil {
 		return Glance{}, err
 	}

@@ -50,7 +50,7 @@ type Rehearsal struct {
 	server *comms.Server
 	radios []*comms.Radio
 	agents []*Agent
-	seat   *Agent
+	user   *Agent
 	leave  []func()
 	names  *timelines.Index
 	// endings yields how each agent's own part ended.
@@ -94,7 +94,7 @@ func NewRehearsal(c RehearsalConfig) (*Rehearsal, error) {
 		r.radios = append(r.radios, radio)
 		r.agents = append(r.agents, New(r.configure(i, radio)))
 		if part.Agent == c.Seat && !c.Remote {
-			r.seat = r.agents[i]
+			r.user = r.agents[i]
 		}
 		if c.Attend != nil {
 			leave, err := c.Attend(r.Mission(), part.Agent, r.agents[i])
@@ -113,8 +113,8 @@ func (r *Rehearsal) configure(i int, radio *comms.Radio) Config {
 	who := r.config.Mission.Plan.Agent(part.Agent)
 	c := Config{Mission: r.config.Mission, Part: i, Options: r.config.Options, Clock: r.clock, Radio: radio, OnFailure: AbortOnFailure, Injected: true}
 	c.Linger = func(ctx context.Context) {
-		glance, _ := r.agents[i].Glance(ctx) // it fails only once the rehearsal is over
-		r.endings <- glance.Phase
+		standing, _ := r.agents[i].Glance(ctx) // it fails only once the rehearsal is over
+		r.endings <- standing.Phase
 		<-ctx.Done()
 	}
 	c.OnRow = func(row mission.Row) {
@@ -150,12 +150,12 @@ func (r *Rehearsal) witness(agent *Agent, row mission.Row) {
 	if r.config.OnRow != nil {
 		r.config.OnRow(row)
 	}
-	if !r.cut || r.seat == nil || r.seat == agent {
+	if !r.cut || r.user == nil || r.user == agent {
 		return
 	}
 	if e, ok := r.names.Lookup(row.Event); ok {
-		line := status.Entry{At: row.Time, Kind: status.Noted, Text: "unheard, seen by the simulator: " + r.seat.core.News(e)}
-		r.seat.loop.Post(func() { r.seat.loop.Log(line) })
+		line := status.Entry{At: row.Time, Kind: status.Noted, Text: "unheard, seen by the simulator: " + r.user.core.News(e)}
+		r.user.loop.Enqueue(func() { r.user.loop.Log(line) })
 	}
 }
 
@@ -183,12 +183,12 @@ func (r *Rehearsal) Mission() string {
 	return cmp.Or(r.config.Mission.Plan.Name, r.config.Mission.Plan.File, "rehearsal")
 }
 
-// Session returns the user's agent, or nil if there is no seat.
+// Session returns the user's agent, or nil if the user is none.
 func (r *Rehearsal) Session() Session {
-	if r.seat == nil {
+	if r.user == nil {
 		return nil
 	}
-	return seatSession{r.seat, r}
+	return userSession{r.user, r}
 }
 
 // Run flies until every agent has finished, one has aborted, all that are left
@@ -229,9 +229,9 @@ func (r *Rehearsal) Run(ctx context.Context) (mission.Record, error) {
 	stop()
 	running.Wait()
 	record := r.record()
-	if r.seat != nil {
-		r.seat.core.Reveal(r.actual)
-		r.seat.conclude(record)
+	if r.user != nil {
+		r.user.core.Reveal(r.actual)
+		r.user.conclude(record)
 	}
 	return record, errors.Join(errs...)
 }

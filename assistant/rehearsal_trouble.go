@@ -16,13 +16,13 @@ const (
 	patience = 30 * timelines.Second
 )
 
-// seatSession is the user's agent, with the intent that only a rehearsal can serve.
-type seatSession struct {
+// userSession is the user's agent, with the intent that only a rehearsal can serve.
+type userSession struct {
 	*Agent
 	rehearsal *Rehearsal
 }
 
-func (s seatSession) Do(intent Intent) {
+func (s userSession) Do(intent Intent) {
 	if intent.Kind == RunLong {
 		s.rehearsal.requestOverrun()
 	} else {
@@ -83,8 +83,8 @@ func (r *Rehearsal) prolong() bool {
 
 // remark puts a text in the user's log, or with no user in an agent's.
 func (r *Rehearsal) remark(a *Agent, text string) {
-	if r.seat != nil {
-		a = r.seat
+	if r.user != nil {
+		a = r.user
 	}
 	a.Remark(text)
 }

@@ -165,7 +165,8 @@ func (r *Replay) play(ctx context.Context, see func(journal.Entry)) (result Repl
 		if ctx.Err() != nil {
 			next = giveUp
 		}
-		if result.Stopped = next != goOn; result.Stopped {
+		result.Stopped = next != goOn
+		if result.Stopped {
 			return false
 		}
 		if e.Kind == journal.Input {
@@ -195,7 +196,8 @@ func (r *Replay) await(ctx context.Context, ready func() bool, due timelines.Tim
 		select {
 		case <-played:
 		case m := <-r.moves:
-			if r.head.move(m, time.Now()); r.head.at < r.taken {
+			r.head.move(m, time.Now())
+			if r.head.at < r.taken {
 				return goBack
 			}
 		case <-ctx.Done():
@@ -211,7 +213,8 @@ func (r *Replay) await(ctx context.Context, ready func() bool, due timelines.Tim
 func (r *Replay) forward() {
 	select {
 	case s, open := <-r.agent.Snapshots:
-		if s.Paused = r.head.paused && s.Summary == nil; open {
+		s.Paused = r.head.paused && s.Summary == nil
+		if open {
 			runner.Offer(r.snapshots, s)
 		}
 	default:

@@ -28,4 +28,6 @@ type Bar struct {
 	Label      string
 	Start, End Bounds
 	Progress   Progress
+	// Failed says that it is an Overrun because it failed, and not for its length.
+	Failed bool
 }

@@ -64,33 +64,33 @@ func (p *picture) tellTime(s *Snapshot) {
 	}
 }
 
-// teamSheet returns the team's plan as flown, or as given until that is known, or nil.
-func (p *picture) teamSheet() *sheet {
-	if p.team == nil && !slices.ContainsFunc(p.agents, func(a *seen) bool { return a.sheet != nil }) {
+// teamStatus returns the team's plan as flown, or as given until that is known, or nil.
+func (p *picture) teamStatus() *planStatus {
+	if p.team == nil && !slices.ContainsFunc(p.agents, func(a *seen) bool { return a.planStatus != nil }) {
 		return p.given
 	}
 	return p.team
 }
 
-// draw draws each sheet, and sums up the finish and the margin.
-func (p *picture) draw(s *Snapshot) map[*sheet]drawing {
-	current := map[*sheet]map[timelines.AgentID]bool{}
-	if team := p.teamSheet(); team != nil {
+// draw draws each plan, and sums up the finish and the margin.
+func (p *picture) draw(s *Snapshot) map[*planStatus]drawing {
+	current := map[*planStatus]map[timelines.AgentID]bool{}
+	if team := p.teamStatus(); team != nil {
 		current[team] = map[timelines.AgentID]bool{}
 	}
 	for _, a := range p.agents {
-		if a.sheet == nil {
+		if a.planStatus == nil {
 			continue
 		}
-		if current[a.sheet] == nil {
-			current[a.sheet] = map[timelines.AgentID]bool{}
+		if current[a.planStatus] == nil {
+			current[a.planStatus] = map[timelines.AgentID]bool{}
 		}
-		current[a.sheet][a.sheet.lane(a.Agent)] = !a.stale() && phases[a.state.Phase] == Running && !a.Feeds[eventsFeed].Behind()
+		current[a.planStatus][a.planStatus.lane(a.Agent)] = !a.stale() && phases[a.state.Phase] == Running && !a.Feeds[eventsFeed].Behind()
 	}
-	drawings := map[*sheet]drawing{}
-	for sheet, current := range current {
-		d := sheet.draw(s.Now, current)
-		drawings[sheet], s.Finish = d, later(s.Finish, d.finish)
+	drawings := map[*planStatus]drawing{}
+	for planStatus, current := range current {
+		d := planStatus.draw(s.Now, current)
+		drawings[planStatus], s.Finish = d, later(s.Finish, d.finish)
 		if d.deadline.Finite() && (!s.Deadline.Finite() || cmp.Or(cmp.Compare(d.deadline, s.Deadline), cmp.Compare(s.Margin, d.margin)) > 0) {
 			s.Deadline, s.Margin = d.deadline, d.margin
 		}
@@ -106,7 +106,7 @@ func (p *picture) roster() []string {
 			names = append(names, name)
 		}
 	}
-	if team := p.teamSheet(); team != nil {
+	if team := p.teamStatus(); team != nil {
 		for _, a := range team.plan.Agents {
 			add(a.Name)
 		}
@@ -117,16 +117,16 @@ func (p *picture) roster() []string {
 	return names
 }
 
-func (p *picture) addAgent(s *Snapshot, name string, drawings map[*sheet]drawing) {
-	agent, lane, sheet := Agent{Name: name}, timelines.Lane{Agent: name}, p.teamSheet()
+func (p *picture) addAgent(s *Snapshot, name string, drawings map[*planStatus]drawing) {
+	agent, lane, planStatus := Agent{Name: name}, timelines.Lane{Agent: name}, p.teamStatus()
 	a := p.agent(name)
 	if a != nil {
-		sheet = cmp.Or(a.sheet, sheet)
+		planStatus = cmp.Or(a.planStatus, planStatus)
 		agent = a.describe(s)
 	}
-	if sheet != nil && sheet.lane(name) != timelines.NoAgent {
-		id, d := sheet.lane(name), drawings[sheet]
-		agent.Kind, lane.Bars = cmp.Or(agent.Kind, sheet.plan.Agent(id).Kind), d.lanes[id].Bars
+	if planStatus != nil && planStatus.lane(name) != timelines.NoAgent {
+		id, d := planStatus.lane(name), drawings[planStatus]
+		agent.Kind, lane.Bars = cmp.Or(agent.Kind, planStatus.plan.Agent(id).Kind), d.lanes[id].Bars
 		if a == nil && s.Speed > 0 && s.Now > 0 && d.over[id] && s.CaughtUp { // it left before the console came
 			agent.Phase, agent.Age = Finished, time.Duration(float64(s.Now-d.last[id])*float64(time.Microsecond)/s.Speed)
 		}
@@ -215,7 +215,8 @@ func doing(bars []timelines.Bar) string {
 func missionPhase(agents []Agent) Phase {
 	working, ended, absent := Absent, Absent, false
 	for _, a := range agents {
-		if absent = absent || a.Phase == Absent; a.Phase >= Finished {
+		absent = absent || a.Phase == Absent
+		if a.Phase >= Finished {
 			ended = max(ended, a.Phase)
 		} else {
 			working = max(working, a.Phase)

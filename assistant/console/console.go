@@ -65,11 +65,11 @@ func (c *Console) Run(ctx context.Context) error {
 		return err
 	}
 	defer watcher.Close()
-	post := newPost(ctx, c, watcher)
-	defer post.errands.Wait()
+	sender := newSender(ctx, c, watcher)
+	defer sender.errands.Wait()
 	for {
 		p.update(watcher)
-		c.publish(p, post)
+		c.publish(p, sender)
 		rested := time.After(pace)
 		select {
 		case <-ctx.Done():
@@ -113,7 +113,7 @@ func (c *Console) find(ctx context.Context, p *picture) (err error) {
 }
 
 // publish sets new requests going, and replaces any snapshot that has not been read.
-func (c *Console) publish(p *picture, post *post) {
+func (c *Console) publish(p *picture, sender *sender) {
 	select {
 	case c.warning = <-c.config.Warnings:
 	default:
@@ -126,10 +126,10 @@ func (c *Console) publish(p *picture, post *post) {
 		if errands, err := p.route(r, s); err != nil {
 			c.conclude(r.ID, Refused, err.Error())
 		} else if len(errands) > 0 {
-			post.send(r.ID, errands) // there are errands only once an agent is heard
+			sender.send(r.ID, errands) // there are errands only once an agent is heard
 		}
 	}
-	post.deliver(&p.orders, p.agents, s)
+	sender.deliver(&p.orders, p.agents, s)
 	p.orders.settle(s.Agents, c.conclude)
 	c.mu.Lock()
 	s.Requests = slices.Clone(c.requests)

@@ -68,7 +68,8 @@ func (g Ground) merge(own Ground, working bool) Ground {
 			g.Zones[i] = zone
 		}
 	}
-	if g.Terrain = string(terrain); own.Goal != nil {
+	g.Terrain = string(terrain)
+	if own.Goal != nil {
 		g.Goal = own.Goal
 	}
 	return g

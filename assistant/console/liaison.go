@@ -18,10 +18,10 @@ import (
 )
 
 const (
-	// glanceAge is how old a glance may be if the agent has done nothing since.
-	glanceAge = time.Second
-	// glanceRest is how many times as long as a glance took the agent is then left alone.
-	glanceRest = 100
+	// statusAge is how old a status may be if the agent has done nothing since.
+	statusAge = time.Second
+	// statusRest is how many times as long as a status took the agent is then left alone.
+	statusRest = 100
 	// maxEarly is how many notes are kept from before there is an agent.
 	maxEarly = 200
 )
@@ -45,10 +45,10 @@ type LiaisonConfig struct {
 // Liaison stands between one agent and any consoles. It works on goroutines of
 // its own, and not at all while nobody watches.
 type Liaison struct {
-	config LiaisonConfig
-	beacon *comms.Beacon
-	text   func() ([]string, string)
-	texts  *rate.Limiter
+	config    LiaisonConfig
+	telemetry *comms.Beacon
+	text      func() ([]string, string)
+	texts     *rate.Limiter
 
 	mu      sync.Mutex
 	agent   *assistant.Agent
@@ -57,14 +57,14 @@ type Liaison struct {
 	closing bool
 
 	// These belong to Look.
-	glance        assistant.Glance
-	glanced, rest time.Time
+	status       assistant.Glance
+	polled, rest time.Time
 }
 
 // NewLiaison makes an agent visible, from before its meeting until Close.
 func NewLiaison(c LiaisonConfig) (l *Liaison, err error) {
 	l = &Liaison{config: c, texts: rate.NewLimiter(1, 5), text: sync.OnceValues(func() ([]string, string) { return cutUp(c.Plan) })}
-	l.beacon, err = comms.OpenBeacon(c.Server, c.Mission, c.Agent, source{l})
+	l.telemetry, err = comms.OpenBeacon(c.Server, c.Mission, c.Agent, source{l})
 	return l, err
 }
 
@@ -106,7 +106,7 @@ func (l *Liaison) Close() {
 	l.mu.Lock()
 	l.closing = true
 	l.mu.Unlock()
-	l.beacon.Close()
+	l.telemetry.Close()
 }
 
 // source keeps the beacon's calls out of Liaison's methods.
@@ -130,7 +130,7 @@ func (l source) Look(ctx context.Context) comms.View {
 		s.Missing, s.AwaitsGo = m.Missing(), m.Held()
 	}
 	v.Panels[statePanel] = encode(s)
-	g := l.glance
+	g := l.status
 	v.Feeds = map[string]comms.Feed{
 		eventsFeed: feed(g.Happened, false), heardFeed: feed(g.Heard, true), planFeed: feed(pieces, true),
 		notesFeed: {Len: len(early) + len(g.Notes), Record: func(i int) json.RawMessage {
@@ -148,20 +148,20 @@ func feed[T any](records []T, onDemand bool) comms.Feed {
 	return comms.Feed{Len: len(records), OnDemand: onDemand, Record: func(i int) json.RawMessage { return encode(records[i]) }}
 }
 
-// refresh takes a new glance if the last is out of date, but never so often
-// that glances take more than a hundredth of the agent's time.
+// refresh takes a new status if the last is out of date, but never so often
+// that these take more than a hundredth of the agent's time.
 func (l *Liaison) refresh(ctx context.Context, agent *assistant.Agent, last bool) {
 	now := time.Now()
-	if current := l.glance.Revision == agent.Revision() && now.Sub(l.glanced) < glanceAge; !last && (current || now.Before(l.rest)) {
+	if current := l.status.Revision == agent.Revision() && now.Sub(l.polled) < statusAge; !last && (current || now.Before(l.rest)) {
 		return
 	}
 	if g, err := agent.Glance(ctx); err == nil {
-		l.glance, l.glanced, l.rest = g, now, now.Add(glanceRest*g.Took)
+		l.status, l.polled, l.rest = g, now, now.Add(statusRest*g.Took)
 	}
 }
 
 func (l *Liaison) state() state {
-	g := l.glance
+	g := l.status
 	s := state{Phase: g.Phase, Alarms: telemetry.Abridge(g.Alarms), Overrun: g.Overrun[:min(len(g.Overrun), maxListed)], Ahead: g.Ahead, Tolerance: g.Tolerance}
 	if g.Record != nil {
 		s.verdict = verdictOf(*g.Record, wording.TitlesOf(l.config.Plan.Activities))
@@ -179,7 +179,7 @@ func (l *Liaison) state() state {
 
 // teamwork is cut down to what a panel may hold.
 func (l *Liaison) teamwork() assistant.Teamwork {
-	t := l.glance.Teamwork
+	t := l.status.Teamwork
 	t.Holds = slices.Clone(t.Holds[:min(len(t.Holds), maxListed)])
 	t.Breaches = t.Breaches[:min(len(t.Breaches), maxListed)]
 	t.Extensions, t.Checklists = t.Extensions[:min(len(t.Extensions), maxListed)], t.Checklists[:min(len(t.Checklists), maxListed)]

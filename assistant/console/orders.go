@@ -162,7 +162,7 @@ func unable(names []string) string { return strings.Join(names, ", ") + " cannot
 
 // deliver hands the console's orders to every agent within reach that can obey
 // them or pass them on, for as long as anyone has not heard.
-func (p *post) deliver(book *orderBook, agents []*seen, s Snapshot) {
+func (p *sender) deliver(book *orderBook, agents []*seen, s Snapshot) {
 	var open []*ownOrder
 	for _, o := range slices.Backward(book.own) { // the newest first, so that an outdated resume starts nothing
 		if len(book.standing(o.Order, s.Agents).Unheard) > 0 {
@@ -170,7 +170,8 @@ func (p *post) deliver(book *orderBook, agents []*seen, s Snapshot) {
 		}
 	}
 	for _, a := range agents {
-		if a.collect(); a.delivery != nil || a.teamwork == nil || a.Left || a.stale() {
+		a.collect()
+		if a.delivery != nil || a.teamwork == nil || a.Left || a.stale() {
 			continue
 		}
 		if i := slices.IndexFunc(open, func(o *ownOrder) bool { return !a.handed[o.Order] && a.carries(o.Order) }); i >= 0 {
@@ -183,7 +184,7 @@ func (a *seen) carries(o assistant.Order) bool {
 	return o.To == "" || o.To == a.Agent || !a.alone() && slices.Contains(a.teamwork.Team, o.To)
 }
 
-func (p *post) hand(a *seen, o *ownOrder) {
+func (p *sender) hand(a *seen, o *ownOrder) {
 	d, process, sent := &delivery{o, make(chan error, 1)}, a.Process, o.Order
 	if a.alone() {
 		sent.To = ""

@@ -54,23 +54,23 @@ activities:
 	at := func(event string, seconds float64) assistant.Happening {
 		return assistant.Happening{Event: event, Bounds: timelines.Exactly(timelines.Seconds(seconds))}
 	}
-	heard := func(seconds float64) func(*sheet) {
-		return func(s *sheet) {
+	heard := func(seconds float64) func(*planStatus) {
+		return func(s *planStatus) {
 			s.hearsay(s.lane("arm"), assistant.Timed{Event: "drill:end", At: timelines.Seconds(seconds)}, func(string) bool { return true })
 		}
 	}
 	for name, c := range map[string]struct {
-		drillEnds func(*sheet)
+		drillEnds func(*planStatus)
 		want      []int // broken, and not confirmed
 	}{
-		"in order":    {func(s *sheet) { s.happen("rover", at("drill:end", 50)) }, []int{0, 0}},
-		"too late":    {func(s *sheet) { s.happen("rover", at("drill:end", 120)) }, []int{1, 0}},
-		"never":       {func(*sheet) {}, []int{0, 1}},
-		"assumed":     {func(s *sheet) { s.happen("rover", assistant.Happening{Event: "drill:end", Assumed: true}) }, []int{0, 1}},
+		"in order":    {func(s *planStatus) { s.happen("rover", at("drill:end", 50)) }, []int{0, 0}},
+		"too late":    {func(s *planStatus) { s.happen("rover", at("drill:end", 120)) }, []int{1, 0}},
+		"never":       {func(*planStatus) {}, []int{0, 1}},
+		"assumed":     {func(s *planStatus) { s.happen("rover", assistant.Happening{Event: "drill:end", Assumed: true}) }, []int{0, 1}},
 		"heard first": {heard(60), []int{0, 0}},
 		"heard after": {heard(90), []int{0, 1}},
 	} {
-		s := newSheet(plan)
+		s := newPlanStatus(plan)
 		s.happen("rover", at("drill:start", 0))
 		s.happen("arm", at("reach:start", 60))
 		s.judge(0)

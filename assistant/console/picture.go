@@ -28,11 +28,11 @@ type seen struct {
 	state state
 	links []link
 	// teamwork is nil unless it takes orders. handed has those of the console that it has answered.
-	teamwork *assistant.Teamwork
-	handed   map[assistant.Order]bool
-	delivery *delivery
-	sheet    *sheet // nil until its plan has come
-	read     map[string]int
+	teamwork   *assistant.Teamwork
+	handed     map[assistant.Order]bool
+	delivery   *delivery
+	planStatus *planStatus // nil until its plan has come
+	read       map[string]int
 	// member is nil unless it is of a robot team. past holds the tasks that it has been seen to run.
 	member *Member
 	ground Ground
@@ -67,8 +67,8 @@ type picture struct {
 	first   time.Time // when an agent was first heard
 
 	plans map[string]*timelines.Plan // by mark; nil for one that cannot be read
-	given *sheet                     // of Config.Plan, if that is a team's
-	team  *sheet
+	given *planStatus                // of Config.Plan, if that is a team's
+	team  *planStatus
 
 	orders orderBook
 
@@ -82,7 +82,7 @@ func newPicture(c Config) *picture {
 	p := &picture{config: c, mission: c.Mission, plans: map[string]*timelines.Plan{}, noted: map[Entry]bool{}, retired: map[string]bool{}}
 	if c.Plan != nil && c.Plan.IsTeam() {
 		_, mark := cutUp(c.Plan)
-		p.plans[mark], p.given = c.Plan, newSheet(c.Plan)
+		p.plans[mark], p.given = c.Plan, newPlanStatus(c.Plan)
 	}
 	return p
 }
@@ -101,13 +101,14 @@ func (p *picture) update(w *comms.Watcher) {
 	var fresh []Entry
 	fetching := map[string]bool{}
 	for _, a := range p.agents {
-		fresh = append(fresh, p.findSheet(a)...)
+		fresh = append(fresh, p.findPlan(a)...)
 		_, have := p.plans[a.self.Plan]
 		fetch := !have && a.self.Plan != "" && !fetching[a.self.Plan] && !a.Left && !a.stale()
 		fetching[a.self.Plan] = fetching[a.self.Plan] || fetch
 		p.follow(w, a, planFeed, fetch)
 		p.follow(w, a, eventsFeed, true)
 		p.follow(w, a, notesFeed, true)
+		p.follow(w, a, telemetry.DoneFeed, true)
 		fresh = append(fresh, p.read(a)...)
 	}
 	fresh = append(fresh, p.hearsay(w)...)
@@ -138,7 +139,7 @@ func (p *picture) sight(sightings []comms.Sighting) {
 			a = &seen{}
 		}
 		if a.Process != s.Process {
-			*a = seen{read: map[string]int{}, handed: map[assistant.Order]bool{}, self: decode[self](s.Panels[selfPanel]), sheet: a.sheet, past: a.past}
+			*a = seen{read: map[string]int{}, handed: map[assistant.Order]bool{}, self: decode[self](s.Panels[selfPanel]), planStatus: a.planStatus, past: a.past}
 		}
 		if !a.Heard.Equal(s.Heard) {
 			a.Sighting = s
@@ -148,10 +149,12 @@ func (p *picture) sight(sightings []comms.Sighting) {
 			a.takeSchedule()
 			p.orders.learn(a)
 		}
-		if a.Sighting = s; s.Speed > 0 {
+		a.Sighting = s
+		if s.Speed > 0 {
 			// The estimate may creep later, since two machines' clocks drift apart.
 			zero := startOf(s)
-			if a.zero = a.zero.Add(10 * time.Microsecond); a.zero.After(zero) || zero.Sub(a.zero) > time.Second {
+			a.zero = a.zero.Add(10 * time.Microsecond)
+			if a.zero.After(zero) || zero.Sub(a.zero) > time.Second {
 				a.zero = zero
 			}
 		}
@@ -173,7 +176,8 @@ func (p *picture) beginsAnew(sightings []comms.Sighting) bool {
 			continue
 		}
 		i := slices.IndexFunc(sightings, func(s comms.Sighting) bool { return s.Process == a.Process })
-		if zero = a.zero; i >= 0 && !sightings[i].Left && time.Since(sightings[i].Heard) < staleAfter {
+		zero = a.zero
+		if i >= 0 && !sightings[i].Left && time.Since(sightings[i].Heard) < staleAfter {
 			return false
 		}
 	}
@@ -189,8 +193,8 @@ func (p *picture) beginsAnew(sightings []comms.Sighting) bool {
 	})
 }
 
-// findSheet gives an agent its sheet once its plan is at hand.
-func (p *picture) findSheet(a *seen) (remarks []Entry) {
+// findPlan gives an agent the status of its plan once that is at hand.
+func (p *picture) findPlan(a *seen) (remarks []Entry) {
 	remark := func(text string) {
 		remarks = append(remarks, Entry{Entry: assistant.Entry{At: max(0, a.Now), Kind: assistant.Alarmed, Text: text}})
 	}
@@ -207,15 +211,15 @@ func (p *picture) findSheet(a *seen) (remarks []Entry) {
 		p.plans[mark] = plan
 	}
 	switch {
-	case plan == nil || a.sheet != nil && a.sheet.plan == plan:
+	case plan == nil || a.planStatus != nil && a.planStatus.plan == plan:
 		return remarks
 	case !plan.IsTeam():
-		a.sheet = newSheet(plan)
+		a.planStatus = newPlanStatus(plan)
 	case p.team == nil:
-		p.team = newSheet(plan)
-		a.sheet = p.team
+		p.team = newPlanStatus(plan)
+		a.planStatus = p.team
 	default: // files may differ in their titles or order, and agents that have met agree on the rest
-		a.sheet = p.team
+		a.planStatus = p.team
 	}
 	return remarks
 }
@@ -231,18 +235,19 @@ func (p *picture) read(a *seen) (fresh []Entry) {
 			p.noted[e], fresh = true, append(fresh, e)
 		}
 	}
-	if a.schedule != nil {
-		return append(fresh, a.readRequests()...)
+	for _, record := range a.unread(telemetry.DoneFeed) {
+		n := decode[note](record)
+		fresh = append(fresh, Entry{assistant.Entry{At: n.At, Kind: assistant.Confirmed, Text: n.Text}, a.Agent})
 	}
-	if a.sheet == nil {
+	if a.planStatus == nil {
 		return fresh
 	}
 	for _, record := range a.unread(eventsFeed) {
-		if e, news := a.sheet.happen(a.Agent, decode[assistant.Happening](record)); news {
+		if e, news := a.planStatus.happen(a.Agent, decode[assistant.Happening](record)); news {
 			fresh = append(fresh, e)
 		}
 	}
-	a.sheet.expect(a.state)
+	a.planStatus.expect(a.state)
 	return fresh
 }
 
@@ -270,7 +275,8 @@ func (p *picture) hearsay(w *comms.Watcher) (fresh []Entry) {
 		p.behind, wanted = p.behind || len(wanted) > 0, nil
 	}
 	for _, a := range p.agents {
-		if p.follow(w, a, heardFeed, a == best && len(wanted) > 0); a != best || len(wanted) == 0 {
+		p.follow(w, a, heardFeed, a == best && len(wanted) > 0)
+		if a != best || len(wanted) == 0 {
 			continue
 		}
 		if !slices.Equal(wanted, a.spokeFor) { // what it skipped before may be wanted now
@@ -297,7 +303,8 @@ func (p *picture) write(fresh []Entry) {
 	if p.config.OnEntry == nil {
 		return
 	}
-	if p.untold = append(p.untold, fresh...); p.caughtUp() {
+	p.untold = append(p.untold, fresh...)
+	if p.caughtUp() {
 		slices.SortStableFunc(p.untold, byTime)
 		for _, e := range p.untold {
 			p.config.OnEntry(e)

@@ -178,7 +178,7 @@ func (p *picture) running(name string, s Snapshot) (*seen, error) {
 func (p *picture) routeReport(i Intent, o order, s Snapshot) ([]errand, error) {
 	holds := func(a *seen) bool {
 		return (i.Agent == "" || i.Agent == a.Agent || !a.self.Remote) && slices.ContainsFunc(a.state.Awaiting, func(w awaited) bool {
-			return w.Open && a.sheet.same(w.Event, i.Event)
+			return w.Open && a.planStatus.same(w.Event, i.Event)
 		})
 	}
 	if errands, err := p.toAll(o, holds, ""); err == nil {
@@ -189,12 +189,12 @@ func (p *picture) routeReport(i Intent, o order, s Snapshot) ([]errand, error) {
 		if owner == "" && a.schedule != nil {
 			owner = a.Agent
 		}
-		if owner != "" || a.sheet == nil {
+		if owner != "" || a.planStatus == nil {
 			continue
 		}
 		var e timelines.EventID
-		if e, unknown = a.sheet.names.Find(i.Event); unknown == nil && a.sheet.plan.NamesAgents() {
-			owner = a.sheet.plan.Agent(a.sheet.plan.Events[e].Agent).Name
+		if e, unknown = a.planStatus.names.Find(i.Event); unknown == nil && a.planStatus.plan.NamesAgents() {
+			owner = a.planStatus.plan.Agent(a.planStatus.plan.Events[e].Agent).Name
 		} else if unknown == nil {
 			owner = a.Agent
 		}
@@ -224,8 +224,8 @@ func (p *picture) routeLink(i Intent, o order, s Snapshot) (errands []errand, er
 	return errands, nil
 }
 
-// post runs errands, those of each process in the order asked.
-type post struct {
+// sender runs errands, those of each process in the order asked.
+type sender struct {
 	ctx     context.Context
 	console *Console
 	watcher *comms.Watcher
@@ -233,11 +233,11 @@ type post struct {
 	last    map[string]chan struct{} // by process; closed when its latest errand is over
 }
 
-func newPost(ctx context.Context, c *Console, w *comms.Watcher) *post {
-	return &post{ctx: ctx, console: c, watcher: w, last: map[string]chan struct{}{}}
+func newSender(ctx context.Context, c *Console, w *comms.Watcher) *sender {
+	return &sender{ctx: ctx, console: c, watcher: w, last: map[string]chan struct{}{}}
 }
 
-func (p *post) send(id int, errands []errand) {
+func (p *sender) send(id int, errands []errand) {
 	ctx, cancel := context.WithTimeout(p.ctx, patience)
 	results := make([]error, len(errands))
 	var answers sync.WaitGroup

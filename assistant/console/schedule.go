@@ -2,9 +2,7 @@ package console
 
 import (
 	"slices"
-	"strings"
 
-	"github.com/cuff/cuff/assistant"
 	"github.com/cuff/cuff/assistant/internal/telemetry"
 	"github.com/cuff/cuff/timelines"
 )
@@ -23,19 +21,6 @@ func (a *seen) takeSchedule() {
 	}
 }
 
-// readRequests returns a line of the log for each start and end of a request that is news.
-func (a *seen) readRequests() (fresh []Entry) {
-	for _, record := range a.unread(eventsFeed) {
-		event := decode[assistant.Timed](record)
-		text := "finished: " + strings.TrimSuffix(event.Event, ":end")
-		if name, starts := strings.CutSuffix(event.Event, ":start"); starts {
-			text = "started: " + name
-		}
-		fresh = append(fresh, Entry{assistant.Entry{At: event.At, Kind: assistant.Confirmed, Text: text}, a.Agent})
-	}
-	return fresh
-}
-
 // addSchedules fills in the lane of each run of requests. One process flies all the
 // agents of its file, so a bar says whose it is unless it is that process's namesake's.
 func (p *picture) addSchedules(s *Snapshot) {
@@ -49,13 +34,11 @@ func (p *picture) addSchedules(s *Snapshot) {
 			if b.Lane != a.Agent && b.Lane != telemetry.SupportLane {
 				b.Label = b.Lane + ": " + b.Label
 			}
-			bars = append(bars, timelines.Bar{Label: b.Label, Start: timelines.Exactly(b.Start), End: timelines.Exactly(b.End), Progress: b.Progress})
+			bars = append(bars, timelines.Bar{Label: b.Label, Start: timelines.Exactly(b.Start), End: timelines.Exactly(b.End), Progress: b.Progress, Failed: b.Failed})
 		}
 		s.Lanes[i].Bars = bars
-		if !a.ended() { // a request that has failed is drawn as one that overruns
-			s.Agents[i].Doing = doing(slices.DeleteFunc(slices.Clone(bars), func(b timelines.Bar) bool {
-				return b.Progress == timelines.Overrun && !slices.ContainsFunc(a.schedule.Running, func(end telemetry.End) bool { return end.Label == b.Label })
-			}))
+		if !a.ended() {
+			s.Agents[i].Doing = doing(slices.DeleteFunc(slices.Clone(bars), func(b timelines.Bar) bool { return b.Failed }))
 		}
 		s.Finish = later(s.Finish, timelines.Exactly(a.schedule.Finish))
 		s.Deadline, s.Margin = a.schedule.Horizon, a.schedule.Horizon.Add(-a.schedule.Finish)

@@ -40,7 +40,7 @@ func verdictOf(r mission.Record, titles *wording.Titles) (v verdict) {
 }
 
 // judge holds what is known of the true times against the plan as written.
-func (s *sheet) judge(tolerance timelines.Time) verdict {
+func (s *planStatus) judge(tolerance timelines.Time) verdict {
 	if s.verdict != nil {
 		return *s.verdict
 	}
@@ -61,7 +61,7 @@ func (s *sheet) judge(tolerance timelines.Time) verdict {
 }
 
 // inDoubt reports whether a constraint's second event has come, and the console cannot show that it was kept.
-func (s *sheet) inDoubt(c timelines.Constraint, tolerance timelines.Time) bool {
+func (s *planStatus) inDoubt(c timelines.Constraint, tolerance timelines.Time) bool {
 	from, to := s.plan.Events[c.From], s.plan.Events[c.To]
 	switch {
 	case s.grades[c.To] == unknown, s.grades[c.From] == unknown && (from.Hidden || s.plan.Foreign(c.From)):
@@ -84,17 +84,17 @@ func (p *picture) addVerdict(s *Snapshot) {
 	}
 	var all verdict
 	for _, a := range p.agents {
-		if a.sheet != nil {
-			own := a.sheet.judge(tolerance)
+		if a.planStatus != nil {
+			own := a.planStatus.judge(tolerance)
 			all.Broken, all.Unconfirmed = merge(all.Broken, own.Broken), merge(all.Unconfirmed, own.Unconfirmed)
 		}
 	}
 	for _, a := range p.agents {
 		all.Broken = merge(all.Broken, a.state.Broken)
 		for _, b := range cmp.Or(a.teamwork, &assistant.Teamwork{}).Breaches {
-			all.Broken = merge(all.Broken, []finding{{b.From, b.To, a.sheet.titled(b.Text)}})
+			all.Broken = merge(all.Broken, []finding{{b.From, b.To, a.planStatus.titled(b.Text)}})
 		}
-		if a.sheet == nil || a.sheet != p.team { // in a team the console may have the word that the agent lacked
+		if a.planStatus == nil || a.planStatus != p.team { // in a team the console may have the word that the agent lacked
 			all.Unconfirmed = merge(all.Unconfirmed, a.state.Unconfirmed)
 		}
 	}
@@ -109,7 +109,7 @@ func (p *picture) addVerdict(s *Snapshot) {
 }
 
 // titled puts titles in place of names. s may be nil.
-func (s *sheet) titled(text string) string {
+func (s *planStatus) titled(text string) string {
 	if s == nil {
 		return text
 	}

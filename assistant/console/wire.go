@@ -23,7 +23,7 @@ const (
 	teamworkPanel = telemetry.TeamworkPanel
 	linksPanel    = "links"
 
-	eventsFeed = telemetry.EventsFeed
+	eventsFeed = "events"
 	notesFeed  = telemetry.NotesFeed
 	heardFeed  = "heard"
 	planFeed   = "plan"
@@ -150,7 +150,8 @@ func cutUp(p *timelines.Plan) (pieces []string, mark string) {
 func piece(records []json.RawMessage) (*timelines.Plan, error) {
 	var text []byte
 	for _, r := range records {
-		if text = append(text, decode[string](r)...); len(text) > maxPlan {
+		text = append(text, decode[string](r)...)
+		if len(text) > maxPlan {
 			return nil, fmt.Errorf("it is over %d MiB", maxPlan>>20)
 		}
 	}

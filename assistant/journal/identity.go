@@ -200,7 +200,12 @@ func (h Header) admit(now Header) error {
 
 // compare passes each setting of two runs of a plan to differ.
 func (h Header) compare(now Header, differ func(what, was, is string)) {
-	either := func(b bool, yes, no string) string { return map[bool]string{true: yes, false: no}[b] }
+	either := func(b bool, yes, no string) string {
+		if b {
+			return yes
+		}
+		return no
+	}
 	was, is := h.Options, now.Options
 	differ("the run", either(h.Seated, "on a screen", "headless"), either(now.Seated, "on a screen", "headless"))
 	differ("the agent", h.Plan.Agent(h.Share.Self).Name, now.Plan.Agent(now.Share.Self).Name)

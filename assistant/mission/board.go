@@ -79,7 +79,8 @@ func (b *Board) Span(e timelines.EventID) timelines.Bounds { return b.entries[e]
 func (b *Board) project(now timelines.Time) {
 	for _, e := range b.order {
 		entry, event := &b.entries[e], &b.plan.Events[e]
-		if entry.floor = -timelines.Inf; entry.happened {
+		entry.floor = -timelines.Inf
+		if entry.happened {
 			continue
 		}
 		entry.span = b.follow(e)

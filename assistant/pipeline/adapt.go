@@ -37,7 +37,8 @@ func (p *Pipeline) adapt(ctx context.Context) {
 		p.mu.Unlock()
 		adaptive := p.cfg.Mode == Adaptive
 		if both := moved || adaptive && now >= reallocate; both || adaptive && now >= retime {
-			if retime = now + p.cfg.Retime; both {
+			retime = now + p.cfg.Retime
+			if both {
 				reallocate = now + p.cfg.Reallocate
 			}
 			if err := p.solve(cores, both); err != nil && err.Error() != failure {

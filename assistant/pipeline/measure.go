@@ -95,7 +95,8 @@ func (h *histogram) summary() Summary {
 	at := func(percent int) time.Duration {
 		left := rank(h.n, percent)
 		for i, count := range h.counts[:buckets-1] {
-			if left -= count; left <= 0 {
+			left -= count
+			if left <= 0 {
 				return min(h.max, time.Duration(math.Pow(bucketGrowth, float64(i))*float64(time.Microsecond)))
 			}
 		}

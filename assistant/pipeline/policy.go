@@ -236,7 +236,8 @@ func (p *policy) advance(r *round, now time.Duration) time.Duration {
 			return end
 		}
 		t.turns++
-		if t.robbed++; !r.stolen {
+		t.robbed++
+		if !r.stolen {
 			t.robbed = 0
 		}
 		r.at, r.entered = r.at+1, false

@@ -190,7 +190,8 @@ func (p *Pipeline) begin(n *node, w *worker) (Trigger, bool) {
 	}
 	for i := range n.hops {
 		h := &n.hops[i]
-		if h.reading = w.began; h.from != nil {
+		h.reading = w.began
+		if h.from != nil {
 			h.reading = h.from.hop(h.chain).sampled
 		}
 	}
@@ -219,7 +220,8 @@ func (p *Pipeline) finish(n *node, w *worker, out Result, used time.Duration, co
 	p.feed(n)
 	for i := range n.hops {
 		h := &n.hops[i]
-		if h.sampled = h.reading; h.sink {
+		h.sampled = h.reading
+		if h.sink {
 			p.chains[h.chain].output(now, h.sampled, p.cfg.Warmup)
 		}
 	}
@@ -240,7 +242,8 @@ func (w *worker) set(l level, means Enforcement) {
 	case means == RealTime && (l == holding) != (was == holding):
 		own, theirs := 0, 0
 		if l == holding {
-			if own, theirs = nodePriority, nodePriority; w.program != nil {
+			own, theirs = nodePriority, nodePriority
+			if w.program != nil {
 				own = relayPriority
 			}
 		}

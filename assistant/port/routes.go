@@ -133,7 +133,8 @@ func (s *Server) route(w http.ResponseWriter, r *http.Request) (*assistant.State
 		state, err := agent.State(ctx)
 		return &state, err
 	case r.Method != http.MethodPost:
-		if w.Header().Set("Allow", "POST"); r.URL.Path == "/" {
+		w.Header().Set("Allow", "POST")
+		if r.URL.Path == "/" {
 			w.Header().Set("Allow", "GET, HEAD, POST")
 		}
 		return nil, &rejection{http.StatusMethodNotAllowed, "this route takes " + w.Header().Get("Allow")}

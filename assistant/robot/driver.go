@@ -101,7 +101,8 @@ func (d *Driver) obey(c driver.Command) {
 	switch c.Action {
 	case driver.Begin:
 		took, err := d.body.Work(c.Activity, c.Duration)
-		if d.failed[c.Activity.Name] = err != nil; err != nil {
+		d.failed[c.Activity.Name] = err != nil
+		if err != nil {
 			d.schedule(outcome{at: c.Due, activity: c.Activity, report: true, failure: err})
 		} else if c.Contingent {
 			d.schedule(outcome{at: c.Due.Add(took), activity: c.Activity, longest: c.Due.Add(c.Duration.Max)})

@@ -67,10 +67,10 @@ func (p *process) boot() {
 	p.core = plan.New(plan.Config{Mission: p.mission, Part: int(p.index), Options: p.config.Dispatch})
 	p.runner = runner.New(runner.Config[plan.Message]{
 		Core: p.core, Agent: p.core.Agent(), Clock: p.faults, Log: p, Machine: p.receive, CallsLeft: true, Send: p.send,
-		Start:  func(job func() runner.Input) { p.jobs = append(p.jobs, job) },
-		Post:   func(do func()) { p.posted = append(p.posted, do) },
-		Output: func(do func()) { do() },
-		OnRow:  p.showRow, OnNote: p.showNote,
+		Start:   func(job func() runner.Input) { p.jobs = append(p.jobs, job) },
+		Enqueue: func(do func()) { p.posted = append(p.posted, do) },
+		Output:  func(do func()) { do() },
+		OnRow:   p.showRow, OnNote: p.showNote,
 	})
 	p.posted, p.jobs, p.wake = nil, nil, p.runner.Wake()
 	p.down, p.dying = false, false

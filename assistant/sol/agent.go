@@ -75,7 +75,7 @@ func New(c Config) *Agent {
 	a.loop = runner.NewLoop(config)
 	a.front = assistant.NewFront(a.loop)
 	for _, text := range c.Remarks {
-		a.loop.Post(func() { a.loop.Note(false, text) })
+		a.loop.Enqueue(func() { a.loop.Note(false, text) })
 	}
 	return a
 }

@@ -16,7 +16,9 @@ import (
 	"github.com/cuff/cuff/assistant/internal/telemetry"
 	"github.com/cuff/cuff/assistant/journal"
 	"github.com/cuff/cuff/comms"
+	"github.com/cuff/cuff/dispatch"
 	"github.com/cuff/cuff/timelines"
+	"github.com/cuff/cuff/timelines/resource"
 )
 
 // monitor stands between an agent and any consoles.
@@ -28,7 +30,7 @@ type monitor struct {
 	last status.Status
 
 	mu     sync.Mutex
-	rows   []status.Timed
+	done   []telemetry.Note
 	orders []status.OrderState
 	// summary is nil until the run is over.
 	summary *status.Summary
@@ -45,10 +47,18 @@ func (m *monitor) open() (*comms.Beacon, error) {
 	})
 }
 
+// addRow logs the start or end of a request. What the scheduler added shows only in the lanes.
 func (m *monitor) addRow(row journal.Entry) {
+	if row.Event < 0 {
+		return
+	}
+	c, verb := m.agent.core, "started: "
+	if row.Word == string(dispatch.Observed) {
+		verb = "finished: "
+	}
 	m.mu.Lock()
 	defer m.mu.Unlock()
-	m.rows = append(m.rows, status.Timed{Event: row.Text, At: row.At})
+	m.done = append(m.done, telemetry.Note{At: row.At, Text: verb + c.label(c.names.activity(resource.RequestID(row.Event)))})
 }
 
 func (m *monitor) conclude(summary status.Summary) {
@@ -58,7 +68,7 @@ func (m *monitor) conclude(summary status.Summary) {
 }
 
 func (m *monitor) look(ctx context.Context) telemetry.View {
-	if s, err := m.agent.loop.Glance(ctx); err == nil {
+	if s, err := m.agent.loop.Peek(ctx); err == nil {
 		m.last = s
 	}
 	m.mu.Lock()
@@ -75,7 +85,7 @@ func (m *monitor) look(ctx context.Context) telemetry.View {
 	}
 	return telemetry.View{
 		Now: clock.Now(), Speed: clock.Speed(), State: telemetry.State{Phase: s.Phase, Alarms: telemetry.Abridge(s.Alarms)},
-		Notes: s.Notes, Events: slices.Clip(m.rows), Panels: map[string]json.RawMessage{
+		Notes: s.Notes, Done: slices.Clip(m.done), Panels: map[string]json.RawMessage{
 			telemetry.SchedulePanel: telemetry.Encode(telemetry.ScheduleOf(s)),
 			telemetry.TeamworkPanel: telemetry.Encode(status.Teamwork{Team: []string{m.name}, Orders: m.orders}),
 		},

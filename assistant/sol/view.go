@@ -96,9 +96,10 @@ func (c *core) underway() []status.Running {
 // lanes gives each agent one for its requests, and one for what they need if they need anything.
 func (c *core) lanes(now timelines.Time) []timelines.Lane {
 	lanes := make([]timelines.Lane, 2*len(c.problem.Agents))
-	add := func(lane int, label string, span timelines.Bounds, progress timelines.Progress) {
+	add := func(lane int, label string, span timelines.Bounds, progress timelines.Progress) *timelines.Bar {
 		bar := timelines.Bar{Label: label, Start: timelines.Exactly(span.Min), End: timelines.Exactly(span.Max), Progress: progress}
 		lanes[lane].Bars = append(lanes[lane].Bars, bar)
+		return &lanes[lane].Bars[len(lanes[lane].Bars)-1]
 	}
 	stages := map[flex.State]timelines.Progress{
 		flex.Scheduled: timelines.Planned, flex.Running: timelines.Underway, flex.Done: timelines.Finished, flex.Failed: timelines.Overrun,
@@ -109,7 +110,8 @@ func (c *core) lanes(now timelines.Time) []timelines.Lane {
 			progress = timelines.Overrun
 		}
 		if activity := c.names.activity(resource.RequestID(i)); placed {
-			add(2*int(activity.Agent), activity.Label(), timelines.Bounds{Min: s.Start, Max: s.End}, progress)
+			bar := add(2*int(activity.Agent), activity.Label(), timelines.Bounds{Min: s.Start, Max: s.End}, progress)
+			bar.Failed = s.State == flex.Failed
 		}
 	}
 	for _, g := range c.generated {

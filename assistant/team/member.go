@@ -104,7 +104,8 @@ func (m *Member) remember(next memory) {
 func (m *Member) SetOut(out bool) {
 	next := m.memory
 	next.Out = out
-	if m.remember(next); m.shift != nil {
+	m.remember(next)
+	if m.shift != nil {
 		m.controller.SetOut(out)
 	}
 }
@@ -123,7 +124,8 @@ func (m *Member) Next() timelines.Time {
 
 // Step does all that is due, and returns the packets to send, which are valid until the next call.
 func (m *Member) Step(now timelines.Time) []Packet {
-	if m.power(now); m.shift != nil {
+	m.power(now)
+	if m.shift != nil {
 		m.election.SetFitness(m.fitness())
 		for _, e := range m.election.Outgoing(m.now) {
 			m.outbox = append(m.outbox, Packet{From: m.config.Self, To: e.To, Election: &e.Message})

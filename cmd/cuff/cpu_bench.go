@@ -66,7 +66,11 @@ func printCPUBench(w io.Writer, r cpubench.Results) error {
 	t := newTable(w)
 	target := func(met bool, format string, args ...any) {
 		t.row()
-		t.row(map[bool]string{true: "Met: ", false: "MISSED: "}[met] + fmt.Sprintf(format, args...))
+		verdict := "MISSED: "
+		if met {
+			verdict = "Met: "
+		}
+		t.row(verdict + fmt.Sprintf(format, args...))
 	}
 	t.row(fmt.Sprintf("One core, enforced by %s.", r.Enforcement))
 

@@ -81,7 +81,8 @@ func writeExamples(w io.Writer, dir string, chosen []examples.Example) error {
 		} else if err == nil && !bytes.Equal(old, e.Text) {
 			err = fmt.Errorf("%s is there already and differs, so it is left as it is", path)
 		}
-		if errs = errors.Join(errs, err); err == nil {
+		errs = errors.Join(errs, err)
+		if err == nil {
 			fmt.Fprintln(w, timelines.Printable(path))
 		}
 	}

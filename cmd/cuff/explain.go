@@ -139,7 +139,8 @@ func (f *explainFlags) requests(cmd *cobra.Command, p *resource.Problem, chosen 
 	result.Failed = slices.DeleteFunc(append(result.Failed, r.Failed...), func(x explain.Failure) bool { return !asked(x.Request) })
 	told := chosen
 	if len(chosen) == 0 {
-		if told = r.Schedule.Failed; len(told) > explain.Affordable(p) {
+		told = r.Schedule.Failed
+		if len(told) > explain.Affordable(p) {
 			words.Remarks = []string{fmt.Sprintf("Suggestions were sought for the first %d of %d failures. Name a request to get its own.", explain.Affordable(p), len(told))}
 		}
 	}

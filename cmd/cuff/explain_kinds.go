@@ -28,7 +28,8 @@ func (f *explainFlags) plan(cmd *cobra.Command, path string, text []byte) error 
 	err = deliver(cmd, f.output, func(w io.Writer) error {
 		cmd.SetOut(w)
 		defer cmd.SetOut(out)
-		if verdict = check.judge(cmd, plan, 0, startProgress(cmd.ErrOrStderr(), "Checking")); errors.Is(verdict, errNo) {
+		verdict = check.judge(cmd, plan, 0, startProgress(cmd.ErrOrStderr(), "Checking"))
+		if errors.Is(verdict, errNo) {
 			return nil
 		}
 		return verdict

@@ -60,7 +60,8 @@ func (f choiceFlag[T]) Type() string   { return strings.Join(f.words(), "|") }
 func (f choiceFlag[T]) String() string { return string(*f.value) }
 
 func (f choiceFlag[T]) Set(s string) error {
-	if *f.value = T(strings.ToLower(s)); !slices.Contains(f.choices, *f.value) {
+	*f.value = T(strings.ToLower(s))
+	if !slices.Contains(f.choices, *f.value) {
 		return fmt.Errorf("it must be one of %s", strings.Join(f.words(), ", "))
 	}
 	return nil

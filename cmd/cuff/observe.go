@@ -153,7 +153,8 @@ func (f *observeFlags) show(cmd *cobra.Command, agent port.Agent) error {
 			fmt.Fprintf(cmd.OutOrStdout(), "%-9s %s\n", label, timelines.Printable(strings.Join(items, ", ")))
 		}
 	}
-	if line("state", string(s.Phase)); s.Phase == assistant.Meeting {
+	line("state", string(s.Phase))
+	if s.Phase == assistant.Meeting {
 		line("missing", s.Missing...)
 		return nil
 	}

@@ -73,7 +73,8 @@ func (p *progress) stop() {
 		return
 	}
 	p.timer.Stop()
-	if p.timer = nil; p.shown {
+	p.timer = nil
+	if p.shown {
 		fmt.Fprint(p.w, "\r\x1b[K")
 	}
 }

@@ -60,7 +60,8 @@ func (f *reportFlags) run(cmd *cobra.Command, paths []string) error {
 	case f.asJSON:
 		f.format = jsonReport
 	case f.format == "":
-		if f.format = reportByExtension[strings.ToLower(filepath.Ext(f.output))]; f.format == "" {
+		f.format = reportByExtension[strings.ToLower(filepath.Ext(f.output))]
+		if f.format == "" {
 			return fmt.Errorf("cannot tell a format from %q; end it in .txt, .csv, .html or .json, or give --format", f.output)
 		}
 	}

@@ -74,7 +74,8 @@ func (f *splitFlags) split(cmd *cobra.Command, plan *timelines.Plan, readTime ti
 	if f.dir != "" {
 		result.Shares, err = writeShares(f.dir, plan.File, shares)
 	}
-	if busy.stop(); err != nil {
+	busy.stop()
+	if err != nil {
 		return err
 	}
 	return f.show(cmd, plan.File, result)
@@ -134,7 +135,8 @@ var (
 func shareFile(agent string, taken map[string]bool) string {
 	const longest = 64
 	stem := strings.Trim(unsafeInFileName.ReplaceAllString(agent, "-"), "-")
-	if stem = stem[:min(len(stem), longest)]; stem == "" || windowsDevice.MatchString(stem) {
+	stem = stem[:min(len(stem), longest)]
+	if stem == "" || windowsDevice.MatchString(stem) {
 		stem = strings.TrimSuffix("agent-"+stem, "-")
 	}
 	name := stem

@@ -29,7 +29,8 @@ func redirect(cmd *cobra.Command, problems timelines.Problems) timelines.Problem
 		}
 		text, _ = source.Read(path)
 	} else if example, unknown := examples.Find(path); unknown == nil && errors.Is(err, fs.ErrNotExist) {
-		if text = example.Text; cmd.Name() != "demo" && cmd.CommandPath() != "cuff cpu run" {
+		text = example.Text
+		if cmd.Name() != "demo" && cmd.CommandPath() != "cuff cpu run" {
 			return timelines.Problems{{File: path, Cause: fmt.Sprintf(
 				"cannot read the file: no such file or directory; 'cuff examples %s -o .' writes the example %s", example.Name, example.File)}}
 		}

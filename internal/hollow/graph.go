@@ -104,7 +104,8 @@ func (g *graph) precedes(a, b timelines.EventID) bool {
 		if from == timelines.Start { // which precedes everything
 			edges = []edge{{b, g.earliest[b]}}
 		}
-		if g.work -= len(edges); g.work < 0 {
+		g.work -= len(edges)
+		if g.work < 0 {
 			return true
 		}
 		for _, e := range edges {

@@ -40,7 +40,8 @@ func ParseStart(text string, now time.Time) (time.Time, error) {
 	for _, layout := range []string{time.TimeOnly, "15:04", "15:04:05Z07:00", "15:04Z07:00"} {
 		if t, err := time.ParseInLocation(layout, text, now.Location()); err == nil {
 			day := now.Add(-12 * time.Hour).In(t.Location())
-			if t = time.Date(day.Year(), day.Month(), day.Day(), t.Hour(), t.Minute(), t.Second(), t.Nanosecond(), t.Location()); t.Before(day) {
+			t = time.Date(day.Year(), day.Month(), day.Day(), t.Hour(), t.Minute(), t.Second(), t.Nanosecond(), t.Location())
+			if t.Before(day) {
 				t = t.AddDate(0, 0, 1)
 			}
 			return t, nil

@@ -98,7 +98,8 @@ func editDistance(a, b []rune) int {
 // that is one of its words, as in "max_time". It returns "" if there are several.
 func soleRelative(word string, candidates []string) string {
 	const shortest = 3
-	if word = strings.ToLower(word); len(word) < shortest || len(word) > longest {
+	word = strings.ToLower(word)
+	if len(word) < shortest || len(word) > longest {
 		return ""
 	}
 	words, found := strings.FieldsFunc(word, isSeparator), ""

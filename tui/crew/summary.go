@@ -116,6 +116,9 @@ func (m *model) timesTable() []string {
 			end = ""
 		}
 		outcome := outcomes[r.Progress]
+		if r.Failed {
+			outcome = "failed"
+		}
 		if m.skipped(r) {
 			outcome = "skipped"
 		}

@@ -21,7 +21,8 @@ func split(line string) ([]string, error) {
 	for i := 0; i < len(line); i++ {
 		switch c := line[i]; {
 		case c == '\\' && quote != '\'' && i+1 < len(line) && (quote == 0 || strings.IndexByte("\"\\$`\n", line[i+1]) >= 0):
-			if i++; line[i] != '\n' {
+			i++
+			if line[i] != '\n' {
 				word, inWord = append(word, line[i]), true
 			}
 		case quote != 0 && c == quote:

@@ -105,7 +105,8 @@ func (t *tree) grow(root *state, goal place) []*state {
 			}
 		}
 		for s := t.extend(from, aim); s != nil; s = t.extend(s, aim) {
-			if states = append(states, s); s.centre == goal && s.astray == 0 {
+			states = append(states, s)
+			if s.centre == goal && s.astray == 0 {
 				return t.straighten(s)
 			}
 			if !greedy || s.centre == goal {

@@ -301,7 +301,8 @@ func (m *Machine) look() {
 	}
 	g := m.ground
 	g.around(g.cell(m.at), sight, func(c int) {
-		if m.known.Seen.add(c); g.rocks.has(c) {
+		m.known.Seen.add(c)
+		if g.rocks.has(c) {
 			m.known.Blocked.add(c)
 		}
 	})

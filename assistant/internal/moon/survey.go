@@ -95,7 +95,8 @@ func (r *region) steer(m *Machine) (bool, string) {
 }
 
 func (r *region) draw(m *Machine, p *Picture) {
-	if p.Region = r.Cells; len(r.path) > 0 {
+	p.Region = r.Cells
+	if len(r.path) > 0 {
 		goal := tasknet.Place(m.ground.centre(r.path[0]))
 		p.Goal = &goal
 	}

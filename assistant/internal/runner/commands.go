@@ -163,24 +163,24 @@ func (r *Runner[M]) drive(c *command) {
 	c.driven = true
 	order, simulated := c.Command, r.config.Simulated != nil
 	order.OnLeft = func() {
-		left := journal.Entry{Kind: journal.Left, At: r.config.Clock.Now(), Number: c.entry.Number}
+		sent := journal.Entry{Kind: journal.Left, At: r.config.Clock.Now(), Number: c.entry.Number}
 		// One that was due before a late one left is late too, or their true times would be out of order.
-		late := left.At > c.by || int64(c.Due) < r.lastLate.Load()
+		late := sent.At > c.by || int64(c.Due) < r.lastLate.Load()
 		if late && !simulated && c.entry.Kind == journal.Command {
-			left.Word = journal.Late
-			r.lastLate.Store(int64(left.At))
+			sent.Word = journal.Late
+			r.lastLate.Store(int64(sent.At))
 		}
-		r.jot(left)
-		r.config.Post(func() {
+		r.appendNow(sent)
+		r.config.Enqueue(func() {
 			r.config.CallsLeft = true
-			r.left(left)
+			r.takeSent(sent)
 		})
 	}
 	order.OnDrop = sync.OnceFunc(func() {
 		if c.Action == driver.Begin {
 			close(c.work.neverBegun)
 		}
-		r.config.Post(func() { r.takeDrop(c) })
+		r.config.Enqueue(func() { r.takeDrop(c) })
 	})
 	if simulated {
 		r.remove(c.entry.Number)
@@ -213,8 +213,8 @@ func (c *commands) remove(number int) *command {
 	return sent
 }
 
-// left takes a Left entry.
-func (r *Runner[M]) left(e journal.Entry) {
+// takeSent takes a Left entry.
+func (r *Runner[M]) takeSent(e journal.Entry) {
 	c := r.remove(e.Number)
 	r.revision.Add(1)
 	if c == nil {
@@ -228,13 +228,13 @@ func (r *Runner[M]) left(e journal.Entry) {
 	}
 	switch {
 	case e.Word == journal.Late:
-		r.leftLate(c, e.At)
+		r.sentLate(c, e.At)
 	case c.entry.Kind == journal.Cancel:
 		r.Note(false, "told the machine to stop "+c.Activity.Label())
 	}
 }
 
-func (r *Runner[M]) leftLate(c *command, at timelines.Time) {
+func (r *Runner[M]) sentLate(c *command, at timelines.Time) {
 	r.setTrueTime(c.entry, at)
 	r.lastAct = at
 	for _, next := range r.unsent { // these can leave no sooner, should their own times never be known

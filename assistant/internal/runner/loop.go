@@ -89,9 +89,9 @@ type Loop[M any] struct {
 
 	show       func(status.Status)
 	done       func()
-	glances    chan chan status.Status
-	stopped    chan struct{} // closed once lastGlance is set
-	lastGlance status.Status
+	peeks      chan chan status.Status
+	stopped    chan struct{} // closed once lastStatus is set
+	lastStatus status.Status
 }
 
 // NewLoop returns a loop that does nothing until Run.
@@ -99,12 +99,12 @@ func NewLoop[M any](c LoopConfig[M]) *Loop[M] {
 	l := &Loop[M]{
 		config: c, requests: newMailbox[func()](), toDriver: newMailbox[driver.Command](), output: newMailbox[func()](),
 		reports: make(chan driver.Report), jobsDone: make(chan Input),
-		glances: make(chan chan status.Status), stopped: make(chan struct{}),
+		peeks: make(chan chan status.Status), stopped: make(chan struct{}),
 	}
 	config := Config[M]{
 		Core: c.Core, Agent: c.Agent, Clock: c.Clock,
 		Patience: max(c.Tolerance, c.Clock.Span(leastPatience)), FaultAfter: max(c.Tolerance, c.Clock.Span(leastFault)),
-		Start: l.start, Post: l.Post, Output: l.Output, OnRow: c.OnRow, OnNote: c.OnNote, Screen: c.Screen,
+		Start: l.start, Enqueue: l.Enqueue, Output: l.Output, OnRow: c.OnRow, OnNote: c.OnNote, Screen: c.Screen,
 	}
 	if c.Journal != nil {
 		config.Log, config.Over = c.Journal, c.Journal.Ending != ""
@@ -173,7 +173,7 @@ func (l *Loop[M]) leave() {
 	for ; l.jobs > 0; l.jobs-- {
 		<-l.jobsDone
 	}
-	l.lastGlance = l.glance()
+	l.lastStatus = l.consoleStatus()
 	close(l.stopped)
 }
 
@@ -203,7 +203,7 @@ func (l *Loop[M]) feed(ctx context.Context, commands chan<- driver.Command, call
 		select {
 		case commands <- c:
 			if !callsLeft {
-				l.Post(func() { l.taken(c) })
+				l.Enqueue(func() { l.taken(c) })
 			}
 		case <-c.Withdrawn:
 			c.Drop()
@@ -262,8 +262,8 @@ func (l *Loop[M]) serve(ctx context.Context) (grace time.Duration, err error) {
 		}
 		changed = true
 		select {
-		case reply := <-l.glances:
-			reply <- l.glance()
+		case reply := <-l.peeks:
+			reply <- l.consoleStatus()
 			changed = l.Wake() <= l.config.Clock.Now() // a look changes nothing on the screen
 		case <-ctx.Done():
 			l.takeRequests() // a person who quits aborts and ends ctx at once
@@ -318,8 +318,8 @@ func (l *Loop[M]) drain(grace time.Duration, stopDriver func()) (err error) {
 	l.toDriver.close()
 	for l.driverDone != nil {
 		select {
-		case reply := <-l.glances:
-			reply <- l.glance()
+		case reply := <-l.peeks:
+			reply <- l.consoleStatus()
 		case r := <-l.reports:
 			l.takeReport(r)
 		case <-l.requests.ready():

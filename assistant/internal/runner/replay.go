@@ -32,7 +32,7 @@ func (r *Runner[M]) takeRecorded(e journal.Entry) {
 	switch e.Kind {
 	case journal.Left:
 		r.config.CallsLeft = true
-		r.left(e)
+		r.takeSent(e)
 	case journal.Cancel:
 		r.replayCancel(e)
 	case journal.Fault:
@@ -40,7 +40,7 @@ func (r *Runner[M]) takeRecorded(e journal.Entry) {
 	case journal.Interrupted:
 		r.lastAct = e.At
 	case journal.Shown:
-		r.rows = slices.DeleteFunc(r.rows, func(row gated[journal.Entry]) bool { return row.value.Number < e.Number })
+		r.rows = slices.DeleteFunc(r.rows, func(row pending[journal.Entry]) bool { return row.value.Number < e.Number })
 	case journal.Note, journal.Alarm:
 		r.keep(mission.Note{Time: e.At, Agent: r.config.Agent, Alarm: e.Kind == journal.Alarm, Text: e.Text})
 	default:

@@ -46,8 +46,8 @@ type Config[M any] struct {
 	Send func(M) error
 	// Start has a job run, and then gives what it returns to Step.
 	Start func(job func() Input)
-	// Post, from any goroutine, has a function run between two calls of the Runner's methods.
-	Post func(func())
+	// Enqueue, from any goroutine, has a function run between two calls of the Runner's methods.
+	Enqueue func(func())
 	// Output has a function run, in order, where it holds up no decision.
 	Output func(func())
 	// OnRow and OnNote, if set, are called through Output.
@@ -80,8 +80,8 @@ type Runner[M any] struct {
 
 	rowCount int
 	// These wait for the commands before them to leave.
-	rows  []gated[journal.Entry]
-	facts []gated[M]
+	rows  []pending[journal.Entry]
+	facts []pending[M]
 	// factCount counts all that the core has made, and factsRestored those that came from the log.
 	factCount, factsRestored int
 
@@ -89,8 +89,8 @@ type Runner[M any] struct {
 	notebook
 }
 
-// gated is a value that waits for the first so many of the run's commands.
-type gated[T any] struct {
+// pending is a value that waits for the first so many of the run's commands.
+type pending[T any] struct {
 	after int
 	value T
 }
@@ -160,7 +160,7 @@ func (r *Runner[M]) take(ready *Ready[M]) {
 			e.Number = r.rowCount
 			r.rowCount++
 			r.write(e)
-			r.rows = append(r.rows, gated[journal.Entry]{value: e})
+			r.rows = append(r.rows, pending[journal.Entry]{value: e})
 		default:
 			r.write(e)
 		}
@@ -176,7 +176,7 @@ func (r *Runner[M]) take(ready *Ready[M]) {
 	}
 	r.factCount += len(ready.Facts)
 	for _, m := range ready.Facts {
-		r.facts = append(r.facts, gated[M]{r.commandCount, m})
+		r.facts = append(r.facts, pending[M]{r.commandCount, m})
 	}
 	if r.past != nil {
 		return
@@ -261,7 +261,7 @@ func (r *Runner[M]) send(m M) {
 		return
 	}
 	if err := r.config.Send(m); err != nil {
-		r.config.Post(func() { r.Note(true, err.Error()) })
+		r.config.Enqueue(func() { r.Note(true, err.Error()) })
 	}
 }
 
@@ -283,17 +283,17 @@ func (r *Runner[M]) showRows(sent int) {
 		}
 	}
 	if shown > 0 {
-		r.config.Output(func() { r.jot(journal.Entry{Kind: journal.Shown, At: r.config.Clock.Now(), Number: shown}) })
+		r.config.Output(func() { r.appendNow(journal.Entry{Kind: journal.Shown, At: r.config.Clock.Now(), Number: shown}) })
 	}
 }
 
-// jot logs an entry at once, from any goroutine, and stops the run if it cannot.
-func (r *Runner[M]) jot(e journal.Entry) {
+// appendNow logs an entry at once, from any goroutine, and stops the run if it cannot.
+func (r *Runner[M]) appendNow(e journal.Entry) {
 	if r.config.Log == nil {
 		return
 	}
 	if err := r.config.Log.Jot(e); err != nil {
-		r.config.Post(func() { r.logFailure = err })
+		r.config.Enqueue(func() { r.logFailure = err })
 	}
 }
 

@@ -17,18 +17,18 @@ type Session interface {
 	Do(status.Intent)
 	Request(context.Context, Input) error
 	Look(context.Context, status.Reader) (status.Status, error)
-	Glance(context.Context) (status.Status, error)
+	Peek(context.Context) (status.Status, error)
 }
 
 // Watch has show given each status that is published, and done called after the last. Call it before Run.
 func (l *Loop[M]) Watch(show func(status.Status), done func()) { l.show, l.done = show, done }
 
-// Post has the deciding goroutine run do, unless the run is over. It does not block.
-func (l *Loop[M]) Post(do func()) { l.requests.put(do) }
+// Enqueue has the deciding goroutine run do, unless the run is over. It does not block.
+func (l *Loop[M]) Enqueue(do func()) { l.requests.put(do) }
 
 // Recount has Vouch asked again. It does not block.
 func (l *Loop[M]) Recount() {
-	l.Post(func() {
+	l.Enqueue(func() {
 		if l.logFailure == nil {
 			l.logFailure = l.config.Vouch(l.factCount)
 		}
@@ -40,7 +40,7 @@ func (l *Loop[M]) Output(do func()) { l.output.put(do) }
 
 // Deliver gives the core an input that came at a time. It does not block.
 func (l *Loop[M]) Deliver(at timelines.Time, in Input) {
-	l.Post(func() { _ = l.Step(at, in) }) // nobody awaits an answer
+	l.Enqueue(func() { _ = l.Step(at, in) }) // nobody awaits an answer
 }
 
 // Call runs do on the deciding goroutine, and waits until what it did is in the
@@ -48,7 +48,7 @@ func (l *Loop[M]) Deliver(at timelines.Time, in Input) {
 func (l *Loop[M]) Call(ctx context.Context, do func() error) error {
 	done := make(chan error, 1)
 	var claimed atomic.Bool
-	l.Post(func() {
+	l.Enqueue(func() {
 		if claimed.CompareAndSwap(false, true) {
 			err := do()
 			l.After(func() { done <- err })
@@ -90,20 +90,20 @@ func (l *Loop[M]) Look(ctx context.Context, reader status.Reader) (status.Status
 	return <-reply, nil
 }
 
-// Glance returns the status for a console, and waits for no disk. After the run it is the last.
-func (l *Loop[M]) Glance(ctx context.Context) (status.Status, error) {
+// Peek returns the status for a console, and waits for no disk. After the run it is the last.
+func (l *Loop[M]) Peek(ctx context.Context) (status.Status, error) {
 	reply := make(chan status.Status, 1)
 	select {
-	case l.glances <- reply:
+	case l.peeks <- reply:
 		return <-reply, nil
 	case <-l.stopped:
-		return l.lastGlance, nil
+		return l.lastStatus, nil
 	case <-ctx.Done():
 		return status.Status{}, ctx.Err()
 	}
 }
 
-func (l *Loop[M]) glance() status.Status {
+func (l *Loop[M]) consoleStatus() status.Status {
 	began := time.Now()
 	g := l.Status(status.Console)
 	g.Took = time.Since(began)
@@ -130,7 +130,7 @@ func (l *Loop[M]) Do(intent status.Intent) {
 	if intent.Kind != status.ToggleRadio {
 		l.Deliver(l.config.Clock.Now(), Intent(intent))
 	} else if l.config.ToggleRadio != nil {
-		l.Post(l.config.ToggleRadio)
+		l.Enqueue(l.config.ToggleRadio)
 	}
 }
 

@@ -149,7 +149,7 @@ func Lane(agent string, runs []Run, now timelines.Time) timelines.Lane {
 			bar.Progress = timelines.Underway
 			bar.End = timelines.Exactly(max(now, r.Start.Time))
 		case !r.Completed():
-			bar.Progress = timelines.Overrun
+			bar.Progress, bar.Failed = timelines.Overrun, true
 		case r.End.How == dispatch.Assumed:
 			bar.Progress = timelines.Presumed
 		}

@@ -40,6 +40,7 @@ type Bar struct {
 	Start    timelines.Time     `json:"start"`
 	End      timelines.Time     `json:"end"`
 	Progress timelines.Progress `json:"progress"`
+	Failed   bool               `json:"failed,omitempty"`
 }
 
 // End is the event that ends a request, and when it may come.
@@ -60,7 +61,7 @@ func ScheduleOf(s status.Status) Schedule {
 		name := status.Shorten(lane.Agent, longestText)
 		place[name] = cmp.Or(place[name], i+1)
 		for _, b := range lane.Bars {
-			panel.Bars = append(panel.Bars, Bar{name, status.Shorten(b.Label, longestText), b.Start.Min, b.End.Max, b.Progress})
+			panel.Bars = append(panel.Bars, Bar{name, status.Shorten(b.Label, longestText), b.Start.Min, b.End.Max, b.Progress, b.Failed})
 		}
 	}
 	distance := func(b Bar) timelines.Time { return max(0, b.Start-s.Now, s.Now-b.End) }

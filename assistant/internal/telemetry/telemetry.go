@@ -14,12 +14,13 @@ import (
 	"github.com/cuff/cuff/timelines"
 )
 
-// The panels and feeds that every agent has.
+// The panels and feeds of the agents.
 const (
 	SelfPanel  = "self"
 	StatePanel = "state"
-	EventsFeed = "events"
 	NotesFeed  = "notes"
+	// DoneFeed stands in for the events of a plan.
+	DoneFeed = "done"
 	// TeamworkPanel is shown only by an agent that takes orders.
 	TeamworkPanel = "teamwork"
 )
@@ -41,7 +42,7 @@ type State struct {
 	Alarms   []string     `json:"alarms,omitempty"`
 }
 
-// Note is a record of the NotesFeed.
+// Note is a record of the NotesFeed or the DoneFeed.
 type Note struct {
 	At    timelines.Time `json:"at"`
 	Alarm bool           `json:"alarm,omitempty"`
@@ -56,9 +57,9 @@ type View struct {
 	State
 	// Panels are those of its own kind.
 	Panels map[string]json.RawMessage
-	// These only grow from one view to the next.
-	Notes  []mission.Note
-	Events []status.Timed
+	// These only grow from one view to the next. Done words each start and end of its work.
+	Notes []mission.Note
+	Done  []Note
 }
 
 // Verb says what a console asks for.
@@ -111,7 +112,7 @@ func (s source) Look(ctx context.Context) comms.View {
 		NotesFeed: {Len: len(v.Notes), Record: func(i int) json.RawMessage {
 			return Encode(Note{At: v.Notes[i].Time, Alarm: v.Notes[i].Alarm, Text: v.Notes[i].Text})
 		}},
-		EventsFeed: {Len: len(v.Events), Record: func(i int) json.RawMessage { return Encode(v.Events[i]) }},
+		DoneFeed: {Len: len(v.Done), Record: func(i int) json.RawMessage { return Encode(v.Done[i]) }},
 	}}
 }
 

@@ -87,15 +87,15 @@ type witness struct {
 // stray is a command's entry, and when it truly left, or Inf.
 type stray struct {
 	journal.Entry
-	left timelines.Time
+	sent timelines.Time
 }
 
 // correct gives an event of the agent's own doing the time of its command.
 func (s *sighting) correct(c stray) {
 	switch {
 	case s.how != dispatch.Executed || s.at != c.At:
-	case c.left.Finite():
-		s.at, s.known = c.left, timelines.Exactly(c.left)
+	case c.sent.Finite():
+		s.at, s.known = c.sent, timelines.Exactly(c.sent)
 	default:
 		*s = sighting{}
 	}
@@ -167,13 +167,13 @@ func (w *witness) take(e journal.Entry) {
 }
 
 // resolve ends the doubt about a command.
-func (w *witness) resolve(number int, left timelines.Time, late bool) {
+func (w *witness) resolve(number int, sent timelines.Time, late bool) {
 	i := slices.IndexFunc(w.doubts, func(c journal.Entry) bool { return c.Number == number })
 	if i < 0 {
 		return
 	}
 	if late {
-		w.strays = append(w.strays, stray{w.doubts[i], left})
+		w.strays = append(w.strays, stray{w.doubts[i], sent})
 	}
 	w.doubts = slices.Delete(w.doubts, i, i+1)
 }

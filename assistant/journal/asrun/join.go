@@ -52,7 +52,8 @@ func joinByName(all []*witness) *joined {
 	add := func(i, e int) timelines.EventID {
 		w, event := all[i], all[i].Plan.Events[e]
 		peer := w.Plan.Agent(event.Agent).Name
-		if event.Agent = timelines.AgentID(i); w.Plan.Foreign(timelines.EventID(e)) {
+		event.Agent = timelines.AgentID(i)
+		if w.Plan.Foreign(timelines.EventID(e)) {
 			if _, known := agents[peer]; !known {
 				agents[peer] = timelines.AgentID(len(run.plan.Agents))
 				run.plan.Agents = append(run.plan.Agents, timelines.Agent{Name: peer})

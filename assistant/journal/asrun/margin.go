@@ -65,7 +65,8 @@ func (r *Report) addConstraints(run *joined) {
 		}
 		r.Constraints = append(r.Constraints, line)
 	}
-	if r.Deadline = deadline; deadline < 0 {
+	r.Deadline = deadline
+	if deadline < 0 {
 		r.Deadline = timelines.Inf
 	}
 }

@@ -92,7 +92,7 @@ func (r *Report) addMember(j *journal.Reader) (*witness, error) {
 			return row.How == dispatch.Executed && row.Event == c.Text && row.Time == c.At
 		})
 		if i >= 0 {
-			rows[i].Time = c.left
+			rows[i].Time = c.sent
 		}
 	}
 	rows = slices.DeleteFunc(rows, func(row teamrow.Row) bool { return !row.Time.Finite() })

@@ -196,7 +196,8 @@ func (j *judge) lead(now timelines.Time, id timelines.AgentID, m *team.Member) {
 func (j *judge) awake(from, to timelines.Time) (total timelines.Time) {
 	for cycle := j.network.Cycle; from < to; {
 		window := cycle.Window(from)
-		if total += max(0, min(to, window.Max)-from); !window.Max.Finite() {
+		total += max(0, min(to, window.Max)-from)
+		if !window.Max.Finite() {
 			break
 		}
 		from = window.Min + cycle.Period

@@ -41,9 +41,9 @@ func (p *process) boot() {
 	p.machine.worked = w.now
 	p.runner = runner.New(runner.Config[core.Message]{
 		Core: c, Agent: w.name(p.id), Clock: w, Log: &p.log, Machine: p.drive, Simulated: p, Send: p.send,
-		Post:   func(do func()) { p.posted = append(p.posted, do) },
-		Output: func(do func()) { do() },
-		OnNote: func(n mission.Note) { w.notes = append(w.notes, n) },
+		Enqueue: func(do func()) { p.posted = append(p.posted, do) },
+		Output:  func(do func()) { do() },
+		OnNote:  func(n mission.Note) { w.notes = append(w.notes, n) },
 	})
 	if err := p.runner.Resume(&p.log, w.name(p.id)); err != nil {
 		p.machine.broke(unresumable, w.now, err.Error())
@@ -93,7 +93,8 @@ func (p *process) step(in runner.Input) {
 }
 
 func (p *process) wakeAt(at timelines.Time) {
-	if at = max(at, p.world.now); at < p.wake {
+	at = max(at, p.world.now)
+	if at < p.wake {
 		p.wake = at
 		p.world.schedule(at, event{agent: p.id})
 	}

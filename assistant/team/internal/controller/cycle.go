@@ -136,7 +136,8 @@ func (c *Controller) beginCloser(h *held, earlier []*held) {
 	for _, e := range earlier {
 		if e.busy() {
 			c.machine.Halt(c.now, e.ID)
-			if e.cleaning = false; e.state == task.Running {
+			e.cleaning = false
+			if e.state == task.Running {
 				c.end(e, task.Failed, "the agent is shutting down")
 			}
 		}

@@ -45,7 +45,8 @@ func (c *Controller) conclude(o task.Outcome) {
 	switch {
 	case h == nil:
 	case o.Cleanup:
-		if h.cleaning = false; o.Failure != "" {
+		h.cleaning = false
+		if o.Failure != "" {
 			c.log.Addf(c.now, "%s could not clean up after %s: %s", c.name(), h.duty.Name, o.Failure)
 		}
 	case h.state != task.Running:

@@ -74,7 +74,7 @@ func (r *rig) restart() {
 	r.core, err = New(Config{Network: r.network, Store: &r.store, Machine: journal.DrivenMachine, Record: true})
 	r.check(err)
 	r.runner = runner.New(runner.Config[Message]{
-		Core: r.core, Clock: r, Log: r, Post: func(do func()) { r.posted = append(r.posted, do) },
+		Core: r.core, Clock: r, Log: r, Enqueue: func(do func()) { r.posted = append(r.posted, do) },
 		Machine: func(c driver.Command) {
 			r.commands = append(r.commands, c)
 			c.Left()

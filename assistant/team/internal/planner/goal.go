@@ -194,7 +194,8 @@ func (p *Planner) exhausted(d *duty.Duty, a timelines.AgentID) string {
 		if f.duty != d {
 			continue
 		}
-		if count++; count == tries {
+		count++
+		if count == tries {
 			return fmt.Sprintf("%s has failed %s %d times: %s", p.name(a), d.Name, tries, f.cause)
 		}
 	}

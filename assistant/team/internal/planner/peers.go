@@ -130,11 +130,13 @@ func (p *Planner) muster() {
 			continue
 		}
 		changed = changed || s == present || e.standing == present
-		if e.standing = s; p.active && s != resting {
+		e.standing = s
+		if p.active && s != resting {
 			p.log.Addf(p.now, "%s %s", p.name(a), s)
 		}
 	}
-	if p.stale = p.stale || changed; changed && !p.busy() {
+	p.stale = p.stale || changed
+	if changed && !p.busy() {
 		p.newRound() // the work was shared out among others
 	}
 }

@@ -135,7 +135,8 @@ func (p *Planner) advance() {
 		p.stale = true
 		if !slices.ContainsFunc(p.stages, func(s *stage) bool { return !s.over }) {
 			idle := !p.begun()
-			if p.newRound(); idle {
+			p.newRound()
+			if idle {
 				p.giveUpIfStuck()
 				return // nobody can do anything, and asking again at once would not change that
 			}

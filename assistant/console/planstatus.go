@@ -20,9 +20,9 @@ const (
 	firstHand
 )
 
-// sheet is one plan and what has happened of it. A team's agents share one,
+// planStatus is one plan and what has happened of it. A team's agents share one,
 // and an agent with a plan of its own has its own.
-type sheet struct {
+type planStatus struct {
 	plan   *timelines.Plan
 	names  *timelines.Index
 	board  *mission.Board
@@ -38,8 +38,8 @@ type sheet struct {
 	titles  *wording.Titles
 }
 
-func newSheet(p *timelines.Plan) *sheet {
-	s := &sheet{
+func newPlanStatus(p *timelines.Plan) *planStatus {
+	s := &planStatus{
 		plan: p, names: p.Index(), board: mission.NewBoard(p, timelines.NoAgent), radio: p.Radio(),
 		order: p.Order(), leads: p.Leads(), causes: p.Causes(), titles: wording.TitlesOf(p.Activities),
 		grades: make([]grade, len(p.Events)), words: make([]string, len(p.Events)),
@@ -59,7 +59,7 @@ func newSheet(p *timelines.Plan) *sheet {
 }
 
 // same reports whether two names are of one event. s may be nil.
-func (s *sheet) same(a, b string) bool {
+func (s *planStatus) same(a, b string) bool {
 	if a == b || s == nil {
 		return a == b
 	}
@@ -69,7 +69,7 @@ func (s *sheet) same(a, b string) bool {
 }
 
 // lane returns which of the plan's agents a process is, or NoAgent.
-func (s *sheet) lane(agent string) timelines.AgentID {
+func (s *planStatus) lane(agent string) timelines.AgentID {
 	if !s.plan.IsTeam() {
 		return max(s.plan.Self, 0)
 	}
@@ -77,7 +77,7 @@ func (s *sheet) lane(agent string) timelines.AgentID {
 }
 
 // happen takes an agent's word of its own event, and returns a line for the log if it is news.
-func (s *sheet) happen(agent string, h assistant.Happening) (Entry, bool) {
+func (s *planStatus) happen(agent string, h assistant.Happening) (Entry, bool) {
 	g, kind := firstHand, assistant.Confirmed
 	if h.Assumed {
 		g, kind = assumed, assistant.Assumed
@@ -96,7 +96,7 @@ func (s *sheet) happen(agent string, h assistant.Happening) (Entry, bool) {
 }
 
 // hearsay takes what one agent heard of another that the console cannot hear.
-func (s *sheet) hearsay(hearer timelines.AgentID, h assistant.Timed, unheard func(agent string) bool) (Entry, bool) {
+func (s *planStatus) hearsay(hearer timelines.AgentID, h assistant.Timed, unheard func(agent string) bool) (Entry, bool) {
 	e, ok := s.names.Lookup(h.Event)
 	if !ok || s.grades[e] >= secondHand || !h.At.Finite() {
 		return Entry{}, false
@@ -114,7 +114,7 @@ func (s *sheet) hearsay(hearer timelines.AgentID, h assistant.Timed, unheard fun
 }
 
 // expect takes an agent's own outlook.
-func (s *sheet) expect(st state) {
+func (s *planStatus) expect(st state) {
 	for _, t := range st.Ahead {
 		if e, ok := s.names.Lookup(t.Event); ok && s.grades[e] == unknown && t.At >= 0 {
 			s.board.Expect(e, t.At)
@@ -127,7 +127,7 @@ func (s *sheet) expect(st state) {
 	}
 }
 
-// drawing is a sheet as of one moment. Its lists go by AgentID.
+// drawing is a planStatus as of one moment. Its lists go by AgentID.
 type drawing struct {
 	lanes []timelines.Lane
 	// over says that all an agent's activities have ended, and last is the time of its last known event.
@@ -138,7 +138,7 @@ type drawing struct {
 }
 
 // draw is told which agents' news is current: what they have not reported has not happened.
-func (s *sheet) draw(now timelines.Time, current map[timelines.AgentID]bool) drawing {
+func (s *planStatus) draw(now timelines.Time, current map[timelines.AgentID]bool) drawing {
 	agents := max(len(s.plan.Agents), 1)
 	d := drawing{lanes: s.board.Lanes(now), over: slices.Repeat([]bool{true}, agents), last: make([]timelines.Time, agents)}
 	if self := s.plan.Self; self != timelines.NoAgent {
@@ -149,7 +149,8 @@ func (s *sheet) draw(now timelines.Time, current map[timelines.AgentID]bool) dra
 		if s.plan.Foreign(timelines.EventID(e)) || event.Hidden {
 			continue
 		}
-		if d.finish = later(d.finish, spans[e]); s.grades[e] == unknown {
+		d.finish = later(d.finish, spans[e])
+		if s.grades[e] == unknown {
 			d.over[event.Agent] = false
 		} else {
 			d.last[event.Agent] = max(d.last[event.Agent], spans[e].Max)
@@ -159,8 +160,12 @@ func (s *sheet) draw(now timelines.Time, current map[timelines.AgentID]bool) dra
 	for _, a := range s.plan.Activities {
 		if bars := d.lanes[a.Agent].Bars; next[a.Agent] < len(bars) {
 			bar := &bars[next[a.Agent]]
-			if bar.Start, bar.End = spans[a.Start], spans[a.End]; bar.Progress == timelines.Presumed && bar.End.Max >= now {
-				bar.Progress = map[bool]timelines.Progress{true: timelines.Planned, false: timelines.Underway}[s.grades[a.Start] == unknown]
+			bar.Start, bar.End = spans[a.Start], spans[a.End]
+			if bar.Progress == timelines.Presumed && bar.End.Max >= now {
+				bar.Progress = timelines.Underway
+				if s.grades[a.Start] == unknown {
+					bar.Progress = timelines.Planned
+				}
 			}
 		}
 		next[a.Agent]++
@@ -176,11 +181,12 @@ func (s *sheet) draw(now timelines.Time, current map[timelines.AgentID]bool) dra
 
 // bringUp returns the board's spans, with what has not happened moved out of
 // the past, and all that follows it moved along.
-func (s *sheet) bringUp(now timelines.Time, current map[timelines.AgentID]bool) []timelines.Bounds {
+func (s *planStatus) bringUp(now timelines.Time, current map[timelines.AgentID]bool) []timelines.Bounds {
 	spans := make([]timelines.Bounds, len(s.plan.Events))
 	for _, e := range s.order {
 		span, event := s.board.Span(e), &s.plan.Events[e]
-		if spans[e] = span; s.grades[e] != unknown {
+		spans[e] = span
+		if s.grades[e] != unknown {
 			continue
 		}
 		var unreported timelines.Time // how long ago it may have happened without its agent's knowing
