@@ -33,29 +33,12 @@ func order(p *timelines.Plan) (*timelines.Plan, error) {
 	if !p.HasClaims() {
 		return p, nil
 	}
-	if wary := awaiting(p); wary != p {
+	if wary := awaiting(p, contention.Find(p).Activities); wary != p {
 		if ordered, err := findOrders(wary); err == nil && (ordered != wary || Decide(turns.Bare(wary)) == check.Controllable) {
 			return ordered, nil
 		}
 	}
 	return findOrders(p)
-}
-
-// awaiting returns the plan with the end of each competing activity awaited,
-// where its report has a varying delay. It would otherwise be taken to have ended
-// at its longest, before silence could show an overrun. With none such, it returns p.
-func awaiting(p *timelines.Plan) *timelines.Plan {
-	wary := p
-	for _, id := range contention.Find(p).Activities {
-		duration := p.Activities[id].Duration
-		if c := p.Constraints[duration]; c.Contingent && c.Delay.Max.Finite() && c.Delay.Width() > 0 && !c.Terms.Awaited && !p.Foreign(c.To) {
-			if wary == p {
-				wary = p.Variant()
-			}
-			wary.Constraints[duration].Terms.Awaited = true
-		}
-	}
-	return wary
 }
 
 func findOrders(p *timelines.Plan) (*timelines.Plan, error) {

@@ -66,7 +66,10 @@ func Split(p *timelines.Plan) ([]Share, error) {
 		return splitClaims(p, Split)
 	}
 	shares, _, err := strongest(p)
-	return shares, err
+	if err != nil {
+		return nil, err
+	}
+	return awaitOwn(p, shares), nil
 }
 
 // strongest is Split for a plan without claims. It also returns the work of choosing the bases.
