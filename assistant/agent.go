@@ -63,6 +63,10 @@ type Config struct {
 	Linger func(ctx context.Context)
 	// Injected says that the radio's delay or faults are simulated.
 	Injected bool
+	// NoteDelays logs each link's delay when it is first measured.
+	NoteDelays bool
+	// Review, if set, may add to the record before the run's end is shown.
+	Review func(*mission.Record)
 }
 
 // answers has what each policy tells the dispatcher.
@@ -133,6 +137,12 @@ func (a *Agent) Fly(ctx context.Context) (mission.Record, error) {
 	}
 	if a.config.Radio != nil && err == nil {
 		a.tellGone()
+	}
+	if a.config.Radio != nil {
+		record.Unconfirmed = append(record.Unconfirmed, strayLinks(a.config.Radio)...)
+	}
+	if a.config.Review != nil {
+		a.config.Review(&record)
 	}
 	a.record.Store(new(record))
 	a.conclude(record)

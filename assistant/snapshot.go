@@ -108,6 +108,9 @@ type LinkState struct {
 	Injected bool
 	// Gone says that the peer has stopped with work left, and Left that it has said goodbye. It is then not Up.
 	Gone, Left bool
+	// Measured is how long the peer's heartbeats take, or 0 if that is not known. Outside says that it is beyond the plan's bounds.
+	Measured timelines.Time
+	Outside  bool
 }
 
 // Question is a decision that only a person may make.

@@ -6,7 +6,6 @@ import (
 	"maps"
 	"slices"
 	"strings"
-	"time"
 )
 
 // lingerBeats is how long a participant goes on saying why it refuses, and how
@@ -62,7 +61,7 @@ func (r *room) seekStart(now micros, team []*guest, whole bool) {
 	for _, g := range r.agents() {
 		begun = begun || g.Start != nil
 		if g.Start != nil && g.clock != nil && r.mayFollow(g) {
-			self.Start, r.startedAt, r.news = new(*g.Start-g.clock.best()), now, true
+			self.Start, r.startedAt, r.news = new(*g.Start-r.correction(g)), now, true
 			self.setRun(g.run())
 			if g.Digest != "" {
 				team = []*guest{g}
@@ -74,6 +73,7 @@ func (r *room) seekStart(now micros, team []*guest, whole bool) {
 	if begun || !whole || r.config.Observer {
 		return
 	}
+	self.Countdown = r.countdown(team)
 	var ids []string
 	var countdown micros
 	for _, g := range team {
@@ -151,7 +151,7 @@ func (r *room) objection(team []*guest, twin string) string {
 	}
 	for _, g := range r.guests {
 		// Only a refusal that is still being repeated counts: its cause may have been mended.
-		if g.Refusal != "" && g.Agent != "" && g.last > g.first && r.lastThink-g.last < 2*r.beat() {
+		if g.Refusal != "" && g.Agent != "" && g.last > g.first && r.lastThink-g.last < 2*r.beatOf(g) {
 			return g.Refusal
 		}
 	}
@@ -176,22 +176,8 @@ func (r *room) differs(g *guest) string {
 		return fmt.Sprintf("%q has come, but is not in the team of %q", g.Agent, self.Agent)
 	case g.Speed != self.Speed:
 		return fmt.Sprintf("%q runs at speed %g, but %q at speed %g", self.Agent, self.Speed, g.Agent, g.Speed)
-	case g.clock != nil && g.clock.size()-g.clock.Error > toMicros(r.config.Allowance):
-		return fmt.Sprintf("the clocks of %q and %q are %v apart, and the allowance is %v: set them, or allow more",
-			self.Agent, g.Agent, g.clock.size().duration().Round(time.Millisecond), r.config.Allowance)
 	}
-	return ""
-}
-
-func (c reading) size() micros { return max(c.Offset, -c.Offset) }
-
-// best leaves clocks that may well agree uncorrected, since a link that is
-// slower one way looks just like an offset.
-func (c reading) best() micros {
-	if c.size() <= c.Error {
-		return 0
-	}
-	return c.Offset
+	return r.clocksApart(g)
 }
 
 func (r *room) held() bool {

@@ -49,6 +49,8 @@ type Config struct {
 	// this one; others get the next AgentIDs as they are heard of, and
 	// Radio.Name names them. There must be no Links.
 	Open bool
+	// Skew is how far apart the agents' clocks may be, which widens the bounds that Transits are held to.
+	Skew timelines.Time
 	// Heard counts, by agent, the facts that this one had before a restart.
 	Heard map[string]int
 	// Owner, if set, names the agent whose event that is, or returns "". With a

@@ -162,7 +162,11 @@ func (r *Radio) land(now timelines.Time) timelines.Time {
 			}
 			r.peers[f.Origin].stored += len(f.Event) + factCost
 		}
-		if pulse, ok := r.node.Pulse(m); ok && r.wantsPulse != nil && r.wantsPulse() && len(r.unread) < mostUnread {
+		pulse, beats := r.node.Pulse(m)
+		if beats {
+			r.measure(m.From, pulse.Sent, due)
+		}
+		if beats && r.wantsPulse != nil && r.wantsPulse() && len(r.unread) < mostUnread {
 			r.unread = append(r.unread, Heard{Fact: relay.Fact{Origin: m.From}, At: due, Pulse: &pulse})
 		}
 		if r.node.Pending() {

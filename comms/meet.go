@@ -12,6 +12,8 @@ import (
 	"time"
 
 	"github.com/nats-io/nats.go"
+
+	"github.com/cuff/cuff/timelines"
 )
 
 // DefaultAllowance is how far apart two clocks may be, unless a meeting says otherwise.
@@ -41,7 +43,12 @@ type MeetConfig struct {
 	Size int
 	// Allowance is how far apart two agents' clocks may be; 0 means DefaultAllowance.
 	Allowance time.Duration
-	// Countdown is the time from agreement to the start. The team takes its longest.
+	// ClockError, if set, is how far apart the plan takes two clocks to be at most, in plan time.
+	// Agents that are shown to be further apart refuse to start, and no clock is corrected.
+	ClockError *timelines.Time
+	// Delays has the plan's bounds for the way to and from each other agent, if the real links should keep them.
+	Delays map[string]Delays
+	// Countdown is the time from agreement to the start, beyond what slow links need. The team takes its longest.
 	Countdown time.Duration
 	// Start, if set, is already fixed. Nobody is waited for, and it is told to whoever asks.
 	Start time.Time
@@ -57,6 +64,9 @@ type MeetConfig struct {
 
 	skew time.Duration // sets this clock wrong, in tests
 }
+
+// Delays are the bounds on the way from another agent, and to it.
+type Delays struct{ In, Out timelines.Bounds }
 
 // Member is an agent at a meeting.
 type Member struct {

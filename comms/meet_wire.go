@@ -15,6 +15,7 @@ const (
 	// An agent's event names go in its card if they are few, and otherwise in pages.
 	inlineEvents = 512
 	pageSize     = 128 << 10
+	slowPage     = 8 << 10 // the first on a slow link; each is as long as all before it
 	maxEvents    = 16 << 20
 	maxAllEvents = 128 << 20
 	// maxMicros keeps sums of times from overflowing.
@@ -42,6 +43,7 @@ type card struct {
 	Split     string          `json:"split,omitempty"`
 	Speed     float64         `json:"speed,omitempty"`
 	Countdown micros          `json:"countdown,omitempty"`
+	Beat      micros          `json:"beat,omitempty"`
 	Events    json.RawMessage `json:"events,omitempty"`
 	Size      int             `json:"size,omitempty"` // of the events, if they come in pages
 	Hold      bool            `json:"hold,omitempty"`
@@ -59,12 +61,6 @@ type card struct {
 type eventLists struct {
 	Sends  []string `json:"sends,omitempty"`
 	Awaits []string `json:"awaits,omitempty"`
-}
-
-// reading is another clock less one's own.
-type reading struct {
-	Offset micros `json:"offset"`
-	Error  micros `json:"error"`
 }
 
 // passedCard is a card passed on, with its owner's clock as the sender reads it.
@@ -107,7 +103,7 @@ func (c card) valid() bool {
 	return validID(c.ID) && c.Serial > 0 && len(c.Agent) <= maxAgentName &&
 		max(len(c.Digest), len(c.Split), len(c.Roster), len(c.Refusal), len(c.Events), len(c.Permit), len(c.Sig)) <= maxText &&
 		c.Size >= 0 && c.Size <= maxEvents && c.Countdown >= 0 && c.Countdown <= toMicros(maxCountdown) &&
-		(c.Start == nil || c.Start.sane()) && (c.Run == nil || c.Run.sane())
+		c.Beat >= 0 && c.Beat <= longestBeat && (c.Start == nil || c.Start.sane()) && (c.Run == nil || c.Run.sane())
 }
 
 func (n *note) decode(data []byte) bool {
@@ -160,6 +156,7 @@ func (m *Meeting) speak() {
 		case <-timer.C:
 		}
 		m.mu.Lock()
+		m.room.roundTrip = toMicros(m.config.Server.trips.slowest())
 		notes, wait := m.room.outgoing(m.now(), !open)
 		m.room.share()
 		m.mu.Unlock()

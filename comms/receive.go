@@ -30,6 +30,7 @@ type peer struct {
 	// holds is the most of this agent's facts that it has said it holds, if counted.
 	holds   uint32
 	counted bool
+	gauge   gauge
 	calling bool // it awaits an answer to its roll
 }
 
@@ -39,6 +40,10 @@ func (r *Radio) listen(agent timelines.AgentID, delay timelines.Bounds) {
 		return
 	}
 	link, p := timelines.Link{From: agent, To: r.self}, &r.peers[agent]
+	p.gauge.Bounds = delay
+	if r.config.Open { // no plan speaks for the whole team
+		p.gauge.Bounds.Max = timelines.Inf
+	}
 	if r.config.Inject {
 		link.Delay = delay
 	}

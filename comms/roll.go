@@ -18,6 +18,7 @@ const (
 // CallRoll asks the neighbours how many of this agent's facts they hold, and
 // waits for their answers, which Held gives. With a dead radio only ctx ends the wait.
 func (r *Radio) CallRoll(ctx context.Context) {
+	server := r.config.Server
 	beat := time.NewTicker(rollBeat)
 	defer beat.Stop()
 	var grace <-chan time.Time
@@ -27,13 +28,14 @@ func (r *Radio) CallRoll(ctx context.Context) {
 			return
 		}
 		if answered > 0 && grace == nil {
-			grace = time.After(rollGrace)
+			grace = time.After(server.paced(rollGrace))
 		}
 		select {
 		case <-progress:
 			call = false
 		case <-beat.C:
 			call = true
+			beat.Reset(max(rollBeat, server.RoundTrip()/4))
 		case <-grace:
 			return
 		case <-ctx.Done():

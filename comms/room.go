@@ -4,17 +4,12 @@ import (
 	"crypto/rand"
 	"encoding/json"
 	"fmt"
-	"time"
 )
 
 const (
 	maxGuests = 4 * maxTeam
 	// maxPassed is the most cards passed on at once. That many fit in a message.
 	maxPassed = 20
-	// A process is live until it has missed this many beats.
-	liveBeats = 10
-	// After this many of its cards a peer's clock is judged, however slow the link.
-	enoughSamples = 10
 )
 
 // room is what one participant knows of a meeting. It is given the time, and
@@ -25,6 +20,8 @@ type room struct {
 	guests map[string]*guest // by ID, self among them
 	gate   *gate
 	voice  *voice // nil unless the keys name their members
+	// roundTrip is that of the slowest link, as far as it is known apart from the cards.
+	roundTrip micros
 
 	outbox    []note
 	news      bool // the card has changed, so it should go out before the next beat
@@ -47,11 +44,13 @@ type guest struct {
 	direct  micros            // when it was last heard itself
 	samples int               // how often
 	lag     micros            // the least of arrival by this clock less sending by its own
+	lastLag micros            // the latest
 	hears   map[string]micros // its own lags
 	clock   *reading          // nil until measured
 
 	events []byte      // its eventLists as JSON, so far
 	lists  *eventLists // nil until all has come
+	askAt  micros      // when to ask for more of them again
 }
 
 func newRoom(c MeetConfig, now micros) (*room, error) {
@@ -77,36 +76,27 @@ func newRoom(c MeetConfig, now micros) (*room, error) {
 	return &room{config: c, self: self, guests: map[string]*guest{self.ID: self}, gate: newGate(), news: true}, nil
 }
 
-// beat is the time between cards. Each agent reads every card, and each card
-// lists every agent, so it grows with the square of the team.
-func (r *room) beat() micros {
-	size := time.Duration(max(r.config.Size, min(len(r.guests), maxTeam)))
-	return toMicros(max(100*time.Millisecond, size*size*300*time.Microsecond))
-}
-
-func (r *room) fresh(now, then micros) bool { return now-then < liveBeats*r.beat() }
-
-func (r *room) live(now micros, g *guest) bool { return g == r.self || r.fresh(now, g.last) }
-
 func (r *room) receive(now micros, n note) {
 	if n.Card == nil {
-		r.turnPage(n.From, *n.Page)
+		r.turnPage(now, n.From, *n.Page)
 		return
 	}
 	g := r.take(now, *n.Card, n.From)
 	if g == nil {
 		return
 	}
-	if lag := now - n.Sent; g.samples == 0 || lag < g.lag {
-		g.lag = lag
+	g.lastLag = now - n.Sent
+	if g.samples == 0 || g.lastLag < g.lag {
+		g.lag = g.lastLag
 	}
-	r.news = r.news || g.samples == 0
+	// One that has been away for long gets an answer even if both have settled, so that it can read this clock.
+	r.news = r.news || g.samples == 0 || !r.fresh(now, g.direct)
 	g.samples++
 	g.direct, g.via, g.hears = now, g.ID, n.Lags
 	// Each lag is the transit time plus or minus the offset, so the two give both.
 	if back, echoed := n.Lags[r.self.ID]; echoed {
 		clock := reading{Offset: (back - g.lag) / 2, Error: max(0, back+g.lag)/2 + 1}
-		if clock.Error <= toMicros(r.config.Allowance)/2 || g.samples >= enoughSamples {
+		if r.judgeable(g, clock) {
 			g.clock = &clock
 		}
 	}
@@ -177,13 +167,17 @@ func parseLists(data []byte) *eventLists {
 }
 
 // turnPage answers a request for events, or stores a page and asks for the next.
-func (r *room) turnPage(from string, p page) {
+func (r *room) turnPage(now micros, from string, p page) {
 	g := r.guests[p.Of]
 	switch {
 	case g == nil || r.guests[from] == nil:
 	case len(p.Data) == 0:
 		if p.At < len(g.events) && len(r.outbox) < maxTeam {
-			p.Data = g.events[p.At:min(p.At+pageSize, len(g.events))]
+			size := pageSize
+			if r.slow() {
+				size = min(max(slowPage, p.At), pageSize)
+			}
+			p.Data = g.events[p.At:min(p.At+size, len(g.events))]
 			r.post(from, p)
 		}
 	case g.lists != nil || p.At != len(g.events) || p.At+len(p.Data) > g.Size:
@@ -194,8 +188,16 @@ func (r *room) turnPage(from string, p page) {
 		if r.stored += len(p.Data); len(g.events) == g.Size {
 			g.lists = parseLists(g.events)
 		} else {
-			r.post(from, page{Of: g.ID, At: len(g.events)})
+			r.askPage(now, from, g)
 		}
+	}
+}
+
+// askPage asks for the next of a guest's events. On a slow link it then waits long, since the answer is large.
+func (r *room) askPage(now micros, to string, g *guest) {
+	r.post(to, page{Of: g.ID, At: len(g.events)})
+	if r.slow() {
+		g.askAt = now + liveBeats*r.beat()
 	}
 }
 
@@ -206,23 +208,23 @@ func (r *room) post(to string, p page) {
 // outgoing returns what to send now, and how soon to call again; 0 means not
 // until a message comes. With last set it sends the card whether due or not.
 func (r *room) outgoing(now micros, last bool) (notes []note, wait micros) {
-	beat := r.beat()
-	if now-r.lastThink >= beat/10 {
+	if now-r.lastThink >= r.quickBeat()/10 {
 		r.lastThink = now
+		r.pace(now)
 		r.think(now)
 	}
 	needed := r.needed(now)
-	if since := now - r.lastBeat; last || (needed && since >= beat) || (r.news && since >= beat/4) {
+	if since := now - r.lastBeat; last || (needed && since >= r.beat()) || (r.news && since >= r.quickBeat()/4) {
 		r.lastBeat, r.news = now, false
 		r.outbox = append(r.outbox, r.cardNote(now))
 		for _, g := range r.guests {
-			if g.lists == nil && r.live(now, g) && needed {
-				r.post(g.via, page{Of: g.ID, At: len(g.events)})
+			if g.lists == nil && r.live(now, g) && needed && now >= g.askAt {
+				r.askPage(now, g.via, g)
 			}
 		}
 	}
 	if needed || r.news {
-		wait = beat / 10
+		wait = r.tick()
 	}
 	r.asleep = wait == 0
 	notes, r.outbox = r.outbox, nil
@@ -246,7 +248,7 @@ func (r *room) cardNote(now micros) note {
 	n := note{Version: wireVersion, From: r.self.ID, Sent: now, Card: new(r.self.card), Lags: map[string]micros{}}
 	var near []*guest
 	for id, g := range r.guests {
-		if g.samples > 0 && r.fresh(now, g.direct) {
+		if g.samples > 0 && now-g.direct < liveBeats*r.beatOf(g) {
 			n.Lags[id] = g.lag
 			near = append(near, g)
 		}

@@ -43,9 +43,10 @@ type ServerConfig struct {
 // Server is a NATS server, inside this process or elsewhere. Any number of
 // missions may share it.
 type Server struct {
-	nats  *server.Server // nil if it is elsewhere
-	log   *serverLog
-	trips roundTrips
+	nats *server.Server // nil if it is elsewhere
+	log  *serverLog
+	// trips are those of NATS connections, and farTrips those of links that need no handshake.
+	trips, farTrips roundTrips
 
 	voices   voices
 	refusals refusals

@@ -161,6 +161,7 @@ func (a *seen) describe(s *Snapshot) Agent {
 	for _, l := range a.links {
 		s.Links = append(s.Links, Link{
 			From: l.From, To: a.Agent, Up: l.Up, Cut: l.Cut, Stale: a.stale() || a.Left || l.Left, Delay: l.Delay, Injected: l.Injected,
+			Measured: l.Measured, Outside: l.Outside,
 		})
 	}
 	return agent

@@ -206,9 +206,10 @@ func links(agent *assistant.Agent) []link {
 		return nil
 	}
 	var all []link
+	transits := radio.Transits()
 	for _, l := range radio.Links() {
-		if !l.OutOnly {
-			all = append(all, link{radio.Name(l.Peer), l.Up, l.Cut, l.Left, l.Injected, l.Delay})
+		if t := transits[l.Peer]; !l.OutOnly {
+			all = append(all, link{radio.Name(l.Peer), l.Up, l.Cut, l.Left, l.Injected, l.Delay, t.Delay, t.Outside})
 		}
 	}
 	return all

@@ -139,6 +139,9 @@ type Link struct {
 	Injected bool `json:"injected"`
 	// Gone says that one of its ends is.
 	Gone bool `json:"gone,omitempty"`
+	// Measured and Outside are as in an assistant.LinkState.
+	Measured timelines.Time `json:"measured,omitempty"`
+	Outside  bool           `json:"outside,omitempty"`
 }
 
 // Reportable is an event that is a Remote agent's or nobody's, and waits for the operator.

@@ -81,6 +81,8 @@ type link struct {
 	Left     bool             `json:"left,omitempty"`
 	Injected bool             `json:"injected,omitempty"`
 	Delay    timelines.Bounds `json:"delay"`
+	Measured timelines.Time   `json:"measured,omitempty"`
+	Outside  bool             `json:"outside,omitempty"`
 }
 
 // verb is an IntentKind on the wire.

@@ -5,6 +5,7 @@ package field
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 	"time"
@@ -31,7 +32,7 @@ type Config struct {
 	Reports func(timelines.EventID) bool
 	// Port may be nil.
 	Port *port.Server
-	// Countdown is the real time from agreeing on the start to the start.
+	// Countdown is the real time from agreeing on the start to the start, beyond what slow links need.
 	Countdown time.Duration
 	// StartAt, if set, fixes the start, and nobody is waited for.
 	StartAt time.Time
@@ -57,9 +58,11 @@ type Network struct {
 	Remote bool
 	// Linger is the longest that a finished agent waits for its facts to be delivered.
 	Linger time.Duration
-	Inject bool
-	Faults fault.Rules
-	Seed   uint64
+	// LingerForLinks adds to that as long as its links take.
+	LingerForLinks bool
+	Inject         bool
+	Faults         fault.Rules
+	Seed           uint64
 }
 
 // Flight is one agent from before the meeting to the end of its run. It is an
@@ -74,6 +77,7 @@ type Flight struct {
 	byClock bool
 	// heldAtRoll is how many of the agent's facts its peers had when it came.
 	heldAtRoll map[string]int
+	findings   findings
 	*lobby
 }
 
@@ -98,10 +102,10 @@ func (f *Flight) name() string {
 // Run flies until the agent's part is over or ctx ends. If ctx ends before the
 // start, the error is ctx's.
 func (f *Flight) Run(ctx context.Context) (mission.Record, error) {
-	ctx, stop := context.WithCancel(ctx)
-	defer stop()
+	ctx, stop := context.WithCancelCause(ctx)
+	defer stop(nil)
 	defer f.leave()
-	f.onAbort(stop)
+	f.onAbort(func() { stop(nil) })
 	start, meeting, err := f.meet(ctx)
 	if meeting != nil {
 		defer meeting.Close()
@@ -121,7 +125,7 @@ func (f *Flight) Run(ctx context.Context) (mission.Record, error) {
 		return mission.Record{}, err
 	}
 	if meeting == nil {
-		return f.fly(ctx, c, start, nil)
+		return f.fly(ctx, assistant.New(c), c.Clock)
 	}
 	if c.Radio, err = f.join(c.Clock); err != nil {
 		return mission.Record{}, err
@@ -132,9 +136,16 @@ func (f *Flight) Run(ctx context.Context) (mission.Record, error) {
 		return mission.Record{}, err
 	}
 	f.heldAtRoll = c.Radio.Held()
-	c.Injected = f.config.Network.Inject
+	c.Injected, c.NoteDelays, c.Review = f.config.Network.Inject, true, f.findings.addTo
 	c.Linger = func(ctx context.Context) { f.linger(ctx, c, meeting) }
-	record, err := f.fly(ctx, c, start, meeting)
+	agent := assistant.New(c)
+	f.judgeStart(c.Clock, agent, meeting.Attended())
+	go f.watchSplit(ctx, agent, meeting)
+	go f.watchClocks(ctx, agent, meeting, stop)
+	record, err := f.fly(ctx, agent, c.Clock)
+	if why := context.Cause(ctx); errors.Is(why, errClocks) {
+		return mission.Record{}, why
+	}
 	if len(record.Unfinished) > 0 {
 		f.farewell(ctx, c.Radio)
 	}
@@ -144,17 +155,13 @@ func (f *Flight) Run(ctx context.Context) (mission.Record, error) {
 	return record, err
 }
 
-func (f *Flight) fly(ctx context.Context, c assistant.Config, start time.Time, meeting *comms.Meeting) (mission.Record, error) {
-	agent := assistant.New(c)
+func (f *Flight) fly(ctx context.Context, agent *assistant.Agent, c *clock.Clock) (mission.Record, error) {
 	f.config.Port.Attach(agent)
 	f.enter(agent)
 	if f.liaison != nil {
 		f.liaison.Attach(agent, f.unowned)
 	}
-	if meeting != nil {
-		go f.watchSplit(ctx, agent, meeting)
-	}
-	go watchClock(ctx, c.Clock, start, agent)
+	go watchClock(ctx, c, c.Start(), agent)
 	return agent.Fly(ctx)
 }
 
@@ -181,7 +188,8 @@ func (f *Flight) meet(ctx context.Context) (time.Time, *comms.Meeting, error) {
 		var err error
 		meeting, err = comms.OpenMeeting(comms.MeetConfig{
 			Server: n.Server, Mission: n.Mission, Hello: f.hello(), Team: n.Team, Size: n.Size,
-			Allowance: n.Allowance, Countdown: f.config.Countdown, Start: start, Run: run, WaitForGo: n.WaitForGo,
+			Allowance: f.allowance(), ClockError: f.config.Agent.Mission.Plan.ClockError, Delays: f.delays(),
+			Countdown: f.config.Countdown, Start: start, Run: run, WaitForGo: n.WaitForGo,
 			OnChange: func(missing []string) {
 				f.config.Port.Meeting(missing)
 				f.wait(missing, n.WaitForGo)
@@ -236,7 +244,7 @@ func (f *Flight) join(c *clock.Clock) (*comms.Radio, error) {
 	n := f.config.Network
 	config := comms.Config{
 		Server: n.Server, Mission: n.Mission, Self: f.part.Agent, Agents: f.plan.Agents, Links: f.plan.Links,
-		Clock: c, Inject: n.Inject, Faults: n.Faults, Seed: n.Seed, Heard: heard,
+		Clock: c, Inject: n.Inject, Faults: n.Faults, Seed: n.Seed, Heard: heard, Skew: f.plan.Skew(),
 	}
 	if n.Team != nil {
 		config.Owner = f.owners()

@@ -51,7 +51,7 @@ func (f *Flight) review(members []comms.Member) {
 		if m.Agent == f.name() {
 			continue
 		}
-		peers = append(peers, fmt.Sprintf("%s (clock offset %s)", m.Agent, m.Offset.Round(time.Millisecond)))
+		peers = append(peers, fmt.Sprintf("%s (clock offset %s, round trip %s)", m.Agent, m.Offset.Round(time.Millisecond), (2*m.Uncertainty).Round(time.Millisecond)))
 		for _, name := range m.Sends {
 			if e, ok := names.Lookup(name); ok {
 				sent[e] = true

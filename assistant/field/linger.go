@@ -9,7 +9,7 @@ import (
 	"github.com/cuff/cuff/comms"
 )
 
-// longestFarewell is how long, in real time, an agent that was told to quit waits for its peers to know.
+// longestFarewell is how long, in real time, an agent that was told to quit waits for its peers to know, beyond the round trip.
 const longestFarewell = 3 * time.Second
 
 // linger stays for the word that the agent went without, and for the peers that
@@ -20,7 +20,7 @@ func (f *Flight) linger(ctx context.Context, c assistant.Config, meeting *comms.
 	if f.relays() && !f.aborted(ctx) {
 		f.keepRelaying(ctx, radio)
 	}
-	limited, cancel := context.WithTimeout(ctx, f.config.Network.Linger)
+	limited, cancel := context.WithTimeout(ctx, f.lingerLimit(radio))
 	defer cancel()
 	f.agent.AwaitWord(limited)
 	if err := radio.Flush(limited); err != nil && ctx.Err() == nil {
@@ -37,7 +37,8 @@ func (f *Flight) linger(ctx context.Context, c assistant.Config, meeting *comms.
 
 // farewell gives the news that the agent has stopped time to be repeated, should it be lost.
 func (f *Flight) farewell(ctx context.Context, radio *comms.Radio) {
-	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), min(f.config.Network.Linger, longestFarewell))
+	n := f.config.Network
+	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), min(n.Linger, longestFarewell+n.Server.RoundTrip()))
 	defer cancel()
 	radio.Drain(ctx)
 }

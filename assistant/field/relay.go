@@ -46,7 +46,7 @@ func (f *Flight) keepRelaying(ctx context.Context, radio *comms.Radio) {
 		}
 		if len(slices.DeleteFunc(links, func(l comms.Link) bool { return l.Lost })) >= 2 {
 			lastBusy = time.Now()
-		} else if time.Since(lastBusy) >= f.config.Network.Linger {
+		} else if time.Since(lastBusy) >= f.lingerLimit(radio) {
 			return
 		}
 		if revision := f.agent.Revision(); revision != seen {

@@ -46,7 +46,7 @@ func (f *Flight) rollLimit() time.Duration {
 		}
 	}
 	trips := min(routeTrips*slowest.Seconds()/f.config.Speed, longestRoll.Seconds())
-	return max(leastRoll, time.Duration(trips*float64(time.Second)))
+	return max(leastRoll, min(f.config.Network.Server.Recovery(), longestRoll), time.Duration(trips*float64(time.Second)))
 }
 
 // heardBefore counts each peer's facts in the journal, since a radio forgets them in a restart.

@@ -27,6 +27,8 @@ type serverFlags struct {
 	credentials         string
 	mission             string
 	silence             timelines.Time
+	// roundTrip is what the plan expects, and no flag.
+	roundTrip time.Duration
 }
 
 func (f *serverFlags) register(cmd *cobra.Command) {
@@ -37,7 +39,7 @@ func (f *serverFlags) register(cmd *cobra.Command) {
 	flags.StringVar(&f.url, "server", "", "use the NATS server at `URL` in place of routes")
 	flags.StringVar(&f.credentials, "keys", "", "the mission's credentials in `DIR`, from 'cuff keygen'")
 	flags.StringVar(&f.mission, "mission", "", "tell this mission from others on one server by `NAME` (default: a team plan's name)")
-	flags.Var(timeFlag{&f.silence}, "route-timeout", "how long, in real time, a route may be silent before it is dialled anew (default 1s)")
+	flags.Var(timeFlag{&f.silence}, "route-timeout", "how long, in real time, a route may be silent before it is dialled anew (default 1s); each route adds to it by its round trip")
 	for _, routed := range []string{"listen", "peer", "listen-clients"} {
 		cmd.MarkFlagsMutuallyExclusive("server", routed)
 	}
@@ -69,7 +71,7 @@ func (f *serverFlags) open(warn func(string)) (server *comms.Server, err error) 
 		route = "0" // routes need a port, though nobody dials this one
 	}
 	return comms.Serve(comms.ServerConfig{
-		Listen: f.clients, Route: route, Peers: f.peers, Credentials: credentials, Silence: realTime(f.silence),
+		Listen: f.clients, Route: route, Peers: f.peers, Credentials: credentials, Silence: realTime(f.silence), RoundTrip: f.roundTrip,
 		Warn: func(err error) { go warn("warning: " + err.Error()) },
 	})
 }
@@ -116,7 +118,7 @@ func (f *networkFlags) register(cmd *cobra.Command) {
 	flags := cmd.Flags()
 	flags.IntVar(&f.size, "team-size", 0, "wait for `N` agents in all, where the plan names none (default: the peers and this one, or 2 with --server)")
 	flags.Var(timeFlag{&f.allowance}, "clock-allowance", "refuse to start if two agents' clocks differ by more")
-	flags.Var(timeFlag{&f.linger}, "linger", "how long, in real time, to stay after the end for facts to be delivered")
+	flags.Var(timeFlag{&f.linger}, "linger", "how long, in real time, to stay after the end for facts to be delivered; if not given, slow links add to it")
 	flags.BoolVar(&f.waitForGo, "wait-for-go", false, "hold the team's start until a console gives the go")
 	flags.BoolVar(&f.remote, "remote", false, "let a console confirm this agent's prompts and report its activities' ends, as for the ground")
 	addChoice(cmd, &f.inject, "inject", "delay what is heard as the plan's links say; auto does so only if all addresses are loopback", injectAuto, injectOn, injectOff)

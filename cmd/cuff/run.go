@@ -161,6 +161,10 @@ func (f *runFlags) configure(cmd *cobra.Command, m *mission.Mission, screen bool
 	if c.Network, err = f.network.network(m.Plan, asked.Team(m.Plan), asked.Name(m, c.Agent.Part), f.seed); err != nil {
 		return c, err
 	}
+	if c.Network != nil {
+		c.Network.LingerForLinks = !cmd.Flags().Changed("linger")
+		f.network.roundTrip = field.RoundTrip(m.Plan.Links, c.Speed)
+	}
 	c.Agent.Options.Lead, c.Agent.Options.Tolerance = f.lead, f.tolerance
 	if !cmd.Flags().Changed("tolerance") {
 		c.Agent.Options.Tolerance = launch.Tolerance(float64(f.speed))

@@ -16,7 +16,7 @@ func (m *model) link(l console.Link, withDelay bool) string {
 	if l.Stale && !l.Cut && !l.Gone {
 		return m.theme.Warn.Render("? " + ends + " unknown")
 	}
-	return status.Link(m.theme, ends, assistant.LinkState{Up: l.Up, Cut: l.Cut, Gone: l.Gone, Delay: l.Delay, Injected: l.Injected}, withDelay)
+	return status.Link(m.theme, ends, assistant.LinkState{Up: l.Up, Cut: l.Cut, Gone: l.Gone, Delay: l.Delay, Injected: l.Injected, Measured: l.Measured, Outside: l.Outside}, withDelay)
 }
 
 // radio sums up the links in one line, those in trouble first.
@@ -25,17 +25,21 @@ func (m *model) radio() []string {
 		return nil
 	}
 	var cut, ill, well []console.Link
+	up := 0
 	for _, l := range m.snap.Links {
+		if l.Up && !l.Cut && !l.Gone && !l.Stale {
+			up++
+		}
 		switch {
 		case l.Cut || l.Gone:
 			cut = append(cut, l)
-		case l.Stale || !l.Up:
+		case l.Stale || !l.Up || l.Outside:
 			ill = append(ill, l)
 		default:
 			well = append(well, l)
 		}
 	}
-	line := m.theme.Faint.Render(" Radio ") + fmt.Sprintf("%d/%d up", len(well), len(m.snap.Links))
+	line := m.theme.Faint.Render(" Radio ") + fmt.Sprintf("%d/%d up", up, len(m.snap.Links))
 	for _, l := range slices.Concat(cut, ill, well) {
 		text := "  " + m.link(l, false)
 		if look.Width(line+text) > m.width-2 {

@@ -38,6 +38,8 @@ type (
 		Delay      timelines.Bounds
 		Injected   bool
 		Gone, Left bool
+		Measured   timelines.Time
+		Outside    bool
 	}
 	Question struct {
 		ID      int

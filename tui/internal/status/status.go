@@ -95,6 +95,10 @@ func Link(t *look.Theme, name string, l assistant.LinkState, withDelay bool) str
 		text = t.Bad.Bold(true).Render("✕ " + name + " CUT")
 	case !l.Up:
 		text = t.Warn.Bold(true).Render("○ " + name + " SILENT")
+	case l.Outside:
+		text = t.Warn.Bold(true).Render("! " + name + " OFF PLAN " + measured(l))
+	case l.Measured > 0:
+		text += " " + measured(l)
 	}
 	if !withDelay {
 		return text
@@ -109,7 +113,21 @@ func Link(t *look.Theme, name string, l assistant.LinkState, withDelay bool) str
 	if l.Injected {
 		delay += " sim"
 	}
+	if l.Measured > 0 && l.Up {
+		delay = "(" + delay + ")"
+	}
 	return text + t.Faint.Render(" "+delay)
+}
+
+// measured is a link's delay, to no more digits than hold still.
+func measured(l assistant.LinkState) string {
+	switch {
+	case l.Measured < 100*timelines.Millisecond:
+		return "<0.1s"
+	case l.Measured >= 10*timelines.Second:
+		return l.Measured.Round(timelines.Second).String()
+	}
+	return l.Measured.Round(100 * timelines.Millisecond).String()
 }
 
 func entryTag(t *look.Theme, kind assistant.EntryKind) (string, lipgloss.Style) {
