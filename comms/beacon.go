@@ -60,6 +60,7 @@ type Feed struct {
 type Beacon struct {
 	id, mission, agent string
 	source             Source
+	server             *Server
 	conn               *nats.Conn
 	voice              *voice
 
@@ -78,7 +79,7 @@ type Beacon struct {
 // OpenBeacon makes an agent of a mission visible until Close.
 func OpenBeacon(server *Server, mission, agent string, source Source) (*Beacon, error) {
 	b := &Beacon{
-		id: rand.Text()[:12], mission: mission, agent: agent, source: source,
+		id: rand.Text()[:12], mission: mission, agent: agent, source: source, server: server,
 		admitted: rate.NewLimiter(callRate, callRate), obeyed: rate.NewLimiter(orderRate, orderRate), paged: rate.NewLimiter(pageRate, pageRate),
 		checked: rate.NewLimiter(callRate, callRate),
 		calls:   make(chan call, 64), orders: make(chan call, orderRate), watchers: map[string]time.Time{},
@@ -133,13 +134,16 @@ func (b *Beacon) speak(ctx context.Context) {
 			}
 			b.page(c)
 		case <-due:
-			if due = nil; time.Since(b.called) < watchLease {
+			if due = nil; b.watched() {
 				b.tell(ctx, false)
 				due = time.After(watchPace)
 			}
 		}
 	}
 }
+
+// watched allows for a call that is lost on a slow link, and holds up those behind it.
+func (b *Beacon) watched() bool { return time.Since(b.called) < watchLease+b.server.trips.slowest() }
 
 // greet renews the lease, and has the next bulletin be whole for a newcomer.
 func (b *Beacon) greet(watcher string) {
@@ -240,7 +244,7 @@ func (b *Beacon) publish(watcher string, m bulletin) int {
 func (b *Beacon) Close() {
 	b.stop()
 	b.loops.Wait()
-	if time.Since(b.called) < watchLease {
+	if b.watched() {
 		ctx, cancel := context.WithTimeout(context.Background(), signOffLimit)
 		defer cancel()
 		b.tell(ctx, true)

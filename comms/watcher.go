@@ -32,6 +32,8 @@ type Sighting struct {
 	Heard time.Time
 	Now   timelines.Time
 	Speed float64
+	// Jitter is by how much the link may widen the gap between two bulletins.
+	Jitter time.Duration
 	// Left says that the process has closed its beacon.
 	Left   bool
 	Panels map[string]json.RawMessage
@@ -54,6 +56,8 @@ func (c Copy) Behind() bool { return c.followed && len(c.Records) < c.Len }
 // Watcher keeps a copy of what a mission's beacons show. It is safe for concurrent use.
 type Watcher struct {
 	id, mission string
+	server      *Server
+	rehearsed   Rehearsed // or nil
 	conn        *nats.Conn
 	verifier    *verifier
 	toSend      signal
@@ -63,6 +67,7 @@ type Watcher struct {
 
 	mu      sync.Mutex
 	agents  map[string]*Sighting
+	held    map[string]*heldLink // by agent
 	copied  int
 	orders  int
 	waiting map[sentOrder]chan answer
@@ -97,6 +102,7 @@ func Missions(ctx context.Context, server *Server) ([]string, error) {
 		select {
 		case <-tick.C:
 			send(conn, anyMission, call{From: id})
+			tick.Reset(max(eagerCalls, min(server.RoundTrip(), watchBeat)))
 		case name := <-heard:
 			if names[name] = true; enough == nil {
 				enough = time.After(2 * watchPace)
@@ -118,7 +124,13 @@ func send(conn *nats.Conn, subject string, c call) {
 
 // Watch asks a mission's beacons for their bulletins until Close.
 func Watch(server *Server, mission string) (*Watcher, error) {
+	return WatchDelayed(server, mission, nil)
+}
+
+// WatchDelayed is Watch for a rehearsal: bulletins, pages and orders are held back as rehearsed says, unless it is nil.
+func WatchDelayed(server *Server, mission string, rehearsed Rehearsed) (*Watcher, error) {
 	w := &Watcher{
+		server: server, rehearsed: rehearsed, held: map[string]*heldLink{},
 		id: rand.Text()[:12], mission: mission, toSend: make(signal, 1), changed: make(signal, 1),
 		agents: map[string]*Sighting{}, waiting: map[sentOrder]chan answer{}, verifier: server.holderVoice(mission).verifier(false),
 	}
@@ -140,8 +152,8 @@ func (w *Watcher) speak(ctx context.Context) {
 			called = time.Now()
 			send(w.conn, watchSubject(w.mission), call{From: w.id})
 		}
-		for subject, c := range w.wants() {
-			send(w.conn, subject, c)
+		for process, c := range w.wants() {
+			w.call(watchSubject(w.mission), process, c)
 		}
 		select {
 		case <-ctx.Done():
@@ -152,17 +164,17 @@ func (w *Watcher) speak(ctx context.Context) {
 	}
 }
 
-// wants returns the pages to ask for now, by subject.
+// wants returns the pages to ask for now, by process.
 func (w *Watcher) wants() map[string]call {
 	w.mu.Lock()
 	defer w.mu.Unlock()
 	calls := map[string]call{}
 	for _, s := range w.agents {
 		for name, c := range s.Feeds {
-			if c.Behind() && !s.Left && time.Since(s.Heard) < watchLease && time.Since(c.asked) >= watchRetry && w.copied < maxCopied {
+			if c.Behind() && !s.Left && time.Since(s.Heard) < watchLease+s.Jitter && time.Since(c.asked) >= w.retry(s.Process) && w.copied < maxCopied {
 				c.asked = time.Now()
 				s.Feeds[name] = c
-				calls[watchSubject(w.mission)+"."+s.Process] = call{From: w.id, Feed: name, At: len(c.Records)}
+				calls[s.Process] = call{From: w.id, Feed: name, At: len(c.Records)}
 				break
 			}
 		}
@@ -172,9 +184,16 @@ func (w *Watcher) wants() map[string]call {
 
 func (w *Watcher) receive(msg *nats.Msg) {
 	var b bulletin
-	if !b.decode(msg.Data) {
-		return
+	switch {
+	case !b.decode(msg.Data):
+	case w.rehearsed != nil:
+		w.delayBulletin(msg, b)
+	default:
+		w.take(msg, b)
 	}
+}
+
+func (w *Watcher) take(msg *nats.Msg, b bulletin) {
 	w.mu.Lock()
 	defer w.mu.Unlock()
 	if !w.vet(msg, b) {
@@ -193,6 +212,8 @@ func (w *Watcher) receive(msg *nats.Msg) {
 	}
 	if b.Agent != "" {
 		s.Heard, s.Now, s.Speed, s.Left = time.Now(), b.Now, b.Speed, b.Last
+		_, jitter := w.heldFor(b.From).times()
+		s.Jitter = jitter + w.server.trips.slowest()
 	}
 	for name, panel := range b.Panels {
 		if s.Panels[name] != nil || len(s.Panels) < maxTopics {
@@ -282,6 +303,7 @@ func (w *Watcher) Order(ctx context.Context, process string, order json.RawMessa
 	w.orders++
 	id := w.orders
 	w.waiting[sentOrder{process, id}] = answered
+	retry := w.retry(process)
 	w.mu.Unlock()
 	defer func() {
 		w.mu.Lock()
@@ -290,7 +312,7 @@ func (w *Watcher) Order(ctx context.Context, process string, order json.RawMessa
 	}()
 	signed := w.sign(process, call{From: w.id, ID: id, Order: order})
 	for ctx.Err() == nil {
-		send(w.conn, orderSubject(w.mission)+"."+process, signed)
+		w.call(orderSubject(w.mission), process, signed)
 		select {
 		case a := <-answered:
 			if a.Refusal != "" {
@@ -298,7 +320,7 @@ func (w *Watcher) Order(ctx context.Context, process string, order json.RawMessa
 			}
 			return nil
 		case <-ctx.Done():
-		case <-time.After(watchRetry):
+		case <-time.After(retry):
 		}
 	}
 	return ctx.Err()

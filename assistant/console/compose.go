@@ -19,6 +19,7 @@ func (p *picture) snapshot() Snapshot {
 	s := Snapshot{
 		Mission: p.mission, Taken: time.Now(), Deadline: timelines.Inf, Margin: timelines.Inf,
 		Log: p.log, Messages: p.messages, ReadOnly: p.config.ReadOnly, CaughtUp: p.caughtUp(), Rehearsal: len(p.agents) > 0,
+		RoundTrip: p.roundTrip,
 	}
 	p.tellTime(&s)
 	drawings := p.draw(&s)
@@ -46,7 +47,7 @@ func (p *picture) snapshot() Snapshot {
 	switch {
 	case len(p.agents) == 0:
 		s.Notice = "no agent has answered yet"
-	case s.Speed > 0 && !slices.ContainsFunc(p.agents, func(a *seen) bool { return !a.Left && time.Since(a.Heard) < staleAfter }):
+	case s.Speed > 0 && !slices.ContainsFunc(p.agents, func(a *seen) bool { return !a.Left && !silent(a.Sighting) }):
 		s.Notice = "no agent is heard any more"
 	}
 	return s

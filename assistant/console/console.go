@@ -27,6 +27,8 @@ type Config struct {
 	// Plan, if set, is shown until the agents are heard, and saves fetching theirs.
 	Plan     *timelines.Plan
 	ReadOnly bool
+	// Beside, if set, names an agent of Plan. In a rehearsal the console then hears and reaches the others as late as that one does.
+	Beside string
 	// OnEntry, if set, is told of each line of the log, once the console has caught up.
 	OnEntry func(Entry)
 	// Warnings, if set, yields what the server has to say, for the Notice.
@@ -56,11 +58,15 @@ func (c *Console) Snapshots() <-chan Snapshot { return c.snapshots }
 // Run watches until ctx ends, which is no error.
 func (c *Console) Run(ctx context.Context) error {
 	defer close(c.snapshots)
+	rehearsed, err := c.config.rehearsed()
+	if err != nil {
+		return err
+	}
 	p := newPicture(c.config)
 	if err := c.find(ctx, p); err != nil || ctx.Err() != nil {
 		return err
 	}
-	watcher, err := comms.Watch(c.config.Server, p.mission)
+	watcher, err := comms.WatchDelayed(c.config.Server, p.mission, rehearsed)
 	if err != nil {
 		return err
 	}
@@ -94,6 +100,7 @@ func (c *Console) find(ctx context.Context, p *picture) (err error) {
 		found <- names
 	}()
 	for {
+		p.roundTrip = c.config.Server.RoundTrip()
 		c.publish(p, nil)
 		select {
 		case <-c.wake:

@@ -46,8 +46,9 @@ type orderBook struct {
 // ownOrder is an order that this console gave, and the request that it answers.
 type ownOrder struct {
 	assistant.Order
-	request int
-	given   time.Time
+	request  int
+	given    time.Time
+	patience time.Duration
 	// refusal is the last that an agent gave, and outcome what the request was last told.
 	refusal string
 	outcome Outcome
@@ -154,7 +155,7 @@ func (p *picture) give(r Request, s Snapshot) error {
 		return errors.New("a run of requests can be aborted, but not held")
 	}
 	p.orders.add(o)
-	p.orders.own = append(p.orders.own, &ownOrder{Order: o, request: r.ID, given: time.Now()})
+	p.orders.own = append(p.orders.own, &ownOrder{Order: o, request: r.ID, given: time.Now(), patience: patienceFor(p.roundTrip)})
 	return nil
 }
 
@@ -191,7 +192,7 @@ func (p *sender) hand(a *seen, o *ownOrder) {
 	}
 	a.delivery = d
 	p.errands.Go(func() {
-		ctx, cancel := context.WithTimeout(p.ctx, patience)
+		ctx, cancel := context.WithTimeout(p.ctx, patienceFor(p.watcher.RoundTrip()))
 		defer cancel()
 		d.result <- p.watcher.Order(ctx, process, encode(order{Do: verb(sent.Kind), To: sent.To, By: sent.By, Issued: sent.Issued}))
 		p.console.raise()
@@ -241,7 +242,7 @@ func (b *orderBook) settle(agents []Agent, conclude func(id int, outcome Outcome
 
 func (o *ownOrder) judge(s Order) (Outcome, string) {
 	switch {
-	case len(s.Unheard) > 0 && time.Since(o.given) < patience:
+	case len(s.Unheard) > 0 && time.Since(o.given) < o.patience:
 		return Pending, ""
 	case len(s.Unheard) > 0:
 		return Unanswered, "not yet heard by " + strings.Join(s.Unheard, ", ") + "; " + cmp.Or(o.refusal, "the order stands")

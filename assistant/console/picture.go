@@ -49,7 +49,9 @@ func (s *seen) ended() bool {
 	return s.state.Phase == assistant.Finished || s.state.Phase == assistant.Aborted
 }
 
-func (s *seen) stale() bool { return !s.ended() && (s.Left || time.Since(s.Heard) > staleAfter) }
+func (s *seen) stale() bool { return !s.ended() && (s.Left || silent(s.Sighting)) }
+
+func silent(s comms.Sighting) bool { return time.Since(s.Heard) > staleAfter+s.Jitter }
 
 // unread returns the records of a feed that have come since the last call.
 func (s *seen) unread(feed string) []json.RawMessage {
@@ -65,6 +67,8 @@ type picture struct {
 	agents  []*seen // in order of name
 	retired map[string]bool
 	first   time.Time // when an agent was first heard
+	// roundTrip is that to the farthest agent.
+	roundTrip time.Duration
 
 	plans map[string]*timelines.Plan // by mark; nil for one that cannot be read
 	given *planStatus                // of Config.Plan, if that is a team's
@@ -96,12 +100,13 @@ func (p *picture) agent(name string) *seen {
 
 // update takes in what has come, and says what to fetch.
 func (p *picture) update(w *comms.Watcher) {
+	p.roundTrip = w.RoundTrip()
 	p.sight(w.Sightings())
 	p.behind = false
 	var fresh []Entry
 	fetching := map[string]bool{}
 	for _, a := range p.agents {
-		fresh = append(fresh, p.findPlan(a)...)
+		fresh = slices.Concat(fresh, p.besideNote(a), p.findPlan(a))
 		_, have := p.plans[a.self.Plan]
 		fetch := !have && a.self.Plan != "" && !fetching[a.self.Plan] && !a.Left && !a.stale()
 		fetching[a.self.Plan] = fetching[a.self.Plan] || fetch
@@ -154,7 +159,7 @@ func (p *picture) sight(sightings []comms.Sighting) {
 			// The estimate may creep later, since two machines' clocks drift apart.
 			zero := startOf(s)
 			a.zero = a.zero.Add(10 * time.Microsecond)
-			if a.zero.After(zero) || zero.Sub(a.zero) > time.Second {
+			if a.zero.After(zero) || zero.Sub(a.zero) > time.Second+s.Jitter {
 				a.zero = zero
 			}
 		}
@@ -177,7 +182,7 @@ func (p *picture) beginsAnew(sightings []comms.Sighting) bool {
 		}
 		i := slices.IndexFunc(sightings, func(s comms.Sighting) bool { return s.Process == a.Process })
 		zero = a.zero
-		if i >= 0 && !sightings[i].Left && time.Since(sightings[i].Heard) < staleAfter {
+		if i >= 0 && !sightings[i].Left && !silent(sightings[i]) {
 			return false
 		}
 	}
@@ -189,7 +194,7 @@ func (p *picture) beginsAnew(sightings []comms.Sighting) bool {
 			st := decode[state](s.Panels[statePanel])
 			return st.AwaitsGo || len(st.Missing) > 0
 		}
-		return startOf(s).Sub(zero).Abs() > staleAfter/2
+		return startOf(s).Sub(zero).Abs() > staleAfter/2+s.Jitter
 	})
 }
 
@@ -271,7 +276,7 @@ func (p *picture) hearsay(w *comms.Watcher) (fresh []Entry) {
 			best = a
 		}
 	}
-	if time.Since(p.first) < rollCall { // they may yet speak for themselves
+	if p.callingRoll() { // they may yet speak for themselves
 		p.behind, wanted = p.behind || len(wanted) > 0, nil
 	}
 	for _, a := range p.agents {
@@ -313,6 +318,9 @@ func (p *picture) write(fresh []Entry) {
 	}
 }
 
+// callingRoll reports whether the rest of a team may yet answer.
+func (p *picture) callingRoll() bool { return time.Since(p.first) < rollCall+p.roundTrip }
+
 func (p *picture) caughtUp() bool {
-	return len(p.agents) > 0 && !p.behind && (p.team != nil || time.Since(p.first) >= rollCall)
+	return len(p.agents) > 0 && !p.behind && (p.team != nil || !p.callingRoll())
 }

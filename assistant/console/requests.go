@@ -17,7 +17,7 @@ import (
 const (
 	// keptRequests is how many a snapshot holds.
 	keptRequests = 100
-	// patience is how long a request waits for its answers.
+	// patience is how long a request waits for its answers on a fast link.
 	patience = 5 * time.Second
 )
 
@@ -224,6 +224,9 @@ func (p *picture) routeLink(i Intent, o order, s Snapshot) (errands []errand, er
 	return errands, nil
 }
 
+// patienceFor allows for a message that is lost twice on a slow link.
+func patienceFor(roundTrip time.Duration) time.Duration { return patience + 3*roundTrip }
+
 // sender runs errands, those of each process in the order asked.
 type sender struct {
 	ctx     context.Context
@@ -238,7 +241,7 @@ func newSender(ctx context.Context, c *Console, w *comms.Watcher) *sender {
 }
 
 func (p *sender) send(id int, errands []errand) {
-	ctx, cancel := context.WithTimeout(p.ctx, patience)
+	ctx, cancel := context.WithTimeout(p.ctx, patienceFor(p.watcher.RoundTrip()))
 	results := make([]error, len(errands))
 	var answers sync.WaitGroup
 	for i, e := range errands {

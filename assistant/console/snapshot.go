@@ -45,6 +45,8 @@ type Snapshot struct {
 	Agents []Agent
 	Lanes  []timelines.Lane
 	Links  []Link
+	// RoundTrip is the real time that an answer from the farthest agent takes.
+	RoundTrip time.Duration
 	// Team is nil unless the mission is a robot team's.
 	Team *Team
 	// Finish is when the last event is expected, and is exact once it has happened.

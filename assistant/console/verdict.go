@@ -94,9 +94,11 @@ func (p *picture) addVerdict(s *Snapshot) {
 		for _, b := range cmp.Or(a.teamwork, &assistant.Teamwork{}).Breaches {
 			all.Broken = merge(all.Broken, []finding{{b.From, b.To, a.planStatus.titled(b.Text)}})
 		}
-		if a.planStatus == nil || a.planStatus != p.team { // in a team the console may have the word that the agent lacked
-			all.Unconfirmed = merge(all.Unconfirmed, a.state.Unconfirmed)
+		doubts := a.state.Unconfirmed
+		if a.planStatus != nil && a.planStatus == p.team { // the console may have the word of an event that the agent lacked
+			doubts = slices.DeleteFunc(slices.Clone(doubts), func(f finding) bool { return f.To != "" })
 		}
+		all.Unconfirmed = merge(all.Unconfirmed, doubts)
 	}
 	for _, f := range all.Broken {
 		s.Broken = append(s.Broken, f.Text)

@@ -74,8 +74,8 @@ func (f *Flight) judgeStart(c *clock.Clock, agent *assistant.Agent, attended boo
 	late := fmt.Sprintf("started %s late", now.Round(10*timelines.Millisecond))
 	agent.Alarm("this agent " + late + ", and the plan is not proved for that")
 	if attended {
-		f.findings.fault("this agent " + late + ", since word of the start did not come in time")
+		f.findings.fault(f.name() + " " + late + ", since word of the start did not come in time")
 	} else {
-		f.findings.doubt(mission.Doubt{Text: "what was due before this agent came: it " + late})
+		f.findings.doubt(mission.Doubt{Text: "what was due before " + f.name() + " came: it " + late})
 	}
 }

@@ -14,6 +14,7 @@ import (
 
 	"github.com/cuff/cuff/assistant"
 	"github.com/cuff/cuff/assistant/console"
+	"github.com/cuff/cuff/assistant/field"
 	"github.com/cuff/cuff/internal/launch"
 	"github.com/cuff/cuff/timelines"
 	"github.com/cuff/cuff/timelines/requestfile"
@@ -27,6 +28,7 @@ type consoleFlags struct {
 	readOnly, headless, asJSON, giveGo     bool
 	texts, reports, holds, resumes, aborts []string
 	wait                                   timelines.Time
+	beside                                 string
 }
 
 func newConsole() *cobra.Command {
@@ -56,7 +58,8 @@ With --headless, or with no terminal, the log is printed until the mission ends.
 	flags.StringArrayVar(&f.holds, "hold", nil, "keep `AGENT`, or * for all, from starting anything, and leave (repeatable)")
 	flags.StringArrayVar(&f.resumes, "resume", nil, "end the hold on `AGENT`, or * for all, and leave (repeatable)")
 	flags.StringArrayVar(&f.aborts, "abort", nil, "abort the run of `AGENT`, or * for all, and leave (repeatable)")
-	flags.Var(timeFlag{&f.wait}, "wait", "how long, in real time, those wait to hear the mission")
+	flags.Var(timeFlag{&f.wait}, "wait", "how long, in real time, those wait to hear the mission; if not given, slow links add to it")
+	flags.StringVar(&f.beside, "beside", "", "in a rehearsal, hear and reach the others through the plan's delay from `AGENT`; needs the PLAN")
 	f.plans.register(cmd)
 	for _, request := range []string{"go", "say", "report", "hold", "resume", "abort"} {
 		cmd.MarkFlagsMutuallyExclusive("read-only", request)
@@ -104,10 +107,13 @@ func (f *consoleFlags) run(cmd *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
-	config := console.Config{Mission: f.server.mission, ReadOnly: f.readOnly}
+	config := console.Config{Mission: f.server.mission, ReadOnly: f.readOnly, Beside: f.beside}
 	if len(args) > 0 {
 		if err := f.readMission(cmd, args[0], &config); err != nil {
 			return err
+		}
+		if config.Plan != nil {
+			f.server.roundTrip = field.RoundTrip(config.Plan.Links, 1)
 		}
 	}
 	show, warn := consolescreen.Run, func(text string) { fmt.Fprintln(cmd.ErrOrStderr(), timelines.Printable(text)) }
@@ -199,17 +205,24 @@ func follow(session console.Session, say func(string)) error {
 	return nil
 }
 
+// catchUpTrips is how many round trips it may take to connect, find the mission and fetch its past.
+const catchUpTrips = 12
+
 // once waits until the console has caught up, makes its requests, and says how they went.
 func (f *consoleFlags) once(ctx context.Context, cmd *cobra.Command, session console.Session, intents []console.Intent) error {
 	stopped := refusal{cause: errors.New("stopped before the mission answered")}
 	var s console.Snapshot
-	for limit := time.Now().Add(realTime(f.wait)); !s.CaughtUp; {
+	for began := time.Now(); !s.CaughtUp; {
 		var open bool
 		if s, open = <-session.Snapshots(); !open || ctx.Err() != nil {
 			return stopped
 		}
-		if !s.CaughtUp && time.Now().After(limit) {
-			return refusal{cause: fmt.Errorf("gave up after %s: %s", f.wait, timelines.Printable(cmp.Or(s.Notice, "the history is still coming")))}
+		limit := realTime(f.wait)
+		if !cmd.Flags().Changed("wait") {
+			limit += catchUpTrips * s.RoundTrip
+		}
+		if !s.CaughtUp && time.Since(began) > limit {
+			return refusal{cause: fmt.Errorf("gave up after %s: %s", limit.Round(100*time.Millisecond), timelines.Printable(cmp.Or(s.Notice, "the history is still coming")))}
 		}
 	}
 	for _, intent := range intents {

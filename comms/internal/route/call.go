@@ -6,7 +6,6 @@ import (
 	"crypto/tls"
 	"errors"
 	"math/rand/v2"
-	"net"
 	"strings"
 	"time"
 )
@@ -43,6 +42,9 @@ func (r *Router) keepDialling(ctx context.Context, address string) {
 		conn, err := Dial(ctx, address, max(unknown, handshake), func() { fail(ErrNoAnswer) })
 		var rt *route
 		if err == nil {
+			if id == "" { // a first guess, for those who wait on the handshake
+				r.config.Measured(conn.host(), conn.connecting)
+			}
 			conn.limit.Store(int64(handshake))
 			rt, err = r.open(ctx, conn, true)
 		}
@@ -108,12 +110,11 @@ func (r *Router) open(ctx context.Context, conn *Conn, dialled bool) (*route, er
 	keep := context.AfterFunc(ctx, func() { _ = conn.Close() })
 	rt, err := r.shakeHands(conn, dialled)
 	keep()
-	host, _, _ := net.SplitHostPort(conn.RemoteAddr().String())
 	if err == nil {
-		r.config.Measured(host, rt.patience.RoundTrip)
+		r.config.Measured(conn.host(), rt.patience.RoundTrip)
 	} else if aboutCredentials(err) {
 		err = ErrCredentials
-		r.config.Refused(host)
+		r.config.Refused(conn.host())
 	}
 	if err != nil || rt.peer.id == r.self.id || !r.join(rt) {
 		_ = conn.Close()

@@ -40,8 +40,10 @@ func (p Patience) Dead() time.Duration { return p.Silence*3/2 + p.RoundTrip*6 }
 type Conn struct {
 	net.Conn
 	opened time.Time
-	heard  atomic.Int64 // since opened
-	limit  atomic.Int64
+	// connecting is how long the attempt took that made it, if this end dialled.
+	connecting time.Duration
+	heard      atomic.Int64 // since opened
+	limit      atomic.Int64
 }
 
 func newConn(tcp net.Conn, limit time.Duration) *Conn {
@@ -58,6 +60,11 @@ func (c *Conn) Read(p []byte) (int, error) {
 		c.heard.Store(int64(c.Age()))
 	}
 	return n, err
+}
+
+func (c *Conn) host() string {
+	host, _, _ := net.SplitHostPort(c.RemoteAddr().String())
+	return host
 }
 
 // Age returns how long ago it was connected.
@@ -98,8 +105,9 @@ func Dial(ctx context.Context, address string, wait time.Duration, silent func()
 	defer attempts.Wait()
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
-	connected, failed := make(chan net.Conn), make(chan error)
+	connected, failed := make(chan *Conn), make(chan error)
 	attempt := func() {
+		began := time.Now()
 		tcp, err := (&net.Dialer{Timeout: wait, KeepAlive: -1}).DialContext(ctx, "tcp", address)
 		if err != nil {
 			select {
@@ -108,8 +116,10 @@ func Dial(ctx context.Context, address string, wait time.Duration, silent func()
 			}
 			return
 		}
+		conn := newConn(tcp, wait)
+		conn.connecting = time.Since(began)
 		select {
-		case connected <- tcp:
+		case connected <- conn:
 		case <-ctx.Done():
 			_ = tcp.Close()
 		}
@@ -122,8 +132,8 @@ func Dial(ctx context.Context, address string, wait time.Duration, silent func()
 			return nil, ctx.Err()
 		case <-again.C:
 			attempts.Go(attempt)
-		case tcp := <-connected:
-			return newConn(tcp, wait), nil
+		case conn := <-connected:
+			return conn, nil
 		case err := <-failed:
 			if silent == nil || !isTimeout(err) {
 				return nil, err
