@@ -156,23 +156,24 @@ func (r *Router) join(rt *route) bool {
 		}
 		old.close()
 	}
-	r.awaitRemoval(rt.peer.id)
+	r.awaitServer(rt.peer.id, false) // it would refuse a second route
 	var err error
 	if rt.local, err = r.dialLocal(); err != nil {
 		return false
 	}
 	_, _ = rt.local.Write(append(connectLine(rt.peer.id, r.config.Password), rt.peer.line...)) // carry finds out if it is broken
+	r.awaitServer(rt.peer.id, true) // so that the next does not overtake this one
 	rt.joined, rt.done = time.Now(), make(chan struct{})
 	r.routes[rt.peer.id] = rt
 	r.carriers.Go(func() { r.carry(rt) })
 	return true
 }
 
-// awaitRemoval waits until the server has no route to a peer, since it would refuse a second.
-func (r *Router) awaitRemoval(id string) {
-	for limit := time.Now().Add(localLimit); time.Now().Before(limit); time.Sleep(time.Millisecond) {
+// awaitServer waits until the server has a route to a peer, or has none.
+func (r *Router) awaitServer(id string, routed bool) {
+	for limit := time.Now().Add(time.Second); time.Now().Before(limit); time.Sleep(time.Millisecond) {
 		held, err := r.config.Server.Routez(nil)
-		if err != nil || !slices.ContainsFunc(held.Routes, func(info *server.RouteInfo) bool { return info.RemoteID == id }) {
+		if err != nil || routed == slices.ContainsFunc(held.Routes, func(info *server.RouteInfo) bool { return info.RemoteID == id }) {
 			return
 		}
 	}
