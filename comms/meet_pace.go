@@ -9,13 +9,13 @@ import (
 const (
 	// A process is live until it has missed this many beats.
 	liveBeats = 10
-	// slowBeat is the beat on a link whose round trip is from one to four times as long.
+	// slowBeat is the beat on a link whose round trip is that long, or longer.
 	slowBeat = micros(1e6)
 	// longestBeat bounds what a card may state.
-	longestBeat = micros(24 * time.Hour / time.Microsecond)
+	longestBeat = 60 * slowBeat
 	// After this many of its cards a peer's clock is judged, however vaguely. A slow link gets fewer.
 	enoughSamples     = 10
-	enoughSlowSamples = 3
+	enoughSlowSamples = 2
 )
 
 // quickBeat is the time between cards on fast links. Each agent reads every
@@ -45,14 +45,11 @@ func (r *room) pace(now micros) {
 			trip = max(trip, back+g.lastLag)
 		}
 	}
-	r.self.Beat = min(max(r.quickBeat(), min(trip, slowBeat), trip/4), longestBeat)
+	r.self.Beat = max(r.quickBeat(), min(trip, slowBeat))
 }
 
 // beatOf is the longer of this process's beat and a guest's.
 func (r *room) beatOf(g *guest) micros { return max(r.beat(), g.Beat) }
-
-// tick is the time between two looks at the room while a meeting goes on.
-func (r *room) tick() micros { return max(r.quickBeat(), min(r.beat(), slowBeat)) / 10 }
 
 func (r *room) fresh(now, then micros) bool { return now-then < liveBeats*r.beat() }
 

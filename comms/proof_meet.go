@@ -132,7 +132,7 @@ func (m *Meeting) vet(msg *nats.Msg, n *note) bool {
 		return believed
 	}
 	if n.Card.Agent == "" && !n.Card.Go { // an observer that gives no order is only answered
-		n.Card, n.Passed = &card{ID: n.From, Serial: n.Card.Serial, Settled: n.Card.Settled}, nil
+		n.Card, n.Passed = &card{ID: n.From, Serial: n.Card.Serial, Beat: n.Card.Beat, Settled: n.Card.Settled}, nil
 		return true
 	}
 	from, believed := v.open(msg, n.Card.Agent)
@@ -142,7 +142,7 @@ func (m *Meeting) vet(msg *nats.Msg, n *note) bool {
 	_, echoed := n.Lags[r.self.ID]
 	switch unnamed := known == nil || known.Agent == ""; {
 	case unnamed && !echoed && from != fromOwnLink:
-		n.Card, n.Passed = &card{ID: n.From, Serial: n.Card.Serial}, nil
+		n.Card, n.Passed = &card{ID: n.From, Serial: n.Card.Serial, Beat: n.Card.Beat}, nil
 	case unnamed && n.Card.Agent != "" && known != r.self:
 		delete(r.guests, n.From) // it comes in anew, under its name
 	}

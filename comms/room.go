@@ -224,7 +224,7 @@ func (r *room) outgoing(now micros, last bool) (notes []note, wait micros) {
 		}
 	}
 	if needed || r.news {
-		wait = r.tick()
+		wait = r.beat() / 10
 	}
 	r.asleep = wait == 0
 	notes, r.outbox = r.outbox, nil
