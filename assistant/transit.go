@@ -23,9 +23,9 @@ func (a *Agent) noteTransits(outside map[timelines.AgentID]bool) {
 		case t.Outside && !was:
 			a.Alarm(fmt.Sprintf("%s, OUTSIDE the plan's %s, or else the clocks differ: the plan is not proved for that", takes, shownBounds(t.Bounds)))
 		case was && !t.Outside:
-			a.loop.Post(func() { a.loop.Note(false, takes+", and is within the plan's bounds again") })
+			a.loop.Enqueue(func() { a.loop.Note(false, takes+", and is within the plan's bounds again") })
 		case !known && a.config.NoteDelays:
-			a.loop.Post(func() { a.loop.Note(false, fmt.Sprintf("%s; the plan allows %s", takes, shownBounds(t.Bounds))) })
+			a.loop.Enqueue(func() { a.loop.Note(false, fmt.Sprintf("%s; the plan allows %s", takes, shownBounds(t.Bounds))) })
 		}
 	}
 }

@@ -162,7 +162,7 @@ func (r *Router) join(rt *route) bool {
 		return false
 	}
 	_, _ = rt.local.Write(append(connectLine(rt.peer.id, r.config.Password), rt.peer.line...)) // carry finds out if it is broken
-	r.awaitServer(rt.peer.id, true) // so that the next does not overtake this one
+	r.awaitServer(rt.peer.id, true)                                                            // so that the next does not overtake this one
 	rt.joined, rt.done = time.Now(), make(chan struct{})
 	r.routes[rt.peer.id] = rt
 	r.carriers.Go(func() { r.carry(rt) })
