@@ -151,7 +151,7 @@ func (a *Agent) Fly(ctx context.Context) (mission.Record, error) {
 
 // conclude shows how the run went, and ends the Snapshots.
 func (a *Agent) conclude(record mission.Record) {
-	summary := status.Summary{Finish: record.Finish(), Aborted: len(record.Unfinished) > 0, Skipped: a.core.Skipped()}
+	summary := status.Summary{Finish: record.Finish(), Aborted: len(record.Unfinished) > 0, Skipped: record.Skipped}
 	for _, v := range record.Violations {
 		summary.Broken = append(summary.Broken, a.core.Reword(v.String()))
 	}

@@ -65,7 +65,7 @@ func (a *Agent) AwaitWord(ctx context.Context) {
 			}
 			if !said {
 				said = true
-				a.Remark("done, and staying for word of " + strings.Join(wording.TitlesOf(a.Plan().Activities).Events(events), ", "))
+				a.Remark("done, and staying for word of " + strings.Join(wording.TitlesOf(a.Plan()).Events(events), ", "))
 			}
 		}
 		select {

@@ -211,6 +211,9 @@ func (r *Rehearsal) Run(ctx context.Context) (mission.Record, error) {
 		defer time.AfterFunc(r.clock.Until(*at), r.requestOverrun).Stop()
 	}
 	running.Go(func() { r.makeOverruns(ctx) })
+	if r.seat != nil {
+		running.Go(func() { r.showHolds(ctx) })
+	}
 	if r.config.Seat == timelines.NoAgent && r.config.Attend == nil {
 		running.Go(func() {
 			r.awaitDeadlock(ctx)
@@ -241,16 +244,20 @@ func (r *Rehearsal) Run(ctx context.Context) (mission.Record, error) {
 func (r *Rehearsal) record() mission.Record {
 	var settled []mission.Settlement
 	var notes []mission.Note
+	var skipped []string
 	for _, a := range r.agents {
 		settled = append(settled, a.core.Settled()...)
 		notes = append(notes, a.loop.Notes()...)
+		skipped = append(skipped, a.core.Skipped()...)
 	}
 	for _, s := range settled {
 		if s.How == dispatch.Executed || s.How == dispatch.Observed && !r.actual[s.Event].Finite() {
 			r.actual[s.Event] = s.At
 		}
 	}
-	return mission.NewRecord(r.config.Mission.Plan, settled, r.actual, notes)
+	record := mission.NewRecord(r.config.Mission.Plan, settled, r.actual, notes)
+	record.Skipped = slices.Compact(slices.Sorted(slices.Values(skipped)))
+	return record
 }
 
 func (r *Rehearsal) close() {

@@ -14,6 +14,8 @@ const (
 	lookAgain = timelines.Second
 	// patience is how long a team must stand still, beyond the radio's delays, to count as deadlocked.
 	patience = 30 * timelines.Second
+	// holdsEvery is how often, in real time, a rehearsal looks for teammates that hold.
+	holdsEvery = 500 * time.Millisecond
 )
 
 // userSession is the user's agent, with the intent that only a rehearsal can serve.
@@ -79,6 +81,31 @@ func (r *Rehearsal) prolong() bool {
 		}
 	}
 	return false
+}
+
+// showHolds tells the user when a teammate begins to wait for another, and when it is free to go on.
+// No radio carries that, so only a rehearsal can show it.
+func (r *Rehearsal) showHolds(ctx context.Context) {
+	holding := map[*Agent]bool{}
+	for tick := time.Tick(holdsEvery); ; {
+		select {
+		case <-ctx.Done():
+			return
+		case <-tick:
+		}
+		for _, a := range r.agents {
+			g, err := a.Glance(ctx)
+			if a == r.seat || err != nil || holding[a] == (len(g.Holds) > 0) {
+				continue
+			}
+			holding[a] = !holding[a]
+			if holding[a] {
+				r.seat.Remark("simulator: " + a.core.Agent() + " waits for " + g.Holds[0].Peer + " · " + g.Holds[0].Action)
+			} else {
+				r.seat.Remark("simulator: " + a.core.Agent() + " is free to go on")
+			}
+		}
+	}
 }
 
 // remark puts a text in the user's log, or with no user in an agent's.

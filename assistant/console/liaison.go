@@ -164,7 +164,7 @@ func (l *Liaison) state() state {
 	g := l.status
 	s := state{Phase: g.Phase, Alarms: telemetry.Abridge(g.Alarms), Overrun: g.Overrun[:min(len(g.Overrun), maxListed)], Ahead: g.Ahead, Tolerance: g.Tolerance}
 	if g.Record != nil {
-		s.verdict = verdictOf(*g.Record, wording.TitlesOf(l.config.Plan.Activities))
+		s.verdict = verdictOf(*g.Record, wording.TitlesOf(l.config.Plan))
 	}
 	if q := g.Question; q != nil {
 		s.Question = &question{q.ID, shorten(q.Title), telemetry.Abridge(q.Detail), q.Choices}

@@ -41,7 +41,7 @@ type planStatus struct {
 func newPlanStatus(p *timelines.Plan) *planStatus {
 	s := &planStatus{
 		plan: p, names: p.Index(), board: mission.NewBoard(p, timelines.NoAgent), radio: p.Radio(),
-		order: p.Order(), leads: p.Leads(), causes: p.Causes(), titles: wording.TitlesOf(p.Activities),
+		order: p.Order(), leads: p.Leads(), causes: p.Causes(), titles: wording.TitlesOf(p),
 		grades: make([]grade, len(p.Events)), words: make([]string, len(p.Events)),
 	}
 	s.known = slices.Repeat([]timelines.Bounds{timelines.Exactly(timelines.Inf)}, len(p.Events))

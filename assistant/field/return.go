@@ -97,7 +97,7 @@ func (f *Flight) reportDelivery(radio *comms.Radio) {
 func (f *Flight) describe(facts []string) string {
 	events := slices.DeleteFunc(slices.Clone(facts), func(name string) bool { return name == "" || news.Is(name) })
 	slices.Reverse(events)
-	events = wording.TitlesOf(f.config.Agent.Mission.Plan.Activities).Events(events)
+	events = wording.TitlesOf(f.config.Agent.Mission.Plan).Events(events)
 	switch {
 	case len(events) == 0:
 		return "news of how this agent stood"

@@ -69,6 +69,8 @@ type Record struct {
 	Unfinished []string `json:"unfinished,omitempty"`
 	// Faults words each command that was late or never sent, and all work that could not be stopped.
 	Faults []string `json:"faults,omitempty"`
+	// Skipped has, as "agent: label", the work that was given up, and counted as ended.
+	Skipped []string `json:"skipped,omitempty"`
 	// Unconfirmed are the requirements that are not known to be broken, but were only assumed to be kept.
 	Unconfirmed []Doubt `json:"unconfirmed,omitempty"`
 	Notes       []Note  `json:"notes,omitempty"`

@@ -111,6 +111,13 @@ func (f *demoFlags) runPlan(cmd *cobra.Command, path string, text []byte) error 
 	if err != nil {
 		return err
 	}
+	voice := wording.Crew(plan)
+	if log := demo.OnRow; log != nil {
+		demo.OnRow = func(r mission.Row) {
+			r.Event = voice.Event(r.Event)
+			log(r)
+		}
+	}
 	config := assistant.RehearsalConfig{Options: f.options(), Blackout: f.blackout}
 	if f.overrunAt.Finite() {
 		config.OverrunAt = &f.overrunAt
@@ -124,7 +131,7 @@ func (f *demoFlags) runPlan(cmd *cobra.Command, path string, text []byte) error 
 	case f.asJSON:
 		return printRecord(cmd.OutOrStdout(), record, true)
 	}
-	printOutcome(cmd.OutOrStdout(), record, wording.Crew(plan))
+	printOutcome(cmd.OutOrStdout(), record, voice)
 	return answer(record.OK())
 }
 

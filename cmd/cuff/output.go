@@ -112,6 +112,9 @@ func printOutcome(w io.Writer, r mission.Record, say wording.Voice) {
 		fmt.Fprintln(w, "Broken:", timelines.Printable(say.Message(v.String())))
 	}
 	printCommandFaults(w, r.Faults)
+	for _, work := range r.Skipped {
+		fmt.Fprintln(w, "Skipped, and so NOT done, by", timelines.Printable(work))
+	}
 	for _, d := range r.Unconfirmed {
 		fmt.Fprintln(w, "Not confirmed:", timelines.Printable(say.Message(d.Text)))
 	}

@@ -10,12 +10,7 @@ type Voice struct {
 }
 
 // Crew returns the voice for a flight of a plan, which may be nil.
-func Crew(p *timelines.Plan) Voice {
-	if p == nil {
-		return Voice{crew: true}
-	}
-	return Voice{true, TitlesOf(p.Activities)}
-}
+func Crew(p *timelines.Plan) Voice { return Voice{true, TitlesOf(p)} }
 
 // Message words a text that is fit for Titles.Reword.
 func (v Voice) Message(text string) string {

@@ -19,27 +19,34 @@ type Titles struct {
 	longest int
 }
 
-// TitlesOf returns the titles of some activities.
-func TitlesOf(activities []timelines.Activity) *Titles {
-	t := &Titles{phrases: make(map[string]string, 4*len(activities))}
-	for _, a := range activities {
+// TitlesOf returns the titles of a plan's activities, or nil for no plan. One that two agents share is given with its agent.
+func TitlesOf(p *timelines.Plan) *Titles {
+	if p == nil {
+		return nil
+	}
+	owners, shared := map[string]timelines.AgentID{}, map[string]bool{}
+	for _, a := range p.Activities {
+		if owner, known := owners[a.Title]; known && owner != a.Agent {
+			shared[a.Title] = true
+		}
+		owners[a.Title] = a.Agent
+	}
+	t := &Titles{phrases: make(map[string]string, 4*len(p.Activities))}
+	for _, a := range p.Activities {
+		work := a.Name
+		if a.Label() != a.Name {
+			work = "“" + a.Title + "”"
+		}
+		if a.Title != "" && shared[a.Title] {
+			work = p.Agent(a.Agent).Name + "'s " + work
+		}
 		for _, edge := range []string{"start", "end"} {
-			plain, titled := phrase(edge, a.Name), titledEdge(a, edge)
-			t.phrases[plain], t.phrases[a.Name+":"+edge] = titled, titled
-			t.longest = max(t.longest, len(plain))
+			phrase := "the " + edge + " of "
+			t.phrases[phrase+a.Name], t.phrases[a.Name+":"+edge] = phrase+work, phrase+work
+			t.longest = max(t.longest, len(phrase+a.Name))
 		}
 	}
 	return t
-}
-
-func phrase(edge, work string) string { return "the " + edge + " of " + work }
-
-// titledEdge words the "start" or the "end" of an activity.
-func titledEdge(a timelines.Activity, edge string) string {
-	if a.Label() == a.Name {
-		return phrase(edge, a.Name)
-	}
-	return phrase(edge, "“"+a.Label()+"”")
 }
 
 // Event words an event, given its name.

@@ -40,6 +40,8 @@ func (m *model) share(of timelines.Bounds) *float64 {
 // past reports whether t lies far enough back to show as a second or more.
 func (m *model) past(t timelines.Time) bool { return m.now() >= t.Add(timelines.Second) }
 
+const waitState = "WAIT"
+
 // operatorsGo is what a snapshot lists as missing once the whole team has joined.
 const operatorsGo = "the operator's go"
 
@@ -83,7 +85,7 @@ func (m *model) promptCard(p *assistant.Prompt) card {
 			c.clock, c.caption = m.until(p.Window.Max).Clock(), "left to confirm"
 		}
 	case p.Waiting != nil:
-		c.tone, c.state = m.theme.Warn, "WAIT"
+		c.tone, c.state = m.theme.Warn, waitState
 		if p.Window.Min.Finite() {
 			c.clock, c.caption = m.until(p.Window.Min).Clock(), "until expected"
 			if p.Waiting.GoesAnyway {
@@ -106,6 +108,8 @@ func (m *model) promptCard(p *assistant.Prompt) card {
 func (m *model) promptTiming(p *assistant.Prompt) string {
 	w := p.Window
 	switch {
+	case p.Due && !w.Max.Finite() && m.snap.Deadline.Finite():
+		return "No limit of its own; watch the margin"
 	case p.Due && !w.Max.Finite():
 		return "No time limit"
 	case p.Due && m.past(w.Max):
@@ -324,6 +328,12 @@ func (m *model) taskLine(t task) string {
 	case !m.started():
 		return m.theme.Faint.Render(" First ") + c.headline
 	}
+	if p := m.snap.Prompt; !t.running && c.state == waitState && p.Waiting.Agent == "" && !p.Waiting.GoesAnyway {
+		c.detail = "after " + quoted(p.Waiting.What)
+		if w := m.workShown(); w != nil && w.Label == p.Waiting.What && !m.inDialog() && m.snap.Question == nil { // the box names it, and says until when
+			c.detail = "after this"
+		}
+	}
 	room := m.width - look.Width(tag) - 4
-	return tag + " " + look.Cut(c.headline, max(room-look.Width(c.detail), room/3)) + m.theme.Faint.Render(" · "+c.detail)
+	return tag + " " + look.Cut(c.headline, max(room-look.Width(c.detail), room*2/5)) + m.theme.Faint.Render(" · "+c.detail)
 }

@@ -149,6 +149,12 @@ func over(s *assistant.Snapshot) {
 	}
 }
 
+// ownShare makes it a real run, whose summary is of one agent of the team.
+func ownShare(s *assistant.Snapshot) {
+	inTeam(s)
+	s.Rehearsal = false
+}
+
 // named puts text wherever users' text can go.
 func named(text string) change {
 	return func(s *assistant.Snapshot) {
@@ -224,8 +230,13 @@ var scenes = map[string]struct {
 	"crowd":               {changes: []change{crowd}},
 	"wide-text":           {changes: []change{named("岩石サンプルを採取する 🪨 \x1b[2J")}},
 	"summary":             {changes: []change{over}},
-	"summary-bad":         {changes: []change{over, func(s *assistant.Snapshot) { s.Summary.Broken, s.Deadline = []string{"stow ended 8s late"}, 110*sec }}},
-	"stopped":             {changes: []change{func(s *assistant.Snapshot) { s.Summary = &assistant.Summary{Finish: s.Now, Aborted: true} }}},
+	"summary-bad": {changes: []change{over, func(s *assistant.Snapshot) {
+		s.Summary.Broken, s.Deadline = []string{"stow ended 8s late"}, 110*sec
+		s.Margin = -8 * sec
+	}}},
+	"summary-share": {changes: []change{over, ownShare}},
+	"summary-late":  {changes: []change{over, ownShare, func(s *assistant.Snapshot) { s.Margin = -40 * sec }}},
+	"stopped":       {changes: []change{func(s *assistant.Snapshot) { s.Summary = &assistant.Summary{Finish: s.Now, Aborted: true} }}},
 }
 
 // rig is a screen in virtual time, and the session behind it.

@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/charmbracelet/lipgloss"
+
 	"github.com/cuff/cuff/timelines"
 	"github.com/cuff/cuff/tui/internal/keys"
 	"github.com/cuff/cuff/tui/internal/look"
@@ -15,45 +17,86 @@ import (
 // summaryHead is the height of the verdict, which stays while the rest scrolls.
 const summaryHead = 4
 
-func (m *model) summaryView(height int) []string {
-	s := m.snap.Summary
-	tone, state, finish, kept := m.theme.Good, "✓ COMPLETE", "Finished at ", "Every constraint was kept."
+// verdict is the summary's box.
+type verdict struct {
+	tone                lipgloss.Style
+	state, finish, kept string
+}
+
+// unfinished names the teammates that have work which is not known to be over. A rehearsal knows all, and has none.
+func (m *model) unfinished() (names []string) {
+	for _, l := range m.snap.Lanes {
+		open := func(b timelines.Bar) bool { return b.Progress != timelines.Finished }
+		if m.judgedAlone() && !l.Own && slices.ContainsFunc(l.Bars, open) {
+			names = append(names, look.Clean(l.Agent))
+		}
+	}
+	return names
+}
+
+// judgedAlone reports whether the summary is of one agent's share of a team's plan.
+func (m *model) judgedAlone() bool { return len(m.snap.Team) > 1 && !m.snap.Rehearsal }
+
+// finishText says when the run ended, and how that stands with the deadline.
+func (m *model) finishText() string {
+	at, margin := m.snap.Summary.Finish.Clock(), m.snap.Margin
+	switch timed := m.snap.Deadline.Finite() && margin.Finite(); {
+	case m.snap.Summary.Aborted:
+		return "Stopped at " + at
+	case len(m.unfinished()) > 0:
+		return "Done at " + at + "; still to finish: " + strings.Join(m.unfinished(), ", ")
+	case timed && margin < 0:
+		return "Finished at " + at + "; the deadline was missed by " + (timelines.Second - 1 - margin).Clock()
+	case timed:
+		return "Finished at " + at + ", with " + margin.Clock() + " to spare"
+	}
+	return "Finished at " + at
+}
+
+// verdict goes from the best that can be said to the worst, each of which outweighs the last.
+func (m *model) verdict() verdict {
+	s, t := m.snap.Summary, m.theme
+	v := verdict{t.Good, "✓ COMPLETE", m.finishText(), "Every constraint was kept."}
+	if m.judgedAlone() {
+		v.state, v.kept = "✓ YOUR PART IS DONE", "Every constraint of your own share was kept."
+	}
 	if len(s.Skipped) > 0 {
-		tone, state, kept = m.theme.Warn, "? FINISHED, WITH WORK SKIPPED", "Not all was done: see below."
+		v.tone, v.state, v.kept = t.Warn, "? FINISHED, WITH WORK SKIPPED", "Not all was done: see below."
 	}
 	if len(s.Unconfirmed) > 0 {
-		tone, state = m.theme.Warn, "? FINISHED, NOT ALL CONFIRMED"
-		kept = look.Count(len(s.Unconfirmed), "constraint") + " not confirmed: only assumed to be kept."
+		v.tone, v.state = t.Warn, "? FINISHED, NOT ALL CONFIRMED"
+		v.kept = look.Count(len(s.Unconfirmed), "constraint") + " not confirmed: only assumed to be kept."
+	}
+	if m.judgedAlone() && m.snap.Margin < 0 {
+		v.tone, v.state = t.Bad, "! DONE, BUT THE TEAM IS LATE"
+		v.kept = "Its margin is " + m.snap.Margin.Add(1-timelines.Second).Clock() + " to the deadline of " + m.snap.Deadline.Clock() + "."
 	}
 	if len(s.Broken) > 0 {
-		tone, state, kept = m.theme.Bad, "! FINISHED OUTSIDE THE PLAN", look.Count(len(s.Broken), "constraint")+" broken."
+		v.tone, v.state, v.kept = t.Bad, "! FINISHED OUTSIDE THE PLAN", look.Count(len(s.Broken), "constraint")+" broken."
 	}
 	if s.Aborted {
-		tone, state, finish = m.theme.Bad, "✕ STOPPED", "Stopped at "
+		v.tone, v.state = t.Bad, "✕ STOPPED"
 		if len(s.Broken) == 0 {
-			kept = "No constraint is known to be broken."
+			v.kept = "No constraint is known to be broken."
 		}
 	}
 	if len(s.Unconfirmed) > 0 && (s.Aborted || len(s.Broken) > 0) {
-		kept = fmt.Sprintf("%s broken; %d not confirmed.", look.Count(len(s.Broken), "constraint"), len(s.Unconfirmed))
+		v.kept = fmt.Sprintf("%s broken; %d not confirmed.", look.Count(len(s.Broken), "constraint"), len(s.Unconfirmed))
 	}
 	if s.Verdict != "" {
-		kept = look.Clean(s.Verdict)
+		v.kept = look.Clean(s.Verdict)
 	}
-	finish += s.Finish.Clock()
-	if spare := m.snap.Deadline.Add(-s.Finish); spare.Finite() && !s.Aborted {
-		side := " before"
-		if spare < 0 {
-			side, spare = " after", timelines.Second-1-spare
-		}
-		finish += ", " + spare.Clock() + side + " the deadline"
-	}
+	return v
+}
+
+func (m *model) summaryView(height int) []string {
+	v := m.verdict()
 	lines, position := m.pane.Show(m.summaryText(), height-summaryHead)
 	box := look.Box{
-		Tone: tone, Title: look.Badge(tone, state), FootNote: position,
-		Foot: look.Badge(tone, keys.Enter.String()) + " " + m.theme.Strong.Render("Leave"),
+		Tone: v.tone, Title: look.Badge(v.tone, v.state), FootNote: position,
+		Foot: look.Badge(v.tone, keys.Enter.String()) + " " + m.theme.Strong.Render("Leave"),
 	}
-	return append(box.Draw([]string{m.theme.Strong.Render(finish), kept}, m.width, summaryHead), lines...)
+	return append(box.Draw([]string{m.theme.Strong.Render(v.finish), v.kept}, m.width, summaryHead), lines...)
 }
 
 // summaryText is what was broken or not confirmed and the orders given, then the timeline and the table of times as run.
@@ -118,6 +161,9 @@ func (m *model) timesTable() []string {
 		outcome := outcomes[r.Progress]
 		if r.Failed {
 			outcome = "failed"
+		}
+		if r.Progress <= timelines.Underway && slices.Contains(m.unfinished(), look.Clean(r.agent)) {
+			outcome = "no word"
 		}
 		if m.skipped(r) {
 			outcome = "skipped"

@@ -57,7 +57,7 @@ func newChart(r *asrun.Report) *chart {
 	if len(work) == 0 {
 		return nil
 	}
-	c := &chart{end: extent(r, work), titles: wording.TitlesOf(r.Activities())}
+	c := &chart{end: extent(r, work), titles: wording.TitlesOf(r.Plan())}
 	if r.Deadline <= c.end+c.end/2 {
 		c.end = max(c.end, r.Deadline)
 		c.Deadline = &shape{X: c.x(r.Deadline), Title: "deadline " + r.Deadline.Clock()}

@@ -141,7 +141,7 @@ func eventCell(titles *wording.Titles, name string) string {
 }
 
 func sheets(r *asrun.Report) []sheet {
-	titles := wording.TitlesOf(r.Activities())
+	titles := wording.TitlesOf(r.Plan())
 	agents := sheet{Title: "Agents", Head: []string{"Agent", "State", "Start", "Speed", "Journal"}}
 	for _, a := range r.Agents {
 		start := "-"
@@ -219,7 +219,7 @@ func WriteVerdict(w io.Writer, r *asrun.Report) {
 }
 
 func doubts(r *asrun.Report) (texts []string) {
-	titles := wording.TitlesOf(r.Activities())
+	titles := wording.TitlesOf(r.Plan())
 	for _, d := range r.Unconfirmed {
 		texts = append(texts, timelines.Printable(titles.Titled(d.Text)))
 	}

@@ -1,6 +1,7 @@
 package plan
 
 import (
+	"maps"
 	"slices"
 	"strings"
 
@@ -100,11 +101,27 @@ func (c *Core) why(h dispatch.Hold) (text string, grave bool) {
 	case dispatch.NewsOverdue, dispatch.NewsAlive:
 		return peer + ": " + work + " is overdue", true
 	case dispatch.NewsHeld:
-		return peer + ": " + work + " is held up", false
+		return peer + ": " + work + " is held up" + c.heldUpBy(c.whole.Events[c.part.Whole[h.For]].Agent), false
 	case dispatch.NewsLate, dispatch.NewsOnTime:
 		return peer + ": " + work + " is running late", false
 	}
 	return "no word from " + peer + " of " + work, true
+}
+
+// heldUpBy names work of a peer's that is known to be overdue or failed, if there is any.
+func (c *Core) heldUpBy(peer timelines.AgentID) string {
+	for _, e := range slices.Sorted(maps.Keys(c.memos.standings)) {
+		if c.heard[e] || c.whole.Events[e].Agent != peer {
+			continue
+		}
+		switch dispatch.Standing(c.memos.standings[e].Word) {
+		case dispatch.NewsOverdue:
+			return "; " + subject(c.whole, e) + " is overdue"
+		case dispatch.NewsFailed:
+			return "; " + subject(c.whole, e) + " has failed"
+		}
+	}
+	return ""
 }
 
 // holdAlarms words what is wrong in the team.

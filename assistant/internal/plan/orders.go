@@ -119,6 +119,18 @@ func (c *Core) standingOrder() (standing *news.Order) {
 	return standing
 }
 
+// heldByOrder names the agents whose last acknowledged order is a hold.
+func (c *Core) heldByOrder() (agents []string) {
+	for _, o := range c.orders.known {
+		obeyed := c.orders.obeyed[o]
+		agents = slices.DeleteFunc(agents, func(agent string) bool { return slices.Contains(obeyed, agent) })
+		if o.Kind == news.Hold {
+			agents = append(agents, obeyed...)
+		}
+	}
+	return agents
+}
+
 // obeyOrders brings the dispatcher into line with the standing order.
 func (c *Core) obeyOrders() {
 	c.dropLater(func(in dispatch.Input) bool { return in.Kind == dispatch.Pause }) // one that waits for the start may be outdated

@@ -37,7 +37,7 @@ func (c *Core) Record(run *runner.Runner[Message]) mission.Record {
 	record.Unconfirmed = mission.Doubts(c.plan, record.Violations, came, func(e timelines.EventID) bool { return c.event(e).Assumed })
 	record.Unconfirmed = append(record.Unconfirmed, c.tooClose(known)...)
 	record.Unconfirmed = append(record.Unconfirmed, c.letDown(known)...)
-	record.Faults = run.Faults()
+	record.Faults, record.Skipped = run.Faults(), c.Skipped()
 	return record
 }
 

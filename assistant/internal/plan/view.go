@@ -19,6 +19,9 @@ func (c *Core) forScreen(s *status.Status) {
 	if s.Finish.Finite() && c.planned.Finite() {
 		s.Behind = s.Finish - c.planned
 	}
+	if s.Margin < 0 && s.Behind > 0 && !c.dispatcher.Done() { // a share may be safe, by giving up its promises, while the whole plan is not
+		s.Alarms = append(s.Alarms, "the deadline of "+s.Deadline.Clock()+" may be missed")
+	}
 	s.Prompt, s.Running = c.prompt(outlooks, c.now), c.running()
 }
 
@@ -68,6 +71,13 @@ func (c *Core) markLate() {
 	}
 	for e, until := range c.memos.asked {
 		c.board.Await(e, until)
+	}
+	for _, agent := range c.heldByOrder() {
+		for _, a := range c.whole.Activities {
+			if c.whole.Agent(a.Agent).Name == agent {
+				c.board.Await(a.Start, 0)
+			}
+		}
 	}
 }
 

@@ -5,12 +5,13 @@ import (
 
 	"github.com/cuff/cuff/dispatch"
 	"github.com/cuff/cuff/internal/wording"
+	"github.com/cuff/cuff/timelines"
 )
 
 // Titles returns the crew's words for the whole plan's events.
 func (c *Core) Titles() *wording.Titles {
 	if c.titles == nil {
-		c.titles = wording.TitlesOf(c.whole.Activities)
+		c.titles = wording.TitlesOf(c.whole)
 	}
 	return c.titles
 }
@@ -25,6 +26,9 @@ func (c *Core) Reword(text string) string { return c.Titles().Reword(text) }
 var timed = []dispatch.Notice{dispatch.RelaxedMin, dispatch.RelaxedMax, dispatch.NeedsMin, dispatch.NeedsMax, dispatch.Slipped, dispatch.Agreed}
 
 func (c *Core) describe(effect dispatch.Effect) string {
+	if effect.Notice == dispatch.StillSafe && c.plan.Self != timelines.NoAgent { // it has checked no teammate's deadline
+		return "the rest of this agent's own share is still safe"
+	}
 	text := c.part.Program.Describe(effect)
 	if slices.Contains(timed, effect.Notice) {
 		return c.Reword(text)

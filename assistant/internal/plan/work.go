@@ -96,6 +96,10 @@ func (c *Core) decide(kind dispatch.InputKind, e timelines.EventID) {
 		c.writeMemo(journal.Entry{Word: memoSkip, Text: c.plan.Events[e].Name})
 	}
 	c.tell(kind, e)
+	// Work that a person tries again may take its whole time once more, which every forecast must count.
+	if by := c.event(e).Known.Max; kind == dispatch.Retry && c.board != nil && by.Finite() && by > c.now {
+		c.writeMemo(journal.Entry{Word: memoMore, Text: c.plan.Events[e].Name, Known: timelines.Exactly(by)})
+	}
 }
 
 func (c *Core) askMoreTime(a timelines.Activity, more timelines.Time) error {

@@ -252,7 +252,7 @@ func (r *Runner[M]) sentLate(c *command, at timelines.Time) {
 
 // what words the event that the command brings about.
 func (c *command) what() string {
-	return wording.TitlesOf([]timelines.Activity{c.Activity}).Event(c.Event)
+	return wording.TitlesOf(&timelines.Plan{Activities: []timelines.Activity{c.Activity}}).Event(c.Event)
 }
 
 // doubt says that the command may not have left.

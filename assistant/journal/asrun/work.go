@@ -60,16 +60,12 @@ func (r *Report) Work() (all []Work) {
 	return all
 }
 
-// Activities returns those of the run's plans. A robot team and a request file have none.
-func (r *Report) Activities() []timelines.Activity {
+// Plan returns all the agents' work as one plan, for its names and titles. A robot team and a request file have none.
+func (r *Report) Plan() *timelines.Plan {
 	if r.run == nil {
 		return nil
 	}
-	var all []timelines.Activity
-	for _, s := range r.run.sources {
-		all = append(all, s.plan.Activities...)
-	}
-	return all
+	return r.run.plan
 }
 
 func (s sighting) when() *timelines.Bounds {
