@@ -211,7 +211,7 @@ func (r *Rehearsal) Run(ctx context.Context) (mission.Record, error) {
 		defer time.AfterFunc(r.clock.Until(*at), r.requestOverrun).Stop()
 	}
 	running.Go(func() { r.makeOverruns(ctx) })
-	if r.seat != nil {
+	if r.user != nil {
 		running.Go(func() { r.showHolds(ctx) })
 	}
 	if r.config.Seat == timelines.NoAgent && r.config.Attend == nil {

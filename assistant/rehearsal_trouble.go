@@ -95,14 +95,14 @@ func (r *Rehearsal) showHolds(ctx context.Context) {
 		}
 		for _, a := range r.agents {
 			g, err := a.Glance(ctx)
-			if a == r.seat || err != nil || holding[a] == (len(g.Holds) > 0) {
+			if a == r.user || err != nil || holding[a] == (len(g.Holds) > 0) {
 				continue
 			}
 			holding[a] = !holding[a]
 			if holding[a] {
-				r.seat.Remark("simulator: " + a.core.Agent() + " waits for " + g.Holds[0].Peer + " · " + g.Holds[0].Action)
+				r.user.Remark("simulator: " + a.core.Agent() + " waits for " + g.Holds[0].Peer + " · " + g.Holds[0].Action)
 			} else {
-				r.seat.Remark("simulator: " + a.core.Agent() + " is free to go on")
+				r.user.Remark("simulator: " + a.core.Agent() + " is free to go on")
 			}
 		}
 	}

@@ -87,6 +87,9 @@ func (p *picture) draw(s *Snapshot) map[*planStatus]drawing {
 			current[a.planStatus] = map[timelines.AgentID]bool{}
 		}
 		current[a.planStatus][a.planStatus.lane(a.Agent)] = !a.stale() && phases[a.state.Phase] == Running && !a.Feeds[eventsFeed].Behind()
+		if a.teamwork != nil {
+			a.planStatus.allowFor(a.teamwork.Extensions)
+		}
 	}
 	drawings := map[*planStatus]drawing{}
 	for planStatus, current := range current {

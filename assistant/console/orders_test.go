@@ -98,3 +98,20 @@ func TestAReceiptMarksOnlyItsOwnText(t *testing.T) {
 		t.Errorf("got %+v", messages(log))
 	}
 }
+
+func TestMoreTimeComesOffTheMargin(t *testing.T) {
+	plan, _, err := planfile.Parse("plan", []byte(`
+activities:
+  - {name: dig, duration: [10, 40], contingent: true}
+  - {name: bag, duration: [5, 20], contingent: true, after: dig}
+constraints: [{from: start, to: "bag:end", max: 100}]`))
+	if err != nil {
+		t.Fatal(err)
+	}
+	s := newPlanStatus(plan)
+	s.happen("agent", assistant.Happening{Event: "dig:start"})
+	s.allowFor([]assistant.Extension{{Event: "dig:end", Until: 90 * timelines.Second}})
+	if margin := s.draw(30*timelines.Second, nil).margin; margin != -10*timelines.Second {
+		t.Errorf("the margin is %s", margin)
+	}
+}

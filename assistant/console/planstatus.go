@@ -127,6 +127,15 @@ func (s *planStatus) expect(st state) {
 	}
 }
 
+// allowFor makes the next drawing count the time that people have asked for.
+func (s *planStatus) allowFor(asked []assistant.Extension) {
+	for _, more := range asked {
+		if e, ok := s.names.Lookup(more.Event); ok && s.grades[e] == unknown && more.Until.Finite() {
+			s.board.Await(e, more.Until)
+		}
+	}
+}
+
 // drawing is a planStatus as of one moment. Its lists go by AgentID.
 type drawing struct {
 	lanes []timelines.Lane

@@ -68,6 +68,8 @@ const (
 	Unsent = "unsent"
 	// Withdrawn is Unsent for a command that the agent took back, and whose work therefore never began.
 	Withdrawn = "withdrawn"
+	// Skipped is the Word of a Memo that the work which ends with the event Text was given up.
+	Skipped = "skipped"
 )
 
 // Unconfirmed is the Text of the Row of an event that went without a peer's word.

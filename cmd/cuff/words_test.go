@@ -68,7 +68,7 @@ func TestABadDayIsToldInTheCrewsWords(t *testing.T) {
 	inCrewWords(t, "b", b.stderr.String(), "relaxed the plan: the end of “Reach in” by 00:", "Broken: the end of “Reach in” came 00:")
 	inCrewWords(t, "the console", console.stdout.String()+console.stderr.String(), "the end of “Reach in” came 00:", "The mission finished at 00:")
 	report, _, _ := cuff("report", c.journal("a"), c.journal("b"))
-	inCrewWords(t, "the report", report, "start of “Reach in”", "00:07.5", "BROKEN", "by order of console")
+	inCrewWords(t, "the report", report, "start of “Reach in”", "00:07.5", "BROKEN", "by order of console", "a skipped Pull the core: it was NOT done", "1 task skipped")
 	page, _, _ := cuff("report", c.journal("a"), c.journal("b"), "--format", "html")
 	_, body, _ := strings.Cut(page, "<body")
 	inCrewWords(t, "the page", regexp.MustCompile(`<[^>]*>`).ReplaceAllString(body, " "), "overran by 00:", "BROKEN: the start to the end of “Reach in”")

@@ -189,6 +189,9 @@ func (c *chart) workRow(r *asrun.Report, w asrun.Work, findings map[string][]asr
 	if w.End != nil {
 		class, end, title = "actual", w.End.Min, "ran from "+clockSpan(*w.Start)+" to "+clockSpan(*w.End)
 	}
+	if slices.Contains(r.Skipped, w.EndEvent) {
+		row.Name, class, title = "SKIPPED: "+w.Label, "unfinished", "started at "+clockSpan(*w.Start)+", and was skipped"
+	}
 	row.Bars = append(row.Bars, c.bar(class, w.Start.Min, end, title))
 	if due := w.Start.Max.Add(w.Longest); end > due && (w.End == nil || overran(r, w)) {
 		row.Bars = append(row.Bars, c.bar("overrun", due, end, "overran by "+wording.Amount(end-due)+"; "+title))

@@ -41,10 +41,13 @@ func verdict(r *asrun.Report) (text string, good bool) {
 	if n := len(r.Unfinished); n > 0 {
 		text += ". " + look.Count(n, "event") + " never came"
 	}
+	if n := len(r.Skipped); n > 0 {
+		text += ". " + look.Count(n, "task") + " skipped"
+	}
 	if n := len(r.Faults); n > 0 {
 		text += ". " + look.Count(n, "fault") + " in commanding the machine"
 	}
-	return text + ".", r.Broken+len(r.Faults)+len(r.Unconfirmed) == 0 && len(r.Unfinished) == 0 && len(r.Missing) == 0
+	return text + ".", r.Broken+len(r.Faults)+len(r.Unconfirmed)+len(r.Skipped) == 0 && len(r.Unfinished) == 0 && len(r.Missing) == 0
 }
 
 func teamVerdict(r *asrun.Report) (text string, good bool) {

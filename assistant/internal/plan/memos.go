@@ -22,7 +22,7 @@ const (
 	memoUndo   = "undo"
 	// memoMore asks for time until Known.Max. It and memoSkip may be a peer's.
 	memoMore = "more-time"
-	memoSkip = "skipped"
+	memoSkip = journal.Skipped
 )
 
 // memos is what people have said that no dispatcher needs. Each is an entry of

@@ -242,7 +242,7 @@ func (r *Runner[M]) sentLate(c *command, at timelines.Time) {
 			r.setTrueTime(next.entry, at)
 		}
 	}
-	text := fmt.Sprintf("the command for %s left %s late, at %s", c.what(), wording.Amount(at-c.Due), at.Clock())
+	text := fmt.Sprintf("the command for %s left %s late, at %s", c.what(), wording.Amount(at-c.Due), wording.Amount(at))
 	if at-c.Due > r.config.FaultAfter {
 		r.fault(text)
 	} else {

@@ -33,6 +33,8 @@ type Report struct {
 	Orders      []Order         `json:"orders,omitempty"`
 	// Faults words each command that was late or never sent, and all work that could not be stopped.
 	Faults []string `json:"faults,omitempty"`
+	// Skipped names the end of each activity that was given up, and counted as ended.
+	Skipped []string `json:"skipped,omitempty"`
 	// Missing names the agents with no journal, and Unfinished the others' events that never came.
 	Missing    []string `json:"missing"`
 	Unfinished []string `json:"unfinished"`
@@ -76,6 +78,8 @@ type witness struct {
 	doubts []journal.Entry
 	notes  []mission.Note
 	faults []string
+	// skipped names the ends of the work that this agent or a peer gave up.
+	skipped []string
 	// strays are the commands that were late or never sent.
 	strays []stray
 	holds  []Hold
@@ -161,6 +165,10 @@ func (w *witness) take(e journal.Entry) {
 		if e.Word == journal.Unsent || e.Word == journal.Withdrawn {
 			w.resolve(e.Number, timelines.Inf, true)
 		}
+	case journal.Memo:
+		if e.Word == journal.Skipped {
+			w.skipped = append(w.skipped, e.Text)
+		}
 	case journal.Note, journal.Alarm:
 		w.notes = append(w.notes, mission.Note{Time: e.At, Agent: w.Agent, Alarm: e.Kind == journal.Alarm, Text: e.Text})
 	}
@@ -217,6 +225,7 @@ func Join(journals []*journal.Reader) (*Report, error) {
 	r.addSchedule(run)
 	r.addConstraints(run)
 	r.addTeamwork(all)
+	r.addSkipped(all, run.plan)
 	run.until = map[string]timelines.Time{}
 	for _, w := range all {
 		run.until[w.Agent] = w.Last

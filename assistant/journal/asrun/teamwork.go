@@ -100,6 +100,17 @@ func (w *witness) takeOrder(e journal.Entry) {
 	w.obeyed[o] = obeyed
 }
 
+// addSkipped warns of each activity that was given up, since its constraints may read as kept.
+func (r *Report) addSkipped(all []*witness, plan *timelines.Plan) {
+	for _, a := range plan.Activities {
+		end := plan.Events[a.End].Name
+		if slices.ContainsFunc(all, func(w *witness) bool { return slices.Contains(w.skipped, end) }) {
+			r.Skipped = append(r.Skipped, end)
+			r.warn("%s skipped %s: it was NOT done", plan.Agent(a.Agent).Name, a.Label())
+		}
+	}
+}
+
 // addTeamwork gathers all the agents' holds and orders.
 func (r *Report) addTeamwork(all []*witness) {
 	obeyed, team := map[news.Order][]string{}, map[news.Order][]string{}

@@ -1,0 +1,86 @@
+package plan_test
+
+import (
+	"slices"
+	"testing"
+
+	"github.com/cuff/cuff/assistant/internal/agenttest"
+	"github.com/cuff/cuff/assistant/internal/plan"
+	"github.com/cuff/cuff/assistant/internal/runner"
+	"github.com/cuff/cuff/assistant/internal/status"
+	"github.com/cuff/cuff/assistant/journal"
+	"github.com/cuff/cuff/comms/relay"
+	"github.com/cuff/cuff/dispatch"
+	"github.com/cuff/cuff/internal/news"
+	"github.com/cuff/cuff/timelines"
+)
+
+const second = timelines.Second
+
+// seat is ev1's core, with a screen, and the journal that it has written.
+type seat struct {
+	*plan.Core
+	entries []journal.Entry
+}
+
+func newSeat() *seat {
+	m := agenttest.Mission(`
+agents: {ev1: {kind: human, reaction: 2s}, rover: {kind: rover}}
+links: [{between: [ev1, rover], delay: [0, 1s]}]
+activities:
+  - {name: bag, agent: ev1, duration: [10s, 60s], contingent: true}
+  - {name: drill, agent: rover, duration: [10s, 20s], contingent: true}
+  - {name: drive, agent: rover, duration: [10s, 30s], contingent: true, after: drill}
+constraints: [{from: start, to: "bag:end", max: 100s}, {from: start, to: "drive:end", max: 100s}]`)
+	return &seat{Core: plan.New(plan.Config{Mission: m, Screen: true, Options: dispatch.Options{Ask: true}})}
+}
+
+// at takes the inputs at a time, and all that is due by then, and returns the screen.
+func (s *seat) at(now timelines.Time, inputs ...runner.Input) status.Status {
+	for s.Wake() <= now {
+		s.entries = append(s.entries, s.Step(s.Wake(), runner.Tick{}).Entries...)
+	}
+	for _, in := range inputs {
+		s.entries = append(s.entries, s.Step(now, in).Entries...)
+	}
+	return s.Status(now, status.Screen)
+}
+
+func fromRover(name string, when timelines.Time) runner.Input {
+	return runner.Received[plan.Message]{Message: plan.Message{From: "rover", Fact: relay.Fact{Event: name, When: timelines.Exactly(when), Dated: true}}}
+}
+
+func TestAPeersOverrunIsShownAtItsTrueTimeAlsoInAReplay(t *testing.T) {
+	live, replay := newSeat(), newSeat()
+	live.at(second, fromRover("drill:start", 0))
+	shown := live.at(56*second, fromRover("drill:end", 55*second))
+	for _, e := range live.entries {
+		replay.Step(e.At, runner.Recorded(e))
+	}
+	for _, s := range []status.Status{shown, replay.Status(56*second, status.Screen)} {
+		if drill, drive := s.Lanes[1].Bars[0], s.Lanes[1].Bars[1]; drill.End != timelines.Exactly(55*second) || drive.End.Max != 85*second {
+			t.Errorf("the drill ended at %v, and the drive may end at %v", drill.End, drive.End)
+		}
+	}
+}
+
+func TestARetryCostsItsWholeTimeAndALostMarginIsAnAlarm(t *testing.T) {
+	s := newSeat()
+	bag := s.Share().Activities[0]
+	s.at(0, runner.Intent{Kind: status.Confirm, Event: bag.Start})
+	failed := s.at(50*second, runner.Intent{Kind: status.Failed, Event: bag.End})
+	shown := s.at(50*second, runner.Intent{Kind: status.Answer, Question: failed.Question.ID})
+	if shown.Margin != -10*second || !slices.Contains(shown.Alarms, "the deadline of 01:40 may be missed") {
+		t.Errorf("the margin is %s, and the alarms are %q", shown.Margin, shown.Alarms)
+	}
+}
+
+func TestAPeerThatIsOnHoldIsNotPresumedToHaveGoneOn(t *testing.T) {
+	s := newSeat()
+	s.at(15*second, fromRover("drill:start", 0), fromRover("drill:end", 14*second))
+	hold := news.News{Order: &news.Order{Kind: news.Hold, To: "rover", By: "console", Issued: 12 * second}, Obeyed: true}
+	s.at(15*second, fromRover(hold.Name(), 0))
+	if drive := s.at(90 * second).Lanes[1].Bars[1]; drive.Progress != timelines.Planned || drive.End.Max != 120*second {
+		t.Errorf("the drive is shown as %+v", drive)
+	}
+}
