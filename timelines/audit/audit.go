@@ -144,7 +144,10 @@ func (v Violation) String() string {
 	if v.Actual < v.Min {
 		way, bound = "early", "no sooner than "+offset(v.Min)
 	}
-	var s string
+	var s, least string
+	if v.AtLeast {
+		least = "at least "
+	}
 	switch v.Kind {
 	case BeforeStart:
 		s = fmt.Sprintf("%s came %s before the plan started", v.To, v.By)
@@ -154,9 +157,9 @@ func (v Violation) String() string {
 			s = fmt.Sprintf("%s was overused: %s came while it was still taken", v.Resource, v.To)
 		}
 	case Contingent:
-		s = fmt.Sprintf("%s came %s %s: %s %s, where the plan expects %s", v.To, v.By, way, offset(v.Actual), v.From, bound)
+		s = fmt.Sprintf("%s came %s%s %s: %s %s, where the plan expects %s", v.To, least, v.By, way, offset(v.Actual), v.From, bound)
 	default:
-		s = fmt.Sprintf("%s came %s too %s: %s %s, where the plan requires %s", v.To, v.By, way, offset(v.Actual), v.From, bound)
+		s = fmt.Sprintf("%s came %s%s too %s: %s %s, where the plan requires %s", v.To, least, v.By, way, offset(v.Actual), v.From, bound)
 	}
 	if v.Line > 0 {
 		s += fmt.Sprintf(" (line %d)", v.Line)

@@ -2,6 +2,7 @@ package audit_test
 
 import (
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/cuff/cuff/timelines"
@@ -43,5 +44,16 @@ func TestOveruse(t *testing.T) {
 	known[2].Min = 7 * s
 	if found := audit.CheckKnown(p, known, s); len(found) != 1 || found[0].Kind != audit.Overuse || found[0].Resource != "power" {
 		t.Errorf("a cannot have ended in time, but got %v", found)
+	}
+}
+
+func TestABreakThatIsKnownOnlyInPartSaysSo(t *testing.T) {
+	p := timelines.New("plan")
+	p.AddConstraint(timelines.Constraint{To: p.AddEvent(timelines.Event{Name: "done"}), Bounds: timelines.Bounds{Max: 5 * s}})
+	for latest, atLeast := range map[timelines.Time]bool{6 * s: false, 9 * s: true} {
+		found := audit.CheckKnown(p, []timelines.Bounds{{}, {Min: 6 * s, Max: latest}}, 0)
+		if len(found) != 1 || strings.Contains(found[0].String(), "at least 1s too late") != atLeast {
+			t.Errorf("done by %s: %v", latest, found)
+		}
 	}
 }
