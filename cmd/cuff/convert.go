@@ -3,19 +3,16 @@ package main
 import (
 	"bytes"
 	"cmp"
-	"crypto/rand"
 	"errors"
 	"fmt"
-	"io/fs"
-	"os"
 	"path/filepath"
 	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
 
-	"github.com/cuff/cuff/internal/filekind"
 	"github.com/cuff/cuff/internal/openmct"
+	"github.com/cuff/cuff/internal/outfile"
 	"github.com/cuff/cuff/timelines"
 	"github.com/cuff/cuff/timelines/check"
 	"github.com/cuff/cuff/timelines/planfile"
@@ -83,7 +80,7 @@ func (f *convertFlags) run(cmd *cobra.Command, path string) error {
 	if !f.start.IsZero() && format != asOpenMCT {
 		return errors.New("--start is only for --format openmct; the other formats count time from the plan's start")
 	}
-	if sameFile(path, f.output) {
+	if outfile.Same(path, f.output) {
 		return fmt.Errorf("%s is the file being converted; give -o another name", f.output)
 	}
 	plan, err := f.load(cmd, path)
@@ -109,7 +106,7 @@ func (f *convertFlags) run(cmd *cobra.Command, path string) error {
 		_, err = out.WriteTo(cmd.OutOrStdout())
 		return err
 	}
-	return replaceFile(f.output, out.Bytes())
+	return outfile.Replace(f.output, out.Bytes())
 }
 
 // forecast returns the lanes that 'cuff show' draws, and says if they are not to be relied on.
@@ -135,50 +132,4 @@ func lostInGraphML(plan *timelines.Plan) (warnings timelines.Problems) {
 		warnings.Addf(plan.File, plan.Constraints[chains[0]].Pos, "another contingent duration starts at this one's delayed end, and the plan is unproven; its reduced network is stricter, and uncontrollable")
 	}
 	return warnings
-}
-
-func sameFile(a, b string) bool {
-	first, errFirst := os.Stat(a)
-	second, errSecond := os.Stat(b)
-	return errFirst == nil && errSecond == nil && first.Mode().IsRegular() && os.SameFile(first, second)
-}
-
-// isJournalFile reports whether a path is that of a journal, or of a file that SQLite keeps beside one.
-func isJournalFile(path string) bool {
-	for _, suffix := range []string{"-wal", "-shm", "-lock"} {
-		path = strings.TrimSuffix(path, suffix)
-	}
-	info, err := os.Stat(path)
-	return err == nil && !info.IsDir() && filekind.HoldsJournals(path)
-}
-
-// replaceFile writes a file whole or not at all.
-func replaceFile(path string, data []byte) error {
-	if isJournalFile(path) {
-		return fmt.Errorf("%s belongs to a journal, and is not overwritten", path)
-	}
-	old, err := os.Stat(path)
-	mode, target := fs.FileMode(0o644), path
-	if err == nil {
-		if !old.Mode().IsRegular() { // a pipe or a device must stay what it is
-			return os.WriteFile(path, data, mode)
-		}
-		if target, err = filepath.EvalSymlinks(path); err != nil {
-			return err
-		}
-		mode = old.Mode().Perm()
-	}
-	draft := filepath.Join(filepath.Dir(target), ".cuff-"+rand.Text())
-	file, err := os.OpenFile(draft, os.O_WRONLY|os.O_CREATE|os.O_EXCL, mode)
-	if err == nil {
-		defer func() { _ = os.Remove(draft) }() // it is gone already if all went well
-		_, err = file.Write(data)
-		if err = cmp.Or(err, file.Sync(), file.Close()); err == nil {
-			err = os.Rename(draft, target)
-		}
-	}
-	if err != nil {
-		return fmt.Errorf("cannot write %s: %w", path, cmp.Or(errors.Unwrap(err), err))
-	}
-	return nil
 }

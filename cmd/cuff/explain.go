@@ -14,6 +14,7 @@ import (
 	"golang.org/x/term"
 
 	"github.com/cuff/cuff/internal/filekind"
+	"github.com/cuff/cuff/internal/outfile"
 	"github.com/cuff/cuff/timelines"
 	"github.com/cuff/cuff/timelines/explain"
 	"github.com/cuff/cuff/timelines/requestfile"
@@ -64,7 +65,7 @@ func (f *explainFlags) run(cmd *cobra.Command, args []string) error {
 		return fmt.Errorf("cannot tell a format from %q; end it in .html, .txt or .json", f.output)
 	case f.asJSON && reportByExtension[strings.ToLower(filepath.Ext(f.output))] == htmlReport:
 		return errors.New("give --json or an HTML page, not both")
-	case sameFile(args[0], f.output):
+	case outfile.Same(args[0], f.output):
 		return fmt.Errorf("%s is what is to be explained; give -o another name", f.output)
 	}
 	f.names = args[1:]

@@ -9,6 +9,7 @@ import (
 
 	"github.com/cuff/cuff/assistant/journal"
 	"github.com/cuff/cuff/internal/launch"
+	"github.com/cuff/cuff/internal/outfile"
 	"github.com/cuff/cuff/internal/postmortem"
 	"github.com/cuff/cuff/tui/why"
 )
@@ -20,7 +21,7 @@ func (f *explainFlags) journals(cmd *cobra.Command, path string) error {
 	if err != nil {
 		return err
 	}
-	if slices.ContainsFunc(journals, func(j *journal.Reader) bool { return sameFile(j.Path, f.output) }) {
+	if slices.ContainsFunc(journals, func(j *journal.Reader) bool { return outfile.Same(j.Path, f.output) }) {
 		return fmt.Errorf("%s is a journal, and is not overwritten", f.output)
 	}
 	run, err := postmortem.Explain(journals, f.names...)

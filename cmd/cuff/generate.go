@@ -9,6 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/cuff/cuff/internal/outfile"
 	"github.com/cuff/cuff/timelines"
 	"github.com/cuff/cuff/timelines/generate"
 	"github.com/cuff/cuff/timelines/planfile"
@@ -95,5 +96,5 @@ func deliver(cmd *cobra.Command, path string, write func(io.Writer) error) error
 	if err := write(&text); err != nil {
 		return err
 	}
-	return replaceFile(path, text.Bytes())
+	return outfile.Replace(path, text.Bytes())
 }

@@ -13,6 +13,7 @@ import (
 	"github.com/cuff/cuff/assistant/robot"
 	"github.com/cuff/cuff/dispatch"
 	"github.com/cuff/cuff/internal/hollow"
+	"github.com/cuff/cuff/internal/outfile"
 	"github.com/cuff/cuff/timelines"
 	"github.com/cuff/cuff/timelines/check"
 	"github.com/cuff/cuff/timelines/planfile"
@@ -105,7 +106,7 @@ func (f *planFlags) load(cmd *cobra.Command, path string) (*timelines.Plan, erro
 func (f *planFlags) parse(cmd *cobra.Command, path string, text []byte) (*timelines.Plan, error) {
 	files := []string{path}
 	plan, warnings, err := planfile.Parse(path, text, append(f.reading(), planfile.OnRead(func(file string) { files = append(files, file) }))...)
-	if output, _ := cmd.Flags().GetString("output"); slices.ContainsFunc(files, func(file string) bool { return sameFile(file, output) }) {
+	if output, _ := cmd.Flags().GetString("output"); slices.ContainsFunc(files, func(file string) bool { return outfile.Same(file, output) }) {
 		return nil, fmt.Errorf("%s is what the plan is read from, and is not overwritten; give -o another name", output)
 	}
 	if err == nil {

@@ -13,6 +13,7 @@ import (
 	"github.com/cuff/cuff/assistant/journal"
 	"github.com/cuff/cuff/assistant/journal/asrun"
 	"github.com/cuff/cuff/internal/launch"
+	"github.com/cuff/cuff/internal/outfile"
 	"github.com/cuff/cuff/tui/report"
 )
 
@@ -70,7 +71,7 @@ func (f *reportFlags) run(cmd *cobra.Command, paths []string) error {
 	if err != nil {
 		return err
 	}
-	if slices.ContainsFunc(journals, func(j *journal.Reader) bool { return sameFile(j.Path, f.output) }) {
+	if slices.ContainsFunc(journals, func(j *journal.Reader) bool { return outfile.Same(j.Path, f.output) }) {
 		return fmt.Errorf("%s is a journal, and is not overwritten", f.output)
 	}
 	run, err := asrun.Join(journals)

@@ -9,6 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/cuff/cuff/internal/outfile"
 	"github.com/cuff/cuff/timelines"
 	"github.com/cuff/cuff/timelines/explain"
 	"github.com/cuff/cuff/timelines/planfile"
@@ -42,7 +43,7 @@ for a better schedule. The status is 1 if any request is left out.`,
 
 func (f *scheduleFlags) run(cmd *cobra.Command, path string) error {
 	switch {
-	case sameFile(path, f.output):
+	case outfile.Same(path, f.output):
 		return fmt.Errorf("%s is the request file; give -o another name", f.output)
 	case f.output == "-" && f.asJSON:
 		return errors.New("the plan and the JSON cannot both go to standard output; give -o a file")
@@ -60,7 +61,7 @@ func (f *scheduleFlags) run(cmd *cobra.Command, path string) error {
 	case f.output != "":
 		var text bytes.Buffer
 		if err = planfile.WriteYAML(&text, problem.Plan(schedule)); err == nil {
-			err = replaceFile(f.output, text.Bytes())
+			err = outfile.Replace(f.output, text.Bytes())
 		}
 		if err != nil {
 			return err

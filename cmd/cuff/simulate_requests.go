@@ -64,31 +64,24 @@ func (f *simulateFlags) runRequests(cmd *cobra.Command, path string, data []byte
 }
 
 func (f *simulateFlags) requestConfig(cmd *cobra.Command, p *resource.Problem) (c flexsim.Config, err error) {
-	c = flexsim.Config{Early: f.requests.early, Overrun: f.overrun, Ends: map[resource.RequestID]timelines.Time{}}
+	c = flexsim.Config{Early: f.requests.early, Overrun: f.overrun}
 	if isShare := c.Early >= 0 && c.Early < 1; !isShare {
 		return c, errors.New("--early must be at least 0 and less than 1")
 	}
 	if c.Options, err = f.requests.options(); err != nil {
 		return c, err
 	}
-	// Reports are read as for a plan whose events are the requests' ends.
-	ends := timelines.New(p.File)
-	for _, r := range p.Requests {
-		ends.AddConstraint(timelines.Constraint{To: ends.AddEvent(timelines.Event{Name: r.Name + ":end"}), Contingent: true})
-	}
-	observed, warnings, err := observefile.Read(ends, f.observe)
+	var warnings timelines.Problems
+	c.Ends, warnings, err = observefile.ReadEnds(p, f.observe)
 	if err = heed(cmd, warnings, err); err != nil {
 		return c, err
 	}
-	for e, at := range observed {
-		c.Ends[resource.RequestID(e-1)] = at
-	}
 	for _, name := range f.requests.fail {
-		e, ok := ends.Index().Lookup(name + ":end")
+		id, ok := observefile.FindRequest(p, name)
 		if !ok {
 			return c, fmt.Errorf("--fail: no request is named %q", name)
 		}
-		c.Fail = append(c.Fail, resource.RequestID(e-1))
+		c.Fail = append(c.Fail, id)
 	}
 	return c, nil
 }

@@ -1,31 +1,21 @@
 package main
 
 import (
-	"bytes"
 	"fmt"
-	"os"
-	"path/filepath"
-	"regexp"
-	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
 
+	"github.com/cuff/cuff/internal/outfile"
 	"github.com/cuff/cuff/timelines"
 	"github.com/cuff/cuff/timelines/check"
-	"github.com/cuff/cuff/timelines/planfile"
 	"github.com/cuff/cuff/timelines/split"
 )
 
 type splitResult struct {
 	Verdict   check.Verdict   `json:"verdict"`
-	Shares    []splitShare    `json:"shares"`
+	Shares    []outfile.Share `json:"shares"`
 	Contracts []splitContract `json:"contracts"`
-}
-
-type splitShare struct {
-	Agent string `json:"agent"`
-	File  string `json:"file"`
 }
 
 // splitContract is one agent's promise to another.
@@ -70,9 +60,9 @@ func (f *splitFlags) split(cmd *cobra.Command, plan *timelines.Plan, readTime ti
 	if err != nil {
 		return f.judge(cmd, plan, readTime, busy)
 	}
-	result := splitResult{check.Controllable, []splitShare{}, contractsOf(shares)}
+	result := splitResult{check.Controllable, []outfile.Share{}, contractsOf(shares)}
 	if f.dir != "" {
-		result.Shares, err = writeShares(f.dir, plan.File, shares)
+		result.Shares, err = outfile.WriteShares(f.dir, plan.File, shares)
 	}
 	busy.stop()
 	if err != nil {
@@ -93,58 +83,6 @@ func contractsOf(shares []split.Share) []splitContract {
 		}
 	}
 	return contracts
-}
-
-// shareHeader begins every share, and marks the files that a later split may replace.
-const shareHeader = "# Written by cuff split. Change the team's plan and split it again, which replaces this file.\n"
-
-// writeShares writes nothing if any share would replace a file of the user's own.
-func writeShares(dir, team string, shares []split.Share) ([]splitShare, error) {
-	var plans []*timelines.Plan
-	var written []splitShare
-	taken := map[string]bool{}
-	for _, s := range shares {
-		agent := s.Plan.Agent(s.Plan.Self).Name
-		path := filepath.Join(dir, shareFile(agent, taken))
-		if old, err := os.ReadFile(path); err == nil && (sameFile(path, team) || !bytes.HasPrefix(old, []byte(strings.TrimSpace(shareHeader)))) {
-			return nil, fmt.Errorf("%s is there already and is no share that cuff wrote; split %s into another folder", path, team)
-		}
-		plans, written = append(plans, s.Plan), append(written, splitShare{agent, path})
-	}
-	if err := os.MkdirAll(dir, 0o755); err != nil {
-		return nil, err
-	}
-	for i, p := range plans {
-		text := bytes.NewBufferString(shareHeader)
-		if err := planfile.WriteYAML(text, p, plans...); err != nil {
-			return nil, err
-		}
-		if err := os.WriteFile(written[i].File, text.Bytes(), 0o644); err != nil {
-			return nil, err
-		}
-	}
-	return written, nil
-}
-
-var (
-	unsafeInFileName = regexp.MustCompile(`[^A-Za-z0-9_-]+`)
-	windowsDevice    = regexp.MustCompile(`(?i)^(con|prn|aux|nul|com\d|lpt\d)$`)
-)
-
-// shareFile returns a name that is plain on every system, and unlike those taken in any letter case.
-func shareFile(agent string, taken map[string]bool) string {
-	const longest = 64
-	stem := strings.Trim(unsafeInFileName.ReplaceAllString(agent, "-"), "-")
-	stem = stem[:min(len(stem), longest)]
-	if stem == "" || windowsDevice.MatchString(stem) {
-		stem = strings.TrimSuffix("agent-"+stem, "-")
-	}
-	name := stem
-	for n := 2; taken[strings.ToLower(name)]; n++ {
-		name = fmt.Sprintf("%s-%d", stem, n)
-	}
-	taken[strings.ToLower(name)] = true
-	return name + ".yaml"
 }
 
 func (r splitResult) print(p *checkPage) {
