@@ -1,15 +1,18 @@
 package sol
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
 
 	"github.com/cuff/cuff/assistant/internal/status"
 	"github.com/cuff/cuff/assistant/journal"
+	"github.com/cuff/cuff/assistant/mission"
 	"github.com/cuff/cuff/assistant/sim/flexsim"
 	"github.com/cuff/cuff/dispatch/flex"
 	"github.com/cuff/cuff/timelines"
+	"github.com/cuff/cuff/timelines/resource"
 	"github.com/cuff/cuff/timelines/resource/validate"
 )
 
@@ -59,8 +62,33 @@ func (a *Agent) outcome() Outcome {
 	} else {
 		o.End = max(o.End, c.lastEnd)
 	}
+	a.correctStarts(&o)
 	o.Violations = slices.DeleteFunc(o.Violations, func(v validate.Violation) bool { return o.Stopped && v.At > c.last })
 	return o
+}
+
+// correctStarts dates each start by when its command left. A request whose command never did is still to come.
+func (a *Agent) correctStarts(o *Outcome) {
+	for i := range o.Requests {
+		s := &o.Requests[i]
+		sent, late := a.loop.TrueTime(timelines.EventID(i), s.Start)
+		if !late {
+			continue
+		}
+		start := a.core.names.activity(resource.RequestID(i)).StartName()
+		row := slices.IndexFunc(o.Schedule, func(r mission.Row) bool { return r.Event == start })
+		switch {
+		case row < 0:
+		case sent.Finite():
+			s.Start, o.Schedule[row].Time, o.Schedule[row].Actual = sent, sent, &sent
+		default:
+			o.Schedule = slices.Delete(o.Schedule, row, row+1)
+			if s.State == flex.Running {
+				s.State = flex.Scheduled
+			}
+		}
+	}
+	slices.SortStableFunc(o.Schedule, func(a, b mission.Row) int { return cmp.Compare(a.Time, b.Time) })
 }
 
 // conclude shows how the run went, and ends the Snapshots.

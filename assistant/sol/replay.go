@@ -50,5 +50,5 @@ func Recall(r *journal.Reader) (*History, error) {
 		return nil, err
 	}
 	c := a.core
-	return &History{Problem: c.problem, Runs: c.executive.Runs(), Flown: c.executive.Schedule(), Until: c.last, Failures: c.failures, Outcome: a.outcome()}, nil
+	return &History{Problem: c.problem, Runs: c.executive.Runs(), Flown: c.executive.Schedule(), Until: max(c.last, a.loop.LastAct()), Failures: c.failures, Outcome: a.outcome()}, nil
 }

@@ -51,6 +51,9 @@ func flagSections(cmd *cobra.Command) string {
 	const width = 100
 	headings, sets := []string{generalFlags}, map[string]*pflag.FlagSet{}
 	cmd.Flags().VisitAll(func(f *pflag.Flag) {
+		if cmd.InheritedFlags().Lookup(f.Name) != nil { // the template lists those
+			return
+		}
 		heading := cmp.Or(strings.Join(f.Annotations[headingKey], ""), generalFlags)
 		if !slices.Contains(headings, heading) {
 			headings = append(headings, heading)

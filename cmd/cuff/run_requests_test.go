@@ -81,3 +81,33 @@ requests:
 		t.Errorf("the run said:\n%s\nand the console:\n%s", &p.stderr, &watcher.stderr)
 	}
 }
+
+func TestNoCommandTakesAStartThatNeverLeftForBegun(t *testing.T) {
+	t.Parallel()
+	for kind, text := range map[string]string{
+		"plan":     "activities: [{name: dig, duration: 60}]",
+		"requests": "horizon: 10m\nrequests: [{name: dig, priority: 1, duration: 60}]",
+		"team":     "agents: {bot: rover}\ncycle: {period: 10m, awake: 10m}\ntasks: {dig: {who: each-rover, command: dig, duration: 60s, goal: true}}",
+	} {
+		t.Run(kind, func(t *testing.T) {
+			t.Parallel()
+			dir := t.TempDir()
+			p := spawn(t, "run", writeTemp(t, "dig.yaml", text), "--headless", "--speed", "10", "--journal", dir, "--rosbridge", "ws://"+freeAddress())
+			p.await("held up")
+			p.interrupt()
+			if p.wait() != exitNo || strings.Contains(p.stdout.String(), "dig:start") || strings.Contains(p.stderr.String(), "could not be stopped") {
+				t.Errorf("the run said:\n%s%s", &p.stdout, &p.stderr)
+			}
+			report := cuffJSON[asrun.Report](t, exitNo, "report", dir)
+			if len(report.Schedule) > 1 || len(report.Faults) != 1 || len(report.Agents[0].InDoubt) > 0 {
+				t.Errorf("the report is %+v", report)
+			}
+			if said, _, _ := cuff("explain", dir); !strings.Contains(said, "never began") || !strings.Contains(said, "was never sent") {
+				t.Errorf("explain says:\n%s", said)
+			}
+			if said, _, _ := cuff("replay", dir, "--json"); kind != "team" && strings.Contains(said, `"event":"dig:start"`) {
+				t.Errorf("replay says:\n%s", said)
+			}
+		})
+	}
+}

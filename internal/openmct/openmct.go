@@ -82,6 +82,9 @@ func Write(w io.Writer, lanes []timelines.Lane, start time.Time) error {
 
 func newActivity(bar timelines.Bar, start time.Time) activity {
 	look := looks[bar.Progress]
+	if bar.Failed {
+		look.status, look.suffix = "failed", " (failed)"
+	}
 	from := latest(bar.Start)
 	to := max(from, latest(bar.End))
 	milliseconds := func(t timelines.Time) int64 {

@@ -26,6 +26,8 @@ type standing struct {
 	at, prompted, retried *timelines.Time
 	failure               *journal.Entry
 	skipped               bool
+	// unsent words the fault of its command, if that never left.
+	unsent string
 }
 
 // holding ends the alarm that an agent awaits a repair. Only notes record that.
@@ -33,6 +35,7 @@ const holding = "holding until a repair is accepted"
 
 func read(j *journal.Reader) (*record, error) {
 	r := &record{Reader: j, events: make([]standing, len(j.Share.Events)), leads: j.Share.Leads(), causes: j.Share.Causes(), names: j.Share.Index()}
+	commanded := map[int]*standing{} // by the command's number
 	for e, err := range j.Entries() {
 		if err != nil {
 			return nil, err
@@ -46,6 +49,15 @@ func read(j *journal.Reader) (*record, error) {
 		}
 		if e.Event >= 0 && int(e.Event) < len(r.events) {
 			r.events[e.Event].take(e)
+		}
+		switch s := commanded[e.Number]; { // an event happens when its command leaves
+		case e.Kind == journal.Command:
+			commanded[e.Number] = &r.events[e.Event]
+		case s == nil || s.at == nil:
+		case e.Kind == journal.Left && e.Word == journal.Late:
+			s.at = &e.At
+		case e.Kind == journal.Fault && (e.Word == journal.Unsent || e.Word == journal.Withdrawn):
+			s.at, s.unsent = nil, e.Text
 		}
 	}
 	return r, nil
@@ -88,6 +100,8 @@ func (r *record) failure(e timelines.EventID) Cause {
 func (r *record) stuck(e timelines.EventID) (Cause, bool) {
 	s, name := r.events[e], r.subject(e)
 	switch {
+	case s.unsent != "":
+		return Cause{Failed, name, s.unsent}, true
 	case s.failure != nil:
 		return r.failure(e), true
 	case s.prompted != nil:

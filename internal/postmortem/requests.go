@@ -53,7 +53,7 @@ func ofRequests(j *journal.Reader, names []string) (*Run, error) {
 	}
 	p := history.Problem
 	f := flight{history, j, map[int]*explain.Report{}, max(explain.Affordable(p), len(names))}
-	run := &Run{Name: cmp.Or(p.Name, p.File), Activities: []Activity{}, Warnings: []string{}}
+	run := &Run{Name: cmp.Or(p.Name, p.File), Activities: []Activity{}, Warnings: append([]string{}, history.Faults...)}
 	for id, r := range p.Requests {
 		run.Activities = append(run.Activities, f.account(resource.RequestID(id), len(names) == 0 || slices.Contains(names, r.Name)))
 	}

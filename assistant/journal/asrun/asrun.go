@@ -9,6 +9,7 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/cuff/cuff/assistant/journal"
@@ -162,6 +163,9 @@ func (w *witness) take(e journal.Entry) {
 		if !slices.Contains(w.faults, e.Text) {
 			w.faults = append(w.faults, e.Text)
 		}
+		if e.Word == journal.Withdrawn {
+			w.withdrawStop(e.Number)
+		}
 		if e.Word == journal.Unsent || e.Word == journal.Withdrawn {
 			w.resolve(e.Number, timelines.Inf, true)
 		}
@@ -172,6 +176,16 @@ func (w *witness) take(e journal.Entry) {
 	case journal.Note, journal.Alarm:
 		w.notes = append(w.notes, mission.Note{Time: e.At, Agent: w.Agent, Alarm: e.Kind == journal.Alarm, Text: e.Text})
 	}
+}
+
+// withdrawStop ends the doubt about a team's call to stop a task whose start, the command of a number, was withdrawn.
+func (w *witness) withdrawStop(number int) {
+	i := slices.IndexFunc(w.doubts, func(c journal.Entry) bool { return c.Number == number })
+	if i < 0 || !w.Team {
+		return
+	}
+	end := strings.TrimSuffix(w.doubts[i].Text, ":start") + ":end"
+	w.doubts = slices.DeleteFunc(w.doubts, func(c journal.Entry) bool { return c.Number > number && c.Text == end })
 }
 
 // resolve ends the doubt about a command.

@@ -43,7 +43,7 @@ func (r *Report) ofRequests(j *journal.Reader) error {
 	}
 	var absent []string
 	for _, request := range p.Requests {
-		if i, ok := f.begun[request.Name]; ok {
+		if i, ok := f.begun[request.Name]; ok && f.events[f.plan.Activities[i].Start].how != "" {
 			f.constrain(request, f.plan.Activities[i])
 		} else {
 			absent = append(absent, request.Name)
