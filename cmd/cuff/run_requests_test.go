@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"net"
 	"os"
 	"path/filepath"
 	"strings"
@@ -91,10 +92,11 @@ func TestNoCommandTakesAStartThatNeverLeftForBegun(t *testing.T) {
 	} {
 		t.Run(kind, func(t *testing.T) {
 			t.Parallel()
-			dir := t.TempDir()
-			p := spawn(t, "run", writeTemp(t, "dig.yaml", text), "--headless", "--speed", "10", "--journal", dir, "--rosbridge", "ws://"+freeAddress())
+			dir, mute := t.TempDir(), must(net.Listen("tcp", "127.0.0.1:0"))
+			defer mute.Close()
+			p := spawn(t, "run", writeTemp(t, "dig.yaml", text), "--headless", "--speed", "10", "--journal", dir, "--rosbridge", "ws://"+mute.Addr().String())
 			p.await("held up")
-			p.interrupt()
+			must(0, p.cmd.Process.Signal(os.Interrupt))
 			if p.wait() != exitNo || strings.Contains(p.stdout.String(), "dig:start") || strings.Contains(p.stderr.String(), "could not be stopped") {
 				t.Errorf("the run said:\n%s%s", &p.stdout, &p.stderr)
 			}
@@ -105,7 +107,7 @@ func TestNoCommandTakesAStartThatNeverLeftForBegun(t *testing.T) {
 			if said, _, _ := cuff("explain", dir); !strings.Contains(said, "never began") || !strings.Contains(said, "was never sent") {
 				t.Errorf("explain says:\n%s", said)
 			}
-			if said, _, _ := cuff("replay", dir, "--json"); kind != "team" && strings.Contains(said, `"event":"dig:start"`) {
+			if said, _, _ := cuff("replay", dir, "--json"); strings.Contains(said, `:start","agent"`) {
 				t.Errorf("replay says:\n%s", said)
 			}
 		})

@@ -10,6 +10,7 @@ import (
 	"github.com/cuff/cuff/assistant/journal"
 	"github.com/cuff/cuff/assistant/mission"
 	"github.com/cuff/cuff/assistant/team/internal/core"
+	"github.com/cuff/cuff/dispatch"
 	"github.com/cuff/cuff/timelines"
 	"github.com/cuff/cuff/timelines/audit"
 	"github.com/cuff/cuff/timelines/tasknet"
@@ -35,7 +36,17 @@ func NewReplay(r *journal.Reader, speed float64, screen bool) (*assistant.Replay
 		loop := runner.NewLoop(runner.LoopConfig[core.Message]{Core: member, Agent: r.Agent, Clock: c, Screen: screen})
 		return assistant.Reliving{Past: loop.Past(), Snapshots: assistant.NewFront(loop).Snapshots(), Publish: loop.Publish, Conclude: func() mission.Record {
 			loop.Conclude(member.Summary(r.Ending == journal.Completed))
-			return mission.Record{Schedule: member.Schedule(), Violations: []audit.Violation{}, Faults: loop.Faults(), Notes: loop.Notes()}
+			return mission.Record{Schedule: asSent(member.Schedule(), loop.Runner), Violations: []audit.Violation{}, Faults: loop.Faults(), Notes: loop.Notes()}
 		}}
 	}), nil
+}
+
+// asSent dates each row of a command by when that left, and leaves it out if it never did.
+func asSent(rows []mission.Row, run *runner.Runner[core.Message]) []mission.Row {
+	for i, row := range rows {
+		if sent, late := run.TrueTime(timelines.Start, row.Time); late && row.How == dispatch.Executed {
+			rows[i].Time, rows[i].Actual = sent, &sent
+		}
+	}
+	return slices.DeleteFunc(rows, func(row mission.Row) bool { return !row.Time.Finite() })
 }
