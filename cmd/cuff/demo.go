@@ -32,6 +32,7 @@ type demoFlags struct {
 	overrunAt        timelines.Time
 	headless, asJSON bool
 	console          bool
+	beside           string
 }
 
 func newDemo() *cobra.Command {
@@ -65,6 +66,7 @@ console, in about two minutes.`,
 	cmd.Flags().BoolVar(&f.asJSON, "json", false, "end with one JSON object, as simulate prints")
 	f.faults.register(cmd)
 	f.flex.register(cmd)
+	cmd.Flags().StringVar(&f.beside, "beside", "", "with --console, hear and reach the others through the plan's delay from `AGENT`")
 	cmd.MarkFlagsMutuallyExclusive("console", "headless")
 	return cmd
 }
@@ -81,8 +83,10 @@ func (f *demoFlags) demo(cmd *cobra.Command, own launch.CrewScreen) (launch.Demo
 		d.Speed = float64(f.speed)
 	}
 	switch screen := !f.headless && hasScreen(out); {
+	case f.beside != "" && !f.console:
+		return d, errors.New("--beside needs --console")
 	case screen && (f.console || own == nil):
-		d.Console = consolescreen.Run
+		d.Console, d.Beside = consolescreen.Run, f.beside
 	case screen:
 		d.Crew = withWarnings(own)
 	case f.console:

@@ -32,8 +32,10 @@ type Demo struct {
 	// At most one screen is set. OnRow and OnNote may be nil, and serve if none is.
 	Crew    CrewScreen
 	Console ConsoleScreen
-	OnRow   func(mission.Row)
-	OnNote  func(mission.Note)
+	// Beside is as in a console.Config, and serves for a plan.
+	Beside string
+	OnRow  func(mission.Row)
+	OnNote func(mission.Note)
 }
 
 // OnScreen reports whether a person watches.
@@ -82,7 +84,7 @@ func (d Demo) Plan(ctx context.Context, plan *timelines.Plan, agent string, c as
 	if err != nil {
 		return record, err
 	}
-	err = d.show(ctx, rehearsal.Session(), console.Config{Server: c.Server, Mission: rehearsal.Mission(), Plan: plan}, func(ctx context.Context) (err error) {
+	err = d.show(ctx, rehearsal.Session(), console.Config{Server: c.Server, Mission: rehearsal.Mission(), Plan: plan, Beside: d.Beside}, func(ctx context.Context) (err error) {
 		record, err = rehearsal.Run(ctx)
 		return err
 	})

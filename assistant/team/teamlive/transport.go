@@ -118,8 +118,13 @@ func (t *transport) fromOrigin(p team.Packet) bool {
 // Links implements runner.Transport. A member has no screen to show them on.
 func (*transport) Links() []status.LinkState { return nil }
 
-// sayFarewell returns once all who were lately heard have said it too, or after linger.
+// sayFarewell returns once all who were lately heard have said it too, or after linger and a round trip.
 func (t *transport) sayFarewell(ctx context.Context, linger time.Duration) {
+	roundTrip := t.process.Server.RoundTrip()
+	if linger > 0 {
+		linger += roundTrip
+	}
+	every := max(farewellEvery, min(roundTrip/4, time.Second))
 	for began := time.Now(); time.Since(began) < leastStay || time.Since(began) < linger && t.awaitsAnyone(linger); {
 		for _, name := range t.names {
 			_ = t.socket.Send(name, []byte(farewell)) // it is repeated
@@ -127,7 +132,7 @@ func (t *transport) sayFarewell(ctx context.Context, linger time.Duration) {
 		select {
 		case <-ctx.Done():
 			return
-		case <-time.After(farewellEvery):
+		case <-time.After(every):
 		}
 	}
 }
