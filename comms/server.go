@@ -51,6 +51,10 @@ type Server struct {
 	voices   voices
 	refusals refusals
 
+	// clients is set if they may come from other machines. fronted is closed when the last has gone.
+	clients net.Listener
+	fronted chan struct{}
+
 	// These are set if it has routes.
 	router   *route.Router
 	listener net.Listener
@@ -86,6 +90,12 @@ func (s *Server) start(c ServerConfig, opts *server.Options) (err error) {
 		}
 		s.peers = peers
 	}
+	if !isLoopback(opts.Host) {
+		if s.clients, err = listen(address{opts.Host, max(opts.Port, 0)}); err != nil {
+			return err
+		}
+		opts.Host, opts.Port = "127.0.0.1", server.RANDOM_PORT
+	}
 	password := opts.Cluster.Password
 	if s.nats, err = server.NewServer(opts); err != nil {
 		return err
@@ -93,8 +103,18 @@ func (s *Server) start(c ServerConfig, opts *server.Options) (err error) {
 	s.options = []nats.Option{nats.InProcessServer(s.nats)}
 	s.nats.SetLogger(s.log, false, false)
 	s.nats.Start()
-	if err := s.awaitReady(); err != nil || !c.routed() {
+	if err := s.awaitReady(); err != nil {
 		return err
+	}
+	if s.clients != nil {
+		s.fronted = make(chan struct{})
+		go func(local string) {
+			defer close(s.fronted)
+			route.Front(s.clients, local)
+		}(s.nats.Addr().String())
+	}
+	if !c.routed() {
+		return nil
 	}
 	return s.startRouter(c, password)
 }
@@ -134,6 +154,9 @@ func (c ServerConfig) options() (*server.Options, error) {
 // URL returns where other programs connect, or "" if no port is open or the
 // server is elsewhere.
 func (s *Server) URL() string {
+	if s.clients != nil {
+		return "nats://" + s.clients.Addr().String()
+	}
 	if s.nats == nil || s.nats.Addr() == nil {
 		return ""
 	}
@@ -150,21 +173,32 @@ func (s *Server) Route() string {
 
 // Close stops a server inside this process. Radios still on it fall silent.
 func (s *Server) Close() {
-	shutdown := func() {
-		if s.nats != nil {
-			s.nats.Shutdown()
-			s.nats.WaitForShutdown()
-		}
-	}
 	if s.router != nil {
-		s.router.Close(shutdown)
+		s.router.Close(s.shutdown)
 		return
 	}
 	if s.listener != nil {
 		_ = s.listener.Close()
 	}
-	shutdown()
+	s.shutdown()
 	s.closeSpares()
+}
+
+// shutdown stops NATS, and gives its last words to distant clients a moment to leave.
+func (s *Server) shutdown() {
+	if s.clients != nil {
+		_ = s.clients.Close()
+	}
+	if s.nats != nil {
+		s.nats.Shutdown()
+		s.nats.WaitForShutdown()
+	}
+	if s.fronted != nil {
+		select {
+		case <-s.fronted:
+		case <-time.After(signOffLimit):
+		}
+	}
 }
 
 // connect opens a connection of the caller's own. One to a server that is away is made when that is back.

@@ -34,6 +34,7 @@ type Member struct {
 	completed []task.Completion
 	gaveUp    string
 	now       timelines.Time
+	roundTrip timelines.Time
 	*shift    // nil while the power is off
 	outbox    []Packet
 	notes     []task.Note
@@ -99,6 +100,9 @@ func (m *Member) remember(next memory) {
 		m.replica.Put(memoryKey, data)
 	}
 }
+
+// ExpectRoundTrip says how slow the links are, so that each wake cycle's first election waits for them. Call it before Step.
+func (m *Member) ExpectRoundTrip(t timelines.Time) { m.roundTrip = t }
 
 // SetOut takes the member out of the mission, or puts it back.
 func (m *Member) SetOut(out bool) {
@@ -167,6 +171,7 @@ func (m *Member) power(now timelines.Time) {
 		controller: controller.New(self, net, m.machine, next.Incarnation),
 		planner:    planner.New(self, net),
 	}
+	m.election.ExpectRoundTrip(m.roundTrip)
 	m.controller.SetOut(next.Out)
 	m.controller.Restore(m.completed)
 	m.controller.GiveUp(m.gaveUp)

@@ -25,7 +25,7 @@ func (n *Node) appointAt() timelines.Time {
 	case n.team == nil:
 		return timelines.Inf
 	case len(n.team) < n.agents && !slices.ContainsFunc(n.team, func(c candidate) bool { return c.Holds.Epoch > 0 }):
-		return n.born + grace
+		return n.born + grace + graceTrips*n.roundTrip
 	}
 	return n.now
 }

@@ -26,6 +26,8 @@ const (
 	stalled = 2 * timelines.Minute
 	// grace is how long a new agent listens before it settles for part of the team.
 	grace = 2 * timelines.Second
+	// graceTrips is how many round trips more, for links to come up and a round to cross them.
+	graceTrips = 6
 )
 
 // Config describes one agent's place in the team.
@@ -45,6 +47,7 @@ type Node struct {
 	self              timelines.AgentID
 	agents            int
 	born, now, beatAt timelines.Time
+	roundTrip         timelines.Time
 	fitness           float64
 	epoch             uint64
 	links             []link // in order of neighbour
@@ -70,6 +73,9 @@ func New(c Config, now timelines.Time) *Node {
 	}
 	return n
 }
+
+// ExpectRoundTrip has a new agent listen for longer, so that a team on slow links does not begin in pieces.
+func (n *Node) ExpectRoundTrip(t timelines.Time) { n.roundTrip = t }
 
 // SetFitness tells how far this agent is from its power and thermal limits,
 // from 0, where it starts, to 1. An agent with a negative fitness leads only if

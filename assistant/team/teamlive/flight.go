@@ -140,7 +140,7 @@ func (f Flight) Fly(ctx context.Context) (o Outcome, err error) {
 			return o, err
 		}
 	}
-	p.clock = clock.New(start, f.Speed)
+	p.clock, p.roundTrip = clock.New(start, f.Speed), slowTrip(meeting, f.Server)
 	var d driver.Driver
 	if f.Driver != nil {
 		if d, err = f.Driver(p.clock); err != nil {
@@ -148,6 +148,20 @@ func (f Flight) Fly(ctx context.Context) (o Outcome, err error) {
 		}
 	}
 	return p.fly(ctx, socket, d, m)
+}
+
+// slowTrip returns the round trip to the farthest member, or 0 if that is no more than a busy machine's.
+// A member that is much further away than the Moon is not waited for.
+func slowTrip(meeting *comms.Meeting, server *comms.Server) time.Duration {
+	const least, most = 250 * time.Millisecond, 8 * time.Second
+	var slowest time.Duration
+	for _, m := range meeting.Members() {
+		slowest = max(slowest, 2*m.Uncertainty)
+	}
+	if slowest = cmp.Or(slowest, server.RoundTrip()); slowest < least {
+		return 0
+	}
+	return min(slowest, most)
 }
 
 func (f Flight) machine(driven bool) journal.Machine {

@@ -27,11 +27,12 @@ import (
 // process is a Flight under way.
 type process struct {
 	Flight
-	name    string
-	journal *journal.Journal
-	clock   *clock.Clock
-	core    *core.Core
-	loop    *runner.Loop[core.Message]
+	roundTrip time.Duration
+	name      string
+	journal   *journal.Journal
+	clock     *clock.Clock
+	core      *core.Core
+	loop      *runner.Loop[core.Message]
 	// moon is nil for a real machine.
 	moon *moon.Machine
 }
@@ -45,6 +46,7 @@ func (p *process) fly(ctx context.Context, socket *comms.Socket, d driver.Driver
 	machine := p.machine(d != nil)
 	p.core, err = core.New(core.Config{
 		Network: p.Network, Self: p.Self, Store: store, Machine: machine, Speed: p.Speed, Record: p.journal.Network.Parsed != nil,
+		RoundTrip: p.clock.Span(p.roundTrip),
 	})
 	if err != nil {
 		return o, err

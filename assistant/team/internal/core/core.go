@@ -34,6 +34,8 @@ type Config struct {
 	Machine journal.Machine
 	// Speed is plan seconds for each real one.
 	Speed float64
+	// RoundTrip is that of the slowest link, or 0 if none is slow.
+	RoundTrip timelines.Time
 	// Record has each input journaled.
 	Record bool
 }
@@ -153,6 +155,9 @@ func (c *Core) Step(now timelines.Time, in runner.Input) *runner.Ready[Message] 
 	c.now = max(c.now, now)
 	if c.phase == unstarted {
 		c.take(input{kind: startInput, text: c.stored})
+		if trip := c.config.RoundTrip; trip > 0 {
+			c.take(input{kind: roundTripInput, text: encode(trip), roundTrip: trip})
+		}
 	}
 	switch in := in.(type) {
 	case runner.Tick:
@@ -185,6 +190,9 @@ func (c *Core) take(in input) {
 	switch in.kind {
 	case startInput:
 		c.start()
+		return
+	case roundTripInput:
+		c.member.ExpectRoundTrip(in.roundTrip)
 		return
 	case packetInput:
 		if c.phase == working {

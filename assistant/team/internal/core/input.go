@@ -17,22 +17,25 @@ type inputKind string
 
 const (
 	// startInput begins each life of the process. Its text is what the member had stored.
-	startInput   inputKind = "start"
-	tickInput    inputKind = "tick"
-	packetInput  inputKind = "packet"
-	reportInput  inputKind = "report"
-	takeOutInput inputKind = "take-out"
-	putBackInput inputKind = "put-back"
-	quitInput    inputKind = "quit"
-	abortInput   inputKind = "abort"
+	startInput inputKind = "start"
+	// roundTripInput follows it on slow links.
+	roundTripInput inputKind = "round-trip"
+	tickInput      inputKind = "tick"
+	packetInput    inputKind = "packet"
+	reportInput    inputKind = "report"
+	takeOutInput   inputKind = "take-out"
+	putBackInput   inputKind = "put-back"
+	quitInput      inputKind = "quit"
+	abortInput     inputKind = "abort"
 )
 
 // input is what the core acts on, live or in a replay.
 type input struct {
-	kind   inputKind
-	text   string
-	packet *team.Packet
-	report report
+	kind      inputKind
+	text      string
+	packet    *team.Packet
+	report    report
+	roundTrip timelines.Time
 }
 
 // report is a driver.Report as a journal keeps it.
@@ -99,6 +102,9 @@ func (c *Core) redecide(e journal.Entry) {
 	case packetInput:
 		in.packet = &team.Packet{}
 		err = json.Unmarshal([]byte(e.Text), in.packet)
+	case roundTripInput:
+		in.text = e.Text
+		err = json.Unmarshal([]byte(e.Text), &in.roundTrip)
 	case reportInput:
 		err = json.Unmarshal([]byte(e.Text), &in.report)
 	}
