@@ -19,7 +19,7 @@ import (
 // what its peers hold in its name. One that resumes may have work to stop.
 const (
 	resumeRoll  = time.Second
-	leastRoll   = 4 * time.Second
+	leastRoll   = 5 * time.Second
 	longestRoll = time.Minute
 	// routeTrips is how many times the link's delay it takes to make a route and get an answer.
 	routeTrips = 12
@@ -30,8 +30,18 @@ func (f *Flight) callRoll(ctx context.Context, radio *comms.Radio, c *clock.Cloc
 	if f.config.Network.Size < 2 || c.Now() < 0 || meeting.Attended() {
 		return
 	}
-	ctx, cancel := context.WithTimeout(ctx, f.rollLimit())
+	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
+	go func(began time.Time) {
+		defer cancel()
+		// The limit grows if a peer's first answer shows that its link is slow.
+		for left := f.rollLimit(); left > 0 && ctx.Err() == nil; left = f.rollLimit() - time.Since(began) {
+			select {
+			case <-ctx.Done():
+			case <-time.After(left):
+			}
+		}
+	}(time.Now())
 	radio.CallRoll(ctx)
 }
 
