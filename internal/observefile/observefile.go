@@ -154,7 +154,9 @@ func (r *reader) mapping(text string) (reports []report, err error) {
 	}
 	entries, _ := doc.Root().Entries()
 	for _, entry := range entries {
-		if value, ok := entry.Value.Name(); ok {
+		if entry.Value.Spelt() == "" {
+			entry.Value.Time() // says that a time is wanted
+		} else if value, ok := entry.Value.Name(); ok {
 			reports = append(reports, report{cell{entry.Key, entry.Pos}, cell{value, entry.Value.Pos()}})
 		}
 	}

@@ -50,6 +50,7 @@ func TestHeadersAndColumns(t *testing.T) {
 		",event,minutes\n,drill:end,30",
 		"drill:end\t=\t30m  # seen on video",
 		"drill:end: PT30M",
+		"```csv\nevent,time\n,-\ndrill:end,１８００\n```",
 	} {
 		if at, said := read(t, text); at != 30*timelines.Minute || said != "" {
 			t.Errorf("%q gives %v, %s", text, at, said)
@@ -68,6 +69,11 @@ func TestWhatIsUnclearIsSaid(t *testing.T) {
 		"event,time\ndrill:end,30,5":           "has a comma",
 		"event,start,stop\ndrill:end,1,2":      `could be under "start" or "stop"`,
 		"event,time,note\ndril:end,30,checked": `did you mean "drill:end"`,
+		"drill:end;30,5\ndrill:end;1.200":      `"1.200" is ambiguous`,
+		"event,time\ndrill:end,#DIV/0!":        `"#DIV/0!" is taken for a comment`,
+		"```\n{\"drill:end\": 30}\n```":        "Markdown fence",
+		"// run 3\n{\n\"drill:end\": 30}":      "a // comment",
+		"drill:end:":                           "expected a time",
 		"Run 3\ndrill:end,30":                  ":1:1: write EVENT=TIME",
 	} {
 		if _, said := read(t, text); !strings.Contains(said, want) {

@@ -21,12 +21,15 @@ var (
 func isMapping(text string) bool {
 	for line := range strings.Lines(text) {
 		line = remark.ReplaceAllString(strings.TrimSuffix(line, "\n"), "")
-		if strings.Trim(line, " \t,;\"") != "" {
+		if strings.Trim(line, " \t,;\"") != "" && !isFence(line) && !strings.HasPrefix(line, "//") {
 			return opensMapping.MatchString(line)
 		}
 	}
 	return false
 }
+
+// isFence reports whether a line opens or closes a block of Markdown.
+func isFence(line string) bool { return strings.HasPrefix(line, "```") }
 
 // scanner cuts text into rows of cells. A quoted cell may hold anything.
 type scanner struct {

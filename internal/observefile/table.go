@@ -8,6 +8,8 @@ import (
 	"strings"
 	"unicode"
 
+	"golang.org/x/text/width"
+
 	"github.com/cuff/cuff/timelines"
 	"github.com/cuff/cuff/timelines/source"
 )
@@ -26,6 +28,8 @@ func (r *reader) table(text string) (reports []report) {
 	s := scanner{text, timelines.Pos{Line: 1, Column: 1}}
 	var head layout
 	known := len(r.problems)
+	var points []cell // times whose point could be for thousands
+	commas := false
 	var title []cell // lines that are mistakes, unless a header follows
 	for s.rest != "" && len(r.problems)+len(title) < maxProblems {
 		isHint := len(s.line()) == len("sep=;") && strings.HasPrefix(s.rest, "sep=")
@@ -35,19 +39,27 @@ func (r *reader) table(text string) (reports []report) {
 		switch atTop := len(reports) == 0; {
 		case len(filled) == 0 && atTop:
 			head.unit = commentedUnit(comment, head.unit)
-		case len(filled) == 0 || isHint && atTop:
+		case len(filled) == 0 || isHint && atTop || isFence(filled[0].text):
 		case atTop && head.width > 0 && r.unitsRow(filled) != "":
 			head.unit = r.unitsRow(filled)
+		case atTop && head.width > 0 && len(filled) == 1 && filled[0].text == "-": // a row of units that names none
 		case atTop && r.isHeader(filled) && (head.width == 0 || slices.ContainsFunc(filled, isNameHeading)):
 			r.problems = r.problems[:known] // any line before was a title
 			head, title = r.header(cells, separator), nil
 		case atTop && len(filled) == 1 && !r.isEvent(filled[0]):
 			title = append(title, filled[0])
+		case len(filled) == 1 && len(cells) > 1 && comment != "":
+			r.problems.Addf(r.file, filled[0].pos, "there is no time, since %s is taken for a comment", source.Quote("#"+comment))
 		case len(filled) == 1:
 			r.problems.Addf(r.file, filled[0].pos, "write EVENT=TIME or EVENT,TIME")
 		default:
 			row := r.pick(cells, filled, head, separator)
+			row.time.text = width.Narrow.String(row.time.text)
 			if separator == ';' || separator == '\t' {
+				if thousandsPoint.MatchString(row.time.text) {
+					points = append(points, row.time)
+				}
+				commas = commas || decimalComma.MatchString(row.time.text)
 				row.time.text = withPoint(row.time.text)
 			}
 			row.time.text = inUnit(row.time.text, head.unit)
@@ -56,6 +68,9 @@ func (r *reader) table(text string) (reports []report) {
 	}
 	for _, c := range title {
 		r.problems.Addf(r.file, c.pos, "write EVENT=TIME or EVENT,TIME")
+	}
+	if commas && len(points) > 0 {
+		r.problems.Addf(r.file, points[0].pos, "%s is ambiguous beside decimals with commas; write it with no thousands separator", source.Quote(points[0].text))
 	}
 	return reports
 }
@@ -187,6 +202,8 @@ func (r *reader) header(cells []cell, separator byte) layout {
 
 // decimalComma leaves out three digits after the comma, which may be thousands.
 var decimalComma = regexp.MustCompile(`^(\d+),(\d\d?|\d{4,})( ?\pL*)$`)
+
+var thousandsPoint = regexp.MustCompile(`^[1-9]\d{0,2}\.\d{3}( ?\pL*)$`)
 
 // withPoint turns a decimal comma into a point.
 func withPoint(text string) string { return decimalComma.ReplaceAllString(text, "$1.$2$3") }

@@ -5,6 +5,8 @@ import (
 	"slices"
 	"strings"
 	"unicode"
+
+	"golang.org/x/text/width"
 )
 
 // longest is the count of characters beyond which spelling tells no more.
@@ -33,10 +35,10 @@ func Nearest(word string, candidates []string) string {
 	return soleRelative(word, candidates)
 }
 
-// squeeze returns a name in lower case, without the marks that part its words.
+// squeeze returns a name in lower case and ordinary width, without the marks that part its words.
 func squeeze(name string) []rune {
 	letters := make([]rune, 0, min(len(name), longest))
-	for _, r := range name {
+	for _, r := range width.Fold.String(name) {
 		if !isSeparator(r) {
 			letters = append(letters, unicode.ToLower(r))
 		}

@@ -13,7 +13,7 @@ func TestNearest(t *testing.T) {
 		{"colour", keys, ""}, {"deadline", "name agents", ""}, {"end", "start a:start a:end", ""}, {"x", "y z", ""},
 		{"astronaut", "human rover arm robot", "human"}, {"toaster", "human rover arm robot", ""},
 		{"ab:start", "cd:start", ""}, {"dril:end", "drill:start drill:end", "drill:end"}, {"fetch_tools", "fetch-tools fetch", "fetch-tools"},
-		{"sta", "start stack", ""}, {"", keys, ""}, {strings.Repeat("é", 999), keys, ""},
+		{"ａｇｅｎｔ", keys, "agent"}, {"sta", "start stack", ""}, {"", keys, ""}, {strings.Repeat("é", 999), keys, ""},
 	} {
 		if got := Nearest(c[0], strings.Fields(c[1])); got != c[2] {
 			t.Errorf("Nearest(%.20q) among %s = %q, want %q", c[0], c[1], got, c[2])

@@ -34,13 +34,15 @@ constraints:
 	}
 	wantSheet(t, sheet("Start,End", "0:00,0:30|0:10,1:10|0:45,1:00"), form, "0:00 is read as hours and minutes")
 	wantSheet(t, sheet("Start,End", "1000,1030|1010,1110|1045,1100"), form, "1000 is read as a time of day")
+	wantSheet(t, sheet("Start,End", "2030/1/31 9:00,31.01.2030 09:30|31 Jan 2030 9:10 AM,31-Jan-2030 10:10|2030-01-31 09:45,2030-01-31 10:00"), form)
+	wantSheet(t, "name,start,end\ndig,0.375,0.625\n", "{activities: [{name: dig, duration: 0.25}], constraints: [{from: start, to: 'dig:start', min: 0.375}]}", "count of days")
 	wantSheet(t, "Deadline,17:00:00\n"+sheet("Start,End", "9:00,9:30|9:10,10:10|9:45,10:00"), "deadline: 17h\n"+form, "is no time of day")
 
 	for times, want := range map[string]string{
 		"23:30,0:10|9:10,10:10|9:45,10:00":         "row 2, column D (End): the activity ends before it starts",
 		"9:00,|9:10,10:10|9:45,10:00":              "needs its end time",
 		"9:00,9:30|10m,20m|9:45,10:00":             "the start in row 2 is a clock time",
-		"1/2/2030 9:00,9:30|9:10,10:10|9:45,10:00": "could be more than one date",
+		"1/2/2030 9:00,9:30|9:10,10:10|9:45,10:00": "is not a date that cuff can be sure of",
 		"9:00,soon|9:10,10:10|9:45,10:00":          `"soon" is not a time`,
 	} {
 		if _, _, err := Parse("f", []byte(sheet("Start,End", times))); err == nil || !strings.Contains(err.Error(), want) {

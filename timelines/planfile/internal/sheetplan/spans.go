@@ -64,10 +64,22 @@ type span struct {
 }
 
 var (
-	military      = regexp.MustCompile(`^([01]\d|2[0-4])([0-5]\d)$`)
-	twelveHour    = []string{"3:04:05PM", "3:04PM", "3PM"}
-	datesWithTime = []string{time.DateTime, "2006-01-02 15:04", "2006-01-02T15:04:05", "2006-01-02T15:04", time.RFC3339}
+	military   = regexp.MustCompile(`^([01]\d|2[0-4])([0-5]\d)$`)
+	twelveHour = []string{"3:04:05PM", "3:04PM", "3PM"}
+	// dayLayouts leaves out 1/2/2030, which is another day in another country.
+	dayLayouts    = []string{"2006-1-2", "2006/1/2", "2.1.2006", "2 Jan 2006", "2 January 2006", "2-Jan-2006", "Jan 2, 2006", "January 2, 2006"}
+	datesWithTime = withTimes(dayLayouts)
+	// serial matches a time as a spreadsheet keeps it: a count of days since 1900, or a part of one day.
+	serial = regexp.MustCompile(`^(0|[3-7]\d{4})[.,]\d{3,}$|^[3-7]\d{4}[.,]\d+$`)
 )
+
+func withTimes(days []string) []string {
+	layouts := []string{time.RFC3339, "2006-01-02T15:04:05", "2006-01-02T15:04"}
+	for _, day := range days {
+		layouts = append(layouts, day+" 15:04:05", day+" 15:04", day+" 3:04:05 PM", day+" 3:04 PM")
+	}
+	return layouts
+}
 
 func parseAny(layouts []string, text string) (time.Time, bool) {
 	for _, layout := range layouts {
@@ -86,7 +98,7 @@ func (r *reader) readInstant(t *table, row grid.Row, f field) (instant, bool) {
 	if at, ok := parseAny(datesWithTime, text); ok {
 		return instant{at: timelines.Time(at.UnixMicro()), dial: calendar, pos: in.pos}, true
 	}
-	if at, err := time.Parse(time.DateOnly, text); err == nil {
+	if at, ok := parseAny(dayLayouts, text); ok {
 		return instant{timelines.Time(at.UnixMicro()), calendar, in.pos, text + " is read as the midnight that begins that day; add the time of day"}, true
 	}
 	if at, ok := parseAny(twelveHour, strings.ToUpper(strings.NewReplacer(" ", "", ".", "", "\u202F", "").Replace(text))); ok {
@@ -100,8 +112,10 @@ func (r *reader) readInstant(t *table, row grid.Row, f field) (instant, bool) {
 		r.errorf(in.pos, "the activity needs its %s", f)
 		return in, false
 	case strings.Contains(text, "/") || strings.Count(text, ".") > 1:
-		r.errorf(in.pos, "%s could be more than one date; write it as 2030-01-31 09:00", source.Quote(text))
+		r.errorf(in.pos, "%s is not a date that cuff can be sure of; write it as 2030-01-31 09:00", source.Quote(text))
 		return in, false
+	case h.unit == "" && serial.MatchString(text):
+		in.doubt = text + " is read as seconds; if it is a spreadsheet's count of days, format the cells as times or dates"
 	case parts != nil && (h.unit == "" || h.unit == hoursMinutes):
 		if text[0] != '0' && h.unit == "" && (len(r.spans) == 0 || r.spans[0].start.dial != clock) {
 			in.doubt = text + " is read as a time of day; write it with a colon, or put (s) in the heading"
