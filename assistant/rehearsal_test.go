@@ -53,8 +53,11 @@ func inVirtualTime(t *testing.T, test func(t *testing.T)) {
 }
 
 func TestTheDemoIsSafeWithAndWithoutTheRadio(t *testing.T) {
-	m := handoff()
-	for seed := range uint64(20) {
+	m, seeds := handoff(), uint64(20)
+	if testing.Short() {
+		seeds = 4
+	}
+	for seed := range seeds {
 		var finish [2]timelines.Time
 		cut := timelines.Time(rand.New(rand.NewPCG(seed, 3)).Int64N(int64(60 * second)))
 		for i, blackout := range []timelines.Bounds{never, {Min: cut, Max: timelines.Inf}} {

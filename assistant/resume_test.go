@@ -147,7 +147,8 @@ func TestARunCutAtAnyInputResumes(t *testing.T) {
 				entries, now := entriesOf(whole.Journal.Path), timelines.Time(0)
 				for cut, e := range entries {
 					// A failure and what the policy makes of it are one transaction.
-					if e.Kind == journal.Input && e.Word != "retry" && e.Word != "abort" || e.Kind == journal.Left || e.Kind == journal.End {
+					canCut := e.Kind == journal.Input && e.Word != "retry" && e.Word != "abort" || e.Kind == journal.Left || e.Kind == journal.End
+					if canCut && (cut%5 == 0 || !testing.Short()) {
 						resumeAt(t, id, entries[:cut], now+timelines.Time(cut%2)*second, whole, record.OK())
 					}
 					if e.Kind == journal.Input {

@@ -19,6 +19,7 @@ var (
 )
 
 func TestNoBadDayBreaksAHandoverOrHangs(t *testing.T) {
+	SkipIfShort(t)
 	got, failures := BadDays(*firstDay, *dayCount, quiet)
 	t.Logf("%+v", got)
 	for _, f := range failures {

@@ -69,6 +69,7 @@ func overusesWithoutClaims(p *timelines.Plan, config Config, runs uint64) (count
 }
 
 func TestNoOverrunOverusesAResource(t *testing.T) {
+	SkipIfShort(t)
 	for name, c := range map[string]struct {
 		team    randomteam.Options
 		configs []Config

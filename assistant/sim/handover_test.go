@@ -64,6 +64,7 @@ func story(w *World) string {
 }
 
 func TestRandomTeamsFlyCleanlyWithinTheirBounds(t *testing.T) {
+	SkipIfShort(t)
 	configs := []Config{{}, {Extremes: true}, {Extremes: true, Wander: true}, {Extremes: true, Dispatch: dispatch.Options{Buffer: true}}, {Extremes: true, Dispatch: dispatch.Options{Assume: true}}}
 	eachTeam(t, randomteam.Options{}, configs, func(w *World, _ []split.Share) string {
 		if v := w.judge(); v.violated || v.held || len(w.notices) > 0 {
@@ -94,12 +95,14 @@ func outOfOrder(w *World, shares []split.Share, basis timelines.Basis) string {
 }
 
 func TestNoOverrunBreaksAConfirmedHandover(t *testing.T) {
+	SkipIfShort(t)
 	eachTeam(t, randomteam.Options{}, overrunning, func(w *World, shares []split.Share) string {
 		return outOfOrder(w, shares, timelines.Confirmed)
 	})
 }
 
 func TestNoOverrunHangsATeamWhoseRadioWorks(t *testing.T) {
+	SkipIfShort(t)
 	eachTeam(t, randomteam.Options{Bounded: true}, overrunning, func(w *World, _ []split.Share) string {
 		if w.judge().held {
 			return "stopped before " + w.Record().Unfinished[0]
@@ -118,10 +121,12 @@ func repairOf(w *World) string {
 }
 
 func TestAnOverrunThatBreaksNoRequirementNeedsNoRepair(t *testing.T) {
+	SkipIfShort(t)
 	eachTeam(t, randomteam.Options{Bounded: true, Roomy: true, Orders: true}, overrunning, func(w *World, _ []split.Share) string { return repairOf(w) })
 }
 
 func TestATeamStaysTogetherAfterAnOverrun(t *testing.T) {
+	SkipIfShort(t)
 	var configs []Config
 	for _, end := range []timelines.EventID{2, 6} { // of the first two agents' preludes
 		for _, at := range []timelines.Time{35 * timelines.Second, 200 * timelines.Second} {

@@ -59,6 +59,7 @@ func TestManyAgreesWithSingleRunsOnAnyNumberOfCores(t *testing.T) {
 }
 
 func TestACensusStaysSmallAndClose(t *testing.T) {
+	SkipIfShort(t)
 	const n = 2*mostCells + 1
 	var c census
 	for i := range timelines.Time(n) {

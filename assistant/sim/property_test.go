@@ -72,6 +72,7 @@ func eachTangle(t *testing.T, plans uint64, do func(seed uint64, m *mission.Miss
 }
 
 func TestNoRunWithinTheModelBreaksAConstraint(t *testing.T) {
+	sim.SkipIfShort(t)
 	eachTangle(t, 3000, func(seed uint64, m *mission.Mission) {
 		for mode := range 16 {
 			config := sim.Config{Extremes: mode&1 != 0, Wander: mode&2 != 0, Dispatch: dispatch.Options{Buffer: mode&4 != 0}}
@@ -88,6 +89,7 @@ func TestNoRunWithinTheModelBreaksAConstraint(t *testing.T) {
 }
 
 func TestRunsOutsideTheModelEndOrSayWhyNot(t *testing.T) {
+	sim.SkipIfShort(t)
 	ended, held := 0, 0
 	eachTangle(t, 3000, func(seed uint64, m *mission.Mission) {
 		for mode := range 4 {

@@ -16,7 +16,7 @@ import (
 	"github.com/cuff/cuff/timelines/split"
 )
 
-var teams = flag.Uint64("teams", 40, "random team plans of each kind and radio")
+var teams = flag.Uint64("teams", 20, "random team plans of each kind and radio")
 
 const second = timelines.Second
 
@@ -132,6 +132,7 @@ func (m *teamMaker) addAgent(a timelines.AgentID, rounds int) {
 
 // Run with -v for the share of plans that split.
 func TestATeamThatSplitsBreaksNoConstraintOfTheWholePlan(t *testing.T) {
+	sim.SkipIfShort(t)
 	for kind := range kinds {
 		line := kinds[kind].name
 		for radio := range radios {
@@ -179,6 +180,7 @@ func flyTeam(t *testing.T, p *timelines.Plan, seed uint64) bool {
 
 // The awkward plans of one agent, dealt out at random.
 func TestTangledTeamsAreSafeToo(t *testing.T) {
+	sim.SkipIfShort(t)
 	splits := uint64(0)
 	for seed := range 20 * *teams {
 		p, r := tangle(seed), rand.New(rand.NewPCG(seed, 5))

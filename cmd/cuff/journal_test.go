@@ -103,6 +103,7 @@ func TestReportJoinsSeparatePlansByName(t *testing.T) {
 }
 
 func TestAKilledAgentRepeatsNoCommand(t *testing.T) {
+	t.Parallel()
 	if _, err := exec.LookPath("sh"); err != nil {
 		t.Skip("there is no sh to serve as a driver")
 	}

@@ -31,6 +31,7 @@ func keepCommand(t *testing.T, text string) {
 }
 
 func TestPromisedWebhookPortAndConsole(t *testing.T) {
+	t.Parallel()
 	commands := make(chan string, 8)
 	machine := httptest.NewServer(http.HandlerFunc(func(_ http.ResponseWriter, r *http.Request) {
 		commands <- string(must(io.ReadAll(r.Body)))
@@ -75,6 +76,7 @@ func TestPromisedWebhookPortAndConsole(t *testing.T) {
 }
 
 func TestPromisedRosbridge(t *testing.T) {
+	t.Parallel()
 	ctx, cancel := context.WithTimeout(t.Context(), time.Minute)
 	defer cancel()
 	conns := make(chan *websocket.Conn, 8)

@@ -35,6 +35,7 @@ esac`)
 }
 
 func TestAMemberCleansUpAndThenDoesOnlyWhatIsLeft(t *testing.T) {
+	t.Parallel()
 	const watering = `water-row {"fill":{"cart":7}}` + "\n"
 	p, dir := flyCart(t)
 	log := func() string { return string(must(os.ReadFile(filepath.Join(dir, "log")))) }
@@ -60,6 +61,7 @@ func TestAMemberCleansUpAndThenDoesOnlyWhatIsLeft(t *testing.T) {
 }
 
 func TestARestartedMemberCleansUpAndNamesWhatItCannotStop(t *testing.T) {
+	t.Parallel()
 	p, dir := flyCart(t)
 	p.await("watering")
 	must(0, p.cmd.Process.Kill())
@@ -73,6 +75,7 @@ func TestARestartedMemberCleansUpAndNamesWhatItCannotStop(t *testing.T) {
 }
 
 func TestAMachineReportsThroughThePort(t *testing.T) {
+	t.Parallel()
 	type command struct {
 		Action, Command, Task string
 		Inputs                json.RawMessage
@@ -121,6 +124,7 @@ func TestAMachineReportsThroughThePort(t *testing.T) {
 }
 
 func TestTheOrchardFliesOnItsRobot(t *testing.T) {
+	t.Parallel()
 	dir := t.TempDir()
 	if _, stderr, status := cuff("examples", "orchard", "-o", dir); status != exitOK {
 		t.Fatal(stderr)

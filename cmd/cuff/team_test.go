@@ -46,7 +46,7 @@ func TestTeamDemoGivesTheSimulatedResult(t *testing.T) {
 // spawnSurvey starts the survey's four agents.
 func spawnSurvey(t *testing.T, speed string) (agents []*process) {
 	path, dir := writeSurvey(t), t.TempDir()
-	addresses := []string{freeAddress(), freeAddress(), freeAddress(), freeAddress()}
+	addresses := []string{lastingAddress(), lastingAddress(), lastingAddress(), lastingAddress()}
 	for i, name := range []string{"base", "rover1", "rover2", "rover3"} {
 		args := []string{"run", path, "--agent", name, "--speed", speed, "--journal", dir, "--listen", addresses[i]}
 		for _, peer := range addresses {
@@ -77,6 +77,7 @@ func awaitPlanning(t *testing.T, agents []*process, above uint64) (leader *proce
 }
 
 func TestTeamOutlivesItsLeader(t *testing.T) {
+	t.Parallel()
 	agents := spawnSurvey(t, "50")
 	agents[1].await(`"command":"explore"`)
 	leader, epoch := awaitPlanning(t, agents, 0)
@@ -100,6 +101,7 @@ func TestTeamOutlivesItsLeader(t *testing.T) {
 }
 
 func TestTeamTaskFailsWithItsDriver(t *testing.T) {
+	t.Parallel()
 	path := filepath.Join(t.TempDir(), "alone.yaml")
 	must(0, os.WriteFile(path, []byte("agents: {solo: rover}\ntasks:\n  dig: {who: each-rover, command: dig, duration: 10m}\n"), 0o600))
 	p := spawn(t, "run", path, "--speed", "20", "--journal", t.TempDir(), "--driver-command", "false")

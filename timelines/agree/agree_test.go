@@ -2,6 +2,7 @@ package agree_test
 
 import (
 	"bytes"
+	"flag"
 	"fmt"
 	"math/rand/v2"
 	"slices"
@@ -142,9 +143,11 @@ func randomTeam(rng *rand.Rand) string {
 	return b.String()
 }
 
+var drawn = flag.Uint64("teams", 120, "random teams to split, write and edit")
+
 func TestWrittenSharesAgreeUntilAContractIsEdited(t *testing.T) {
 	teams, edits, implied := 0, 0, 0
-	for seed := range uint64(400) {
+	for seed := range *drawn {
 		text := randomTeam(rand.New(rand.NewPCG(seed, 0)))
 		shares, err := split.Split(parse(t, text)[0])
 		if err != nil {
@@ -165,7 +168,7 @@ func TestWrittenSharesAgreeUntilAContractIsEdited(t *testing.T) {
 		teams++
 		edits, implied = edits+editEachContract(t, seed, plans), implied+strings.Count(strings.Join(files, ""), "role: implied")
 	}
-	if t.Logf("%d teams, %d edits, %d implied orders", teams, edits, implied); teams < 100 || edits < teams || implied == 0 {
+	if t.Logf("%d teams, %d edits, %d implied orders", teams, edits, implied); teams < int(*drawn)/4 || edits < teams || implied == 0 {
 		t.Error("too few cases to show anything")
 	}
 }

@@ -57,6 +57,7 @@ func TestAFailureHasItsStatus(t *testing.T) {
 }
 
 func TestASlowProgramBlocksNothingAndAnAbortLeavesNoChild(t *testing.T) {
+	t.Parallel()
 	f, log := fly(t, at.Steps, command.Config{Line: `sh -c 'trap "" TERM; sleep 60 & echo $!; wait'`})
 	f.Settled("photo")
 	at.Eventually(t, "the child", func() bool { return len(log.All()) > 0 })

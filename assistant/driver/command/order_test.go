@@ -21,6 +21,7 @@ activities:
   - {name: z-first, duration: 0}`
 
 func TestCommandsOfOneInstantTakeEffectInCausalOrder(t *testing.T) {
+	t.Parallel()
 	for name, c := range map[string]struct {
 		plan, slow string
 		all        bool
@@ -50,6 +51,7 @@ func TestCommandsOfOneInstantTakeEffectInCausalOrder(t *testing.T) {
 }
 
 func TestASlowStopHoldsUpOnlyWhatFollowsIt(t *testing.T) {
+	t.Parallel()
 	plan := at.Mission("activities: [{name: pump, duration: 1}, {name: vent, duration: 1, after: pump}, {name: lamp, duration: 1}]").Plan
 	r, lines := run(t, command.Config{Line: "sleep 60", All: true, Plan: plan, Timeout: time.Second})
 	r.Send(dt.Stop(dt.Begin("pump", false)), dt.Begin("lamp", false), dt.Begin("vent", false))

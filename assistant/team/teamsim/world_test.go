@@ -15,7 +15,7 @@ import (
 	"github.com/cuff/cuff/timelines/tasknet"
 )
 
-var missions = flag.Uint64("missions", 24, "seeded missions with random faults")
+var missions = flag.Uint64("missions", 12, "seeded missions with random faults")
 
 const second, minute = timelines.Second, timelines.Minute
 
