@@ -42,12 +42,10 @@ func union(ranges []Bounds) Intervals {
 
 // outside returns the times within a range that lie strictly inside none of the barred ranges.
 func outside(within Bounds, barred []Bounds) Intervals {
+	barred = slices.DeleteFunc(barred, func(b Bounds) bool { return b.Max <= within.Min || b.Min >= within.Max })
 	slices.SortFunc(barred, func(a, b Bounds) int { return cmp.Compare(a.Min, b.Min) })
 	var set Intervals
 	for _, b := range barred {
-		if b.Min >= within.Max {
-			break
-		}
 		if b.Min >= within.Min {
 			set = append(set, Bounds{Min: within.Min, Max: b.Min})
 		}
