@@ -271,7 +271,7 @@ func TestARealCommandIsNeverSentTwice(t *testing.T) {
 	sent := string(must(os.ReadFile(log)))
 	for i := range activities {
 		count := strings.Count(sent, fmt.Sprintf("+A%d::START+", i))
-		if inDoubt := strings.Contains(p.stderr.String(), fmt.Sprintf("a%d:start", i)); count > 1 || count == 0 && !inDoubt {
+		if inDoubt := strings.Contains(p.stderr.String(), fmt.Sprintf("in doubt: the command for the start of a%d ", i)); count > 1 || count == 0 && !inDoubt {
 			t.Errorf("a%d was commanded %d times:\n%s", i, count, &p.stderr)
 		}
 	}
