@@ -121,7 +121,7 @@ func (r *reader) readInstant(t *table, row grid.Row, f field) (instant, bool) {
 			in.doubt = text + " is read as a time of day; write it with a colon, or put (s) in the heading"
 		}
 		text = parts[1] + ":" + parts[2]
-	case h.unit == "" && strings.Count(text, ":") == 1 && strings.Trim(text[:strings.Index(text, ":")], "0") == "":
+	case h.unit == "" && strings.Count(text, ":") == 1 && strings.HasPrefix(strings.TrimLeft(text, "0"), ":"):
 		in.doubt = text + " is read as hours and minutes; put (hh:mm) or (mm:ss) in the headings"
 	}
 	if strings.Contains(text, ":") {
