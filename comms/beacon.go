@@ -176,7 +176,7 @@ func (b *Beacon) tell(ctx context.Context, last bool) {
 		case b.sent != nil && !feed.OnDemand && feed.Len > from:
 			m.Feeds[name] = feed.excerpt(from)
 		case full:
-			m.Feeds[name] = excerpt{Len: feed.Len}
+			m.Feeds[name] = excerpt{Len: feed.Len, OnDemand: feed.OnDemand}
 		}
 		sent[name] = feed.Len
 	}

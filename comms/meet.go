@@ -116,6 +116,7 @@ func OpenMeeting(c MeetConfig) (*Meeting, error) {
 		return nil, fmt.Errorf("joining mission %q: %w", c.Mission, err)
 	}
 	m.loop.Go(m.speak)
+	c.Server.long.attend(m)
 	return m, nil
 }
 

@@ -68,7 +68,7 @@ func (r *room) countdown(team []*guest) micros {
 		if d, ok := r.config.Delays[g.Agent]; ok && max(d.In.Max, d.Out.Max).Finite() {
 			crossing = min(r.realTime(max(d.In.Max, d.Out.Max)), 2*trip)
 		}
-		reach = max(reach, trip+crossing)
+		reach = max(reach, trip+max(crossing, g.delivery))
 	}
 	return min(toMicros(r.config.Countdown)+reach+2*(r.beat()-r.quickBeat()), toMicros(maxCountdown))
 }

@@ -67,6 +67,8 @@ type eventLists struct {
 type passedCard struct {
 	card
 	reading
+	// Far says that the sender has it over a long link that is up, where a card is not repeated.
+	Far bool `json:"far,omitempty"`
 }
 
 // page asks for a process's events from a byte on, or with Data gives them.

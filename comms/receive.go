@@ -81,6 +81,7 @@ func (r *Radio) receive(msg *nats.Msg) {
 	case r.overfull(f):
 		r.dropped.Overflow++
 	default:
+		r.node.Allow(f.From, r.clock.Span(e.Patience.duration()))
 		// A heartbeat that has landed, from a peer that was up, is no reason to wake anyone.
 		if r.accept(now, f); r.review || len(r.unread) > 0 || r.peers[f.From].inbound.Next().Finite() {
 			r.toLand.raise()

@@ -40,6 +40,9 @@ type guest struct {
 	first, last micros // when it was first heard of, and when it last said something new
 	cards       int    // new ones since the last process with its name appeared
 	via         string // who brought its last card
+	// beyond is the long link that it is present by, and delivery how long that may take over a card.
+	beyond   *remote
+	delivery micros
 
 	direct  micros            // when it was last heard itself
 	samples int               // how often
@@ -102,6 +105,9 @@ func (r *room) receive(now micros, n note) {
 	}
 	for _, p := range n.Passed {
 		far := r.take(now, p.card, g.ID)
+		if far != nil && p.Far {
+			far.last = now
+		}
 		if far == nil || g.clock == nil {
 			continue
 		}
@@ -256,7 +262,7 @@ func (r *room) cardNote(now micros) note {
 	// A map's order is random, so each gets its turn if there are too many.
 	for _, g := range r.guests {
 		if g != r.self && g.clock != nil && r.live(now, g) && len(n.Passed) < maxPassed && r.unheard(g, near) {
-			n.Passed = append(n.Passed, passedCard{g.card, *g.clock})
+			n.Passed = append(n.Passed, passedCard{g.card, *g.clock, g.beyond != nil})
 		}
 	}
 	return n

@@ -47,6 +47,7 @@ type Server struct {
 	log  *serverLog
 	// trips are those of NATS connections, and farTrips those of links that need no handshake.
 	trips, farTrips roundTrips
+	long            *bridge // nil unless it has long links
 
 	voices   voices
 	refusals refusals
@@ -173,6 +174,7 @@ func (s *Server) Route() string {
 
 // Close stops a server inside this process. Radios still on it fall silent.
 func (s *Server) Close() {
+	s.long.close()
 	if s.router != nil {
 		s.router.Close(s.shutdown)
 		return

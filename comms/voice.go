@@ -40,6 +40,7 @@ type voice struct {
 	permit   atomic.Pointer[string] // the operator's last go
 
 	warrants sync.Map // of far agents whose gateway this is: []byte, by name
+	behind   sync.Map // for each agent beyond one of those, that one's name
 }
 
 func (v *voices) use(c *Credentials) {
@@ -121,18 +122,31 @@ func (v *voice) keepWarrant(far string, warrant []byte) {
 	}
 }
 
-// prove signs a claim of this member's own, or as its gateway one of another's:
-// the signature is then followed by the warrant and the gateway's name.
+// reachesThrough notes that an agent is heard by way of a far one, whose warrant then serves for its messages.
+func (v *voice) reachesThrough(agent, far string) {
+	if v != nil && agent != far && v.ring.Lists(agent) {
+		v.behind.Store(agent, far)
+	}
+}
+
+// prove signs a claim of this member's own, or as its gateway one of another's: the signature is then
+// followed by the warrant and the gateway's name, and by a zero and the warrant's giver if that is a third agent.
 func (v *voice) prove(c claim) []byte {
 	proof := v.sign(c)
 	if c.member == v.name() {
 		return proof
 	}
 	warrant := make([]byte, signatureSize) // with none, only this process believes it
-	if kept, ok := v.warrants.Load(c.member); ok {
+	kept, ok := v.warrants.Load(c.member)
+	names := v.name()
+	if far, known := v.behind.Load(c.member); !ok && known {
+		kept, ok = v.warrants.Load(far)
+		names = fmt.Sprint(names, "\x00", far)
+	}
+	if ok {
 		warrant, _ = kept.([]byte)
 	}
-	return append(append(proof, warrant...), v.name()...)
+	return append(append(proof, warrant...), names...)
 }
 
 // source is on whose word a claim is believed.
@@ -156,13 +170,18 @@ func (v *voice) check(c claim, proof []byte) source {
 		}
 		return unproved
 	}
-	signature, warrant, gateway := proof[:signatureSize], proof[signatureSize:2*signatureSize], string(proof[2*signatureSize:])
+	signature, warrant := proof[:signatureSize], proof[signatureSize:2*signatureSize]
+	gateway, giver, third := strings.Cut(string(proof[2*signatureSize:]), "\x00")
+	// The two ends of a long link vouch together for what those behind them show, but for nothing at a meeting.
+	if !third || giver == gateway || c.kind != "message" || strings.Contains(c.lines[0], ".meet") {
+		giver = c.member
+	}
 	switch {
 	case !v.ring.Verify(gateway, v.text(c), signature):
 		return unproved
 	case gateway == v.name():
 		return fromOwnLink
-	case v.signed(warrantClaim(c.member, gateway), warrant):
+	case v.signed(warrantClaim(giver, gateway), warrant):
 		return fromGateway
 	}
 	return unwarranted

@@ -59,15 +59,17 @@ type bulletin struct {
 	Speed   float64                    `json:"speed,omitempty"`
 	Panels  map[string]json.RawMessage `json:"panels,omitempty"`
 	Feeds   map[string]excerpt         `json:"feeds,omitempty"`
+	Lag     micros                     `json:"lag,omitempty"`
 	Last    bool                       `json:"last,omitempty"`
 	Answer  *answer                    `json:"answer,omitempty"`
 }
 
 // excerpt is a feed's length, and its records from At on.
 type excerpt struct {
-	Len     int               `json:"len"`
-	At      int               `json:"at,omitempty"`
-	Records []json.RawMessage `json:"records,omitempty"`
+	Len      int               `json:"len"`
+	At       int               `json:"at,omitempty"`
+	Records  []json.RawMessage `json:"records,omitempty"`
+	OnDemand bool              `json:"on_demand,omitempty"`
 }
 
 type answer struct {
@@ -76,6 +78,9 @@ type answer struct {
 }
 
 func (b *bulletin) decode(data []byte) bool {
-	return len(data) <= maxMessage && json.Unmarshal(data, b) == nil && b.Version == wireVersion && validID(b.From) &&
-		len(b.Agent) <= maxAgentName && b.Now.Finite() && b.Speed >= 0
+	return len(data) <= maxMessage && json.Unmarshal(data, b) == nil && b.valid()
+}
+
+func (b *bulletin) valid() bool {
+	return b.Version == wireVersion && validID(b.From) && len(b.Agent) <= maxAgentName && b.Now.Finite() && b.Speed >= 0 && b.Lag >= 0 && b.Lag.sane()
 }

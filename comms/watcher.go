@@ -34,6 +34,8 @@ type Sighting struct {
 	Speed float64
 	// Jitter is by how much the link may widen the gap between two bulletins.
 	Jitter time.Duration
+	// Lag is how old all but Now was by then, if it has crossed a long link.
+	Lag time.Duration
 	// Left says that the process has closed its beacon.
 	Left   bool
 	Panels map[string]json.RawMessage
@@ -45,6 +47,7 @@ type Copy struct {
 	Records []json.RawMessage
 	Len     int
 
+	onDemand bool
 	followed bool
 	asked    time.Time
 	size     int
@@ -211,7 +214,7 @@ func (w *Watcher) take(msg *nats.Msg, b bulletin) {
 		return
 	}
 	if b.Agent != "" {
-		s.Heard, s.Now, s.Speed, s.Left = time.Now(), b.Now, b.Speed, b.Last
+		s.Heard, s.Now, s.Speed, s.Lag, s.Left = time.Now(), b.Now, b.Speed, b.Lag.duration(), b.Last
 		_, jitter := w.heldFor(b.From).times()
 		s.Jitter = jitter + w.server.trips.slowest()
 	}
@@ -252,7 +255,7 @@ func (w *Watcher) sender(b bulletin) *Sighting {
 
 // extend adds those of an excerpt's records that come next.
 func (w *Watcher) extend(c Copy, e excerpt) Copy {
-	c.Len = max(c.Len, e.Len)
+	c.Len, c.onDemand = max(c.Len, e.Len), c.onDemand || e.OnDemand
 	if held := len(c.Records) - e.At; e.At >= 0 && held >= 0 && held < len(e.Records) && w.copied < maxCopied {
 		for _, record := range e.Records[held:] {
 			c.size += len(record) + factCost

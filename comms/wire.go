@@ -32,6 +32,8 @@ type envelope struct {
 	Bye     bool       `json:"bye,omitempty"`
 	Roll    bool       `json:"roll,omitempty"`
 	Held    *uint32    `json:"held,omitempty"`
+	// Patience is set by a bridge: the real time for which its link may be silent and still work.
+	Patience micros `json:"patience,omitempty"`
 }
 
 // agents yields each name of an agent in the message.
@@ -167,7 +169,7 @@ func parse(data []byte) (*envelope, error) {
 		return nil, errOversized
 	}
 	var e envelope
-	if !utf8.Valid(data) || json.Unmarshal(data, &e) != nil || e.Version != wireVersion {
+	if !utf8.Valid(data) || json.Unmarshal(data, &e) != nil || e.Version != wireVersion || e.Patience < 0 || e.Patience > toMicros(maxCountdown) {
 		return nil, errMalformed
 	}
 	if len(e.Facts) > relay.MaxItems || len(e.Acks) > relay.MaxAcks {

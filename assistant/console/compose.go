@@ -86,7 +86,7 @@ func (p *picture) draw(s *Snapshot) map[*planStatus]drawing {
 		if current[a.planStatus] == nil {
 			current[a.planStatus] = map[timelines.AgentID]bool{}
 		}
-		current[a.planStatus][a.planStatus.lane(a.Agent)] = !a.stale() && phases[a.state.Phase] == Running && !a.Feeds[eventsFeed].Behind()
+		current[a.planStatus][a.planStatus.lane(a.Agent)] = !a.stale() && a.Lag < staleAfter && phases[a.state.Phase] == Running && !a.Feeds[eventsFeed].Behind()
 		if a.teamwork != nil {
 			a.planStatus.allowFor(a.teamwork.Extensions)
 		}
@@ -144,7 +144,7 @@ func (p *picture) addAgent(s *Snapshot, name string, drawings map[*planStatus]dr
 // describe returns the agent's line, and adds its links and what it holds open to s.
 func (a *seen) describe(s *Snapshot) Agent {
 	agent := Agent{
-		Name: a.Agent, Kind: a.self.Kind, Phase: cmp.Or(phases[a.state.Phase], Meeting), Age: s.Taken.Sub(a.Heard), Stale: a.stale(),
+		Name: a.Agent, Kind: a.self.Kind, Phase: cmp.Or(phases[a.state.Phase], Meeting), Age: s.Taken.Sub(a.Heard) + a.Lag, Stale: a.stale(),
 		Alarms: a.state.Alarms, Remote: a.self.Remote, TakesNoOrders: a.takesNoOrders(),
 	}
 	if t := a.teamwork; t != nil && !a.ended() && !a.Left {

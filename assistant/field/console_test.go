@@ -60,11 +60,13 @@ type operator struct {
 	*console.Console
 	asked int
 	leave func()
+	// patience is how long it waits to see something.
+	patience time.Duration
 }
 
 func open(t *testing.T, c console.Config) *operator {
 	ctx, leave := context.WithCancel(t.Context())
-	o := &operator{T: t, Console: console.New(c), leave: leave}
+	o := &operator{T: t, Console: console.New(c), leave: leave, patience: time.Minute}
 	go func() {
 		if err := o.Console.Run(ctx); err != nil {
 			t.Error(err)
@@ -73,9 +75,14 @@ func open(t *testing.T, c console.Config) *operator {
 	return o
 }
 
-func until[T any](t *testing.T, snapshots <-chan T, what string, holds func(T) bool) (s T) {
+func until[T any](t *testing.T, snapshots <-chan T, what string, holds func(T) bool) T {
 	t.Helper()
-	for limit := time.After(time.Minute); ; {
+	return within(t, time.Minute, snapshots, what, holds)
+}
+
+func within[T any](t *testing.T, patience time.Duration, snapshots <-chan T, what string, holds func(T) bool) (s T) {
+	t.Helper()
+	for limit := time.After(patience); ; {
 		select {
 		case s = <-snapshots:
 			if holds(s) {
@@ -89,7 +96,7 @@ func until[T any](t *testing.T, snapshots <-chan T, what string, holds func(T) b
 
 func (o *operator) see(what string, holds func(console.Snapshot) bool) console.Snapshot {
 	o.Helper()
-	return until(o.T, o.Snapshots(), what, holds)
+	return within(o.T, o.patience, o.Snapshots(), what, holds)
 }
 
 // ask makes a request, which must be done, or else refused with the given words.

@@ -116,6 +116,7 @@ func (f *consoleFlags) run(cmd *cobra.Command, args []string) error {
 			f.server.roundTrip = field.RoundTrip(config.Plan.Links, 1)
 		}
 	}
+	f.server.long.Mission = config.Mission
 	show, warn := consolescreen.Run, func(text string) { fmt.Fprintln(cmd.ErrOrStderr(), timelines.Printable(text)) }
 	switch {
 	case len(intents) > 0 || f.asJSON:
@@ -142,6 +143,7 @@ func (f *consoleFlags) readMission(cmd *cobra.Command, path string, c *console.C
 		plan: func(cmd *cobra.Command, path string, text []byte) (err error) {
 			if c.Plan, err = f.plans.parse(cmd, path, text); err == nil && launch.TeamOf(c.Plan) != nil {
 				c.Mission = f.server.missionName(c.Plan, launch.TeamOf(c.Plan))
+				f.server.long.Team, f.server.long.Plan = launch.TeamOf(c.Plan), c.Plan
 			}
 			return err
 		},

@@ -17,6 +17,7 @@ import (
 	"github.com/cuff/cuff/assistant/field"
 	"github.com/cuff/cuff/comms"
 	"github.com/cuff/cuff/comms/fault"
+	"github.com/cuff/cuff/internal/longaddr"
 	"github.com/cuff/cuff/timelines"
 )
 
@@ -29,12 +30,15 @@ type serverFlags struct {
 	silence             timelines.Time
 	// roundTrip is what the plan expects, and no flag.
 	roundTrip time.Duration
+	// long lacks its peers, which are among the others.
+	long comms.LongLinks
 }
 
 func (f *serverFlags) register(cmd *cobra.Command) {
 	flags := cmd.Flags()
-	flags.StringVar(&f.route, "listen", "", "take peers' routes at `ADDR`; a bare port is on loopback")
-	flags.StringArrayVar(&f.peers, "peer", nil, "a peer's --listen `ADDR` (repeatable; list them all)")
+	flags.Var(listenFlag{f}, "listen", "take peers' routes at `ADDR`, or long links at udp://HOST:PORT, or give both; a bare port is on loopback")
+	flags.StringArrayVar(&f.peers, "peer", nil, "a peer's --listen `ADDR`, or for a long link NAME=udp://HOST:PORT or NAME=exec:COMMAND (repeatable; list them all)")
+	flags.Var(rateFlag{&f.long.Rates}, "link-rate", "send at most `[NAME=]BITS` a second on a long link (repeatable; default: 1200, or what its round trip proves)")
 	flags.StringVar(&f.clients, "listen-clients", "", "let other programs join as NATS clients at `ADDR`")
 	flags.StringVar(&f.url, "server", "", "use the NATS server at `URL` in place of routes")
 	flags.StringVar(&f.credentials, "keys", "", "the mission's credentials in `DIR`, from 'cuff keygen'")
@@ -45,7 +49,9 @@ func (f *serverFlags) register(cmd *cobra.Command) {
 	}
 }
 
-func (f *serverFlags) given() bool { return f.url+f.route+f.clients != "" || len(f.peers) > 0 }
+func (f *serverFlags) given() bool {
+	return f.url+f.route+f.long.Listen+f.clients != "" || len(f.peers) > 0
+}
 
 // missionName is the same for a team's plan and each share of it. Plans written
 // apart have nothing in common to go by.
@@ -56,7 +62,7 @@ func (f *serverFlags) missionName(plan *timelines.Plan, team []string) string {
 	return cmp.Or(f.mission, plan.Name, strings.Join(slices.Sorted(slices.Values(team)), "+"))
 }
 
-func (f *serverFlags) open(warn func(string)) (server *comms.Server, err error) {
+func (f *serverFlags) serve(warn func(string)) (server *comms.Server, err error) {
 	var credentials *comms.Credentials
 	if f.credentials != "" {
 		if credentials, err = comms.LoadCredentials(f.credentials); err != nil {
@@ -66,19 +72,22 @@ func (f *serverFlags) open(warn func(string)) (server *comms.Server, err error) 
 	if f.url != "" {
 		return comms.Dial(f.url, credentials)
 	}
-	route := f.route
-	if route == "" && len(f.peers) > 0 {
+	route, peers := f.route, slices.DeleteFunc(slices.Clone(f.peers), longaddr.Is)
+	if route == "" && len(peers) > 0 {
 		route = "0" // routes need a port, though nobody dials this one
 	}
 	return comms.Serve(comms.ServerConfig{
-		Listen: f.clients, Route: route, Peers: f.peers, Credentials: credentials, Silence: realTime(f.silence), RoundTrip: f.roundTrip,
+		Listen: f.clients, Route: route, Peers: peers, Credentials: credentials, Silence: realTime(f.silence), RoundTrip: f.roundTrip,
 		Warn: func(err error) { go warn("warning: " + err.Error()) },
 	})
 }
 
 // local reports whether every address is on this machine's loopback.
 func (f *serverFlags) local() bool {
-	addresses := append([]string{f.route, f.clients}, f.peers...)
+	addresses := append([]string{f.route, f.clients, f.long.Listen}, f.peers...)
+	for i, address := range addresses {
+		addresses[i] = longaddr.Host(address)
+	}
 	for raw := range strings.SplitSeq(f.url, ",") {
 		if u, err := url.Parse(raw); err == nil && u.Host != "" {
 			raw = net.JoinHostPort(u.Hostname(), "0")
@@ -139,6 +148,10 @@ func (f *networkFlags) network(plan *timelines.Plan, team []string, agent string
 	}
 	if team != nil {
 		n.Size = len(team)
+	}
+	f.long.Mission, f.long.Agent, f.long.Team = n.Mission, agent, team
+	if team != nil {
+		f.long.Plan = plan
 	}
 	for _, text := range f.faults {
 		rules, err := fault.Parse(text, team)

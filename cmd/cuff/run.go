@@ -78,7 +78,7 @@ is simulated if it has none. Teammates each run this command, and meet by --peer
 	flags.BoolVar(&f.virtual, "simulate", false, "play the run at once, in virtual time, with no peers or journal")
 	flags.BoolVar(&f.eager, "optimistic", false, "check the rest of the plan again after an early report, as is the default")
 	flags.BoolVar(&f.verbose, "verbose", false, "with no screen, also log each event to standard error")
-	groupFlags(cmd, "Flags for joining a team", "listen", "peer", "listen-clients", "server", "keys", "mission", "route-timeout",
+	groupFlags(cmd, "Flags for joining a team", "listen", "peer", "listen-clients", "server", "keys", "mission", "route-timeout", "link-rate",
 		"team-size", "clock-allowance", "linger", "wait-for-go", "remote", "inject", "fault")
 	groupFlags(cmd, "Flags for taking reports", "port", "token-file", "manual")
 	groupFlags(cmd, "Flags for driving a machine", "driver-command", "driver-all", "driver-ends", "driver-timeout",
@@ -163,7 +163,7 @@ func (f *runFlags) configure(cmd *cobra.Command, m *mission.Mission, screen bool
 	}
 	if c.Network != nil {
 		c.Network.LingerForLinks = !cmd.Flags().Changed("linger")
-		f.network.roundTrip = field.RoundTrip(m.Plan.Links, c.Speed)
+		f.network.roundTrip, f.network.long.Speed = field.RoundTrip(m.Plan.Links, c.Speed), c.Speed
 	}
 	c.Agent.Options.Lead, c.Agent.Options.Tolerance = f.lead, f.tolerance
 	if !cmd.Flags().Changed("tolerance") {

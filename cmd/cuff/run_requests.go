@@ -62,7 +62,7 @@ func readRequests(cmd *cobra.Command, path string, text []byte, f *flexFlags, ta
 func (f *runFlags) runRequests(cmd *cobra.Command, path string, text []byte) error {
 	takes := []string{
 		"headless", "journal", "start-at", "speed", "seed", "port", "token-file", "tolerance", "verbose",
-		"listen", "listen-clients", "server", "keys", "mission", "route-timeout", "remote",
+		"listen", "listen-clients", "server", "keys", "mission", "route-timeout", "link-rate", "remote",
 	}
 	requests, err := readRequests(cmd, path, text, &f.flex, append(takes, driverFlagNames()...)...)
 	if err != nil {
@@ -88,6 +88,7 @@ func (f *runFlags) runRequests(cmd *cobra.Command, path string, text []byte) err
 	warnings := make(chan string, 16) // what the server says before there is an agent to log it
 	if f.network.given() {
 		config.Mission, config.Remote = cmp.Or(f.network.mission, launch.RequestsMission(requests.Problem)), f.network.remote
+		f.network.long.Mission, f.network.long.Agent = config.Mission, sol.Name(requests.Problem)
 		if config.Server, err = f.network.open(func(text string) { warnings <- text }); err != nil {
 			return err
 		}

@@ -23,7 +23,7 @@ import (
 func (f *runFlags) runTeam(cmd *cobra.Command, path string, text []byte) error {
 	takes := []string{
 		"agent", "headless", "journal", "start-at", "speed", "seed", "listen", "peer", "listen-clients", "server", "keys", "mission",
-		"route-timeout", "clock-allowance", "linger", "wait-for-go", "port", "token-file",
+		"route-timeout", "link-rate", "clock-allowance", "linger", "wait-for-go", "port", "token-file",
 	}
 	takes = append(takes, driverFlagNames()...)
 	n, err := readNetwork(cmd, path, text, takes...)
@@ -86,6 +86,10 @@ func (f *runFlags) teamFlight(cmd *cobra.Command, n *tasknet.Network) (flight te
 		Allowance: realTime(f.network.allowance), Linger: realTime(f.network.linger), WaitForGo: f.network.waitForGo,
 		OnEvent: func(e teamlive.Event) { _ = writeJSON(cmd.OutOrStdout(), e) }, // a closed pipe must not stop the flight
 		OnNote:  func(n mission.Note) { printNote(cmd.ErrOrStderr(), n) },
+	}
+	f.network.long.Mission, f.network.long.Agent = flight.Mission, n.Agents[self].Name
+	for _, a := range n.Agents {
+		f.network.long.Team = append(f.network.long.Team, a.Name)
 	}
 	if f.drivers.given() {
 		flight.Driver = func(c *clock.Clock) (driver.Driver, error) {

@@ -60,6 +60,8 @@ type peer struct {
 	Neighbour
 	heard  bool
 	lostAt timelines.Time // when silence will mean that it is lost
+	// allowed is a silence that its link explains, beyond the usual.
+	allowed timelines.Time
 
 	acked   int  // it holds all of log[:acked]
 	cursor  int  // where in the log repeats go on
@@ -147,7 +149,7 @@ func (n *Node) Receive(now timelines.Time, m Message) []Fact {
 	if m.Ask || now >= p.lostAt {
 		p.catchUp, n.urgent = true, true
 	}
-	p.heard, p.lostAt = true, n.patience(now, p.Neighbour)
+	p.heard, p.lostAt = true, max(n.patience(now, p.Neighbour), now.Add(p.allowed))
 	for _, a := range m.Acks {
 		n.note(a)
 	}
@@ -165,6 +167,13 @@ func (n *Node) Receive(now timelines.Time, m Message) []Fact {
 func (n *Node) Resume(neighbour timelines.AgentID) {
 	if p := n.peer(neighbour); p != nil {
 		p.catchUp, p.ask, n.urgent = true, true, true
+	}
+}
+
+// Allow says that a neighbour's heartbeats are sparse: from its next message on, it is not lost before such a silence.
+func (n *Node) Allow(neighbour timelines.AgentID, silence timelines.Time) {
+	if p := n.peer(neighbour); p != nil {
+		p.allowed = silence
 	}
 }
 
