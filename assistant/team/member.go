@@ -101,8 +101,14 @@ func (m *Member) remember(next memory) {
 	}
 }
 
-// ExpectRoundTrip says how slow the links are, so that each wake cycle's first election waits for them. Call it before Step.
-func (m *Member) ExpectRoundTrip(t timelines.Time) { m.roundTrip = t }
+// ExpectRoundTrip says how slow the links are, so that elections and tasks wait for them.
+func (m *Member) ExpectRoundTrip(t timelines.Time) {
+	if m.roundTrip = t; m.shift != nil {
+		m.election.ExpectRoundTrip(t)
+		m.controller.SetRoundTrip(t)
+		m.planner.SetRoundTrip(t)
+	}
+}
 
 // SetOut takes the member out of the mission, or puts it back.
 func (m *Member) SetOut(out bool) {
@@ -171,7 +177,7 @@ func (m *Member) power(now timelines.Time) {
 		controller: controller.New(self, net, m.machine, next.Incarnation),
 		planner:    planner.New(self, net),
 	}
-	m.election.ExpectRoundTrip(m.roundTrip)
+	m.ExpectRoundTrip(m.roundTrip)
 	m.controller.SetOut(next.Out)
 	m.controller.Restore(m.completed)
 	m.controller.GiveUp(m.gaveUp)

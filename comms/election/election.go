@@ -26,8 +26,15 @@ const (
 	stalled = 2 * timelines.Minute
 	// grace is how long a new agent listens before it settles for part of the team.
 	grace = 2 * timelines.Second
-	// graceTrips is how many round trips more, for links to come up and a round to cross them.
-	graceTrips = 6
+)
+
+// A team with a slow link adds so many of its round trips to each time. A round
+// crosses a link many times, and there a lost message holds up those behind it.
+const (
+	patienceTrips = 10
+	periodTrips   = 20
+	graceTrips    = 20
+	stalledTrips  = 60
 )
 
 // Config describes one agent's place in the team.
@@ -74,8 +81,13 @@ func New(c Config, now timelines.Time) *Node {
 	return n
 }
 
-// ExpectRoundTrip has a new agent listen for longer, so that a team on slow links does not begin in pieces.
-func (n *Node) ExpectRoundTrip(t timelines.Time) { n.roundTrip = t }
+// ExpectRoundTrip has the agent wait longer for everything, so that a team on slow links neither begins in pieces nor falls into them.
+func (n *Node) ExpectRoundTrip(t timelines.Time) {
+	n.roundTrip = t
+	for i := range n.links {
+		n.links[i].slow = t
+	}
+}
 
 // SetFitness tells how far this agent is from its power and thermal limits,
 // from 0, where it starts, to 1. An agent with a negative fitness leads only if
@@ -155,9 +167,9 @@ func (n *Node) electAt() timelines.Time {
 	case n.stale:
 		return n.now
 	case n.over:
-		return n.began + period
+		return n.began + period + periodTrips*n.roundTrip
 	}
-	return n.began + stalled
+	return n.began + stalled + stalledTrips*n.roundTrip
 }
 
 // Office returns the result of the last election to end, or false before the

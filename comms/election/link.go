@@ -24,6 +24,7 @@ type link struct {
 	// born and sent are from its latest message, which came at heardAt.
 	born, sent, heardAt timelines.Time
 	trip                timelines.Time // smoothed round trip, 0 until measured
+	slow                timelines.Time // the round trip of the team's slowest link, if that is slow
 	probeAt             timelines.Time
 	owed                bool // a message is to go at once
 	edge
@@ -69,7 +70,9 @@ func (l *link) hear(now, born timelines.Time, m *Message) bool {
 	return changed
 }
 
-func (l *link) deadline() timelines.Time { return l.heardAt + patience + 2*l.trip }
+func (l *link) deadline() timelines.Time {
+	return l.heardAt + patience + 2*l.trip + patienceTrips*l.slow
+}
 
 // expire gives up a silent neighbour, and reports whether that took the link down.
 func (l *link) expire(now timelines.Time) bool {

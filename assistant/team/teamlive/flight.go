@@ -120,7 +120,9 @@ func (f Flight) Fly(ctx context.Context) (o Outcome, err error) {
 		return o, err
 	}
 	defer meeting.Close()
-	defer f.Server.Linger(ctx, func() { f.OnNote(mission.Note{Agent: p.name, Text: "done, and staying to carry the long link for the others"}) })
+	defer f.Server.Linger(ctx, func() {
+		f.OnNote(mission.Note{Agent: p.name, Text: "done, and staying to carry the long link for the others"})
+	})
 	m := &monitor{meeting: meeting, last: telemetry.View{Panels: panelsOf(f.Network, f.Self, team.Status{}, false, moon.Picture{})}}
 	shown, err := telemetry.OpenMember(telemetry.Config{Server: f.Server, Mission: f.Mission, Look: m.look, Do: m.do}, f.Network, f.Self)
 	if err != nil {
@@ -149,20 +151,6 @@ func (f Flight) Fly(ctx context.Context) (o Outcome, err error) {
 		}
 	}
 	return p.fly(ctx, socket, d, m)
-}
-
-// slowTrip returns the round trip to the farthest member, or 0 if that is no more than a busy machine's.
-// A member that is much further away than the Moon is not waited for.
-func slowTrip(meeting *comms.Meeting, server *comms.Server) time.Duration {
-	const least, most = 250 * time.Millisecond, 8 * time.Second
-	var slowest time.Duration
-	for _, m := range meeting.Members() {
-		slowest = max(slowest, 2*m.Uncertainty)
-	}
-	if slowest = cmp.Or(slowest, server.RoundTrip()); slowest < least {
-		return 0
-	}
-	return min(slowest, most)
 }
 
 func (f Flight) machine(driven bool) journal.Machine {

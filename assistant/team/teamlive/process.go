@@ -77,6 +77,7 @@ func (p *process) fly(ctx context.Context, socket *comms.Socket, d driver.Driver
 			leave()
 		}
 	}()
+	go p.followTrip(flying, m.meeting)
 	m.set(p, p.view())
 	p.Port.Attach(portAgent{assistant.NewFront(p.loop), p.loop})
 	err = p.loop.Run(flying)
@@ -103,7 +104,7 @@ func (p *process) part(ctx, flying context.Context, t *transport) (ended bool) {
 		return nil
 	})
 	if over {
-		t.sayFarewell(ctx, p.Linger)
+		t.sayFarewell(ctx, p.Linger+farewellTrips*p.roundTrip)
 	}
 	return ended
 }

@@ -21,8 +21,6 @@ const (
 	tick = timelines.Second
 	// A report is repeated often until its news is acknowledged, and seldom after.
 	often, seldom = 500 * timelines.Millisecond, 2 * timelines.Second
-	// farAhead is more than any leader commits ahead, whatever its clock says.
-	farAhead = timelines.Minute
 )
 
 // Controller runs one agent's tasks.
@@ -32,6 +30,8 @@ type Controller struct {
 	duties      [][]duty.Duty
 	machine     task.Machine
 	incarnation uint64
+	// trip is as the planner's.
+	trip timelines.Time
 
 	term             election.Term
 	ready, out, done bool
@@ -58,6 +58,12 @@ func New(self timelines.AgentID, n *tasknet.Network, m task.Machine, incarnation
 	c.cycle.window.Min = -timelines.Inf
 	return c
 }
+
+// SetRoundTrip has it take tasks further ahead, for a team with a slow link.
+func (c *Controller) SetRoundTrip(trip timelines.Time) { c.trip = trip }
+
+// farAhead is more than any leader commits ahead, whatever its clock says.
+func (c *Controller) farAhead() timelines.Time { return timelines.Minute + 12*c.trip }
 
 // SetOffice tells it who leads; the zero Office says that nobody does. On a
 // change of term it purges its tasks.
@@ -142,7 +148,7 @@ func (c *Controller) abort(id task.ID) {
 		h.doom(cause)
 		c.due = c.now
 	} else if c.current(id) { // it has overtaken its commit
-		c.turnAway(task.Commit{ID: id, Start: c.now + farAhead}, cause)
+		c.turnAway(task.Commit{ID: id, Start: c.now + c.farAhead()}, cause)
 	}
 }
 
@@ -151,7 +157,7 @@ func (c *Controller) accept(t task.Commit) {
 	case !c.current(t.ID) || c.find(t.ID) != nil:
 	case t.Task < 0 || int(t.Task) >= len(c.duties) || t.Subtask < 0 || t.Subtask >= len(c.duties[t.Task]):
 		c.turnAway(task.Commit{ID: t.ID, Start: c.now}, "it is not in the agent's task network")
-	case t.Start > c.now+farAhead || t.End <= t.Start || !t.End.Finite():
+	case t.Start > c.now+c.farAhead() || t.End <= t.Start || !t.End.Finite():
 		c.turnAway(task.Commit{ID: t.ID, Start: c.now}, "its times make no sense")
 	default:
 		c.held = append(c.held, &held{Commit: t, duty: &c.duties[t.Task][t.Subtask], state: task.Committed})
@@ -215,7 +221,7 @@ func (c *Controller) Step(now timelines.Time) []task.Envelope {
 		c.changed()
 	}
 	c.held = slices.DeleteFunc(c.held, func(h *held) bool {
-		return h.state.Over() && !h.cleaning && !c.owed(h) && c.now > h.Start.Add(farAhead)
+		return h.state.Over() && !h.cleaning && !c.owed(h) && c.now > h.Start.Add(c.farAhead())
 	})
 	out := c.report(readings)
 	c.due = c.nextDue()

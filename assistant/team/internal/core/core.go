@@ -48,12 +48,17 @@ type Message struct{ Packet *team.Packet }
 type (
 	// SetOut takes the member out of the mission, or puts it back.
 	SetOut bool
+	// RoundTrip takes the place of Config.RoundTrip.
+	RoundTrip timelines.Time
 	// Quit has it stop and clean up all that is under way, and leave the run open.
 	Quit struct{}
 )
 
 // IsInput implements runner.Input.
 func (SetOut) IsInput() {}
+
+// IsInput implements runner.Input.
+func (RoundTrip) IsInput() {}
 
 // IsInput implements runner.Input.
 func (Quit) IsInput() {}
@@ -156,7 +161,7 @@ func (c *Core) Step(now timelines.Time, in runner.Input) *runner.Ready[Message] 
 	if c.phase == unstarted {
 		c.take(input{kind: startInput, text: c.stored})
 		if trip := c.config.RoundTrip; trip > 0 {
-			c.take(input{kind: roundTripInput, text: encode(trip), roundTrip: trip})
+			c.take(tripInput(trip))
 		}
 	}
 	switch in := in.(type) {
@@ -176,6 +181,8 @@ func (c *Core) Step(now timelines.Time, in runner.Input) *runner.Ready[Message] 
 		c.ready.Refusal = c.choose(in)
 	case SetOut:
 		c.take(outInput(in))
+	case RoundTrip:
+		c.take(tripInput(timelines.Time(in)))
 	case Quit:
 		c.take(input{kind: quitInput})
 	}

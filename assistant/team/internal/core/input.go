@@ -48,6 +48,10 @@ type report struct {
 	driver.Feedback
 }
 
+func tripInput(trip timelines.Time) input {
+	return input{kind: roundTripInput, text: encode(trip), roundTrip: trip}
+}
+
 func outInput(out SetOut) input {
 	if out {
 		return input{kind: takeOutInput}

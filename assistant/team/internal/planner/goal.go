@@ -52,7 +52,7 @@ func (p *Planner) counts(a timelines.AgentID) bool {
 	case out:
 		return false
 	case gone, silent:
-		return p.now-p.since < silence
+		return p.now-p.since < p.silence()
 	}
 	return true
 }

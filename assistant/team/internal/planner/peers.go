@@ -102,7 +102,7 @@ func (p *Planner) standingOf(a timelines.AgentID) standing {
 	switch e := &p.peers[a]; {
 	case !slices.Contains(p.office.Members, a):
 		return gone
-	case e.term != p.office.Term || p.now-e.heard > silence:
+	case e.term != p.office.Term || p.now-e.heard > p.silence():
 		return silent
 	case !e.report.Ready:
 		return purging
@@ -145,7 +145,7 @@ func (p *Planner) muster() {
 func (p *Planner) acknowledged() bool {
 	waited := p.now - p.since
 	return !slices.ContainsFunc(p.peers, func(e peer) bool {
-		return e.standing == silent && waited < silence || e.standing == purging && waited < handover
+		return e.standing == silent && waited < p.silence() || e.standing == purging && waited < p.handover()
 	})
 }
 
@@ -161,7 +161,7 @@ func (p *Planner) calls() []task.Envelope {
 	var list []task.Envelope
 	for i := range p.peers {
 		a, e := timelines.AgentID(i), &p.peers[i]
-		if e.term != p.office.Term || p.now-e.heard > silence {
+		if e.term != p.office.Term || p.now-e.heard > p.silence() {
 			continue
 		}
 		commits, aborts := p.orders(a)

@@ -22,9 +22,9 @@ func (p *Planner) plan() {
 			continue
 		}
 		p.staff(s)
-		earliest := p.now + lead
+		earliest := p.now + p.lead()
 		for _, a := range s.after {
-			earliest = max(earliest, p.expectedEnd(a).Add(lead))
+			earliest = max(earliest, p.expectedEnd(a).Add(p.lead()))
 		}
 		for i, j := range s.jobs {
 			if !j.waiting() || j.placed {
@@ -105,7 +105,7 @@ func (p *Planner) place(group []*job, earliest timelines.Time) {
 		least = most
 	}
 	precision := tick
-	if start > p.now+lead { // it will be placed again before it is committed
+	if start > p.now+p.lead() { // it will be placed again before it is committed
 		precision = max(tick, d.Duration/3)
 	}
 	for most-least > precision {

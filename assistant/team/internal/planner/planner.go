@@ -17,21 +17,15 @@ import (
 	"github.com/cuff/cuff/timelines/tasknet"
 )
 
-const (
-	tick = timelines.Second
-	// lead is how far ahead of its start a task is committed.
-	lead = 5 * timelines.Second
-	// silence is how long an agent may go unheard before the team goes on without it.
-	silence = 8 * timelines.Second
-	// handover is the longest that a controller that is still purging holds the team up.
-	handover = 20 * timelines.Second
-)
+const tick = timelines.Second
 
 // Planner plans for the team while its agent leads.
 type Planner struct {
 	self  timelines.AgentID
 	net   *tasknet.Network
 	peers []peer // by agent
+	// trip is the round trip to the farthest member, if that is slow, and otherwise 0.
+	trip timelines.Time
 
 	office election.Office
 	// since is when it began to wait for the controllers, on taking office or on waking.
@@ -62,6 +56,18 @@ type Planner struct {
 func New(self timelines.AgentID, n *tasknet.Network) *Planner {
 	return &Planner{self: self, net: n, peers: make([]peer, len(n.Agents)), stages: stagesOf(n), once: !n.Repeats()}
 }
+
+// SetRoundTrip has it wait longer, for a team with a slow link.
+func (p *Planner) SetRoundTrip(trip timelines.Time) { p.trip = trip }
+
+// lead is how far ahead of its start a task is committed.
+func (p *Planner) lead() timelines.Time { return 5*timelines.Second + 3*p.trip }
+
+// silence is how long an agent may go unheard before the team goes on without it.
+func (p *Planner) silence() timelines.Time { return 8*timelines.Second + 12*p.trip }
+
+// handover is the longest that a controller that is still purging holds the team up.
+func (p *Planner) handover() timelines.Time { return 20*timelines.Second + 12*p.trip }
 
 func (p *Planner) leads() bool { return p.office.Epoch > 0 && p.office.Leader == p.self }
 

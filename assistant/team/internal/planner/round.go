@@ -148,7 +148,7 @@ func (p *Planner) advance() {
 // readings and against what has run late, or may have come to fit sooner.
 func (p *Planner) outdated() bool {
 	for j := range p.jobs {
-		if j.waiting() && (j.placed && j.Start <= p.now+lead || j.stage.ready() && p.now-p.planned >= review) {
+		if j.waiting() && (j.placed && j.Start <= p.now+p.lead() || j.stage.ready() && p.now-p.planned >= review) {
 			return true
 		}
 	}
@@ -175,7 +175,7 @@ func (p *Planner) commit() {
 			continue
 		}
 		for _, j := range s.jobs {
-			if !j.waiting() || !j.placed || j.Start > p.now+lead {
+			if !j.waiting() || !j.placed || j.Start > p.now+p.lead() {
 				continue
 			}
 			if !p.begun() {

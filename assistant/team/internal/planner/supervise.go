@@ -19,7 +19,7 @@ func (p *Planner) supervise() {
 			p.end(j, task.Failed, "the agent "+string(s))
 		case !j.received && p.now > j.Start+j.duty.Patience():
 			p.end(j, task.Failed, "it has not arrived")
-		case p.now > j.End+j.duty.Patience()+j.duty.Overrun()+silence:
+		case p.now > j.End+j.duty.Patience()+j.duty.Overrun()+p.silence():
 			p.end(j, task.Failed, "its end is overdue")
 		}
 	}
