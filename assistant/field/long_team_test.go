@@ -23,9 +23,13 @@ tasks:
 
 func TestARobotTeamWorksAcrossASlowLossyLink(t *testing.T) {
 	network := must(tasknet.Parse("harvest", []byte(harvest)))
-	for seed := range uint64(*longRuns) {
+	w := thesis
+	if *longRuns == 0 {
+		w = weather{least: time.Second, most: 2 * time.Second, rate: 1200, loss: 0.1}
+	}
+	for seed := range uint64(max(1, *longRuns)) {
 		dir := t.TempDir()
-		inOutpost(t, seed+1, thesis, "agents: {ground: {kind: robot}, rover: {kind: robot}}\nevents: [e]", func(o *outpost) {
+		inOutpost(t, seed+1, w, "agents: {ground: {kind: robot}, rover: {kind: robot}}\nevents: [e]", func(o *outpost) {
 			var epochs []uint64
 			for i, name := range []string{"ground", "rover"} {
 				server := o.site(name, "ground")

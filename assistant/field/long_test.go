@@ -29,8 +29,7 @@ import (
 )
 
 var (
-	longRuns = flag.Int("long.runs", 1, "how many seeds to fly over long links, in virtual time")
-	longMars = flag.Bool("long.mars", false, "also fly at 20 minutes one way")
+	longRuns = flag.Int("long.runs", 0, "fly this many seeds over each long link in virtual time, in place of a quick sample")
 
 	thesis = weather{least: 5 * time.Second, most: 15 * time.Second, rate: 1200, loss: 0.3, replay: 0.1}
 	mars   = weather{least: 20 * time.Minute, most: 20*time.Minute + 10*time.Second, rate: 1200, loss: 0.3, replay: 0.1}
@@ -250,14 +249,14 @@ func flyWithAFarConsole(t *testing.T, seed uint64, w weather) {
 }
 
 func TestAMissionFliesOverASlowLossyLink(t *testing.T) {
-	for seed := range uint64(*longRuns) {
+	for seed := range uint64(max(1, *longRuns)) {
 		flyWithAFarConsole(t, seed+1, thesis)
 	}
 }
 
 func TestAMissionFliesAtMars(t *testing.T) {
-	if !*longMars {
-		t.Skip("it needs -long.mars")
+	if *longRuns == 0 {
+		t.Skip("it needs -long.runs")
 	}
 	for seed := range uint64(*longRuns) {
 		flyWithAFarConsole(t, seed+1, mars)

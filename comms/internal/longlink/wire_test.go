@@ -35,7 +35,7 @@ func TestVersion1KeepsItsFormat(t *testing.T) {
 	if got, err := decodeBody(plain, names); err != nil || !reflect.DeepEqual(got, want) {
 		t.Errorf("decoded %+v, %v", got, err)
 	}
-	const sum = "SUM"
+	const sum = "8f297c74a399e62412e60b380dc2f869e027a8f1b49fb725b26f494388af092b"
 	if got := fmt.Sprintf("%x", sha256.Sum256(slices.Concat(plain, []byte(dictionary)))); got != sum {
 		t.Errorf("the format or the dictionary has changed, which needs a new Version: %s\n%s", got, hex.Dump(plain))
 	}
