@@ -191,7 +191,7 @@ func (r *Rehearsal) Session() Session {
 	return userSession{r.user, r}
 }
 
-// Run flies until every agent has finished, one has aborted, all that are left
+// Run flies until every agent has finished, one has aborted with no console there, all that are left
 // hold with no person to release them, or ctx ends, and judges the run by the true times.
 func (r *Rehearsal) Run(ctx context.Context) (mission.Record, error) {
 	defer r.close()
@@ -223,7 +223,7 @@ func (r *Rehearsal) Run(ctx context.Context) (mission.Record, error) {
 	for range r.agents {
 		select {
 		case phase := <-r.endings:
-			if phase == Aborted {
+			if phase == Aborted && r.config.Attend == nil { // an operator stays to see how the others take it
 				stop()
 			}
 		case <-ctx.Done():

@@ -115,6 +115,9 @@ func (b *Board) follow(e timelines.EventID) timelines.Bounds {
 	radio := false
 	for _, lead := range b.leads[e] {
 		before := b.entries[lead.Event].span
+		if b.planned != nil && !b.entries[lead.Event].happened && before.Max > b.planned[lead.Event].Max {
+			before.Max += b.wordTakes(lead.Event, e) // what follows late work waits for word of it
+		}
 		span = timelines.Bounds{Min: max(span.Min, before.Min+lead.Gap), Max: max(span.Max, before.Max+lead.Gap)}
 		radio = radio || lead.Event != timelines.Start && b.plan.Events[lead.Event].Agent != b.plan.Events[e].Agent
 	}
@@ -122,7 +125,7 @@ func (b *Board) follow(e timelines.EventID) timelines.Bounds {
 	span.Max += reaction
 	switch by := b.entries[e].by; {
 	case by.Finite():
-		span.Max = by + reaction
+		span.Max = max(span.Max, by+reaction) // a dispatcher knows nothing of how late a peer will be
 	case b.planned != nil && (radio || b.planned[e].Min > span.Max):
 		span.Max = max(span.Max, b.planned[e].Max) // its agent may hear nothing, and wait out the worst case
 	}

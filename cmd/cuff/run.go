@@ -4,6 +4,9 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"os"
+	"os/signal"
+	"syscall"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -114,6 +117,8 @@ func (f *runFlags) mission(cmd *cobra.Command, path string, screen bool) (*missi
 }
 
 func (f *runFlags) run(cmd *cobra.Command, path string) error {
+	// Go would otherwise end the program, with work under way, when a reader of its output goes.
+	signal.Notify(make(chan os.Signal, 1), syscall.SIGPIPE)
 	if err := f.drivers.validate(); err != nil {
 		return err
 	}

@@ -80,9 +80,13 @@ func (t *terminal) exit(status int) {
 	if _ = t.cmd.Wait(); t.cmd.ProcessState.ExitCode() != status {
 		t.Errorf("%v, want status %d", t.cmd.ProcessState, status)
 	}
-	if _, alternate := t.shows(); alternate {
-		t.Error("the terminal was left on the alternate screen")
+	for range 200 { // its last output may still be on its way
+		if _, alternate := t.shows(); !alternate {
+			return
+		}
+		time.Sleep(50 * time.Millisecond)
 	}
+	t.Error("the terminal was left on the alternate screen")
 }
 
 func TestAPersonFliesAPlanInATerminal(t *testing.T) {
@@ -165,4 +169,20 @@ func onMuteTerminal(t *testing.T, dir, line, text string) string {
 		t.Errorf("cuff %s: %v, and it wrote:\n%q", line, cmd.ProcessState, out)
 	}
 	return out
+}
+
+func TestAFlightOutlivesTheReaderOfItsOutput(t *testing.T) {
+	t.Parallel()
+	reader, writer, err := os.Pipe()
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer writer.Close()
+	reader.Close()
+	plan := writeTemp(t, "plan.yaml", "activities: [{name: dig, duration: [1, 2], contingent: true}]")
+	cmd := exec.CommandContext(t.Context(), "cuff", "run", plan, "--headless", "--speed", "20", "--tolerance", "1m", "--journal", t.TempDir())
+	cmd.Stdout = writer
+	if err := cmd.Run(); err != nil {
+		t.Error(err)
+	}
 }

@@ -3,6 +3,7 @@ package crew
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/cuff/cuff/assistant"
 	"github.com/cuff/cuff/timelines"
@@ -23,7 +24,11 @@ func (m *model) header() string {
 		}
 		right = m.pace() + margin + look.Badge(t.Text, status.Clock(m.now(), s.Speed))
 	}
-	left := look.Badge(t.Text, look.Cut(look.Clean(s.Agent), m.width/5)) + " " + t.Strong.Render(look.Clean(s.Mission))
+	mission := s.Mission
+	if m.replay { // the badge says so
+		mission = strings.TrimPrefix(mission, "REPLAY: ")
+	}
+	left := look.Badge(t.Text, look.Cut(look.Clean(s.Agent), m.width/5)) + " " + t.Strong.Render(look.Clean(mission))
 	if m.snap.Paused {
 		left = look.Badge(t.Warn, "REPLAY PAUSED") + left
 	} else if m.replay {

@@ -8,6 +8,7 @@ import (
 
 	"github.com/charmbracelet/lipgloss"
 
+	"github.com/cuff/cuff/internal/wording"
 	"github.com/cuff/cuff/timelines"
 	"github.com/cuff/cuff/tui/internal/keys"
 	"github.com/cuff/cuff/tui/internal/look"
@@ -46,7 +47,7 @@ func (m *model) finishText() string {
 	case len(m.unfinished()) > 0:
 		return "Done at " + at + "; still to finish: " + strings.Join(m.unfinished(), ", ")
 	case timed && margin < 0:
-		return "Finished at " + at + "; the deadline was missed by " + (timelines.Second - 1 - margin).Clock()
+		return "Finished at " + at + "; the deadline was missed by " + wording.Amount(-margin)
 	case timed:
 		return "Finished at " + at + ", with " + margin.Clock() + " to spare"
 	}

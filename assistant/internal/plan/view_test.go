@@ -84,3 +84,46 @@ func TestAPeerThatIsOnHoldIsNotPresumedToHaveGoneOn(t *testing.T) {
 		t.Errorf("the drive is shown as %+v", drive)
 	}
 }
+
+func TestAPeersDelayPushesTheOwnWorkThatWaitsFarDownTheLine(t *testing.T) {
+	m := agenttest.Mission(`
+agents: {ev1: {kind: human, reaction: 2s}, rover: {kind: rover}}
+links: [{between: [ev1, rover], delay: [0, 1s]}]
+activities:
+  - {name: bag, agent: ev1, duration: [5s, 10s], contingent: true, after: drive}
+  - {name: drill, agent: rover, duration: [10s, 20s], contingent: true}
+  - {name: drive, agent: rover, duration: [10s, 30s], contingent: true, after: drill}
+constraints: [{from: start, to: "bag:end", max: 100s}]`)
+	s := &seat{Core: plan.New(plan.Config{Mission: m, Screen: true})}
+	before := s.at(second, fromRover("drill:start", 0)).Margin
+	after := s.at(36*second, fromRover("drill:end", 35*second), fromRover("drive:start", 35*second)).Margin
+	if before != 37*second || after != 22*second {
+		t.Errorf("an overrun of 15 s takes the margin from %s to %s", before, after)
+	}
+}
+
+func TestTheWorstDayThatThePlanAllowsRaisesNoAlarm(t *testing.T) {
+	m := agenttest.Mission(`
+agents: {ev1: {kind: human, reaction: 2s}, rover: {kind: rover}}
+links: [{between: [ev1, rover], delay: [0, 1s]}]
+activities:
+  - {name: bag, agent: ev1, duration: [5s, 10s], contingent: true, after: drive}
+  - {name: drill, agent: rover, duration: [10s, 20s], contingent: true}
+  - {name: drive, agent: rover, duration: [10s, 30s], contingent: true, after: drill}
+  - {name: haul, agent: rover, duration: [10s, 20s], contingent: true, after: bag}
+constraints: [{from: start, to: "haul:end", max: 84s}]`)
+	s := &seat{Core: plan.New(plan.Config{Mission: m, Screen: true, Options: dispatch.Options{Tolerance: second / 10}})}
+	bag := s.Share().Activities[0]
+	day := map[timelines.Time][]runner.Input{
+		1:  {fromRover("drill:start", 0)},
+		21: {fromRover("drill:end", 20*second), fromRover("drive:start", 20*second)},
+		51: {fromRover("drive:end", 50*second)},
+		53: {runner.Intent{Kind: status.Confirm, Event: bag.Start}},
+		63: {runner.Intent{Kind: status.Report, Event: bag.End}},
+	}
+	for now := range timelines.Time(64) {
+		if shown := s.at(now*second, day[now]...); shown.Margin < 0 || len(shown.Alarms) > 0 {
+			t.Errorf("at %d s the margin is %s, and the alarms are %q", now, shown.Margin, shown.Alarms)
+		}
+	}
+}
