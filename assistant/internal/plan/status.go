@@ -72,7 +72,7 @@ func (c *Core) forConsole(s *status.Status) {
 		return c.part.Program.Contingent(o.Event) || c.plan.Events[o.Event].Hidden
 	})
 	for _, o := range outlooks[:min(len(outlooks), foreseen)] {
-		s.Ahead = append(s.Ahead, status.Timed{Event: c.plan.Events[o.Event].Name, At: o.By})
+		s.Ahead = append(s.Ahead, status.Timed{Event: c.plan.Events[o.Event].Name, At: c.dueBy(o)})
 	}
 }
 

@@ -32,7 +32,7 @@ func (c *Core) Reveal(actual []timelines.Time) { c.actual = actual }
 func (c *Core) updateBoard(outlooks []dispatch.Outlook) {
 	for _, o := range outlooks {
 		if !c.part.Program.Contingent(o.Event) {
-			c.board.Expect(c.part.Whole[o.Event], o.By)
+			c.board.Expect(c.part.Whole[o.Event], c.dueBy(o))
 		}
 	}
 	for i, e := range c.part.Whole {
@@ -51,6 +51,16 @@ func (c *Core) updateBoard(outlooks []dispatch.Outlook) {
 			c.board.Happened(timelines.EventID(e), timelines.Exactly(at))
 		}
 	}
+}
+
+// dueBy returns when an event falls due at the latest. A board adds the reaction time, which for an open prompt is running already.
+func (c *Core) dueBy(o dispatch.Outlook) timelines.Time {
+	for _, p := range c.dispatcher.Prompts() {
+		if p.Event == o.Event {
+			return p.Window.Min
+		}
+	}
+	return o.By
 }
 
 // markLate writes down which events are known to be still to come, though the plan may have expected them.
