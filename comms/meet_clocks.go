@@ -67,6 +67,14 @@ func (r *room) narrowed(g *guest) reading {
 	return reading{Offset: (lo + hi) / 2, Error: (hi - lo) / 2}
 }
 
+// flown is a reading of the clock by which a guest flies, which counts from its own start.
+func (r *room) flown(g *guest, c reading) reading {
+	if g.Start != nil && r.self.Start != nil {
+		c.Offset -= *g.Start - *r.self.Start
+	}
+	return c
+}
+
 // clocksApart says how a guest's clock is shown to be too far from this one, or returns "".
 func (r *room) clocksApart(g *guest) string {
 	if g.clock == nil {
@@ -74,10 +82,13 @@ func (r *room) clocksApart(g *guest) string {
 	}
 	pair := fmt.Sprintf("the clocks of %q and %q are", r.self.Agent, g.Agent)
 	if e := r.config.ClockError; e != nil {
-		c, limit := r.narrowed(g), r.realTime(*e)
+		c, limit := r.flown(g, r.narrowed(g)), r.realTime(*e)
 		if c.size()-c.Error > limit {
 			why := fmt.Sprintf("%s at least %v apart, and the plan's clock_error allows %v: set them", pair, rounded(c.size()-c.Error), rounded(limit))
-			if g.clock.size()-g.clock.Error <= limit {
+			if g.Start != nil && r.self.Start != nil && *g.Start != *r.self.Start {
+				why += ", and give both the same start"
+			}
+			if r.flown(g, *g.clock).size()-g.clock.Error <= limit {
 				why += ", or else their link is outside the plan's bounds"
 			}
 			return why
@@ -124,7 +135,7 @@ func (m *Meeting) Clocks() ClockCheck {
 			continue
 		}
 		read++
-		if why, c := r.clocksApart(g), r.narrowed(g); why != "" {
+		if why, c := r.clocksApart(g), r.flown(g, r.narrowed(g)); why != "" {
 			check.Findings = append(check.Findings, ClockFinding{g.Agent, why, true})
 		} else if g != r.self && c.size()+c.Error > limit {
 			check.Findings = append(check.Findings, ClockFinding{Agent: g.Agent, Text: fmt.Sprintf(

@@ -37,12 +37,12 @@ func (c Config) rehearsed() (comms.Rehearsed, error) {
 	}, nil
 }
 
-// besideNote says, once for each agent, whether what the console trades with it is delayed.
+// besideNote says, once, that the console is behind a delay, or that an agent is exempt from it.
 func (p *picture) besideNote(a *seen) []Entry {
-	if p.config.Beside == "" || a.Agent == p.config.Beside {
+	if p.config.Beside == "" {
 		return nil
 	}
-	text := fmt.Sprintf("this console sits beside %s: the plan's delay to and from %s is INJECTED", p.config.Beside, a.Agent)
+	text := fmt.Sprintf("this console sits beside %s: the plan's delay to and from the others is INJECTED", p.config.Beside)
 	if !a.self.Rehearsal {
 		text = a.Agent + " is not rehearsing, so this console adds no delay to it"
 	}

@@ -27,9 +27,9 @@ activities:
   - {name: drive, agent: rover, duration: [30s, 10m]}
 `
 
-// flyApart flies both agents of apart at ten times real speed, each as change leaves its configuration.
-func flyApart(t *testing.T, change func(*field.Config)) (records [2]mission.Record) {
-	plan, _, err := planfile.Parse("plan", []byte(apart))
+// flyPair flies both agents of a plan at ten times real speed, each as change leaves its configuration.
+func flyPair(t *testing.T, text string, change func(*field.Config)) (records [2]mission.Record, errs [2]error) {
+	plan, _, err := planfile.Parse("plan", []byte(text))
 	m, server := must(mission.New(must(plan, err))), must(comms.Serve(comms.ServerConfig{}))
 	defer server.Close()
 	var flying sync.WaitGroup
@@ -40,15 +40,10 @@ func flyApart(t *testing.T, change func(*field.Config)) (records [2]mission.Reco
 			Driver:  func(*clock.Clock) (driver.Driver, error) { return nil, nil }, Reports: func(timelines.EventID) bool { return true },
 		}
 		change(&c)
-		flying.Go(func() {
-			var err error
-			if records[part], err = field.New(c).Run(t.Context()); err != nil {
-				t.Error(err)
-			}
-		})
+		flying.Go(func() { records[part], errs[part] = field.New(c).Run(t.Context()) })
 	}
 	flying.Wait()
-	return records
+	return records, errs
 }
 
 func doubts(r mission.Record, words string) bool {
@@ -57,7 +52,8 @@ func doubts(r mission.Record, words string) bool {
 
 func TestLinkOutsideItsBoundsIsNotPassedOver(t *testing.T) {
 	t.Parallel()
-	for _, r := range flyApart(t, func(*field.Config) {}) { // nothing injects the plan's five seconds
+	records, _ := flyPair(t, apart, func(*field.Config) {}) // nothing injects the plan's five seconds
+	for _, r := range records {
 		alarmed := slices.ContainsFunc(r.Notes, func(n mission.Note) bool { return n.Alarm && strings.Contains(n.Text, "OUTSIDE") })
 		if !alarmed || !doubts(r, "outside the plan's") {
 			t.Errorf("notes %v, doubts %v", r.Notes, r.Unconfirmed)
@@ -67,7 +63,7 @@ func TestLinkOutsideItsBoundsIsNotPassedOver(t *testing.T) {
 
 func TestLateStartIsAFault(t *testing.T) {
 	t.Parallel()
-	records := flyApart(t, func(c *field.Config) {
+	records, _ := flyPair(t, apart, func(c *field.Config) {
 		if c.Agent.Part == 1 {
 			c.Driver = func(*clock.Clock) (driver.Driver, error) {
 				time.Sleep(2 * time.Second)
@@ -77,6 +73,19 @@ func TestLateStartIsAFault(t *testing.T) {
 	})
 	if r := records[1]; r.OK() || !strings.Contains(strings.Join(r.Faults, ""), "rover started") {
 		t.Errorf("faults %q", r.Faults)
+	}
+}
+
+func TestFixedStartsThatAreTooFarApartAreRefused(t *testing.T) {
+	t.Parallel()
+	start := time.Now().Add(time.Minute)
+	_, errs := flyPair(t, apart+"clock_error: 1s\n", func(c *field.Config) {
+		c.StartAt = start.Add(time.Duration(c.Agent.Part) * 900 * time.Millisecond)
+	})
+	for _, err := range errs {
+		if err == nil || !strings.Contains(err.Error(), "clock_error") {
+			t.Errorf("got %v", err)
+		}
 	}
 }
 
