@@ -8,7 +8,10 @@ import (
 )
 
 // Slowest and Fastest bound a run's speed, in plan seconds for each real second.
-const Slowest, Fastest = 0.001, 1_000_000
+const (
+	Slowest = 0.001
+	Fastest = 1_000_000
+)
 
 // jitter is how late a timer or a report may be, in real time, on a healthy machine.
 const jitter = 100 * time.Millisecond
