@@ -350,20 +350,25 @@ func (s *Server) Linger(ctx context.Context, staying func()) {
 		}
 		return !needed
 	})
+	b.awaitBus(ctx)
 	b.settle(ctx)
+}
+
+// awaitBus waits for what was last said on the bus to reach the links.
+func (b *bridge) awaitBus(ctx context.Context) {
+	began := b.now()
+	drain(b.conn, signOffLimit)
+	b.await(ctx, func(now time.Time) bool { return now.Sub(began) > 2*busyLook })
 }
 
 // settle waits for the last datagrams to leave, and be acknowledged if they can be.
 func (b *bridge) settle(ctx context.Context) {
 	began := b.now()
-	drain(b.conn, signOffLimit)
 	b.await(ctx, func(now time.Time) bool {
-		settled, worth := b.end.Settled(now)
-		if !settled && now.Sub(began) < worth {
-			return false
+		if settled, worth := b.end.Settled(now); !settled {
+			return now.Sub(began) > worth
 		}
-		// What was last said on the bus takes a look or two to reach a link.
-		return now.Sub(began) > 2*busyLook && (!b.owesUpdates(now) || now.Sub(began) > 3*b.server.paced(time.Second))
+		return !b.owesUpdates(now) || now.Sub(began) > lastCopies
 	})
 }
 
@@ -390,6 +395,11 @@ func (b *bridge) close() {
 	}
 	ctx, cancel := context.WithTimeout(context.Background(), lastCopies)
 	defer cancel()
+	b.awaitBus(ctx)
+	b.mu.Lock()
+	b.end.Leave()
+	b.mu.Unlock()
+	b.wake.raise()
 	b.settle(ctx)
 	b.stop()
 	b.loop.Wait()

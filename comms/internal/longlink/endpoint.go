@@ -99,7 +99,8 @@ type Endpoint struct {
 	sessions map[Session]*Link
 	radios   map[string]*airtime
 	// run is nil until it is known.
-	run []byte
+	run     []byte
+	leaving bool
 }
 
 // peer is what outlasts one of a member's processes.
@@ -233,11 +234,11 @@ func (e *Endpoint) take(now time.Time, l *Link, from Path, counter uint32, b bod
 	var messages []Message
 	// Only a datagram that names this session is sure to be no recording of an earlier one.
 	if b.echo != nil && b.echo.session == [4]byte(e.config.Session[:]) {
-		l.answered = true
+		l.answered, l.left = true, l.left || b.leaving
 		l.meter.measure(now, *b.echo, b.clock)
 		messages = l.takeStreams(now, b)
 	}
-	if !l.console && (l.answered || p.current == nil || !p.current.answered) {
+	if !l.console && (l.answered || p.current == nil || !p.current.answered) && (!l.left || p.current == nil) {
 		p.current = l
 	}
 	if l == p.current && !wasUp && l.Up(now) {
@@ -342,6 +343,14 @@ func (e *Endpoint) freeAt(l *Link) time.Time {
 		return never
 	}
 	return last.at.Add(last.link.airtime(last.bytes))
+}
+
+// Leave tells each process that this one is about to end, so that none waits for it.
+func (e *Endpoint) Leave() {
+	e.leaving = true
+	for _, l := range e.links {
+		l.calls = l.copies(risks[Status])
+	}
 }
 
 // Settled reports whether nothing is left to send that a process within reach

@@ -421,3 +421,19 @@ func TestALinkWithNoStatedRateTakesOnlyWhatItsRoundTripProves(t *testing.T) {
 		}
 	}
 }
+
+func TestNobodyWaitsForAProcessThatHasLeft(t *testing.T) {
+	w := newWorld(t, 9, weather{least: 5 * time.Second, most: 5 * time.Second, rate: 1200})
+	w.run(time.Minute)
+	w.a.link().Write(Status, []byte("the last word"))
+	w.b.Leave()
+	w.run(3 * time.Second)
+	w.b.mute = true
+	if settled, _ := w.a.Settled(w.now); settled || !w.a.link().Up(w.now) {
+		t.Fatal("it has given up too soon")
+	}
+	w.run(3 * time.Second)
+	if settled, _ := w.a.Settled(w.now); !settled || w.a.link().Alive(w.now) {
+		t.Error("it still waits")
+	}
+}

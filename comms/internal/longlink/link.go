@@ -43,6 +43,8 @@ type Link struct {
 	console bool
 	// answered says that the process has named this one's session.
 	answered bool
+	// left says that it has ended.
+	left bool
 	// numbered says that it has the same list of names.
 	numbered bool
 
@@ -75,10 +77,10 @@ func (l *Link) Heard() bool { return !l.heardAt.IsZero() }
 // Answered reports whether the process has ever shown that it hears this one.
 func (l *Link) Answered() bool { return l.answered }
 
-// Alive reports whether the process has been heard lately, and no other has taken its place.
+// Alive reports whether the process has been heard lately, and has neither left nor been replaced.
 func (l *Link) Alive(now time.Time) bool {
 	replaced := l.answered && !l.console && l != l.peer.current
-	return l.Heard() && !replaced && now.Sub(l.heardAt) < l.Patience()
+	return l.Heard() && !l.left && !replaced && now.Sub(l.heardAt) < l.Patience()
 }
 
 // Up reports whether the link is Alive and Answered.
@@ -223,6 +225,8 @@ func (l *Link) due(now time.Time, c class) time.Time {
 		return l.peer.factsDue(now, l, c)
 	case streamed:
 		return l.streams[id].due(l, id)
+	case l.calls > 0 && l.end.leaving:
+		return l.sentAt
 	case l.calls > 0:
 		return l.sentAt.Add(min(l.Beat(), time.Second))
 	}
@@ -232,7 +236,7 @@ func (l *Link) due(now time.Time, c class) time.Time {
 
 // compose returns the plain text of the link's next datagram.
 func (l *Link) compose(now time.Time, c class) []byte {
-	b := body{console: l.end.config.Console, beat: l.longestPause(now)}
+	b := body{console: l.end.config.Console, leaving: l.end.leaving, beat: l.longestPause(now)}
 	if l.Heard() {
 		b.echo = &echo{[4]byte(l.session[:]), l.window.greatest, now.Sub(l.latestAt), l.received}
 	}
@@ -247,17 +251,24 @@ func (l *Link) compose(now time.Time, c class) []byte {
 	return l.fillStreams(now, b.appendHead(nil))
 }
 
-// unsettled reports whether something has yet to get its early copies, or to be acknowledged over a link that is up.
+// unsettled reports whether something has yet to get its early copies or, unless the
+// process is leaving, to be acknowledged over a link that is up.
 func (l *Link) unsettled(now time.Time) bool {
-	if l == l.peer.current && l.end.run != nil && l.peer.unsettled(l) {
+	switch {
+	case l.left:
+		return false
+	case l == l.peer.current && l.end.run != nil && l.peer.unsettled(l):
 		return true
+	case !l.Up(now):
+		return false
 	}
-	for i := range l.streams {
-		if s := &l.streams[i]; l.Up(now) && (s.owesReceipt() || Stream(i) != Packets && s.unacknowledged()) {
+	for id := range streams {
+		s := &l.streams[id]
+		if s.owesReceipt() || id != Packets && (len(s.uncut) > 0 || len(s.flying) > 0 && !l.end.leaving) {
 			return true
 		}
 	}
-	return false
+	return l.end.leaving && l.calls > 0
 }
 
 // keepGoodbye has a word that was overtaken by a goodbye say it too. A radio would take it for the agent's return.

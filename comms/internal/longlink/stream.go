@@ -114,8 +114,6 @@ func (l *Link) Busy(stream Stream) bool {
 // rest frees the stream's compressor, which is large.
 func (s *stream) rest() { s.deflater = nil }
 
-func (s *stream) unacknowledged() bool { return len(s.uncut)+len(s.flying) > 0 }
-
 func (s *stream) owesReceipt() bool { return !s.receiptAt.IsZero() }
 
 // canCut reports whether a new segment may be sent.

@@ -32,6 +32,7 @@ const (
 	consoleFlag = 1 << iota
 	echoFlag
 	clockFlag
+	leavingFlag
 	allFlags = 1<<iota - 1
 )
 
@@ -62,7 +63,7 @@ func readHeader(data []byte) (header, error) {
 
 // body is the plain text of a datagram.
 type body struct {
-	console bool
+	console, leaving bool
 	// beat is how soon its sender will send another.
 	beat time.Duration
 	echo *echo
@@ -113,7 +114,7 @@ func flag(set bool, bit byte) byte {
 }
 
 func (b body) appendHead(data []byte) []byte {
-	data = append(data, flag(b.console, consoleFlag)|flag(b.echo != nil, echoFlag)|flag(!b.clock.IsZero(), clockFlag))
+	data = append(data, flag(b.console, consoleFlag)|flag(b.leaving, leavingFlag)|flag(b.echo != nil, echoFlag)|flag(!b.clock.IsZero(), clockFlag))
 	data = binary.AppendUvarint(data, uint64((b.beat+beatUnit-1)/beatUnit))
 	if e := b.echo; e != nil {
 		data = binary.AppendUvarint(append(data, e.session[:]...), uint64(e.counter))
@@ -169,7 +170,7 @@ func decodeBody(plain []byte, names namer) (b body, err error) {
 func (b *body) readHead(r *reader) {
 	flags := r.byte()
 	r.check(flags <= allFlags)
-	b.console = flags&consoleFlag != 0
+	b.console, b.leaving = flags&consoleFlag != 0, flags&leavingFlag != 0
 	b.beat = time.Duration(r.upTo(uint64(time.Hour/beatUnit))) * beatUnit
 	if flags&echoFlag != 0 {
 		b.echo = &echo{}
