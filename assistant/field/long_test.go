@@ -345,6 +345,7 @@ func TestARecordingOfAnEarlierRunDoesNoHarm(t *testing.T) {
 	inOutpost(t, 1, moon, plan, func(o *outpost) {
 		var recording []datagram
 		for run := range 2 {
+			time.Sleep(10 * time.Second) // or two processes' datagrams would count against one rate
 			o.forget()
 			o.waitForGo = true
 			replay := func() {

@@ -97,7 +97,7 @@ type Endpoint struct {
 	peers    []*peer
 	links    []*Link
 	sessions map[Session]*Link
-	radios   map[string]*airtime
+	radios   map[string]*radio
 	// run is nil until it is known.
 	run     []byte
 	leaving bool
@@ -115,7 +115,7 @@ type peer struct {
 
 // New returns an endpoint that has heard nobody.
 func New(c Config, now time.Time) (*Endpoint, error) {
-	e := &Endpoint{config: c, names: newTable(c.Names), sessions: map[Session]*Link{}, radios: map[string]*airtime{}}
+	e := &Endpoint{config: c, names: newTable(c.Names), sessions: map[Session]*Link{}, radios: map[string]*radio{}}
 	for _, config := range c.Peers {
 		p := &peer{Peer: config, outbox: newOutbox()}
 		var sealErr, openErr error
@@ -289,24 +289,24 @@ func (e *Endpoint) Outgoing(now time.Time) (out []Datagram, next time.Time) {
 	})
 	for c := range classes {
 		for _, l := range served {
-			if due := l.due(now, c); !due.After(now) && !e.freeAt(l).After(now) && l.peer.counter < math.MaxUint32 {
+			if due := l.due(now, c); !due.After(now) && !e.radios[l.path.Radio].freeAt(c).After(now) && l.peer.counter < math.MaxUint32 {
 				e.send(now, l, c)
 			}
 		}
 	}
-	for _, last := range e.radios {
+	for _, r := range e.radios {
 		switch {
-		case last.waiting == nil:
-		case last.at.After(now):
-			next = earlier(next, last.at)
+		case r.waiting == nil:
+		case r.at.After(now):
+			next = earlier(next, r.at)
 		default:
-			out = append(out, *last.waiting)
-			last.at, last.waiting = now, nil
+			out = append(out, *r.waiting)
+			r.at, r.waiting = now, nil
 		}
 	}
 	for _, l := range served {
 		for c := range classes {
-			next = earlier(next, later(l.due(now, c), e.freeAt(l)))
+			next = earlier(next, later(l.due(now, c), e.radios[l.path.Radio].freeAt(c)))
 		}
 	}
 	return out, later(next, now.Add(time.Millisecond))
@@ -319,30 +319,7 @@ func (e *Endpoint) send(now time.Time, l *Link, c class) {
 	data := p.seal.Seal(slices.Clone(head), head[1:], l.compose(now, c), head)
 	l.sentAt, l.calls = now, max(0, l.calls-1)
 	l.meter.sent(now, p.counter, len(data))
-	// One that is more than full waits for as long as the excess takes, so that the rate holds.
-	leaves := now.Add(l.airtime(max(0, len(data)-l.largest())))
-	e.radios[l.path.Radio] = &airtime{leaves, len(data) + l.path.Overhead, l, &Datagram{l.path, data}}
-}
-
-// airtime is the last datagram that a radio sent.
-type airtime struct {
-	at    time.Time
-	bytes int
-	link  *Link
-	// waiting is nil once it has left.
-	waiting *Datagram
-}
-
-// freeAt returns when a link's radio may send again.
-func (e *Endpoint) freeAt(l *Link) time.Time {
-	last := e.radios[l.path.Radio]
-	switch {
-	case last == nil:
-		return time.Time{}
-	case last.waiting != nil:
-		return never
-	}
-	return last.at.Add(last.link.airtime(last.bytes))
+	e.radios[l.path.Radio] = e.radios[l.path.Radio].after(now, l, data)
 }
 
 // Leave tells each process that this one is about to end, so that none waits for it.

@@ -267,7 +267,7 @@ func TestAFactIsSmallAndGoesBeforeABacklog(t *testing.T) {
 		w.run(20 * time.Second)
 		came := w.b.heardAt[uint32(len(w.a.own))]
 		i := slices.IndexFunc(w.a.sent, func(f flight) bool { return f.at.Add(w.most).Equal(came) })
-		if i < 0 || came.Sub(said) > 17*time.Second || len(w.a.sent[i].data) > 80 {
+		if i < 0 || came.Sub(said) > w.most+10*time.Millisecond || len(w.a.sent[i].data) > 80 {
 			t.Fatalf("%q came after %v, in datagram %d", event, came.Sub(said), i)
 		}
 		t.Logf("%.20q: %d bytes", event, len(w.a.sent[i].data))

@@ -6,15 +6,6 @@ import (
 )
 
 const (
-	// DefaultRate is the bits a second of a link until its round trip proves more.
-	DefaultRate = 1200
-	// LeastRate is the least that may be stated.
-	LeastRate = 300
-	// greatestRate is the most that a link takes for itself.
-	greatestRate = 1_000_000
-	// rateWindow is the shortest time over which the rate holds, wherever datagrams fall in it.
-	rateWindow = 10 * time.Second
-
 	// Sizes of datagrams in bytes, without the carrier's overhead.
 	factSize     = 80
 	refreshSize  = 150
@@ -152,24 +143,6 @@ func (l *Link) served(now time.Time) bool {
 		l.streams[i].rest()
 	}
 	return false
-}
-
-// Rate returns the most bits that the link sends in a second.
-func (l *Link) Rate() int {
-	if l.peer.Rate > 0 {
-		return l.peer.Rate
-	}
-	return max(DefaultRate, min(l.meter.rate, greatestRate))
-}
-
-// largest returns the size of a full datagram. A fact may have to wait for one.
-func (l *Link) largest() int { return max(smallestFull, min(l.Rate()/6, largestFull)) }
-
-// airtime returns how long some bytes keep the link. It holds back enough for one
-// more full datagram in each rateWindow, since one may leave at the window's very end.
-func (l *Link) airtime(bytes int) time.Duration {
-	perSecond := float64(l.Rate())/8 - float64(l.largest()+l.path.Overhead)/rateWindow.Seconds()
-	return time.Duration(math.Ceil(float64(bytes) / perSecond * float64(time.Second)))
 }
 
 // copies returns how many times to send something before an answer can have come, to run no more than a risk of losing it.
