@@ -334,22 +334,24 @@ func (b *bridge) step() time.Duration {
 	return min(next.Sub(now), idleLook)
 }
 
-// Linger is for a process that has finished. It returns once its long links have delivered
-// its last words, or that has taken three round trips, and nobody is left who reaches
-// another through this process. It calls staying if that is why it waits.
-func (s *Server) Linger(ctx context.Context, staying func()) {
+// Linger is for a process that has finished. It waits while others reach each other through
+// its long links. Then it waits for those to deliver its last words, for three round trips at
+// most, and no longer than limit if that is above 0. It tells say why, if that takes a while.
+func (s *Server) Linger(ctx context.Context, limit time.Duration, say func(text string)) {
 	b := s.long
 	if b == nil {
 		return
 	}
-	staying = sync.OnceFunc(staying)
-	b.await(ctx, func(now time.Time) bool {
-		needed := b.carriesForOthers(now) || b.showsOthers(now)
-		if needed {
-			go staying()
-		}
-		return !needed
-	})
+	const while = 3 * time.Second
+	remark := time.AfterFunc(while, func() { say("done, and staying to carry the long link for the others") })
+	b.await(ctx, func(now time.Time) bool { return !b.carriesForOthers(now) && !b.showsOthers(now) })
+	remark.Stop()
+	if limit > 0 {
+		var cancel context.CancelFunc
+		ctx, cancel = context.WithTimeout(ctx, limit)
+		defer cancel()
+	}
+	defer time.AfterFunc(while, func() { say("done, and staying for its last words to cross the long link") }).Stop()
 	b.awaitBus(ctx)
 	b.settle(ctx)
 }

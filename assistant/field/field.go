@@ -109,7 +109,7 @@ func (f *Flight) Run(ctx context.Context) (mission.Record, error) {
 	start, meeting, err := f.meet(ctx)
 	if meeting != nil {
 		defer meeting.Close()
-		defer f.config.Network.Server.Linger(ctx, func() { f.Remark("done, and staying to carry the long link for the others") })
+		defer f.lingerOnLongLinks(ctx)
 	}
 	if f.liaison != nil {
 		defer f.liaison.Close()

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/cuff/cuff/assistant"
+	"github.com/cuff/cuff/assistant/mission"
 	"github.com/cuff/cuff/comms"
 )
 
@@ -47,4 +48,21 @@ func (f *Flight) farewell(ctx context.Context, radio *comms.Radio) {
 func (f *Flight) aborted(ctx context.Context) bool {
 	state, err := f.agent.State(ctx)
 	return err != nil || state.Phase == assistant.Aborted
+}
+
+// lingerOnLongLinks comes last, when the agent and its log are over.
+func (f *Flight) lingerOnLongLinks(ctx context.Context) {
+	n, limit := f.config.Network, time.Duration(0)
+	if !n.LingerForLinks {
+		limit = max(n.Linger, time.Nanosecond)
+	}
+	n.Server.Linger(ctx, limit, func(text string) {
+		note := mission.Note{Agent: f.name(), Text: text}
+		if f.agent != nil {
+			note.Time, _ = f.agent.Now()
+		}
+		if onNote := f.config.Agent.OnNote; onNote != nil {
+			onNote(note)
+		}
+	})
 }

@@ -99,7 +99,7 @@ func (a *Agent) Fly(ctx context.Context) (Outcome, error) {
 			a.loop.Abandon()
 			return Outcome{}, err
 		}
-		defer a.core.config.Server.Linger(ctx, func() {})
+		defer a.core.config.Server.Linger(ctx, 0, func(string) {})
 		defer shown.Close()
 	}
 	err := a.loop.Run(ctx)

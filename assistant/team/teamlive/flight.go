@@ -120,9 +120,7 @@ func (f Flight) Fly(ctx context.Context) (o Outcome, err error) {
 		return o, err
 	}
 	defer meeting.Close()
-	defer f.Server.Linger(ctx, func() {
-		f.OnNote(mission.Note{Agent: p.name, Text: "done, and staying to carry the long link for the others"})
-	})
+	defer f.Server.Linger(ctx, 0, func(text string) { f.OnNote(mission.Note{Agent: p.name, Text: text}) })
 	m := &monitor{meeting: meeting, last: telemetry.View{Panels: panelsOf(f.Network, f.Self, team.Status{}, false, moon.Picture{})}}
 	shown, err := telemetry.OpenMember(telemetry.Config{Server: f.Server, Mission: f.Mission, Look: m.look, Do: m.do}, f.Network, f.Self)
 	if err != nil {
