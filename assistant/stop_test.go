@@ -153,7 +153,7 @@ func TestAWithdrawnStartNeverHappened(t *testing.T) {
 		must(l.fly(t.Context(), 2*time.Second))
 		report := reported(l.Journal.Path)
 		if !slices.Equal(l.rows, []string{"start"}) || len(report.Faults) != 1 || mentions(l.notes, "stop") > 0 ||
-			!strings.Contains(report.Warnings[0], "ends at 2s") || len(replayed(t, l.Journal.Path).InDoubt) > 0 {
+			!strings.Contains(report.Warnings[0], "ends at 00:02") || len(replayed(t, l.Journal.Path).InDoubt) > 0 {
 			t.Errorf("rows %v, and the report %+v", l.rows, report)
 		}
 		l = driven(t, dir, id, 20*second, m)

@@ -23,8 +23,8 @@ constraints: [{from: start, to: "reach9:end", max: 7.5s}]
 
 var (
 	fileWords = regexp.MustCompile(`[a-z]9\b|:(start|end)\b|\b\d[\d.hm]*[hms]\b`)
-	// notOfTheFlight are a driver's own output, the meeting's measures in real time, and paths.
-	notOfTheFlight = regexp.MustCompile(`.*(commanded|note: met |note +met ).*|/\S+`)
+	// notOfTheFlight are a driver's own output, measures of the radio, which read as on the screens' radio line, and paths.
+	notOfTheFlight = regexp.MustCompile(`.*(commanded|note:? +met |the link from ).*|/\S+`)
 )
 
 // inCrewWords demands that a text say some things, and hold no name or time as the plan's file has it.
@@ -79,6 +79,7 @@ func TestABadDayIsToldInTheCrewsWords(t *testing.T) {
 
 func TestABadRehearsalIsToldInTheCrewsWords(t *testing.T) {
 	t.Parallel()
-	out, stderr, _ := cuff("demo", writeTemp(t, "words.yaml", wordyDay), "--headless", "--speed", "20", "--overrun-at", "0", "--cut-at", "4", "--restore-at", "20")
+	longer := strings.NewReplacer("[1s, 2s]", "[20s, 21s]", "7.5s", "46.5s").Replace(wordyDay) // so that a busy machine still finds the drill at work
+	out, stderr, _ := cuff("demo", writeTemp(t, "words.yaml", longer), "--headless", "--speed", "20", "--overrun-at", "2", "--cut-at", "30", "--restore-at", "60")
 	inCrewWords(t, "the demo", out+stderr, "will run 00:15 too long", "executed  the start of “Reach in”", "Broken: the end of “Reach in” came 00:")
 }
