@@ -19,7 +19,7 @@ func (n *negotiation) bind() {
 	ties := n.byClock()
 	n.signFor(ties)
 	for _, t := range ties {
-		if d := n.desks[n.owner(t.to)]; d.expects[t.from] != nil {
+		if d := n.drafts[n.owner(t.to)]; d.expects[t.from] != nil {
 			d.add(n.plan, timelines.Constraint{
 				From: t.from, To: t.to, Bounds: timelines.Bounds{Min: -timelines.Inf, Max: timelines.Inf},
 				Role: timelines.Gate, Pos: n.plan.Constraints[t.because].Pos, Terms: timelines.Terms{Basis: t.basis},
@@ -27,7 +27,7 @@ func (n *negotiation) bind() {
 		}
 	}
 	for _, h := range n.handovers { // its keeper judges an order that it leaves to a leader
-		if d := n.desks[n.owner(h.To)]; n.viaLeader(h) && d.expects[h.From] != nil {
+		if d := n.drafts[n.owner(h.To)]; n.viaLeader(h) && d.expects[h.From] != nil {
 			d.add(n.plan, n.plan.Constraints[h.Constraint], source{constraint: h.Constraint})
 		}
 	}
@@ -68,9 +68,9 @@ func (n *negotiation) byClock() (ties []tie) {
 
 // signFor makes the contracts that ties lack. Each asks of its owner only what it would do anyway.
 func (n *negotiation) signFor(ties []tie) {
-	spans := make([][]timelines.Bounds, len(n.desks))
+	spans := make([][]timelines.Bounds, len(n.drafts))
 	for _, t := range ties {
-		keeper, owner := n.desks[n.owner(t.to)], n.desks[n.owner(t.from)]
+		keeper, owner := n.drafts[n.owner(t.to)], n.drafts[n.owner(t.from)]
 		if keeper.expects[t.from] != nil {
 			continue
 		}
@@ -79,7 +79,7 @@ func (n *negotiation) signFor(ties []tie) {
 		}
 	}
 	windows := make([]timelines.Bounds, len(ties))
-	for agent, owner := range n.desks {
+	for agent, owner := range n.drafts {
 		if spans[agent] == nil {
 			continue
 		}
@@ -95,7 +95,7 @@ func (n *negotiation) signFor(ties []tie) {
 		}
 	}
 	for i, t := range ties {
-		if keeper := n.desks[n.owner(t.to)]; keeper.expects[t.from] == nil && spans[n.owner(t.from)] != nil {
+		if keeper := n.drafts[n.owner(t.to)]; keeper.expects[t.from] == nil && spans[n.owner(t.from)] != nil {
 			n.sign(keeper, t.from, windows[i], t.because)
 		}
 	}

@@ -29,7 +29,7 @@ func (n *negotiation) addClusters(ties []tie) {
 			tied.add(c.To, c.From)
 		}
 	}
-	found, spans := tied.cycles(), make([][]timelines.Bounds, len(n.desks))
+	found, spans := tied.cycles(), make([][]timelines.Bounds, len(n.drafts))
 	inner, outer := make([]bool, len(waits)), make([]bool, len(waits)) // what it follows, within its cluster and without
 	for e := 1; e < len(waits); e++ {
 		for _, later := range waits[e] {
@@ -81,7 +81,7 @@ func (n *negotiation) clusterOf(members []timelines.EventID, inner, outer []bool
 func (n *negotiation) opening(members []timelines.EventID, spans [][]timelines.Bounds) timelines.Time {
 	opens := timelines.Inf
 	for _, e := range members {
-		owner := n.desks[n.owner(e)]
+		owner := n.drafts[n.owner(e)]
 		if spans[n.owner(e)] == nil {
 			spans[n.owner(e)], _ = check.Spans(owner.Plan) // it has passed its check
 		}
@@ -93,7 +93,7 @@ func (n *negotiation) opening(members []timelines.EventID, spans [][]timelines.B
 // share gives each of a cluster's agents its view of it.
 func (n *negotiation) share(c timelines.Cluster) {
 	for _, agent := range c.Agents {
-		d, own := n.desks[agent], c
+		d, own := n.drafts[agent], c
 		own.Events = nil
 		for _, e := range c.Events {
 			if local, ok := d.local[e]; ok {

@@ -13,7 +13,7 @@ const maxNarrowings = 24
 
 // dispute is a share's conflict, with the contracts that play a part in it.
 type dispute struct {
-	*desk
+	*draft
 	*check.Conflict
 	// promised are the agent's own events that it cannot bring about in time.
 	promised []*contract
@@ -21,7 +21,7 @@ type dispute struct {
 	early, late, vague []*contract
 }
 
-func newDispute(d *desk, conflict *check.Conflict) dispute {
+func newDispute(d *draft, conflict *check.Conflict) dispute {
 	contracts := func(ids []timelines.ConstraintID) (found []*contract) {
 		for _, id := range ids {
 			if c := d.sources[id].contract; c != nil {
@@ -108,7 +108,7 @@ func (n *negotiation) narrow(d dispute, candidates []*contract) bool {
 
 // core returns the conflict as a plan by itself, and where each max and each contingent constraint went.
 func (d dispute) core() (*timelines.Plan, map[timelines.ConstraintID]timelines.ConstraintID) {
-	core, causes := newDesk(d.Plan, d.Plan.Self), d.Plan.Causes()
+	core, causes := newDraft(d.Plan, d.Plan.Self), d.Plan.Causes()
 	place := map[timelines.ConstraintID]timelines.ConstraintID{}
 	addCause := func(id timelines.ConstraintID) {
 		if _, ok := place[id]; !ok && id != timelines.NoConstraint {
@@ -192,7 +192,7 @@ func (n *negotiation) question(c *contract, limits map[timelines.EventID]bool) (
 }
 
 // hangsOn reports whether contingent constraints lead to one event from another, both of the whole plan.
-func (d *desk) hangsOn(e, on timelines.EventID) bool {
+func (d *draft) hangsOn(e, on timelines.EventID) bool {
 	causes := d.Plan.Causes()
 	local := d.local[e]
 	for local != d.local[on] && causes[local] != timelines.NoConstraint {

@@ -30,7 +30,7 @@ func (n *negotiation) imply(d dispute) bool {
 		i := slices.Index(leads, timelines.Lead{Event: order.From, Gap: order.Min})
 		n.leads[order.To] = slices.Delete(leads, i, i+1)
 		own.Role = timelines.Implied
-		n.recheck(d.desk)
+		n.recheck(d.draft)
 		return true
 	}
 	return false

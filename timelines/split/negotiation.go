@@ -14,8 +14,8 @@ import (
 type negotiation struct {
 	team
 	tactic
-	desks     []*desk
-	queue     []*desk // those to be checked
+	drafts    []*draft
+	queue     []*draft // those to be checked
 	contracts []*contract
 	leads     [][]timelines.Lead
 	failure   *Failure
@@ -29,17 +29,17 @@ func newNegotiation(t team, tactic tactic) *negotiation {
 	n := &negotiation{team: t, tactic: tactic}
 	p := t.plan
 	for agent := range p.Agents {
-		n.desks = append(n.desks, newDesk(p, timelines.AgentID(agent)))
-		n.recheck(n.desks[agent])
+		n.drafts = append(n.drafts, newDraft(p, timelines.AgentID(agent)))
+		n.recheck(n.drafts[agent])
 	}
 	for e, event := range p.Events[1:] {
-		n.desks[event.Agent].include(p, timelines.EventID(e+1))
+		n.drafts[event.Agent].include(p, timelines.EventID(e+1))
 	}
 	gaps, waiting := t.gaps(), map[pair]timelines.EventID{}
 	for _, g := range t.gates {
 		waiting[pairOf(&g.Constraint)] = g.To
 	}
-	keepers, local := make([]*desk, len(p.Constraints)), make([]timelines.ConstraintID, len(p.Constraints))
+	keepers, local := make([]*draft, len(p.Constraints)), make([]timelines.ConstraintID, len(p.Constraints))
 	for i := range p.Constraints {
 		c, kept := &p.Constraints[i], p.Constraints[i].To
 		switch crosses := t.crosses(c); {
@@ -50,7 +50,7 @@ func newNegotiation(t team, tactic tactic) *negotiation {
 		case c.To == timelines.Start:
 			kept = c.From
 		}
-		keepers[i] = n.desks[t.owner(kept)]
+		keepers[i] = n.drafts[t.owner(kept)]
 		local[i] = keepers[i].add(p, *c, source{constraint: timelines.ConstraintID(i)})
 	}
 	for _, a := range p.Activities {
@@ -68,8 +68,8 @@ func newNegotiation(t team, tactic tactic) *negotiation {
 		}
 	}
 	for _, a := range p.Activities {
-		n.expect(n.desks[a.Agent], a.Start, a.Duration)
-		n.expect(n.desks[a.Agent], a.End, a.Duration)
+		n.expect(n.drafts[a.Agent], a.Start, a.Duration)
+		n.expect(n.drafts[a.Agent], a.End, a.Duration)
 	}
 	n.addGates()
 	return n
@@ -78,7 +78,7 @@ func newNegotiation(t team, tactic tactic) *negotiation {
 // addGates has each keeper of a strong handover wait for word.
 func (n *negotiation) addGates() {
 	for _, g := range slices.Concat(n.gates, n.opens) {
-		d := n.desks[n.owner(g.To)]
+		d := n.drafts[n.owner(g.To)]
 		d.add(n.plan, g.Constraint, source{constraint: g.because})
 		n.expect(d, g.From, g.because)
 		if g.awaited {
@@ -90,24 +90,24 @@ func (n *negotiation) addGates() {
 // adopt gives an agent an activity whose duration a peer keeps, because it
 // shares an event with the peer's. The agent still needs its commands.
 func (n *negotiation) adopt(a timelines.Activity) {
-	d := n.desks[a.Agent]
+	d := n.drafts[a.Agent]
 	free := timelines.Constraint{From: a.Start, To: a.End, Bounds: timelines.Bounds{Min: -timelines.Inf, Max: timelines.Inf}, Role: timelines.Duration, Pos: a.Pos}
 	a.Duration = d.add(n.plan, free, source{constraint: a.Duration})
 	a.Start, a.End = d.local[a.Start], d.local[a.End]
 	d.Plan.Activities = append(d.Plan.Activities, a)
 }
 
-// expect makes sure that a desk has a contract for an event, if that is a peer's.
-func (n *negotiation) expect(keeper *desk, e timelines.EventID, because timelines.ConstraintID) {
+// expect makes sure that a draft has a contract for an event, if that is a peer's.
+func (n *negotiation) expect(keeper *draft, e timelines.EventID, because timelines.ConstraintID) {
 	if e == timelines.Start || n.owner(e) == keeper.Plan.Self || keeper.expects[e] != nil {
 		return
 	}
 	n.sign(keeper, e, n.spans[e], because)
 }
 
-// sign gives a desk a contract for a peer's event.
-func (n *negotiation) sign(keeper *desk, e timelines.EventID, window timelines.Bounds, because timelines.ConstraintID) {
-	c := &contract{event: e, window: window, delay: n.delay(e, keeper.Plan.Self), owner: n.desks[n.owner(e)], keeper: keeper, because: because}
+// sign gives a draft a contract for a peer's event.
+func (n *negotiation) sign(keeper *draft, e timelines.EventID, window timelines.Bounds, because timelines.ConstraintID) {
+	c := &contract{event: e, window: window, delay: n.delay(e, keeper.Plan.Self), owner: n.drafts[n.owner(e)], keeper: keeper, because: because}
 	terms := timelines.Constraint{To: e, Bounds: c.window, Role: timelines.Contract, Pos: n.plan.Constraints[because].Pos}
 	c.promise = c.owner.add(n.plan, terms, source{contract: c})
 	terms.Contingent = true
@@ -128,7 +128,7 @@ func (n *negotiation) move(c *contract, window timelines.Bounds) {
 	n.recheck(c.keeper)
 }
 
-func (n *negotiation) recheck(d *desk) {
+func (n *negotiation) recheck(d *draft) {
 	if !d.queued {
 		d.queued, n.queue = true, append(n.queue, d)
 	}
@@ -180,7 +180,7 @@ func (n *negotiation) blame(d dispute) {
 // finish returns the worst-case end of a settled negotiation, in seconds.
 func (n *negotiation) finish() float64 {
 	var last timelines.Time
-	for _, d := range n.desks {
+	for _, d := range n.drafts {
 		spans, _ := check.Spans(d.Plan) // it has passed its check
 		for _, s := range spans {
 			last = max(last, s.Max)
@@ -190,8 +190,8 @@ func (n *negotiation) finish() float64 {
 }
 
 func (n *negotiation) shares() []Share {
-	shares := make([]Share, len(n.desks))
-	for i, d := range n.desks {
+	shares := make([]Share, len(n.drafts))
+	for i, d := range n.drafts {
 		shares[i] = d.finish()
 	}
 	for i, h := range n.handovers {

@@ -2,8 +2,8 @@ package split
 
 import "github.com/cuff/cuff/timelines"
 
-// desk is one agent's share while its contracts are still being moved.
-type desk struct {
+// draft is one agent's share while its contracts are still being moved.
+type draft struct {
 	Share
 	local map[timelines.EventID]timelines.EventID
 	// sources says where each of the share's constraints came from.
@@ -23,7 +23,7 @@ type source struct {
 type contract struct {
 	event, anchor timelines.EventID
 	window, delay timelines.Bounds
-	owner, keeper *desk
+	owner, keeper *draft
 	// promise is the owner's constraint, and expectation the keeper's.
 	promise, expectation timelines.ConstraintID
 	// because is the constraint of the whole plan that first called for it.
@@ -46,8 +46,8 @@ func (c *contract) expected() (window, delay timelines.Bounds) {
 	return window, timelines.Bounds{Min: c.delay.Min, Max: max(c.delay.Max, -window.Min)}
 }
 
-func newDesk(p *timelines.Plan, agent timelines.AgentID) *desk {
-	d := &desk{
+func newDraft(p *timelines.Plan, agent timelines.AgentID) *draft {
+	d := &draft{
 		Share: Share{Plan: timelines.New(p.File), Whole: []timelines.EventID{timelines.Start}},
 		local: map[timelines.EventID]timelines.EventID{timelines.Start: timelines.Start}, expects: map[timelines.EventID]*contract{},
 	}
@@ -58,7 +58,7 @@ func newDesk(p *timelines.Plan, agent timelines.AgentID) *desk {
 }
 
 // include returns the share's number for an event of the whole plan, adding it if need be.
-func (d *desk) include(p *timelines.Plan, e timelines.EventID) timelines.EventID {
+func (d *draft) include(p *timelines.Plan, e timelines.EventID) timelines.EventID {
 	local, ok := d.local[e]
 	if !ok {
 		local, d.Whole = d.Plan.AddEvent(p.Events[e]), append(d.Whole, e)
@@ -68,13 +68,13 @@ func (d *desk) include(p *timelines.Plan, e timelines.EventID) timelines.EventID
 }
 
 // add takes a constraint between events of the whole plan.
-func (d *desk) add(p *timelines.Plan, c timelines.Constraint, s source) timelines.ConstraintID {
+func (d *draft) add(p *timelines.Plan, c timelines.Constraint, s source) timelines.ConstraintID {
 	c.From, c.To, d.sources = d.include(p, c.From), d.include(p, c.To), append(d.sources, s)
 	return d.Plan.AddConstraint(c)
 }
 
 // finish drops the promises that repeat another, as when several peers await one event.
-func (d *desk) finish() Share {
+func (d *draft) finish() Share {
 	type promise struct {
 		from, to timelines.EventID
 		timelines.Bounds
