@@ -16,6 +16,9 @@ type Session interface {
 	Do(Intent)
 }
 
+// AgreedStart is all that a Snapshot has as Missing once the team has met, until it has a start.
+const AgreedStart = "the start to be agreed"
+
 // Snapshot is all that an agent has to show at one moment. Its strings hold
 // users' text as written, and its reader may keep it.
 type Snapshot struct {
@@ -28,6 +31,8 @@ type Snapshot struct {
 	Speed float64
 	// Missing lists the agents who have yet to join. The run starts when it is empty.
 	Missing []string
+	// Why has what is known of why they have not, the gravest first.
+	Why []string
 	// Prompt is the agent's next action, or nil if none is left.
 	Prompt *Prompt
 	// Running lists the activities under way whose end the user may report.

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"io"
 	"net"
 	"net/url"
 	"strings"
@@ -31,12 +32,31 @@ func Dial(urls string, credentials *Credentials) (*Server, error) {
 		s.options = append(s.options, nats.Secure(credentials.config()))
 	}
 	if err := s.reach(); err != nil {
-		if text := err.Error(); strings.Contains(text, "tls") || strings.Contains(text, "secure connection") {
-			err = fmt.Errorf("%w (%w)", ErrCredentials, err)
-		}
-		return nil, fmt.Errorf("cannot join the server %s: %w", shown, err)
+		return nil, fmt.Errorf("cannot join the server %s: %w", shown, whyNotJoined(err, credentials != nil))
 	}
 	return s, nil
+}
+
+// whyNotJoined puts a failure to connect in a user's words.
+func whyNotJoined(err error, hasKeys bool) error {
+	_, unknownHost := errors.AsType[*net.DNSError](err)
+	switch text := strings.ToLower(err.Error()); {
+	case errors.Is(err, nats.ErrSecureConnWanted):
+		return explained{"wrong keys: the credentials do not match, for the server has none; give it a folder from the same 'cuff keygen'", errors.Join(ErrCredentials, err)}
+	case strings.Contains(text, "tls") || strings.Contains(text, "secure connection"):
+		why := "wrong keys: " + ErrCredentials.Error()
+		if !hasKeys {
+			why += ", and none was given here with --keys"
+		}
+		return explained{why, errors.Join(ErrCredentials, err)}
+	case strings.Contains(text, "authoriz") || strings.Contains(text, "authentica"):
+		return explained{"it does not take the user, password or token in the URL", err}
+	case unknownHost:
+		return explained{"no answer: that host's name cannot be found", errors.Join(ErrNoAnswer, err)}
+	case errors.Is(err, nats.ErrNoInfoReceived), errors.Is(err, io.EOF), strings.Contains(text, "expected"), strings.Contains(text, "route port"):
+		return explained{"what answers is no NATS server for clients; an agent's --listen address is for --peer", err}
+	}
+	return explained{"no answer: is it running, and is that its address?", errors.Join(ErrNoAnswer, err)}
 }
 
 // serverURLs checks a list of URLs, and returns it in full and without secrets.

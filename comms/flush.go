@@ -2,7 +2,6 @@ package comms
 
 import (
 	"context"
-	"fmt"
 	"slices"
 	"strings"
 	"time"
@@ -36,9 +35,9 @@ func (r *Radio) Flush(ctx context.Context) error {
 		case <-timer.C:
 			patient = false
 		case <-ctx.Done():
-			return fmt.Errorf("%s may lack facts: %w", strings.Join(owed, ", "), ctx.Err())
+			return gaveUp(ctx, strings.Join(owed, ", ")+" may lack facts, for no acknowledgement came in time")
 		case <-r.done:
-			return nats.ErrConnectionClosed
+			return explained{"the radio was closed first", nats.ErrConnectionClosed}
 		}
 	}
 }

@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strings"
 	"sync"
 	"time"
 
@@ -61,6 +60,8 @@ type MeetConfig struct {
 	// OnChange, if set, is called from Wait, at first and whenever the missing
 	// agents change. Where Team is empty each has the name "?".
 	OnChange func(missing []string)
+	// OnWait, if set, is called from Wait, at first and whenever what it waits for, or why, changes.
+	OnWait func(Waiting)
 
 	skew time.Duration // sets this clock wrong, in tests
 }
@@ -85,6 +86,7 @@ type Meeting struct {
 	born    time.Time
 	// verifier is nil unless the keys name their members.
 	verifier *verifier
+	inquiry  *inquiry
 
 	changed, toSend signal
 	done            chan struct{}
@@ -102,7 +104,7 @@ func OpenMeeting(c MeetConfig) (*Meeting, error) {
 		return nil, err
 	}
 	m := &Meeting{
-		config: c, subject: "cuff." + token(c.Mission) + ".meet", born: time.Now(),
+		config: c, subject: "cuff." + token(c.Mission) + ".meet", born: time.Now(), inquiry: newInquiry(c.Server, c.Mission),
 		changed: make(signal, 1), toSend: make(signal, 1), done: make(chan struct{}),
 	}
 	var err error
@@ -147,6 +149,7 @@ func (m *Meeting) now() micros {
 // Only one goroutine may wait at a time.
 func (m *Meeting) Wait(ctx context.Context) error {
 	var shown []string
+	var said string
 	for first := true; ; first = false {
 		m.mu.Lock()
 		missing := m.room.missing(m.now())
@@ -154,6 +157,12 @@ func (m *Meeting) Wait(ctx context.Context) error {
 		m.mu.Unlock()
 		if m.config.OnChange != nil && (first || !slices.Equal(missing, shown)) {
 			m.config.OnChange(missing)
+		}
+		if m.config.OnWait != nil {
+			if w := m.Waiting(); first || w.String() != said {
+				said = w.String()
+				m.config.OnWait(w)
+			}
 		}
 		if shown = missing; over {
 			return err
@@ -163,11 +172,7 @@ func (m *Meeting) Wait(ctx context.Context) error {
 		case <-m.done:
 			return errors.New("the meeting was closed")
 		case <-ctx.Done():
-			err := ctx.Err()
-			if len(missing) > 0 {
-				err = fmt.Errorf("still waiting for %s: %w", strings.Join(missing, ", "), err)
-			}
-			return errors.Join(err, m.config.Server.log.refused())
+			return errors.Join(gaveUp(ctx, "still "+cmp.Or(m.Waiting().String(), "waiting for the start to be agreed")), m.config.Server.log.refused())
 		}
 	}
 }

@@ -150,7 +150,7 @@ func (n *notary) vet(msg *nats.Msg, e *envelope) bool {
 	excused := from != fromMember || n.ring.Unsigned(e.From)
 	e.Facts = slices.DeleteFunc(e.Facts, func(f wireFact) bool {
 		switch bare := f.Sig == nil; {
-		case bare && (n.ring.Unsigned(f.Origin) || f.Origin == e.From && from != fromGateway), !bare && n.verifyFact(f):
+		case bare && (n.ring.Unsigned(f.Origin) || f.Origin == e.From && from >= fromOwnLink), !bare && n.verifyFact(f):
 			return !n.judge(f)
 		case !bare || !excused:
 			n.refuse(e.From, "a fact that %s sent, and its origin did not sign in this run")

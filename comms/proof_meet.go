@@ -121,6 +121,7 @@ func (r *room) attest(n *note) {
 func (m *Meeting) vet(msg *nats.Msg, n *note) bool {
 	r, v := m.room, m.verifier
 	if v == nil {
+		m.notSigning(msg)
 		return true
 	}
 	known := r.guests[n.From]

@@ -224,6 +224,24 @@ func TestGatewayNeedsAWarrantAndCannotMakeFacts(t *testing.T) {
 	})
 }
 
+func TestGatewayCannotSpeakForAnAgentThatIsHeardItself(t *testing.T) {
+	withCrew(t, []string{"ev1", "rover", "arm", "ground"}, nil, func(c *crew) {
+		s, _ := c.inRun("ev1", 1)
+		join(c.T, mission(s, 1, nil), ev1)
+		_, gateway := c.inRun("rover", 1)
+		_, far := c.inRun("ground", 1)
+		gateway.keepWarrant("ground", far.warrant("rover"))
+		gateway.reachesThrough("arm", "ground")
+		beat := []byte(`{"v":1,"from":"arm"}`)
+		noError(c.T, gateway.passOn(c.conn, "arm", toEV1, beat))
+		c.refused(s, "")
+		_, own := c.inRun("arm", 1)
+		noError(c.T, own.publish(c.conn, toEV1, beat))
+		noError(c.T, gateway.passOn(c.conn, "arm", toEV1, beat))
+		c.refused(s, "heard without one")
+	})
+}
+
 // doer shows a meeting, and takes every order as a go.
 type doer struct {
 	meeting *Meeting

@@ -5,6 +5,8 @@ import (
 	"maps"
 	"slices"
 	"sync"
+
+	"github.com/cuff/cuff/internal/keyring"
 )
 
 // maxRefusals bounds how many reasons are kept apart.
@@ -15,6 +17,7 @@ type refusals struct {
 	mu     sync.Mutex
 	counts map[string]int
 	last   map[string]string // the reason, by the member in whose name it came
+	warned string
 	say    func(string)
 }
 
@@ -48,11 +51,27 @@ func (r *refusals) line(what string) string {
 	return "refused " + what
 }
 
-// of returns what was last refused in a member's name, or "".
-func (r *refusals) of(member string) string {
+// of returns what was last refused in the name of each of the missing agents, or with nil of any.
+func (r *refusals) of(missing []string) (why []string) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	return r.last[member]
+	for member, what := range r.last {
+		if concerns(missing, member) && member != keyring.Operator {
+			why = append(why, "refused "+what)
+		}
+	}
+	slices.Sort(why)
+	return slices.Compact(why)
+}
+
+// once says a warning, the first time only.
+func (r *refusals) once(warning string) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if r.warned != warning && r.say != nil {
+		r.warned = warning
+		r.say(warning)
+	}
 }
 
 // OnRefusal has say told of what is refused for lack of a true signature: at

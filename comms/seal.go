@@ -104,16 +104,27 @@ func (v *verifier) open(msg *nats.Msg, member string) (from source, believed boo
 		v.refuse(member, "a message in the name of %s, which its key did not sign")
 	case from == unwarranted:
 		v.refuse(member, "a message in the name of %s, from a gateway that has not shown its warrant")
+	case v.heardItself(member, from) && from == fromBeyond:
+		v.refuse(member, "a gateway's message in the name of %s, which is heard without one")
 	case from == fromOwnLink && s.session != v.session, v.repeated(member, stream{s.session, msg.Subject}, s.count):
 		v.refuse(member, "a recording of a message from %s")
 	case v.inRun && s.run != run:
-		if run != 0 && s.run != 0 { // or else one of the two has yet to learn the start
+		if run != 0 { // or else this member has yet to learn the start
 			v.refuse(member, "a message from %s that is of another run")
 		}
 	default:
 		return from, true
 	}
 	return from, false
+}
+
+// heardItself reports whether a member has signed a message of its own, this one or an earlier.
+func (v *verifier) heardItself(member string, from source) bool {
+	if from == fromMember {
+		v.near.Store(member, true)
+	}
+	_, near := v.near.Load(member)
+	return near
 }
 
 func (v *verifier) repeated(member string, s stream, count uint64) bool {

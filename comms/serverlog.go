@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"net"
 	"sync"
+	"time"
 )
 
 // maxWarnings bounds what strangers can make a server say and remember.
@@ -16,7 +17,9 @@ type serverLog struct {
 
 	mu     sync.Mutex
 	warned map[string]bool // by host
-	last   error
+	// last is the host that was last turned away, at lastAt.
+	last   string
+	lastAt time.Time
 }
 
 func newServerLog(warn func(error)) *serverLog {
@@ -31,13 +34,12 @@ func (*serverLog) Tracef(string, ...any)  {}
 
 // refuse notes a host whose credentials do not match.
 func (l *serverLog) refuse(host string) {
-	err := fmt.Errorf("no route to a peer on %s: %w", host, ErrCredentials)
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	l.last = err
+	l.last, l.lastAt = host, time.Now()
 	if l.warn != nil && !l.warned[host] && len(l.warned) < maxWarnings {
 		l.warned[host] = true
-		l.warn(err)
+		l.warn(noRoute(host))
 	}
 }
 
@@ -58,5 +60,22 @@ func (l *serverLog) Fatalf(format string, args ...any) {
 func (l *serverLog) refused() error {
 	l.mu.Lock()
 	defer l.mu.Unlock()
+	if l.lastAt.IsZero() {
+		return nil
+	}
+	return noRoute(l.last)
+}
+
+func noRoute(host string) error {
+	return fmt.Errorf("no route to a peer on %s: %w", host, ErrCredentials)
+}
+
+// lastRefused returns the host that was last turned away, or "" if none was lately.
+func (l *serverLog) lastRefused(within time.Duration) string {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	if time.Since(l.lastAt) > within {
+		return ""
+	}
 	return l.last
 }

@@ -39,6 +39,7 @@ type voice struct {
 	occasion atomic.Pointer[string]
 	permit   atomic.Pointer[string] // the operator's last go
 
+	near     sync.Map // has the members that are heard with no gateway
 	warrants sync.Map // of far agents whose gateway this is: []byte, by name
 	behind   sync.Map // for each agent beyond one of those, that one's name
 }
@@ -156,6 +157,8 @@ const (
 	unproved source = iota
 	// unwarranted is a gateway's word, before the far agent's warrant has reached it.
 	unwarranted
+	// fromBeyond is the word of both ends of a long link, for an agent behind the far one.
+	fromBeyond
 	fromGateway
 	// fromOwnLink came over a datagram link of this member's, whose key vouches for it.
 	fromOwnLink
@@ -181,10 +184,12 @@ func (v *voice) check(c claim, proof []byte) source {
 		return unproved
 	case gateway == v.name():
 		return fromOwnLink
-	case v.signed(warrantClaim(giver, gateway), warrant):
-		return fromGateway
+	case !v.signed(warrantClaim(giver, gateway), warrant):
+		return unwarranted
+	case giver != c.member:
+		return fromBeyond
 	}
-	return unwarranted
+	return fromGateway
 }
 
 // refuse counts something that is not believed. It names only members, since a stranger chooses its own name.

@@ -25,6 +25,8 @@ const (
 
 	// anyMission is where a watcher calls that does not know the mission's name.
 	anyMission = "cuff.watch"
+	// everyStatus is where it hears the answers.
+	everyStatus = "cuff.*.status"
 )
 
 func watchSubject(mission string) string  { return "cuff." + token(mission) + ".watch" }

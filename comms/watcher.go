@@ -63,6 +63,7 @@ type Watcher struct {
 	rehearsed   Rehearsed // or nil
 	conn        *nats.Conn
 	verifier    *verifier
+	inquiry     *inquiry
 	toSend      signal
 	changed     signal
 	stop        context.CancelFunc
@@ -92,7 +93,7 @@ func Missions(ctx context.Context, server *Server) ([]string, error) {
 			default:
 			}
 		}
-	}, "cuff.*.status")
+	}, everyStatus)
 	if err != nil {
 		return nil, err
 	}
@@ -137,6 +138,7 @@ func WatchDelayed(server *Server, mission string, rehearsed Rehearsed) (*Watcher
 		id: rand.Text()[:12], mission: mission, toSend: make(signal, 1), changed: make(signal, 1),
 		agents: map[string]*Sighting{}, waiting: map[sentOrder]chan answer{}, verifier: server.holderVoice(mission).verifier(false),
 	}
+	w.inquiry = newInquiry(server, mission)
 	var err error
 	if w.conn, _, err = server.subscribe(w.receive, statusSubject(mission), statusSubject(mission)+"."+w.id); err != nil {
 		return nil, fmt.Errorf("watching mission %q: %w", mission, err)

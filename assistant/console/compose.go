@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/cuff/cuff/assistant"
+	"github.com/cuff/cuff/assistant/internal/telemetry"
 	"github.com/cuff/cuff/timelines"
 )
 
@@ -233,12 +234,22 @@ func missionPhase(agents []Agent) Phase {
 	return cmp.Or(working, ended)
 }
 
+// addWhy adds the reasons that are new.
+func (s *Snapshot) addWhy(reasons []string) {
+	for _, why := range reasons {
+		if len(s.Why) < maxListed && !slices.Contains(s.Why, why) {
+			s.Why = append(s.Why, why)
+		}
+	}
+}
+
 func (p *picture) addMeeting(s *Snapshot) {
 	for _, a := range p.agents {
 		if a.stale() {
 			continue
 		}
 		s.AwaitsGo = s.AwaitsGo || a.state.AwaitsGo
+		s.addWhy(telemetry.Abridge(a.state.Why))
 		if len(a.state.Missing) > len(s.Missing) {
 			s.Missing = slices.Clone(a.state.Missing)
 		}

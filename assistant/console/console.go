@@ -126,7 +126,15 @@ func (c *Console) publish(p *picture, sender *sender) {
 	default:
 	}
 	s := p.snapshot()
-	if s.Notice != "" && c.warning != "" {
+	switch {
+	case s.Phase == Absent && sender == nil:
+		s.addWhy(c.config.Server.Why())
+	case s.Phase == Absent, len(s.Missing) > 0:
+		s.addWhy(sender.watcher.Why())
+	}
+	if s.Phase == Absent && len(s.Why) > 0 {
+		s.Notice += ": " + strings.Join(s.Why, "; ")
+	} else if s.Notice != "" && c.warning != "" {
 		s.Notice += "; " + c.warning
 	}
 	for _, r := range c.take() {

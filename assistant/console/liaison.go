@@ -127,7 +127,8 @@ func (l source) Look(ctx context.Context) comms.View {
 		v.Panels[linksPanel], s = encode(links(agent)), l.state()
 		v.Panels[teamworkPanel] = encode(l.teamwork())
 	} else if m := l.config.Meeting; m != nil {
-		s.Missing, s.AwaitsGo = m.Missing(), m.Held()
+		w := m.Waiting()
+		s.Missing, s.AwaitsGo, s.Why = w.Missing, w.AwaitsGo, w.Why
 	}
 	v.Panels[statePanel] = encode(s)
 	g := l.status

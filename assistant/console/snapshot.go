@@ -39,6 +39,8 @@ type Snapshot struct {
 	Phase Phase
 	// Missing lists the agents who have yet to join the meeting.
 	Missing []string
+	// Why has what the console and the agents know of why some are not heard, until the start.
+	Why []string
 	// AwaitsGo says that the start is held until somebody gives the Go.
 	AwaitsGo bool
 	// Agents and Lanes have the same length and order.

@@ -13,6 +13,7 @@ type Status struct {
 	Now         timelines.Time   `json:"now"`
 	Speed       float64          `json:"speed"`
 	Missing     []string         `json:"missing"`
+	Why         []string         `json:"why,omitempty"`
 	AwaitsGo    bool             `json:"awaits_go"`
 	Rehearsal   bool             `json:"rehearsal"`
 	Finish      timelines.Bounds `json:"finish"`
@@ -70,7 +71,7 @@ var progressWords = map[timelines.Progress]string{
 func (s Snapshot) Status() Status {
 	out := Status{
 		Format: 1, Mission: s.Mission, Phase: s.Phase.String(), Now: s.Now, Speed: s.Speed, Missing: append([]string{}, s.Missing...),
-		AwaitsGo: s.AwaitsGo, Rehearsal: s.Rehearsal, Finish: s.Finish, Deadline: s.Deadline, Margin: s.Margin, Team: s.Team,
+		Why: s.Why, AwaitsGo: s.AwaitsGo, Rehearsal: s.Rehearsal, Finish: s.Finish, Deadline: s.Deadline, Margin: s.Margin, Team: s.Team,
 		Agents: []agentStatus{}, Links: append([]Link{}, s.Links...), Reportable: append([]Reportable{}, s.Reportable...), Requests: []requestStatus{},
 		Messages: append([]Message{}, s.Messages...),
 		Orders:   append([]Order{}, s.Orders...), Broken: append([]string{}, s.Broken...), Unconfirmed: append([]string{}, s.Unconfirmed...),

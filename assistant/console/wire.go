@@ -48,6 +48,7 @@ type (
 type state struct {
 	Phase     assistant.Phase   `json:"phase"`
 	Missing   []string          `json:"missing,omitempty"`
+	Why       []string          `json:"why,omitempty"`
 	AwaitsGo  bool              `json:"awaits_go,omitempty"`
 	Alarms    []string          `json:"alarms,omitempty"`
 	Question  *question         `json:"question,omitempty"`

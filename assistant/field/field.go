@@ -191,10 +191,7 @@ func (f *Flight) meet(ctx context.Context) (time.Time, *comms.Meeting, error) {
 			Server: n.Server, Mission: n.Mission, Hello: f.hello(), Team: n.Team, Size: n.Size,
 			Allowance: f.allowance(), ClockError: f.config.Agent.Mission.Plan.ClockError, Delays: f.delays(),
 			Countdown: f.config.Countdown, Start: start, Run: run, WaitForGo: n.WaitForGo,
-			OnChange: func(missing []string) {
-				f.config.Port.Meeting(missing)
-				f.wait(missing, n.WaitForGo)
-			},
+			OnChange: f.config.Port.Meeting, OnWait: f.wait,
 		})
 		if err != nil {
 			return start, nil, err

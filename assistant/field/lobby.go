@@ -3,7 +3,6 @@ package field
 import (
 	"cmp"
 	"slices"
-	"strings"
 	"sync"
 	"time"
 
@@ -11,6 +10,7 @@ import (
 	"github.com/cuff/cuff/assistant/console"
 	"github.com/cuff/cuff/assistant/internal/runner"
 	"github.com/cuff/cuff/assistant/mission"
+	"github.com/cuff/cuff/comms"
 )
 
 // lobby is the session until there is an agent, and then stands in front of it.
@@ -94,21 +94,18 @@ func (l *lobby) onAbort(abort func()) {
 	l.abort = abort
 }
 
-// wait shows whom the agent waits for.
-func (l *lobby) wait(missing []string, needsGo bool) {
+// wait shows whom the agent waits for, and why.
+func (l *lobby) wait(w comms.Waiting) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	missing = slices.Clone(missing)
-	for i, name := range missing {
-		if name == "?" {
-			missing[i] = "a peer"
-		}
-	}
-	if len(missing) == 0 && needsGo {
-		missing = []string{"the operator's go"}
-	}
-	if l.waiting.Missing, l.waiting.Taken = missing, time.Now(); len(missing) > 0 {
-		l.note("waiting for " + strings.Join(missing, ", "))
+	shown := len(l.waiting.Missing) > 0
+	l.waiting.Missing, l.waiting.Why, l.waiting.Taken = w.For(), w.Why, time.Now()
+	switch {
+	case len(l.waiting.Missing) > 0:
+		l.note(w.String())
+	case shown: // over a slow link, agreeing takes a while
+		l.waiting.Missing = []string{assistant.AgreedStart}
+		l.show(l.waiting)
 	}
 }
 

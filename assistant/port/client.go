@@ -82,6 +82,9 @@ func (c client) exchange(ctx context.Context, method, path string, body []byte) 
 	// A bare transport takes no proxy and follows no redirect, so the token goes nowhere else.
 	response, err := (&http.Transport{DisableKeepAlives: true}).RoundTrip(request)
 	if err != nil {
+		if errors.Is(err, context.DeadlineExceeded) || errors.Is(err, io.EOF) {
+			return nil, fmt.Errorf("no agent answers at %s: something takes the call, and says nothing", c.addr)
+		}
 		if op, ok := errors.AsType[*net.OpError](err); ok {
 			err = op.Err
 		}

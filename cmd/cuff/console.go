@@ -15,6 +15,7 @@ import (
 	"github.com/cuff/cuff/assistant"
 	"github.com/cuff/cuff/assistant/console"
 	"github.com/cuff/cuff/assistant/field"
+	"github.com/cuff/cuff/internal/keyring"
 	"github.com/cuff/cuff/internal/launch"
 	"github.com/cuff/cuff/timelines"
 	"github.com/cuff/cuff/timelines/requestfile"
@@ -25,6 +26,7 @@ import (
 type consoleFlags struct {
 	plans                                  planFlags
 	server                                 serverFlags
+	file                                   addressed
 	readOnly, headless, asJSON, giveGo     bool
 	texts, reports, holds, resumes, aborts []string
 	wait                                   timelines.Time
@@ -39,7 +41,8 @@ func newConsole() *cobra.Command {
 		Long: `Watch a running mission, from before its start or from any time after. The agents
 supply the plan and all that has happened. Leaving never affects the mission.
 With --headless, or with no terminal, the log is printed until the mission ends.`,
-		Example: `  cuff console --peer 7001 --peer 7002
+		Example: `  cuff console team.yaml
+  cuff console --peer 7001 --peer 7002
   cuff console --server nats://127.0.0.1:4222 --read-only
   cuff console --peer 7001 --go --say 'ev1=Stay clear of the arm'`,
 		Args: cobra.MaximumNArgs(1),
@@ -100,9 +103,6 @@ func (f *consoleFlags) intents() (intents []console.Intent, err error) {
 }
 
 func (f *consoleFlags) run(cmd *cobra.Command, args []string) error {
-	if !f.server.given() {
-		return errors.New("say where the mission is: --peer ADDR for each agent's --listen, or --server URL")
-	}
 	intents, err := f.intents()
 	if err != nil {
 		return err
@@ -117,6 +117,12 @@ func (f *consoleFlags) run(cmd *cobra.Command, args []string) error {
 		}
 	}
 	f.server.long.Mission = config.Mission
+	if err := f.server.useAddresses(cmd, f.file, keyring.Operator); err != nil {
+		return err
+	}
+	if !f.server.given() {
+		return errors.New("say where the mission is: a plan with addresses, --peer ADDR for each agent's --listen, or --server URL")
+	}
 	show, warn := consolescreen.Run, func(text string) { fmt.Fprintln(cmd.ErrOrStderr(), timelines.Printable(text)) }
 	switch {
 	case len(intents) > 0 || f.asJSON:
@@ -131,7 +137,7 @@ func (f *consoleFlags) run(cmd *cobra.Command, args []string) error {
 	if config.Server, err = f.server.open(warn); err != nil {
 		return err
 	}
-	defer config.Server.Close()
+	defer closeServer(cmd, config.Server)
 	ctx, stop := interruptible(cmd)
 	defer stop()
 	return launch.ConsoleScreen(show).Watch(ctx, config)
@@ -144,6 +150,9 @@ func (f *consoleFlags) readMission(cmd *cobra.Command, path string, c *console.C
 			if c.Plan, err = f.plans.parse(cmd, path, text); err == nil && launch.TeamOf(c.Plan) != nil {
 				c.Mission = f.server.missionName(c.Plan, launch.TeamOf(c.Plan))
 				f.server.long.Team, f.server.long.Plan = launch.TeamOf(c.Plan), c.Plan
+			}
+			if err == nil {
+				f.file = addressed{path, text, launch.TeamOf(c.Plan)}
 			}
 			return err
 		},
@@ -158,6 +167,7 @@ func (f *consoleFlags) readMission(cmd *cobra.Command, path string, c *console.C
 			network, err := tasknet.Parse(path, text)
 			if err == nil {
 				c.Mission = cmp.Or(c.Mission, launch.TeamMission(network))
+				f.file = addressed{path, text, agentsOf(network)}
 			}
 			return err
 		},
@@ -173,12 +183,12 @@ func printLogLine(w io.Writer, e console.Entry) {
 
 // follow waits for the mission's end, and says when an agent falls silent, is back or is gone, and what is broken.
 func follow(session console.Session, say func(string)) error {
-	silent, gone, told, began := map[string]bool{}, map[string]bool{}, false, time.Now()
+	silent, gone, told, began := map[string]bool{}, map[string]bool{}, "", time.Now()
 	broken := map[string]bool{}
 	for s := range session.Snapshots() {
-		if s.Phase == console.Absent && !told && time.Since(began) > 2*time.Second {
+		if s.Phase == console.Absent && s.Notice != told && time.Since(began) > 2*time.Second {
 			say("waiting: " + s.Notice)
-			told = true
+			told = s.Notice
 		}
 		for _, a := range s.Agents {
 			if a.Gone && !gone[a.Name] {

@@ -27,7 +27,7 @@ var (
 	docHeading = regexp.MustCompile(`(?m)^#+ (.*)$`)
 	docQuoted  = regexp.MustCompile(`'[^']*'|"[^"]*"`)
 	docCommand = regexp.MustCompile(`(?m)(?:^|^\$ |\| |/|systemd-inhibit \S+ )cuff ((?:[^\s#|>&;]\S* ?| )+)`)
-	docFile    = regexp.MustCompile("`(\\w+\\.(?:yaml|csv))`")
+	docFile    = regexp.MustCompile("`([\\w.]+\\.(?:yaml|csv))`")
 	notInSlug  = regexp.MustCompile(`[^\pL\pN _-]`)
 )
 
@@ -53,7 +53,7 @@ func TestDocsTutorial(t *testing.T) {
 	for _, at := range docFence.FindAllStringSubmatchIndex(page, -1) {
 		kind, body := page[at[2]:at[3]], page[at[4]:at[5]]
 		if kind == "console" {
-			runTutorialBlock(t, dir, ports.Replace(body))
+			runTutorialBlock(t, dir, body)
 			ran++
 			continue
 		}
@@ -65,7 +65,7 @@ func TestDocsTutorial(t *testing.T) {
 		if kind == "diff" {
 			body = applyDocDiff(t, readPage(t, path), body)
 		}
-		if err := os.WriteFile(path, []byte(body), 0o644); err != nil {
+		if err := os.WriteFile(path, []byte(ports.Replace(body)), 0o644); err != nil {
 			t.Fatal(err)
 		}
 	}

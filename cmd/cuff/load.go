@@ -112,6 +112,7 @@ func (f *planFlags) parse(cmd *cobra.Command, path string, text []byte) (*timeli
 	if err == nil {
 		warnings = append(warnings, hollow.Motions(plan, func(kind timelines.AgentKind) hollow.Body { return robot.New(kind, 0) })...)
 	}
+	warnings = append(warnings, lostAddresses(cmd, path, text)...)
 	if f.doubt != "" {
 		warnings.Addf(path, timelines.Pos{}, "--delay: %s", f.doubt)
 	}

@@ -17,6 +17,7 @@ import (
 	"github.com/cuff/cuff/assistant/field"
 	"github.com/cuff/cuff/comms"
 	"github.com/cuff/cuff/comms/fault"
+	"github.com/cuff/cuff/internal/keyring"
 	"github.com/cuff/cuff/internal/longaddr"
 	"github.com/cuff/cuff/timelines"
 )
@@ -28,6 +29,7 @@ type serverFlags struct {
 	credentials         string
 	mission             string
 	silence             timelines.Time
+	addresses           addressFlags
 	// roundTrip is what the plan expects, and no flag.
 	roundTrip time.Duration
 	// long lacks its peers, which are among the others.
@@ -44,6 +46,7 @@ func (f *serverFlags) register(cmd *cobra.Command) {
 	flags.StringVar(&f.credentials, "keys", "", "the mission's credentials in `DIR`, from 'cuff keygen'")
 	flags.StringVar(&f.mission, "mission", "", "tell this mission from others on one server by `NAME` (default: a team plan's name)")
 	flags.Var(timeFlag{&f.silence}, "route-timeout", "how long, in real time, a route may be silent before it is dialled anew (default 1s); each route adds to it by its round trip")
+	f.addresses.register(cmd)
 	for _, routed := range []string{"listen", "peer", "listen-clients"} {
 		cmd.MarkFlagsMutuallyExclusive("server", routed)
 	}
@@ -181,6 +184,11 @@ func (f *networkFlags) expected() int {
 // defaultName names an agent whose plan does not. The same command gives the
 // same name, so that it resumes, and no two agents of a mission share one.
 func (f *networkFlags) defaultName(file string) string {
+	if f.credentials != "" { // an agent's own keys speak for no other name
+		if ring, _ := keyring.Load(f.credentials); ring != nil && ring.Holder() != keyring.Operator {
+			return ring.Holder()
+		}
+	}
 	name := strings.TrimSuffix(filepath.Base(file), filepath.Ext(file))
 	if _, port, err := net.SplitHostPort(f.route); f.route != "" {
 		if err != nil {

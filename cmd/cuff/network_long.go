@@ -66,8 +66,12 @@ func (f *serverFlags) open(warn func(string)) (*comms.Server, error) {
 		return nil, errors.New("--link-rate is for long links: give --listen udp://HOST:PORT, or --peer NAME=udp://HOST:PORT")
 	}
 	server, err := f.serve(warn)
-	if err != nil || !far {
-		return server, err
+	if err != nil {
+		return nil, err
+	}
+	server.OnRefusal(func(text string) { go warn("warning: " + text) })
+	if !far {
+		return server, nil
 	}
 	if err := server.OpenLongLinks(long); err != nil {
 		server.Close()

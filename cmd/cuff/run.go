@@ -49,10 +49,11 @@ func newRun() *cobra.Command {
 		Short: "Fly one agent on the real clock",
 		Long: `Fly one agent of a plan, a request file or a task network on the real clock.
 A person gets the crew screen. A machine gets its commands through a driver, and
-is simulated if it has none. Teammates each run this command, and meet by --peer.`,
+is simulated if it has none. Teammates each run this command, and meet at the
+addresses in the plan, or by --peer.`,
 		Example: `  cuff run airlock.rmpl
   cuff run sol.yaml --speed 600 --journal runs
-  cuff run team.yaml --agent ev1 --listen 7001 --peer 7002 --journal runs
+  cuff run team.yaml --agent ev1 --journal runs
   cuff run team.yaml --agent rover --listen 7002 --peer 7001 --journal runs --headless
   cuff run airlock.rmpl --driver-command 'echo ~A ~A' -p 8000 --headless`,
 		Args: needs("one plan, request file or task network"),
@@ -81,7 +82,7 @@ is simulated if it has none. Teammates each run this command, and meet by --peer
 	flags.BoolVar(&f.virtual, "simulate", false, "play the run at once, in virtual time, with no peers or journal")
 	flags.BoolVar(&f.eager, "optimistic", false, "check the rest of the plan again after an early report, as is the default")
 	flags.BoolVar(&f.verbose, "verbose", false, "with no screen, also log each event to standard error")
-	groupFlags(cmd, "Flags for joining a team", "listen", "peer", "listen-clients", "server", "keys", "mission", "route-timeout", "link-rate",
+	groupFlags(cmd, "Flags for joining a team", "listen", "peer", "listen-clients", "server", "keys", "addresses", "allow-programs", "mission", "route-timeout", "link-rate",
 		"team-size", "clock-allowance", "linger", "wait-for-go", "remote", "inject", "fault")
 	groupFlags(cmd, "Flags for taking reports", "port", "token-file", "manual")
 	groupFlags(cmd, "Flags for driving a machine", "driver-command", "driver-all", "driver-ends", "driver-timeout",
@@ -139,6 +140,9 @@ func (f *runFlags) runPlan(cmd *cobra.Command, path string, text []byte) error {
 	if f.virtual {
 		return f.simulate(cmd, m)
 	}
+	if err := f.findPeers(cmd, m); err != nil {
+		return err
+	}
 	config, err := f.configure(cmd, m, screen)
 	if err != nil {
 		return err
@@ -151,6 +155,16 @@ func (f *runFlags) runPlan(cmd *cobra.Command, path string, text []byte) error {
 	}
 	defer config.Port.Close()
 	return f.fly(cmd, config)
+}
+
+// findPeers takes the agent's addresses from the plan, or from the file beside it.
+func (f *runFlags) findPeers(cmd *cobra.Command, m *mission.Mission) error {
+	asked := f.launch(m.Plan.File)
+	part, err := asked.Part(m)
+	if err != nil {
+		return err
+	}
+	return f.network.useAddresses(cmd, addressed{m.Plan.File, f.text, asked.Team(m.Plan)}, asked.Name(m, part))
 }
 
 func (f *runFlags) configure(cmd *cobra.Command, m *mission.Mission, screen bool) (c field.Config, err error) {
@@ -217,7 +231,7 @@ func (f *runFlags) fly(cmd *cobra.Command, config field.Config) error {
 		if err != nil {
 			return err
 		}
-		defer server.Close()
+		defer closeServer(cmd, server)
 		config.Network.Server = server
 	}
 	asked := f.launch(config.Agent.Mission.Plan.File)

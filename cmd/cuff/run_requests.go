@@ -92,7 +92,7 @@ func (f *runFlags) runRequests(cmd *cobra.Command, path string, text []byte) err
 		if config.Server, err = f.network.open(func(text string) { warnings <- text }); err != nil {
 			return err
 		}
-		defer config.Server.Close()
+		defer closeServer(cmd, config.Server)
 	}
 	countdown := launch.Countdown(config.Screen, false) + f.drivers.warmUp()
 	if config.Journal, config.Clock, err = f.launch(path).OpenRequests(requests, float64(f.speed), start, countdown); err != nil {

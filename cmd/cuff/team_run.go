@@ -23,14 +23,14 @@ import (
 func (f *runFlags) runTeam(cmd *cobra.Command, path string, text []byte) error {
 	takes := []string{
 		"agent", "headless", "journal", "start-at", "speed", "seed", "listen", "peer", "listen-clients", "server", "keys", "mission",
-		"route-timeout", "link-rate", "clock-allowance", "linger", "wait-for-go", "port", "token-file",
+		"route-timeout", "link-rate", "clock-allowance", "linger", "wait-for-go", "port", "token-file", "addresses", "allow-programs",
 	}
 	takes = append(takes, driverFlagNames()...)
 	n, err := readNetwork(cmd, path, text, takes...)
 	if err != nil {
 		return err
 	}
-	flight, err := f.teamFlight(cmd, n)
+	flight, err := f.teamFlight(cmd, n, text)
 	if err != nil {
 		return err
 	}
@@ -43,7 +43,7 @@ func (f *runFlags) runTeam(cmd *cobra.Command, path string, text []byte) error {
 	if flight.Server, err = f.network.open(say); err != nil {
 		return err
 	}
-	defer flight.Server.Close()
+	defer closeServer(cmd, flight.Server)
 	if flight.Dir, err = f.launch(path).JournalDir(); err != nil {
 		return err
 	}
@@ -72,13 +72,16 @@ func printTeamOutcome(w io.Writer, o teamlive.Outcome) {
 	}
 }
 
-func (f *runFlags) teamFlight(cmd *cobra.Command, n *tasknet.Network) (flight teamlive.Flight, err error) {
+func (f *runFlags) teamFlight(cmd *cobra.Command, n *tasknet.Network, text []byte) (flight teamlive.Flight, err error) {
 	self, err := f.launch(n.File).Member(n)
 	if err != nil {
 		return flight, err
 	}
+	if err := f.network.useAddresses(cmd, addressed{n.File, text, agentsOf(n)}, n.Agents[self].Name); err != nil {
+		return flight, err
+	}
 	if len(n.Agents) > 1 && !f.network.given() {
-		return flight, fmt.Errorf("say where the others are, with --listen and --peer, or --server; 'cuff demo %s' flies them all in one process", n.File)
+		return flight, fmt.Errorf("say where the others are, with addresses in the file, --listen and --peer, or --server; 'cuff demo %s' flies them all in one process", n.File)
 	}
 	flight = teamlive.Flight{
 		Network: n, Self: self, Speed: float64(f.speed), Seed: f.seed,

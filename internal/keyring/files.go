@@ -12,6 +12,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"unicode/utf16"
 
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
@@ -24,6 +25,9 @@ const (
 	secretFile  = "secret.json"
 	format      = 1
 	maxFile     = 1 << 20
+
+	// Files names those that a set of the first release lacks.
+	Files = membersFile + " and " + secretFile
 )
 
 type role string
@@ -126,7 +130,19 @@ func write[T storedMembers | storedSecret](dir, name string, content T) error {
 	if err != nil {
 		return err
 	}
-	return os.WriteFile(filepath.Join(dir, name), append(text, '\n'), 0o600)
+	return os.WriteFile(filepath.Join(dir, name), append(asASCII(text), '\n'), 0o600)
+}
+
+// asASCII escapes all else in JSON, so that no name acts on a terminal that shows the file.
+func asASCII(text []byte) (plain []byte) {
+	for _, unit := range utf16.Encode([]rune(string(text))) {
+		if unit < 0x7f {
+			plain = append(plain, byte(unit))
+		} else {
+			plain = fmt.Appendf(plain, `\u%04x`, unit)
+		}
+	}
+	return plain
 }
 
 // Load reads a folder that Generate wrote. It returns nil and no error for a
@@ -159,6 +175,31 @@ func Load(dir string) (*Ring, error) {
 		return nil, fmt.Errorf("%s does not go with %s", secretFile, membersFile)
 	}
 	return r, nil
+}
+
+// FolderOf returns the folder to use for a member, of dir and those inside it. A machine may
+// have the whole set, or only some members' folders, or one of those in place of dir.
+func FolderOf(dir, member string) string {
+	hasKeys := func(dir string) bool {
+		_, err := os.Stat(filepath.Join(dir, keys.KeyFile))
+		return err == nil
+	}
+	if hasKeys(dir) {
+		return dir
+	}
+	found := dir
+	entries, _ := os.ReadDir(dir) // loading it says what is wrong
+	for _, e := range entries {
+		inner := filepath.Join(dir, e.Name())
+		if !hasKeys(inner) {
+			continue
+		}
+		if ring, _ := Load(inner); ring != nil && ring.Holder() == member || ring == nil && e.Name() == member {
+			return inner
+		}
+		found = inner // a console may watch with any, and an agent is told whose it is
+	}
+	return found
 }
 
 // consistent reports whether the holder's public keys are those that the list gives.

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/cuff/cuff/internal/addressbook"
 	"github.com/cuff/cuff/timelines"
 	"github.com/cuff/cuff/timelines/source"
 )
@@ -27,7 +28,7 @@ var (
 	agentsKey = regexp.MustCompile(`(?mi)^\s{0,4}["']?agents["']?\s*:`)
 	// otherKeys mark plans, request files, and Maestro procedures, which have tasks too.
 	otherKeys = []string{"activities", "events", "constraints", "requests", "procedure_name", "columns"}
-	fileKeys  = []string{"format", "name", "agents", "links", "cycle", "rounds", "readings", "limits", "background", "asleep", "world", "tasks"}
+	fileKeys  = []string{"format", "name", "agents", "links", "cycle", "rounds", "readings", "limits", "background", "asleep", "world", "tasks", "keys", "addresses"}
 	ownKeys   = []string{"agents", "format", "world", "cycle", "limits"}
 )
 
@@ -93,6 +94,7 @@ func (r *reader) read(root source.Node) {
 	net.Name, _ = top.Get("name").Text()
 	r.team(top.Need("agents"))
 	r.links(top.Get("links"))
+	addressbook.Read(r.doc, top.Get("addresses"), top.Get("keys"), r.agents) // only for its mistakes: they are no part of the network
 	net.Cycle = cycle(top.Get("cycle"))
 	rounds, _ := top.Get("rounds").Choice(string(Once), string(Repeat))
 	net.Rounds = Rounds(rounds)

@@ -110,7 +110,9 @@ func (m *model) news(a console.Agent) string {
 // alarms lists what is wrong anywhere in the mission. The filter never hides an alarm.
 func (m *model) alarms() []string {
 	var alarms, stale, questions []string
-	if m.snap.Notice != "" {
+	if len(m.snap.Why) > 0 {
+		alarms = append(alarms, m.snap.Why...)
+	} else if m.snap.Notice != "" {
 		alarms = append(alarms, m.snap.Notice)
 	}
 	for _, text := range m.snap.Broken {

@@ -52,9 +52,14 @@ func (m *model) standbyCard() card {
 		c.headline = "Starting up"
 	case slices.Equal(m.snap.Missing, []string{operatorsGo}):
 		c.headline, c.detail = "Waiting for "+operatorsGo, "Everyone has joined. The go is given at a console."
+	case slices.Equal(m.snap.Missing, []string{assistant.AgreedStart}):
+		c.headline, c.detail = "Waiting for "+assistant.AgreedStart, "Everyone has joined."
 	case len(m.snap.Missing) > 0:
 		c.headline = "Waiting for " + look.Clean(strings.Join(m.snap.Missing, ", ")) + " to join"
 		c.detail = "The run starts when everyone has joined."
+		if len(m.snap.Why) > 0 {
+			c.detail = look.Clean("Why: " + strings.Join(m.snap.Why, "; "))
+		}
 	case !m.started():
 		c.state, c.headline = "GET READY", "The run starts in "+m.until(0).Clock()
 		c.clock, c.caption = m.until(0).Clock(), "to the start"

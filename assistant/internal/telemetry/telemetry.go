@@ -38,6 +38,7 @@ type Self struct {
 type State struct {
 	Phase    status.Phase `json:"phase"`
 	Missing  []string     `json:"missing,omitempty"`
+	Why      []string     `json:"why,omitempty"`
 	AwaitsGo bool         `json:"awaits_go,omitempty"`
 	Alarms   []string     `json:"alarms,omitempty"`
 }

@@ -6,7 +6,6 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"strings"
 	"time"
 
 	"github.com/cuff/cuff/assistant/clock"
@@ -165,10 +164,10 @@ func (p *process) meet(start time.Time) (*comms.Meeting, error) {
 	return comms.OpenMeeting(comms.MeetConfig{
 		Server: p.Server, Mission: p.Mission, Hello: comms.Hello{Agent: p.name, Digest: digest.Network(p.Network, p.Seed), Speed: p.Speed}, Team: names(p.Network),
 		Allowance: p.Allowance, Countdown: countdown, Start: start, Run: p.journal.Run, WaitForGo: p.WaitForGo,
-		OnChange: func(missing []string) {
-			p.Port.Meeting(missing)
-			if len(missing) > 0 {
-				p.OnNote(mission.Note{Agent: p.name, Text: "waiting for " + strings.Join(missing, ", ")})
+		OnChange: p.Port.Meeting,
+		OnWait: func(w comms.Waiting) {
+			if text := w.String(); text != "" {
+				p.OnNote(mission.Note{Agent: p.name, Text: text})
 			}
 		},
 	})

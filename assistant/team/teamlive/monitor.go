@@ -36,7 +36,8 @@ func (m *monitor) look(ctx context.Context) telemetry.View {
 	p, last := m.get()
 	if p == nil {
 		if last.Speed == 0 {
-			last.Phase, last.Missing, last.AwaitsGo = status.Meeting, m.meeting.Missing(), m.meeting.Held()
+			w := m.meeting.Waiting()
+			last.Phase, last.Missing, last.AwaitsGo, last.Why = status.Meeting, w.Missing, w.AwaitsGo, w.Why
 		}
 		return last
 	}

@@ -102,10 +102,13 @@ var settingNames = map[field][]string{
 
 var (
 	columnOf  = index(columnNames, entryKeys())
-	settingOf = index(settingNames, slices.DeleteFunc(slices.Clone(yamlplan.Keys("")), isSection))
+	settingOf = index(settingNames, slices.DeleteFunc(slices.Clone(yamlplan.Keys("")), isNoSetting))
 )
 
 func isSection(word string) bool { return slices.Contains(sections, section(word)) }
+
+// isNoSetting leaves out addresses too, which stand in a file beside a sheet.
+func isNoSetting(word string) bool { return isSection(word) || word == "addresses" || word == "keys" }
 
 func entryKeys() (keys []string) {
 	for _, s := range sections {

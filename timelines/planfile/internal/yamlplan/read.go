@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/cuff/cuff/internal/addressbook"
 	"github.com/cuff/cuff/timelines"
 	"github.com/cuff/cuff/timelines/internal/claimfile"
 	"github.com/cuff/cuff/timelines/internal/linkfile"
@@ -23,7 +24,7 @@ var Schema string
 
 // The keys of each kind of mapping. Schema must list the same.
 var (
-	planKeys       = []string{"format", "name", "deadline", "clock_error", "self", "agents", "links", "capacities", "activities", "events", "constraints", "clusters"}
+	planKeys       = []string{"format", "name", "deadline", "clock_error", "self", "agents", "links", "capacities", "activities", "events", "constraints", "clusters", "keys", "addresses"}
 	agentKeys      = []string{"kind", "reaction"}
 	linkKeys       = linkfile.Keys
 	activityKeys   = []string{"name", "title", "agent", "duration", "contingent", "delay", "observable", "awaited", "after", "interlock", "claims", "alongside", "start", "end", "contract", "steps", "drive", "drill", "move"}
@@ -78,6 +79,7 @@ func (r *reader) read(top source.Fields) {
 	r.isShare = self != timelines.NoAgent
 	r.plan.Links = linkfile.Read(r.doc, top.Get("links"), linkfile.Agents{Count: len(r.plan.Agents), Has: r.isAgent, Find: r.agent})
 	r.readClockError(top.Get("clock_error"))
+	r.checkAddresses(top)
 	r.capacities.Declare(top)
 	activities := r.declare(top.Get("activities"), top.Get("events"))
 	r.plan.Capacities = r.capacities.Capacities
@@ -127,6 +129,17 @@ func (r *reader) readClockError(n source.Node) {
 	default:
 		r.plan.ClockError = &skew
 	}
+}
+
+// checkAddresses finds their mistakes with the plan's. They are no part of it, and whoever flies it reads them anew.
+func (r *reader) checkAddresses(top source.Fields) {
+	var team []string
+	if len(r.plan.Agents) > 1 && !r.lostAgents {
+		for _, a := range r.plan.Agents {
+			team = append(team, a.Name)
+		}
+	}
+	addressbook.Read(r.doc, top.Get("addresses"), top.Get("keys"), team)
 }
 
 func (r *reader) isAgent(name string) bool {
