@@ -126,6 +126,10 @@ func printOutcome(w io.Writer, r mission.Record, say wording.Voice) {
 		fmt.Fprintf(w, "Stopped before %s.\n", timelines.Printable(strings.Join(say.Events(r.Unfinished), ", ")))
 	case r.OK() && len(r.Unconfirmed) > 0:
 		fmt.Fprintf(w, "Finished at %s. No constraint is known to be broken, but %d could not be confirmed.\n", say.Time(r.Finish()), len(r.Unconfirmed))
+	case r.OK() && len(r.Skipped) > 0:
+		fmt.Fprintf(w, "Finished at %s, with work skipped. No constraint is known to be broken.\n", say.Time(r.Finish()))
+	case r.OK() && say.OfShare:
+		fmt.Fprintf(w, "Finished at %s with every constraint kept in this agent's own share. `cuff report` judges the team.\n", say.Time(r.Finish()))
 	case r.OK():
 		fmt.Fprintf(w, "Finished at %s with every constraint kept.\n", say.Time(r.Finish()))
 	}

@@ -276,7 +276,10 @@ func (f *runFlags) fly(cmd *cobra.Command, config field.Config) error {
 		printCommandFaults(cmd.ErrOrStderr(), record.Faults)
 		return err
 	}
-	printOutcome(cmd.ErrOrStderr(), record, wording.Crew(config.Agent.Mission.Plan))
+	plan := config.Agent.Mission.Plan
+	voice := wording.Crew(plan)
+	voice.OfShare = len(plan.Agents) > 1
+	printOutcome(cmd.ErrOrStderr(), record, voice)
 	if config.Agent.Screen {
 		fmt.Fprintln(cmd.ErrOrStderr(), timelines.Printable("The journal is "+journal.Path))
 	}

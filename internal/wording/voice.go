@@ -5,12 +5,15 @@ import "github.com/cuff/cuff/timelines"
 // Voice words what is told both of flights and of simulations. The zero value
 // keeps to the names and times of the plan's file, as a simulation does.
 type Voice struct {
+	// OfShare says that the run is one agent's part of a team's work.
+	OfShare bool
+
 	crew   bool
 	titles *Titles
 }
 
 // Crew returns the voice for a flight of a plan, which may be nil.
-func Crew(p *timelines.Plan) Voice { return Voice{true, TitlesOf(p)} }
+func Crew(p *timelines.Plan) Voice { return Voice{crew: true, titles: TitlesOf(p)} }
 
 // Message words a text that is fit for Titles.Reword.
 func (v Voice) Message(text string) string {
