@@ -25,6 +25,8 @@ const (
 	surveyWait = 2 * time.Second
 	// callerMemory is how long a caller with wrong keys is a reason, beyond a handshake. One that is still there calls again sooner.
 	callerMemory = 3 * time.Second
+	// meetingTrips is how many round trips a peer that is connected may take to be met.
+	meetingTrips = 4
 	mostReasons  = 4
 
 	sameKeygen = "both ends need a folder from one run of 'cuff keygen'"
@@ -130,7 +132,7 @@ func (s *Server) farTroubles(missing []string) (faults, silences []string) {
 		_, _, notAddress := net.SplitHostPort(about)
 		switch why := troubles[about]; {
 		case about == keyring.Operator, notAddress != nil && !concerns(missing, about):
-		case strings.HasPrefix(why, ErrNoAnswer.Error()):
+		case strings.HasPrefix(why, ErrNoAnswer.Error()), strings.HasPrefix(why, "heard from"): // both are usual at first
 			silences = append(silences, why)
 		default:
 			faults = append(faults, why)
@@ -158,6 +160,9 @@ type inquiry struct {
 	began   time.Time
 
 	mu sync.Mutex
+	// routes is how many there have been since changed.
+	routes  int
+	changed time.Time
 	// strangers is since when the bus has had more processes than the mission's, or zero.
 	strangers, surveyed time.Time
 	elsewhere           map[string]sightedIn // by agent
@@ -169,7 +174,7 @@ type sightedIn struct {
 }
 
 func newInquiry(server *Server, mission string) *inquiry {
-	return &inquiry{server: server, mission: mission, began: time.Now(), elsewhere: map[string]sightedIn{}}
+	return &inquiry{server: server, mission: mission, began: time.Now(), changed: time.Now(), elsewhere: map[string]sightedIn{}}
 }
 
 // why explains the absence of the missing agents, or with nil of any. heard counts the others.
@@ -177,7 +182,10 @@ func (q *inquiry) why(conn *nats.Conn, missing []string, heard int) []string {
 	s := q.server
 	q.mu.Lock()
 	defer q.mu.Unlock()
-	switch crowded := s.nats == nil || s.nats.NumRoutes() > heard; {
+	if s.nats != nil && s.nats.NumRoutes() != q.routes {
+		q.routes, q.changed = s.nats.NumRoutes(), time.Now()
+	}
+	switch crowded := s.nats == nil || q.routes > heard; {
 	case !crowded:
 		q.strangers = time.Time{}
 	case q.strangers.IsZero():
@@ -189,7 +197,8 @@ func (q *inquiry) why(conn *nats.Conn, missing []string, heard int) []string {
 	if time.Since(q.began) < whyGrace {
 		return abridgeReasons(why)
 	}
-	if why = append(why, s.silences(conn, missing)...); len(why) == 0 && time.Since(q.began) > 2*(whyGrace+s.RoundTrip()) {
+	why = append(why, s.silences(conn, missing)...)
+	if len(why) == 0 && time.Since(q.changed) > 2*whyGrace+meetingTrips*s.RoundTrip() {
 		why = []string{q.lastResort()}
 	}
 	return abridgeReasons(why)
@@ -202,10 +211,12 @@ func (q *inquiry) lastResort() string {
 		return fmt.Sprintf("no answer in the mission %.60q, though the server is there", q.mission)
 	case s.long != nil && s.listener == nil:
 		return "no answer yet over the long links"
-	case len(s.peers) == 0 && s.listener != nil:
+	case q.routes < len(s.peers):
+		return "no answer yet: still calling " + strings.Join(abridgeReasons(s.peers), ", ")
+	case q.routes == 0 && s.listener != nil:
 		return "no answer: no call has come to " + s.Route() + ", and no peer's address is listed"
 	}
-	return fmt.Sprintf("no answer in the mission %.60q, though every listed address answers", q.mission)
+	return fmt.Sprintf("no answer in the mission %.60q, though each listed address answers", q.mission)
 }
 
 // survey asks every beacon on the bus for its mission. The caller holds the lock.
