@@ -16,8 +16,6 @@ import (
 
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
-
-	"github.com/cuff/cuff/comms/keys"
 )
 
 const (
@@ -91,7 +89,7 @@ func Generate(dir string, agents, unsigned []string) ([]Folder, error) {
 		names = append(slices.Clone(agents), Operator)
 		labels = append(slices.Clone(agents), operatorLabel(agents))
 	}
-	paths, err := keys.Generate(dir, labels)
+	paths, err := GenerateTLS(dir, labels)
 	if err != nil {
 		return nil, err
 	}
@@ -181,7 +179,7 @@ func Load(dir string) (*Ring, error) {
 // have the whole set, or only some members' folders, or one of those in place of dir.
 func FolderOf(dir, member string) string {
 	hasKeys := func(dir string) bool {
-		_, err := os.Stat(filepath.Join(dir, keys.KeyFile))
+		_, err := os.Stat(filepath.Join(dir, KeyFile))
 		return err == nil
 	}
 	if hasKeys(dir) {

@@ -1,6 +1,6 @@
 // Package keyring holds the keys by which the members of a mission tell each
 // other apart: an Ed25519 key to sign with, and an X25519 key from which each
-// pair derives a secret of its own. They lie beside the TLS files of package keys.
+// pair derives a secret of its own. They lie beside the TLS files that routes use.
 package keyring
 
 import (

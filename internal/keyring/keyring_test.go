@@ -6,8 +6,6 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
-
-	"github.com/cuff/cuff/comms/keys"
 )
 
 func must[T any](v T, err error) T {
@@ -52,7 +50,7 @@ func TestSetWithNoNamesServesAnyPair(t *testing.T) {
 
 func TestFirstReleaseHasNoRing(t *testing.T) {
 	dir := t.TempDir()
-	must(keys.Generate(dir, nil))
+	must(GenerateTLS(dir, nil))
 	if ring, err := Load(dir); ring != nil || err != nil {
 		t.Error(ring, err)
 	}
