@@ -2,6 +2,7 @@ package comms
 
 import (
 	"context"
+	"crypto/tls"
 	"net"
 	"sync/atomic"
 	"time"
@@ -25,15 +26,16 @@ type client struct {
 	server *Server
 	conn   atomic.Pointer[route.Conn]
 	closed context.Context
+	tls    *tls.Config                   // its own, or nil
 	calls  map[string]<-chan *route.Conn // by address; these belong to Dial
 }
 
 // dialClient opens a connection that is dialled anew once it has been silent for longer than its round trip explains.
 func (s *Server) dialClient(retry bool) (*nats.Conn, error) {
 	closed, onClose := context.WithCancel(context.Background())
-	c := &client{server: s, closed: closed, calls: map[string]<-chan *route.Conn{}}
+	c := &client{server: s, closed: closed, tls: s.tls.Clone(), calls: map[string]<-chan *route.Conn{}}
 	conn, err := s.open(
-		nats.RetryOnFailedConnect(retry),
+		nats.RetryOnFailedConnect(retry), c.secure,
 		nats.SetCustomDialer(c), nats.SkipHostLookup(), nats.Timeout(handshakeWaits*c.wait()),
 		nats.ConnectHandler(c.watch), nats.ReconnectHandler(c.watch), nats.ClosedHandler(func(*nats.Conn) { onClose() }),
 	)
@@ -41,6 +43,14 @@ func (s *Server) dialClient(retry bool) (*nats.Conn, error) {
 		onClose()
 	}
 	return conn, err
+}
+
+// secure is a nats.Option.
+func (c *client) secure(o *nats.Options) error {
+	if c.tls == nil {
+		return nil
+	}
+	return nats.Secure(c.tls)(o)
 }
 
 func (c *client) wait() time.Duration {
@@ -88,6 +98,9 @@ func (c *client) call(address string) <-chan *route.Conn {
 func (c *client) keep(conn *route.Conn, err error) (net.Conn, error) {
 	if err != nil {
 		return nil, err
+	}
+	if c.tls != nil { // the library copies it after Dial
+		route.Shorten(c.tls, c.server.RoundTrip())
 	}
 	c.conn.Store(conn)
 	return conn, nil

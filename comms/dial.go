@@ -29,7 +29,7 @@ func Dial(urls string, credentials *Credentials) (*Server, error) {
 	}}
 	s.voices.use(credentials)
 	if credentials != nil {
-		s.options = append(s.options, nats.Secure(credentials.config()))
+		s.tls = credentials.config()
 	}
 	if err := s.reach(); err != nil {
 		return nil, fmt.Errorf("cannot join the server %s: %w", shown, whyNotJoined(err, credentials != nil))

@@ -2,6 +2,7 @@ package comms
 
 import (
 	"cmp"
+	"crypto/tls"
 	"errors"
 	"fmt"
 	"net"
@@ -63,6 +64,7 @@ type Server struct {
 
 	// spare yields connections to a server elsewhere that nobody has used yet.
 	spare   chan func() (*nats.Conn, error)
+	tls     *tls.Config
 	urls    string
 	options []nats.Option
 }

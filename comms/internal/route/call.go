@@ -36,7 +36,7 @@ func (r *Router) keepDialling(ctx context.Context, address string) {
 		defer r.mu.Unlock()
 		r.failures[address] = err
 	}
-	unknown := AnswerWait(r.config.RoundTrip)
+	unknown, secure := AnswerWait(r.config.RoundTrip), r.config.TLS.Clone()
 	for id, handshake := "", unknown; id != r.self.id && ctx.Err() == nil; {
 		r.awaitTrouble(ctx, id)
 		conn, err := Dial(ctx, address, max(unknown, handshake), func() { fail(ErrNoAnswer) })
@@ -46,12 +46,16 @@ func (r *Router) keepDialling(ctx context.Context, address string) {
 				r.config.Measured(conn.host(), conn.connecting)
 			}
 			conn.limit.Store(int64(handshake))
-			rt, err = r.open(ctx, conn, true)
+			rt, err = r.open(ctx, conn, secure, true)
 		}
 		switch {
 		case err == nil:
 			id, handshake = rt.peer.id, rt.patience.Doubt()+rt.patience.RoundTrip
 			fail(nil)
+			if secure != nil {
+				secure = secure.Clone() // the route has the old one
+				Shorten(secure, rt.patience.RoundTrip)
+			}
 		case errors.Is(err, ErrCredentials), errors.Is(err, errProtocol):
 			fail(err)
 			pause(ctx, refusedPause)
@@ -97,7 +101,7 @@ func (r *Router) answerAll(ctx context.Context) {
 				defer func() { <-callers }()
 				ctx, cancel := context.WithTimeout(ctx, callerWaits*wait)
 				defer cancel()
-				_, _ = r.open(ctx, newConn(tcp, 2*wait), false) // it is for the caller to try again
+				_, _ = r.open(ctx, newConn(tcp, 2*wait), r.config.TLS, false) // it is for the caller to try again
 			})
 		default:
 			_ = tcp.Close()
@@ -106,9 +110,9 @@ func (r *Router) answerAll(ctx context.Context) {
 }
 
 // open shakes hands, and then joins the connection to the server, or closes it if it is not wanted.
-func (r *Router) open(ctx context.Context, conn *Conn, dialled bool) (*route, error) {
+func (r *Router) open(ctx context.Context, conn *Conn, secure *tls.Config, dialled bool) (*route, error) {
 	keep := context.AfterFunc(ctx, func() { _ = conn.Close() })
-	rt, err := r.shakeHands(conn, dialled)
+	rt, err := r.shakeHands(conn, secure, dialled)
 	keep()
 	if err == nil {
 		r.config.Measured(conn.host(), rt.patience.RoundTrip)
@@ -123,15 +127,15 @@ func (r *Router) open(ctx context.Context, conn *Conn, dialled bool) (*route, er
 }
 
 // shakeHands reads the peer's greeting. A caller keeps its own back until it knows that it wants the route.
-func (r *Router) shakeHands(conn *Conn, dialled bool) (*route, error) {
+func (r *Router) shakeHands(conn *Conn, secure *tls.Config, dialled bool) (*route, error) {
 	rt := &route{conn: conn, stream: conn, dialled: dialled}
-	opening, secure := r.self.line, tls.Server
+	opening, wrap := r.self.line, tls.Server
 	if dialled {
-		opening, secure = connectLine(r.self.id, ""), tls.Client
+		opening, wrap = connectLine(r.self.id, ""), tls.Client
 	}
 	trips := time.Duration(1)
-	if r.config.TLS != nil {
-		rt.stream, trips = secure(conn, r.config.TLS), 2
+	if secure != nil {
+		rt.stream, trips = wrap(conn, secure), 2
 	}
 	if _, err := rt.stream.Write(opening); err != nil {
 		return nil, err

@@ -2,6 +2,7 @@ package route
 
 import (
 	"context"
+	"crypto/tls"
 	"errors"
 	"net"
 	"sync"
@@ -18,6 +19,15 @@ const (
 
 // AnswerWait returns how long to wait for an answer from a link whose round trip may be that long.
 func AnswerWait(roundTrip time.Duration) time.Duration { return max(leastWait, 3*roundTrip) }
+
+// Shorten has a caller's TLS hello fit one packet, if its link is slow. After an outage TCP
+// begins with one packet in flight, and a post-quantum key share would cost two more round trips.
+func Shorten(c *tls.Config, roundTrip time.Duration) {
+	c.CurvePreferences = nil
+	if roundTrip >= time.Second {
+		c.CurvePreferences = []tls.CurveID{tls.X25519, tls.CurveP256}
+	}
+}
 
 // Patience says what a silence means on a link.
 type Patience struct {
