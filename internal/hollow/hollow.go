@@ -5,6 +5,7 @@ package hollow
 import (
 	"cmp"
 	"slices"
+	"strings"
 
 	"github.com/cuff/cuff/timelines"
 )
@@ -41,6 +42,40 @@ func Overlaps(p *timelines.Plan) (warnings timelines.Problems) {
 					p.Agent(a.Agent).Name, a.Name, last.Name, last.Pos.Line)
 			}
 			last = a
+		}
+	}
+	return warnings
+}
+
+// Helpers warns where another agent's activity claims a person by name, as for a
+// job that takes two, and that person's own work does not, so that the claim leaves them free.
+func Helpers(p *timelines.Plan) (warnings timelines.Problems) {
+	people := map[string]timelines.AgentID{}
+	for id, a := range p.Agents {
+		if a.Kind == timelines.Human {
+			people[strings.ToLower(a.Name)] = timelines.AgentID(id)
+		}
+	}
+	needs := map[timelines.AgentID]string{} // for each person, some work of another's that claims them
+	free := lanesOf(p, func(a timelines.Activity) bool {
+		claimsSelf := false
+		for _, c := range a.Claims {
+			switch person, named := people[strings.ToLower(p.Capacities[c.Capacity].Name)]; {
+			case named && person == a.Agent:
+				claimsSelf = true
+			case named:
+				needs[person] = a.Name
+			}
+		}
+		return !claimsSelf && !a.Alongside && p.Constraints[a.Duration].Max > 0
+	})
+	for agent, lane := range free {
+		job, needed := needs[timelines.AgentID(agent)]
+		for _, a := range lane {
+			if needed && len(warnings) < mostWarnings {
+				warnings.Addf(p.File, a.Pos, `%q claims %[2]s, but %[2]s's own %[3]q does not, so the claim does not keep them apart; have it claim %[2]s too, or mark it "alongside"`,
+					job, p.Agents[agent].Name, a.Name)
+			}
 		}
 	}
 	return warnings

@@ -88,6 +88,7 @@ func Parse(file string, data []byte, opts ...Option) (*timelines.Plan, timelines
 	}
 	if len(problems) == 0 {
 		warnings = append(warnings, hollow.Overlaps(plan)...)
+		warnings = append(warnings, hollow.Helpers(plan)...)
 	}
 	warnings, _ = errors.AsType[timelines.Problems](warnings.Err())
 	if len(problems) > 0 {

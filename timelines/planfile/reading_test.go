@@ -34,6 +34,26 @@ func TestEveryFormatWarnsOfWhatItAssumes(t *testing.T) {
 	}
 }
 
+func TestAClaimThatHoldsNothingWarns(t *testing.T) {
+	const plan = "agents: {ev: {kind: human}, r: }\ncapacities: {power: 10}\nactivities:\n" +
+		"- {name: a, agent: ev, duration: 1, %s}\n- name: b\n  agent: r\n  duration: 1\n  claims: %s\n"
+	const amount, person = "seems to give an amount", `"b" claims ev, but ev's own "a" does not`
+	for _, c := range []struct{ a, b, want string }{
+		{"", "[power:7]", amount}, {"", `"power: 7"`, amount}, {"", "power=7", amount}, {"", "[heat:7]", amount},
+		{"", "power(7)", amount}, {"", "Power 7W", amount}, {"", "2x power", amount}, {"", "power[50%]", amount},
+		{"", "[power, 7]", amount}, {"", "power*2", amount},
+		{"", "power(main)", `holds "power"`}, {"", "(power)", `holds "power"`},
+		{"", "None", "seems to mean no claim"},
+		{"", "EV", person}, {"claims: ev", "ev", ""}, {"alongside: true", "ev", ""},
+		{"", "{power: 7}", ""}, {"claims: bay 1", "bay 2", ""},
+	} {
+		_, warnings, err := Parse("f", fmt.Appendf(nil, plan, c.a, c.b))
+		if err != nil || len(warnings) != min(len(c.want), 1) || !strings.Contains(warnings.Error(), c.want) {
+			t.Errorf("%q and %q give %q and %v, want %q", c.a, c.b, warnings, err, c.want)
+		}
+	}
+}
+
 func TestOnlyHEATlabStartsAtNodeZero(t *testing.T) {
 	for text, isStart := range map[string]bool{
 		"# Time-Point Names\n0 1\n":                        false,
