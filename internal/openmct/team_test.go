@@ -1,0 +1,37 @@
+package openmct
+
+import (
+	"testing"
+
+	"github.com/cuff/cuff/timelines"
+	"github.com/cuff/cuff/timelines/planfile"
+)
+
+func TestATeamsBarsWaitForTheRadio(t *testing.T) {
+	p, _, err := planfile.Parse("f", []byte(`
+agents: {a: , b: }
+links: [{between: all, delay: 4m-5m}]
+activities:
+  - {name: x, agent: a, duration: 10-30, contingent: true}
+  - {name: y, agent: b, duration: 20, after: x}
+events: [{name: told, agent: a}]
+constraints: [{from: "y:end", to: told}]`))
+	if err != nil {
+		t.Fatal(err)
+	}
+	lanes, err := TeamLanes(p)
+	if err != nil {
+		t.Fatal(err)
+	}
+	ends := map[string]timelines.Time{}
+	for _, lane := range lanes {
+		for _, bar := range lane.Bars {
+			ends[lane.Agent+" "+bar.Label] = bar.End.Max
+		}
+	}
+	for bar, seconds := range map[string]timelines.Time{"a x": 30, "b y": 30 + 300 + 20, "a told": 30 + 300 + 20 + 300} {
+		if ends[bar] != seconds*timelines.Second {
+			t.Errorf("%s ends by %s, want %d s", bar, ends[bar], seconds)
+		}
+	}
+}
