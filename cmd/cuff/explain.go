@@ -151,9 +151,6 @@ func (f *explainFlags) requests(cmd *cobra.Command, p *resource.Problem, chosen 
 	if hint != "" {
 		words.Remarks = append(words.Remarks, hint)
 	}
-	if p.Clock != 0 {
-		words.Remarks = append(words.Remarks, "Times count from the start, which is "+timeOfDay(p, 0)+" by the clock.")
-	}
 	for _, id := range told {
 		words.Accounts = append(words.Accounts, r.Account(id))
 	}

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"bytes"
 	"cmp"
 	"errors"
 	"fmt"
@@ -12,7 +11,6 @@ import (
 	"github.com/cuff/cuff/internal/outfile"
 	"github.com/cuff/cuff/timelines"
 	"github.com/cuff/cuff/timelines/explain"
-	"github.com/cuff/cuff/timelines/planfile"
 	"github.com/cuff/cuff/timelines/requestfile"
 	"github.com/cuff/cuff/timelines/resource"
 )
@@ -54,17 +52,9 @@ func (f *scheduleFlags) run(cmd *cobra.Command, path string) error {
 	}
 	report, result := f.solve(cmd, problem)
 	schedule, out := report.Schedule, cmd.OutOrStdout()
-	switch {
-	case f.output == "-":
-		err = planfile.WriteYAML(out, problem.Plan(schedule))
-		return cmp.Or(err, answer(len(schedule.Failed) == 0))
-	case f.output != "":
-		var text bytes.Buffer
-		if err = planfile.WriteYAML(&text, problem.Plan(schedule)); err == nil {
-			err = outfile.Replace(f.output, text.Bytes())
-		}
-		if err != nil {
-			return err
+	if f.output != "" {
+		if err = f.writePlan(cmd, problem, schedule); err != nil || f.output == "-" {
+			return cmp.Or(err, answer(len(schedule.Failed) == 0))
 		}
 	}
 	if f.asJSON {
