@@ -24,7 +24,7 @@ const (
 // client is the life of one connection to a server elsewhere, through each time that it is dialled.
 type client struct {
 	server *Server
-	conn   atomic.Pointer[route.Conn]
+	conn   atomic.Pointer[route.Corked]
 	closed context.Context
 	tls    *tls.Config                   // its own, or nil
 	calls  map[string]<-chan *route.Conn // by address; these belong to Dial
@@ -102,14 +102,16 @@ func (c *client) keep(conn *route.Conn, err error) (net.Conn, error) {
 	if c.tls != nil { // the library copies it after Dial
 		route.Shorten(c.tls, c.server.RoundTrip())
 	}
-	c.conn.Store(conn)
-	return conn, nil
+	corked := &route.Corked{Conn: conn}
+	c.conn.Store(corked)
+	return corked, nil
 }
 
 // watch is called when a handshake is over.
 func (c *client) watch(conn *nats.Conn) {
 	tcp := c.conn.Load()
-	p := route.Patience{Silence: defaultSilence, RoundTrip: handshakeTrip(conn, tcp)}
+	tcp.Uncork()
+	p := route.Patience{Silence: defaultSilence, RoundTrip: handshakeTrip(conn, tcp.Conn)}
 	c.server.trips.set("server", p.RoundTrip)
 	// Nothing stands by while a new connection is made, so this one is given up early.
 	go tcp.KeepAlive(c.closed.Done(), p.Ping(), p.Doubt()+p.RoundTrip/2, func() {

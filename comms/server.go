@@ -139,6 +139,7 @@ func (s *Server) awaitReady() error {
 func (c ServerConfig) options() (*server.Options, error) {
 	// NATS starts its routes only once it has a port for clients.
 	opts := &server.Options{DontListen: c.Listen == "" && !c.routed(), NoSigs: true, NoSystemAccount: true}
+	opts.DisableShortFirstPing = true // it may reach a distant client within its handshake, which then fails
 	addr, err := c.address("listen on", cmp.Or(c.Listen, "0"))
 	if err != nil {
 		return nil, err

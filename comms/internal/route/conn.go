@@ -56,6 +56,43 @@ type Conn struct {
 	limit      atomic.Int64
 }
 
+// Corked is a Conn that keeps what is written until the next read, or Uncork. So each turn of a
+// handshake is as few packets as it can be, and none waits a round trip for TCP to allow it.
+type Corked struct {
+	*Conn
+	mu       sync.Mutex
+	held     []byte
+	uncorked bool
+}
+
+func (c *Corked) Write(p []byte) (int, error) {
+	c.mu.Lock()
+	if !c.uncorked {
+		defer c.mu.Unlock()
+		c.held = append(c.held, p...)
+		return len(p), nil
+	}
+	c.mu.Unlock()
+	return c.Conn.Write(p)
+}
+
+func (c *Corked) Read(p []byte) (int, error) {
+	c.flush(false)
+	return c.Conn.Read(p)
+}
+
+// Uncork sends what is held, and from then on each write.
+func (c *Corked) Uncork() { c.flush(true) }
+
+func (c *Corked) flush(uncork bool) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if len(c.held) > 0 {
+		_, _ = c.Conn.Write(c.held) // the next read finds out if it is broken
+	}
+	c.held, c.uncorked = nil, c.uncorked || uncork
+}
+
 func newConn(tcp net.Conn, limit time.Duration) *Conn {
 	sendAtOnce(tcp)
 	c := &Conn{Conn: tcp, opened: time.Now()}
