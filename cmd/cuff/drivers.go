@@ -133,7 +133,7 @@ func (f *driverFlags) open(plan *timelines.Plan, c *clock.Clock, hasPort bool) (
 	if awaits && !hasPort && f.needsPort() {
 		f.log("warning: with no -p PORT, the machine cannot report that a contingent activity has ended")
 	}
-	f.command.Plan, f.ros.Plan = plan, plan
+	f.command.Plan, f.webhook.Plan, f.ros.Plan = plan, plan, plan
 	return f.build(plan.Agent(self).Name, c, hasPort)
 }
 
@@ -147,7 +147,7 @@ func (f *driverFlags) build(agent string, c *clock.Clock, hasPort bool) (d drive
 	switch chosen[0] {
 	case "driver-command":
 		f.command.ExitEnds, f.command.Log = f.ends == endsExit || f.ends == endsAuto && !hasPort, log
-		f.command.Timeout = timeout
+		f.command.Timeout, f.command.Clock = timeout, c
 		d, err = command.New(f.command)
 	case "webhook":
 		f.webhook.Agent, f.webhook.Clock, f.webhook.Timeout = agent, c, timeout

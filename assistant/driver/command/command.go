@@ -13,6 +13,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/cuff/cuff/assistant/clock"
 	"github.com/cuff/cuff/assistant/driver"
 	"github.com/cuff/cuff/assistant/driver/internal/wire"
 	"github.com/cuff/cuff/timelines"
@@ -38,6 +39,8 @@ type Config struct {
 	Plan *timelines.Plan
 	// Timeout is how long the program of a stop or a bare event is waited for so; 0 means 5 s.
 	Timeout time.Duration
+	// Clock, if set, lets a start that left late have its planned time before its own stop.
+	Clock *clock.Clock
 	// Log takes each line that a program prints, made printable, from any goroutine.
 	Log func(line string)
 }
@@ -70,6 +73,7 @@ func (*runner) CallsLeft() {}
 // Run implements driver.Driver. It returns once every program has ended.
 func (r *runner) Run(ctx context.Context, commands <-chan driver.Command, reports chan<- driver.Report) error {
 	s := &session{runner: r, reports: reports, slots: make(chan struct{}, maxRunning), begun: map[activity]*program{}}
+	s.interlock = wire.NewInterlock(r.order)
 	defer s.children.Wait()
 	for {
 		c, ok := wire.Next(ctx, commands)
@@ -84,7 +88,9 @@ func (r *runner) Run(ctx context.Context, commands <-chan driver.Command, report
 			s.cancel(ctx, c)
 		case c.Action == driver.Begin || r.All:
 			s.awaitTurn(ctx, c)
-			s.launch(ctx, c)
+			if !s.interlock.Bars(ctx, reports, c) {
+				s.launch(ctx, c)
+			}
 		default:
 			c.Left() // there is nothing to send, so nothing can be in doubt
 		}
@@ -94,11 +100,12 @@ func (r *runner) Run(ctx context.Context, commands <-chan driver.Command, report
 // session is one call of Run.
 type session struct {
 	*runner
-	reports  chan<- driver.Report
-	children sync.WaitGroup
-	slots    chan struct{}
-	begun    map[activity]*program // the latest to start each
-	recent   []*program            // those that a command may have to wait for
+	reports   chan<- driver.Report
+	children  sync.WaitGroup
+	slots     chan struct{}
+	interlock *wire.Interlock
+	begun     map[activity]*program // the latest to start each
+	recent    []*program            // those that a command may have to wait for
 }
 
 type activity struct{ agent, name string }
@@ -134,6 +141,7 @@ func (s *session) launch(ctx context.Context, c driver.Command) {
 	cmd, output, err := s.start(ctx, c)
 	if err != nil {
 		<-s.slots
+		s.interlock.Fail(c)
 		s.fail(ctx, c, "the driver command did not start: "+err.Error())
 		return
 	}
@@ -162,6 +170,8 @@ func (s *session) cancel(ctx context.Context, c driver.Command) {
 	switch {
 	case s.All:
 		s.launch(ctx, c)
+	case s.interlock.KeptBack(c):
+		c.Left()
 	case running:
 		s.children.Go(func() {
 			select {
@@ -212,6 +222,9 @@ func (s *session) attend(ctx context.Context, p *program, cmd *exec.Cmd, output 
 		var relaying sync.WaitGroup
 		relaying.Go(func() { s.relay(ctx, c, output) })
 		exit := cmd.Wait()
+		if exit != nil {
+			s.interlock.Fail(c) // before what waits for the exit is let go
+		}
 		close(p.exited)
 		if err := cmp.Or(exit, output.catchUp(c)); err != nil {
 			s.fail(ctx, c, "the driver command failed: "+err.Error())

@@ -26,10 +26,15 @@ func (s *session) noteStop(c driver.Command) {
 	}
 }
 
-// patience is how long after its launch a program keeps waiting those that follow it.
-func (s *session) patience(p *program) time.Duration {
+// patience is how long after its launch a program keeps c waiting.
+func (s *session) patience(p *program, c driver.Command) time.Duration {
 	if p.brief {
 		return s.Timeout
+	}
+	// A start that was held up finds its stop due already. Were that to overtake it, the machine would stay on.
+	if s.Clock != nil && c.Action == driver.Stop && c.Activity.Name == p.command.Activity.Name {
+		planned := min(c.Due-p.command.Due, s.Clock.Span(s.Timeout))
+		return max(headStart, time.Duration(float64(planned)/s.Clock.Speed())*time.Microsecond)
 	}
 	return headStart
 }
@@ -58,7 +63,7 @@ func (s *session) awaitTurn(ctx context.Context, c driver.Command) {
 		return wire.Closed(p.exited) || time.Since(p.launched) > s.Timeout
 	})
 	for _, p := range s.recent {
-		left := s.patience(p) - time.Since(p.launched)
+		left := s.patience(p, c) - time.Since(p.launched)
 		if left <= 0 || !s.order.Follows(c, p.command) {
 			continue
 		}

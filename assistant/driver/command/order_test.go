@@ -61,3 +61,37 @@ func TestASlowStopHoldsUpOnlyWhatFollowsIt(t *testing.T) {
 	}
 	r.AwaitLeft("vent:start")
 }
+
+func TestAStopDoesNotOvertakeAStartThatWasHeldUp(t *testing.T) {
+	t.Parallel()
+	r, lines := run(t, command.Config{Line: `sh -c 'test $CUFF_ACTION = stop || sleep 0.4; echo $CUFF_ACTION >> "$0"; cat "$0" | xargs' ` + t.TempDir() + "/acts",
+		All: true, Timeout: time.Minute, Clock: at.Clock()})
+	start := dt.Begin("vent", false)
+	stop := dt.Stop(start)
+	stop.Due = start.Duration.Max
+	r.Send(start, stop)
+	if got := dt.Next(t, lines); got != "vent:start: start" {
+		t.Error(got)
+	}
+}
+
+func TestWhatFollowsAFailedProgramIsNotRun(t *testing.T) {
+	t.Parallel()
+	const vent = "{name: vent, duration: 1m, after: pump}"
+	for failing, plan := range map[string]string{
+		"pump:end":   "activities: [{name: pump, duration: 0.1}, " + vent + "]",
+		"pump:start": "activities: [{name: pump, duration: 0}, " + vent + "]",
+		"arm":        "{events: [arm], activities: [{name: vent, duration: 1m}], constraints: [{from: arm, to: 'vent:start'}]}",
+	} {
+		t.Run(failing, func(t *testing.T) {
+			t.Parallel()
+			f, log := fly(t, plan, command.Config{Line: `sh -c 'echo ran; test $CUFF_EVENT != ` + failing + `'`, All: true, Plan: at.Mission(plan).Plan, Timeout: time.Minute})
+			if why := f.Failure(); !strings.Contains(why, "kept back") {
+				t.Error(why)
+			}
+			if ran := strings.Join(log.All(), "\n"); strings.Contains(ran, "vent:start") {
+				t.Errorf("ran %q", ran)
+			}
+		})
+	}
+}

@@ -120,10 +120,12 @@ func (b *bridge) watch(ctx context.Context, g *goal) {
 	}
 }
 
-// needsNoStop reports whether c would stop a goal that has ended by itself.
+// needsNoStop reports whether c would stop a goal that has ended by itself, or was never sent.
 func (b *bridge) needsNoStop(c driver.Command) bool {
 	g := b.latest[wire.End(c)]
-	return c.Action == driver.Stop && g != nil && wire.Closed(g.over)
+	ended := g != nil && wire.Closed(g.over)
+	unsent := b.Action != "" && b.interlock.KeptBack(c)
+	return c.Action == driver.Stop && (ended || unsent)
 }
 
 // cancelGoal asks a goal to end, and sees in the background that it does.
@@ -139,6 +141,7 @@ func (b *bridge) cancelGoal(ctx context.Context, s *session, c driver.Command) {
 	}
 	fail := func(why string) { wire.Tell(ctx, b.reports, wire.Report(c, why)) }
 	if s.send(ctx, o) != nil {
+		b.interlock.Fail(c)
 		fail(b.writer.Doubt(m, lostConnection))
 		return
 	}
@@ -152,6 +155,7 @@ func (b *bridge) cancelGoal(ctx context.Context, s *session, c driver.Command) {
 	go func() {
 		defer close(settled)
 		if why := b.confirmEnd(ctx, g, o, c.Cancel); why != "" {
+			b.interlock.Fail(c)
 			fail(why)
 		}
 	}()

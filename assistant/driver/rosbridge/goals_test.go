@@ -199,3 +199,14 @@ func TestARetryCancelsAGoalThatStillRunsAndIgnoresItsResult(t *testing.T) {
 		t.Errorf("%s was cancelled as %s, and then came %+v", first.ID, cancel.ID, got)
 	}
 }
+
+func TestWhatFollowsAGoalThatWillNotEndIsKeptBack(t *testing.T) {
+	t.Parallel()
+	k := connect(t, rosbridge.Config{Action: "/act", Timeout: time.Second})
+	pump := dt.Begin("pump", false)
+	k.Send(pump, dt.Stop(pump), dt.Begin("vent", true))
+	dt.Next(t, k.Reports)
+	if got := dt.Next(t, k.Reports); got.Event != "vent:end" || !strings.Contains(got.Failure, "kept back") {
+		t.Errorf("got %+v", got)
+	}
+}

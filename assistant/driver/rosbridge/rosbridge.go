@@ -49,10 +49,11 @@ type Config struct {
 
 type bridge struct {
 	Config
-	template goalTemplate
-	order    *wire.Order
-	ids      ids
-	reports  chan<- driver.Report
+	template  goalTemplate
+	order     *wire.Order
+	interlock *wire.Interlock
+	ids       ids
+	reports   chan<- driver.Report
 	// holding says that a command awaits a session.
 	holding atomic.Bool
 
@@ -87,6 +88,7 @@ func New(c Config) (driver.Driver, error) {
 		Config: c, order: wire.NewOrder(c.Plan), writer: wire.Writer{Agent: c.Agent, Clock: c.Clock},
 		ends: map[string]string{}, goals: map[string]*goal{}, latest: map[string]*goal{},
 	}
+	b.interlock = wire.NewInterlock(b.order)
 	if c.Action != "" {
 		var err error
 		if b.template, err = newGoalTemplate(c); err != nil {
@@ -124,6 +126,9 @@ func (b *bridge) Run(ctx context.Context, commands <-chan driver.Command, report
 
 func (b *bridge) deliver(ctx context.Context, live <-chan *session, c driver.Command) {
 	b.awaitTurn(ctx, c)
+	if b.interlock.Bars(ctx, b.reports, c) {
+		return
+	}
 	if b.needsNoStop(c) {
 		c.Left()
 		return

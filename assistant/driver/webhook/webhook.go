@@ -36,6 +36,8 @@ type Config struct {
 	Timeout time.Duration
 	Agent   string
 	Clock   *clock.Clock
+	// Plan, if set, says what must be kept back after a stop fails. With none, that is each start of its instant.
+	Plan *timelines.Plan
 }
 
 type hook struct {
@@ -61,12 +63,17 @@ func (*hook) CallsLeft() {}
 
 // Run implements driver.Driver. Commands go one at a time, which keeps their order.
 func (h *hook) Run(ctx context.Context, commands <-chan driver.Command, reports chan<- driver.Report) error {
+	interlock := wire.NewInterlock(wire.NewOrder(h.Plan))
 	for {
 		c, ok := wire.Next(ctx, commands)
 		if !ok {
 			return nil
 		}
+		if interlock.Bars(ctx, reports, c) {
+			continue
+		}
 		if failure := h.deliver(ctx, c); failure != "" {
+			interlock.Fail(c)
 			wire.Tell(ctx, reports, wire.Report(c, failure))
 		}
 	}
