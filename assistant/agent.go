@@ -100,7 +100,7 @@ func newAgent(c Config, unmarked bool) *Agent {
 	a.core = plan.New(plan.Config{
 		Mission: c.Mission, Part: c.Part, Options: c.Options, OnFailure: answers[c.OnFailure],
 		StandIn: c.StandIn, Nature: c.Nature, Screen: c.Screen, Injected: c.Injected,
-		Unmarked: unmarked,
+		Unmarked: unmarked, Linked: c.Radio != nil,
 	})
 	loop := runner.LoopConfig[plan.Message]{
 		Core: a.core, Agent: a.core.Agent(), Clock: c.Clock, Driver: c.Driver, Journal: c.Journal, Tolerance: c.Options.Tolerance,

@@ -54,6 +54,7 @@ const (
 	overdueTimer  timerKind = iota // see whether the event is overdue
 	announceTimer                  // tell peers of it
 	expiryTimer                    // the window of a peer's event has ended
+	catchUpTimer                   // see whether peers have had their time to say what was missed
 )
 
 // New returns a dispatcher that waits for its first input at time zero.
@@ -115,7 +116,7 @@ func (d *Dispatcher) Step(in Input) []Effect {
 	if in.Kind == Switch { // before the old network decides anything that would outdate the new
 		d.finishCheck()
 	}
-	if in.Kind != Abort && in.Kind != Leave {
+	if in.Kind != Abort && in.Kind != Leave && in.Kind != Away {
 		d.comeBack()
 		d.advance(d.now - 1)
 	}
@@ -139,6 +140,9 @@ func (d *Dispatcher) apply(in Input) {
 		return
 	case Restart:
 		d.restart()
+		return
+	case Away:
+		d.beginCatchUp()
 		return
 	case Abort:
 		d.leave()
@@ -231,6 +235,10 @@ func (d *Dispatcher) ring(t timer) {
 	case t.kind == announceTimer:
 		d.unannounced--
 		d.emit(Effect{Kind: Announce, Event: t.event, At: d.now})
+	case t.kind == catchUpTimer:
+		if d.now >= d.peers.catchUp.until {
+			d.endCatchUp()
+		}
 	case t.kind == expiryTimer:
 		d.expire(t.event)
 	case d.now >= d.overdueAt(t.event): // a retry may have moved it
@@ -254,7 +262,7 @@ func (d *Dispatcher) decide(id check.NodeID) {
 	case d.holds.keeps(d, e): // only a new network lifts a hold, and that brings the node back
 	case d.paused(e):
 		d.holds.add(d, e)
-	case d.prog.team != nil && d.barred(id, e):
+	case d.prog.team != nil && (d.barred(id, e) || d.awaitsCatchUp(id, e)):
 	case d.sched.signals[e].manual:
 		d.prompt(id, due)
 	case d.now <= due+d.opts.Tolerance:

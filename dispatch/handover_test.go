@@ -92,6 +92,12 @@ func (k *keeper) news(second float64, event string, s dispatch.Standing) {
 	k.step(dispatch.Input{Kind: dispatch.Heed, At: at, Event: k.event(event), News: dispatch.News{Standing: s, Serial: k.serial, Said: at - timelines.Second}})
 }
 
+// away has the agent decide nothing from one second to another.
+func (k *keeper) away(from, to float64) {
+	k.until(from)
+	k.step(dispatch.Input{Kind: dispatch.Away, At: timelines.Seconds(to)})
+}
+
 func (k *keeper) did(want string) bool {
 	return slices.ContainsFunc(k.lines, func(line string) bool { return strings.Contains(line, want) })
 }
@@ -198,6 +204,44 @@ func TestAPauseStopsStartsAndNotStops(t *testing.T) {
 		commands := slices.DeleteFunc(k.lines, func(line string) bool { return line[0] > '9' })
 		if got := strings.Join(commands, ", "); got != "0s begin heat, 10s stop heat, 30s begin cool, 35s stop cool" || !k.Done() {
 			t.Errorf("%s: %s", name, got)
+		}
+	}
+}
+
+func TestAnAgentThatWasAwayTakesItsOrdersBeforeItStartsAnything(t *testing.T) {
+	k := newKeeper(t, fmt.Sprintf(reachIn, "robot", "[1, 2]", "10m"), dispatch.Options{})
+	k.away(30, 90)
+	k.give(91, dispatch.Pause, "")
+	k.news(92, "", dispatch.NewsAlive)
+	if k.until(200); k.did("begin idle") {
+		t.Errorf("%q", k.lines)
+	}
+}
+
+func TestLateWordShowsABrokenOrderEvenToAnAgentThatAssumes(t *testing.T) {
+	k := newKeeper(t, fmt.Sprintf(reachIn, "robot", "[1, 2]", "10m"), dispatch.Options{Assume: true})
+	if k.drilled(150, 120); !k.did("an order was broken") || k.Status(k.event("drill:end")).Known != timelines.Exactly(timelines.Seconds(120)) {
+		t.Errorf("%q", k.lines)
+	}
+}
+
+func TestAKeeperThatWasAwayListensBeforeItGoes(t *testing.T) {
+	onSilence, byClock := fmt.Sprintf(reachIn, "robot", "[1, inf]", "10m"), fmt.Sprintf(reachIn, "robot", "[1, 2]", "70")
+	for _, c := range []struct {
+		name, plan string
+		story      func(*keeper)
+		goes       string
+	}{
+		{"silence", onSilence, func(*keeper) {}, "1m51s"},
+		{"a heartbeat with no word", onSilence, func(k *keeper) { k.news(102, "", dispatch.NewsAlive) }, ""},
+		{"news", byClock, func(k *keeper) { k.news(102, "drill:end", dispatch.NewsOverdue) }, ""},
+		{"word", byClock, func(k *keeper) { k.drilled(101, 50); k.news(102, "", dispatch.NewsAlive) }, "1m42s"},
+	} {
+		k := newKeeper(t, c.plan, dispatch.Options{})
+		k.away(30, 100)
+		c.story(k)
+		if k.until(200); k.did(c.goes+" begin reach") != (c.goes != "") {
+			t.Errorf("%s: %q", c.name, k.lines)
 		}
 	}
 }

@@ -78,9 +78,8 @@ func (d *Dispatcher) heedAgent(n News) {
 
 // Listens reports whether a peer's heartbeat could change anything now. Only then need one be given.
 func (d *Dispatcher) Listens(peer timelines.AgentID) bool {
-	return !d.aborted && slices.ContainsFunc(d.peers.expired, func(e timelines.EventID) bool {
-		return d.prog.plan.Events[e].Agent == peer && d.doubts(e)
-	})
+	doubted := func(e timelines.EventID) bool { return d.prog.plan.Events[e].Agent == peer && d.doubts(e) }
+	return !d.aborted && (slices.Contains(d.peers.catchUp.unheard, peer) || slices.ContainsFunc(d.peers.expired, doubted))
 }
 
 // doubts reports whether it is open whether an expired event kept to its window.
@@ -112,6 +111,9 @@ func (d *Dispatcher) heedHeartbeat(n News) {
 		}
 		s.Standing = NewsAlive
 		d.holdUnanswered(e)
+	}
+	if n.Standing == NewsAlive {
+		d.caughtUpWith(n.From, n.Said)
 	}
 }
 

@@ -27,6 +27,9 @@ const (
 	Skip InputKind = "skip"
 	// Restart says that the agent was down, and could take no reports.
 	Restart InputKind = "restart"
+	// Away says that the agent has not been listening, as when it was down or asleep. It
+	// starts nothing new until its peers' heartbeats show that it has what it missed.
+	Away InputKind = "away"
 	// Abort ends the run.
 	Abort InputKind = "abort"
 	// Heed gives the dispatcher a peer's News.

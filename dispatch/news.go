@@ -70,6 +70,7 @@ type peers struct {
 	// lapsed lists the peers' events that are waited for, whatever their windows,
 	// and expired those that are unheard at their windows' ends.
 	lapsed, expired []timelines.EventID
+	catchUp         catchUp
 
 	serial int // of the last news told
 	// unsettled says that some standing that was told may yet change.

@@ -62,6 +62,10 @@ func (d *Dispatcher) report(in Input) {
 	switch {
 	case foreign && d.strayed(in, expected, late):
 		known = d.takeStray(in, heard)
+	case foreign && d.opts.Assume && in.Dated && (late || d.prog.byOwnClock(in.When).Min > expected.Max.Add(d.opts.Tolerance)):
+		// It changes no decision, but may show that one was wrong.
+		d.notify(Belated, e)
+		known, d.peers.events[e].stray = d.prog.byOwnClock(in.When), true
 	case dated && begun:
 		known = d.takeDate(e, date, expected, buffered)
 	case foreign && delay.Min < d.prog.cause(e).Delay.Min && d.prog.cause(e).Delay.Min.Finite() && !late:

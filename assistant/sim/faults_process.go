@@ -64,7 +64,7 @@ func (p *process) boot() {
 		graph.Links = p.mission.Plan.Links
 	}
 	p.node = relay.New(graph, p.now)
-	p.core = plan.New(plan.Config{Mission: p.mission, Part: int(p.index), Options: p.config.Dispatch})
+	p.core = plan.New(plan.Config{Mission: p.mission, Part: int(p.index), Options: p.config.Dispatch, Linked: true})
 	p.runner = runner.New(runner.Config[plan.Message]{
 		Core: p.core, Agent: p.core.Agent(), Clock: p.faults, Log: p, Machine: p.receive, CallsLeft: true, Send: p.send,
 		Start:   func(job func() runner.Input) { p.jobs = append(p.jobs, job) },

@@ -97,10 +97,10 @@ func (w words) remedy(item *Handover, h split.Handover, remedy split.Remedy, cau
 }
 
 // interlocks reports whether a constraint is an order that must be confirmed.
-func (w words) interlocks(id timelines.ConstraintID) bool {
-	c := w.Constraints[id]
-	return c.Terms.Interlock || slices.ContainsFunc(w.Activities, func(a timelines.Activity) bool {
+func interlocks(p *timelines.Plan, id timelines.ConstraintID) bool {
+	c := p.Constraints[id]
+	return c.Terms.Interlock || slices.ContainsFunc(p.Activities, func(a timelines.Activity) bool {
 		into := c.Min >= 0 && (a.Start == c.To || a.End == c.To) || c.Max <= 0 && (a.Start == c.From || a.End == c.From)
-		return a.Interlock && into && w.Events[c.From].Agent != w.Events[c.To].Agent
+		return a.Interlock && into && p.Events[c.From].Agent != p.Events[c.To].Agent
 	})
 }

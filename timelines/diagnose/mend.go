@@ -55,7 +55,8 @@ func choices(p *timelines.Plan, t *trial, conflict *check.Conflict) []check.Chan
 		}
 	}
 	for _, b := range conflict.Requirements {
-		switch c := &p.Constraints[b.Constraint]; {
+		switch c, rank := &p.Constraints[b.Constraint], rankOf(p, b); {
+		case (rank == order || rank == overlap) && interlocks(p, b.Constraint): // the least overlap would undo the interlock
 		case b.Field == check.Max:
 			add(b.Constraint, b.Field, timelines.Inf)
 		case c.Role == timelines.Duration && c.Min >= 0:

@@ -88,7 +88,7 @@ func (w words) splitStory(f *split.Failure, path []int) []string {
 		id := f.Constraints[0]
 		story = append(story, fmt.Sprintf("It falls to %s to see that %s (line %d).", keeper, w.rule(id, w.Constraints[id].Bounds), w.Constraints[id].Pos.Line))
 	}
-	if slices.ContainsFunc(f.Constraints, w.interlocks) {
+	if slices.ContainsFunc(f.Constraints, func(id timelines.ConstraintID) bool { return interlocks(w.Plan, id) }) {
 		story = append(story, "An interlock demands that "+keeper+" wait for word, however late that comes.")
 	}
 	switch {

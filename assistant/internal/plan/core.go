@@ -28,6 +28,8 @@ type Config struct {
 	StandIn          func(e timelines.EventID) timelines.Time
 	Nature           func(c timelines.Constraint) timelines.Time
 	Screen, Injected bool
+	// Linked says that a radio joins the agent to its peers.
+	Linked bool
 	// Unmarked leaves rows as a journal of format 1 has them, with no mark where they went unconfirmed.
 	Unmarked bool
 }
@@ -119,6 +121,7 @@ func (c *Core) Dispatcher() *dispatch.Dispatcher { return c.dispatcher }
 func (c *Core) Step(now timelines.Time, in runner.Input) *runner.Ready[Message] {
 	c.ready.Reset()
 	c.now = now
+	c.noticeAbsence(in)
 	switch in := in.(type) {
 	case runner.Tick:
 		c.tick()

@@ -80,6 +80,9 @@ func (c *Core) observation(e timelines.EventID, name string, at timelines.Time) 
 		return dispatch.Confirm, nil
 	case manual:
 		return "", status.Untimely("%q is not due yet", name)
+	case c.plan.Foreign(e) && c.config.Linked && c.whole.IsTeam():
+		owner := c.plan.Agent(c.plan.Events[e].Agent).Name
+		return "", &status.Refusal{Cause: fmt.Sprintf("%q is for %s to report; to go without its word, use /go-anyway", name, owner)}
 	case c.plan.Foreign(e):
 		return dispatch.Hear, nil
 	case !known.Known.Max.Finite():

@@ -32,13 +32,22 @@ func (c *Core) Record(run *runner.Runner[Message]) mission.Record {
 		}
 	}
 	record := mission.NewRecord(c.plan, settled, exact, run.Notes())
-	record.Judge(audit.CheckKnown(asWritten(c.plan), known, c.config.Options.Tolerance))
+	findings := audit.CheckKnown(asWritten(c.plan), known, c.config.Options.Tolerance)
+	for i, v := range findings {
+		findings[i].AtLeast = v.AtLeast || c.assumed(v.From) || c.assumed(v.To)
+	}
+	record.Judge(findings)
 	came := func(e timelines.EventID) bool { return known[e].Max.Finite() }
 	record.Unconfirmed = mission.Doubts(c.plan, record.Violations, came, func(e timelines.EventID) bool { return c.event(e).Assumed })
 	record.Unconfirmed = append(record.Unconfirmed, c.tooClose(known)...)
 	record.Unconfirmed = append(record.Unconfirmed, c.letDown(known)...)
 	record.Faults, record.Skipped = run.Faults(), c.Skipped()
 	return record
+}
+
+func (c *Core) assumed(name string) bool {
+	e, ok := c.names.Lookup(name)
+	return ok && c.event(e).Assumed
 }
 
 // Unheard names the events of which word may yet come: own ones, which peers

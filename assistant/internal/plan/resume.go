@@ -25,6 +25,22 @@ func (c *Core) replay(e journal.Entry) {
 	}
 }
 
+// noticeAbsence tells the dispatcher, before it decides anything, if the agent has been down or has stood still.
+func (c *Core) noticeAbsence(in runner.Input) {
+	if !c.config.Linked || c.plan.Self == timelines.NoAgent || c.now < 0 || c.dispatcher.Done() {
+		return
+	}
+	switch in.(type) {
+	case runner.Recorded, runner.Leaving:
+	case runner.Resumed:
+		c.tell(dispatch.Away, timelines.NoEvent)
+	default:
+		if still := timelines.Second + 10*c.config.Options.Tolerance; c.now > max(c.last, c.dispatcher.Wake()).Add(still) {
+			c.tell(dispatch.Away, timelines.NoEvent)
+		}
+	}
+}
+
 // resume goes on from where the journal ends.
 func (c *Core) resume(r runner.Resumed) {
 	// What the stand-in would have done meanwhile was not done.
