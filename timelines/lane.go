@@ -30,4 +30,6 @@ type Bar struct {
 	Progress   Progress
 	// Failed says that it is an Overrun because it failed, and not for its length.
 	Failed bool
+	// Skipped says that it was given up: it counts as ended, but was not done.
+	Skipped bool
 }

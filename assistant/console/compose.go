@@ -20,7 +20,7 @@ func (p *picture) snapshot() Snapshot {
 	s := Snapshot{
 		Mission: p.mission, Taken: time.Now(), Deadline: timelines.Inf, Margin: timelines.Inf,
 		Log: p.log, Messages: p.messages, ReadOnly: p.config.ReadOnly, CaughtUp: p.caughtUp(), Rehearsal: len(p.agents) > 0,
-		RoundTrip: p.roundTrip,
+		RoundTrip: p.roundTrip, Hosting: p.config.Hosting,
 	}
 	p.tellTime(&s)
 	drawings := p.draw(&s)
@@ -138,6 +138,11 @@ func (p *picture) addAgent(s *Snapshot, name string, drawings map[*planStatus]dr
 	}
 	if agent.Phase != Finished && agent.Phase != Aborted {
 		agent.Doing = cmp.Or(agent.Doing, doing(lane.Bars))
+	}
+	for _, b := range lane.Bars {
+		if b.Skipped {
+			s.Skipped = append(s.Skipped, name+": "+b.Label)
+		}
 	}
 	s.Agents, s.Lanes = append(s.Agents, agent), append(s.Lanes, lane)
 }

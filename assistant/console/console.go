@@ -27,6 +27,8 @@ type Config struct {
 	// Plan, if set, is shown until the agents are heard, and saves fetching theirs.
 	Plan     *timelines.Plan
 	ReadOnly bool
+	// Hosting says that the mission runs in the console's own process, and ends when the operator leaves.
+	Hosting bool
 	// Beside, if set, names an agent of Plan. In a rehearsal the console then hears and reaches the others as late as that one does.
 	Beside string
 	// OnEntry, if set, is told of each line of the log, once the console has caught up.

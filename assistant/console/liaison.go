@@ -184,6 +184,7 @@ func (l *Liaison) teamwork() assistant.Teamwork {
 	t.Holds = slices.Clone(t.Holds[:min(len(t.Holds), maxListed)])
 	t.Breaches = t.Breaches[:min(len(t.Breaches), maxListed)]
 	t.Extensions, t.Checklists = t.Extensions[:min(len(t.Extensions), maxListed)], t.Checklists[:min(len(t.Checklists), maxListed)]
+	t.Skipped = t.Skipped[max(0, len(t.Skipped)-maxListed):] // a console keeps the earlier ones
 	for i, h := range t.Holds {
 		t.Holds[i].Action, t.Holds[i].Why = shorten(h.Action), shorten(h.Why)
 	}

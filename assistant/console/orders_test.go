@@ -115,3 +115,20 @@ constraints: [{from: start, to: "bag:end", max: 100}]`))
 		t.Errorf("the margin is %s", margin)
 	}
 }
+
+func TestSkippedWorkIsListedAndNeverLoggedAsFinished(t *testing.T) {
+	plan, _, err := planfile.Parse("plan", []byte(`
+agents: {ev1: {}, ev2: {}}
+activities: [{name: dig, title: Dig, agent: ev1, duration: [1s, 9s], contingent: true}]`))
+	if err != nil {
+		t.Fatal(err)
+	}
+	p := newPicture(Config{Plan: plan})
+	p.read(&seen{planStatus: p.given, read: map[string]int{}, teamwork: &assistant.Teamwork{Skipped: []string{"dig:end", "unknown"}}})
+	if entry, logged := p.given.happen("ev1", assistant.Happening{Event: "dig:end", Bounds: timelines.Exactly(timelines.Second)}); logged {
+		t.Errorf("logged %+v", entry)
+	}
+	if got := p.snapshot().Status().Skipped; !slices.Equal(got, []string{"ev1: Dig"}) {
+		t.Errorf("skipped: %q", got)
+	}
+}

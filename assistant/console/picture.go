@@ -247,6 +247,9 @@ func (p *picture) read(a *seen) (fresh []Entry) {
 	if a.planStatus == nil {
 		return fresh
 	}
+	if a.teamwork != nil {
+		a.planStatus.skip(a.teamwork.Skipped)
+	}
 	for _, record := range a.unread(eventsFeed) {
 		if e, news := a.planStatus.happen(a.Agent, decode[assistant.Happening](record)); news {
 			fresh = append(fresh, e)

@@ -136,6 +136,16 @@ func (s *planStatus) allowFor(asked []assistant.Extension) {
 	}
 }
 
+// skip takes an agent's word of the work that was given up. The log must not call that finished.
+func (s *planStatus) skip(ends []string) {
+	for _, name := range ends {
+		if e, ok := s.names.Lookup(name); ok {
+			s.board.Skip(e)
+			s.words[e] = ""
+		}
+	}
+}
+
 // drawing is a planStatus as of one moment. Its lists go by AgentID.
 type drawing struct {
 	lanes []timelines.Lane

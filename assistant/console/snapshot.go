@@ -63,6 +63,8 @@ type Snapshot struct {
 	// Broken words each requirement that is known to be broken, and each fault in commanding a machine.
 	// Unconfirmed words each that was acted on, and that the console cannot show to be kept.
 	Broken, Unconfirmed []string
+	// Skipped has the work that was given up, each as "agent: label".
+	Skipped []string
 	// Messages holds the texts, replies and notes in the Log, oldest first.
 	Messages []Message
 	// Log holds the latest entries of all agents, oldest first.
@@ -73,6 +75,8 @@ type Snapshot struct {
 	Rehearsal bool
 	// ReadOnly says that every request is refused.
 	ReadOnly bool
+	// Hosting is as in the Config.
+	Hosting bool
 	// CaughtUp says that the console has heard all whom it is going to, and holds their history.
 	CaughtUp bool
 	// Notice says what keeps the console itself from seeing, if anything does.

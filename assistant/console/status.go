@@ -28,6 +28,7 @@ type Status struct {
 	Messages    []Message        `json:"messages"`
 	Broken      []string         `json:"broken"`
 	Unconfirmed []string         `json:"unconfirmed"`
+	Skipped     []string         `json:"skipped,omitempty"`
 }
 
 type agentStatus struct {
@@ -54,6 +55,7 @@ type barStatus struct {
 	Progress string           `json:"progress"`
 	Start    timelines.Bounds `json:"start"`
 	End      timelines.Bounds `json:"end"`
+	Skipped  bool             `json:"skipped,omitempty"`
 }
 
 type requestStatus struct {
@@ -73,8 +75,8 @@ func (s Snapshot) Status() Status {
 		Format: 1, Mission: s.Mission, Phase: s.Phase.String(), Now: s.Now, Speed: s.Speed, Missing: append([]string{}, s.Missing...),
 		Why: s.Why, AwaitsGo: s.AwaitsGo, Rehearsal: s.Rehearsal, Finish: s.Finish, Deadline: s.Deadline, Margin: s.Margin, Team: s.Team,
 		Agents: []agentStatus{}, Links: append([]Link{}, s.Links...), Reportable: append([]Reportable{}, s.Reportable...), Requests: []requestStatus{},
-		Messages: append([]Message{}, s.Messages...),
-		Orders:   append([]Order{}, s.Orders...), Broken: append([]string{}, s.Broken...), Unconfirmed: append([]string{}, s.Unconfirmed...),
+		Messages: append([]Message{}, s.Messages...), Skipped: s.Skipped,
+		Orders: append([]Order{}, s.Orders...), Broken: append([]string{}, s.Broken...), Unconfirmed: append([]string{}, s.Unconfirmed...),
 	}
 	for i, a := range s.Agents {
 		agent := agentStatus{
@@ -87,7 +89,7 @@ func (s Snapshot) Status() Status {
 			agent.Age = new(float64(a.Age.Milliseconds()) / 1000)
 		}
 		for _, b := range s.Lanes[i].Bars {
-			agent.Activities = append(agent.Activities, barStatus{b.Label, progressWords[b.Progress], b.Start, b.End})
+			agent.Activities = append(agent.Activities, barStatus{b.Label, progressWords[b.Progress], b.Start, b.End, b.Skipped})
 		}
 		out.Agents = append(out.Agents, agent)
 	}

@@ -26,6 +26,7 @@ type entry struct {
 	by       timelines.Time // from the viewer's own dispatcher, or Inf
 	happened bool
 	overrun  bool
+	skipped  bool
 	// awaited and until are as Await has it, and late says that it ever was.
 	awaited, late bool
 	until         timelines.Time
@@ -46,7 +47,7 @@ func NewBoard(p *timelines.Plan, viewer timelines.AgentID) *Board {
 
 // Happened fixes an event within bounds.
 func (b *Board) Happened(e timelines.EventID, when timelines.Bounds) {
-	b.entries[e] = entry{span: when, happened: true}
+	b.entries[e] = entry{span: when, happened: true, skipped: b.entries[e].skipped}
 }
 
 // Heard takes a peer's event to have happened as lately as the radio allows.
@@ -71,6 +72,9 @@ func (b *Board) Expect(e timelines.EventID, by timelines.Time) { b.entries[e].by
 
 // Overrun marks the end of an activity as overdue or failed.
 func (b *Board) Overrun(e timelines.EventID) { b.entries[e].overrun = true }
+
+// Skip marks the end of an activity as that of work which was given up.
+func (b *Board) Skip(e timelines.EventID) { b.entries[e].skipped = true }
 
 // Span returns when an event happened or is expected, as of the last call of Lanes.
 func (b *Board) Span(e timelines.EventID) timelines.Bounds { return b.entries[e].span }
@@ -144,7 +148,7 @@ func (b *Board) Lanes(now timelines.Time) []timelines.Lane {
 	}
 	for _, a := range b.plan.Activities {
 		start, end := b.entries[a.Start], b.entries[a.End]
-		bar := timelines.Bar{Label: a.Label(), Start: start.span, End: end.span}
+		bar := timelines.Bar{Label: a.Label(), Start: start.span, End: end.span, Skipped: end.skipped}
 		switch {
 		case end.happened:
 			bar.Progress = timelines.Finished

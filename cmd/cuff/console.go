@@ -210,6 +210,9 @@ func follow(session console.Session, say func(string)) error {
 			for _, text := range s.Unconfirmed {
 				say("Not confirmed: " + text)
 			}
+			for _, work := range s.Skipped {
+				say("Skipped, and so NOT done, by " + work)
+			}
 			say(fmt.Sprintf("The mission %s at %s.", s.Phase, s.Now.Clock()))
 			return answer(s.Phase == console.Finished && len(s.Broken) == 0)
 		}

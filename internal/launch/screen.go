@@ -60,6 +60,7 @@ func (show ConsoleScreen) over(ctx context.Context, config console.Config, fly f
 	var flying sync.WaitGroup
 	var failure error
 	flying.Go(func() { failure = fly(ctx) })
+	config.Hosting = true
 	err := show.Watch(ctx, config)
 	stop()
 	flying.Wait()

@@ -125,7 +125,7 @@ type call struct {
 	agent, event    string
 	alarm, question int
 	stale, gone     bool
-	broken          int
+	broken, skipped int
 	until           timelines.Time
 }
 
@@ -133,6 +133,9 @@ func calls(s console.Snapshot) map[call]bool {
 	all := map[call]bool{}
 	for i := range s.Broken {
 		all[call{broken: i + 1}] = true
+	}
+	for i := range s.Skipped {
+		all[call{skipped: i + 1}] = true
 	}
 	for _, a := range s.Agents {
 		for i := range a.Alarms {

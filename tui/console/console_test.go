@@ -11,6 +11,7 @@ import (
 	tea "github.com/charmbracelet/bubbletea"
 	"github.com/muesli/termenv"
 
+	"github.com/cuff/cuff/assistant"
 	"github.com/cuff/cuff/assistant/console"
 	"github.com/cuff/cuff/timelines"
 	"github.com/cuff/cuff/tui/internal/look"
@@ -89,6 +90,7 @@ func TestOnlyACleanMissionEndsOnATick(t *testing.T) {
 		"✓ ENDED":  func(*console.Snapshot) {},
 		"✕ BROKEN": func(s *console.Snapshot) { s.Broken = []string{"an order"} },
 		"? ENDED":  func(s *console.Snapshot) { s.Unconfirmed = []string{"an order"} },
+		"SKIPPED":  func(s *console.Snapshot) { s.Skipped = []string{"ev1: drive 1"} },
 	} {
 		r := newRig(60, 16, func(s *console.Snapshot) { s.Phase, s.CaughtUp = console.Finished, true }, c)
 		if banner := strings.Join(r.banner(), ""); !strings.Contains(banner, want) {
@@ -210,5 +212,33 @@ func BenchmarkFrame(b *testing.B) {
 				r.View()
 			}
 		})
+	}
+}
+
+func TestSkippedWorkRingsAndNeverLooksDone(t *testing.T) {
+	r := newRig(80, 24)
+	r.show(func(s *console.Snapshot) { s.Skipped, s.Lanes[0].Bars[1].Skipped = []string{"ev1: drill 2"}, true })
+	if view := r.View(); !r.ring || !strings.Contains(view, "SKIPPED by ev1: drill 2") || !strings.Contains(view, "✕skip") {
+		t.Errorf("rang: %v\n%s", r.ring, view)
+	}
+	if view := r.press("enter").View(); !strings.Contains(view, "✕ skipped: drill 2") {
+		t.Error(view)
+	}
+}
+
+func TestLeavingAHostedMissionSaysThatItEnds(t *testing.T) {
+	r := newRig(60, 16, func(s *console.Snapshot) { s.Hosting = true }).press("q")
+	if view := r.View(); !strings.Contains(view, "Stop the rehearsal?") || r.press("enter").leave || !r.press("q y").leave {
+		t.Error(view)
+	}
+}
+
+func TestTheBannerGivesTheCauseOfAChainOfHolds(t *testing.T) {
+	r := newRig(60, 16, func(s *console.Snapshot) {
+		s.Agents[0].Holds = []assistant.Hold{{Why: "rover is held up"}}
+		s.Agents[1].Holds = []assistant.Hold{{Why: "poll is overdue", Grave: true}}
+	})
+	if line := strings.Join(r.troubleLine(), ""); !strings.Contains(line, "poll is overdue") {
+		t.Error(line)
 	}
 }

@@ -77,7 +77,7 @@ func (m *model) detailText(width int) []string {
 	section("Messages, newest first", m.messageList(a.Name, width))
 	section("Under way and to come", ahead)
 	section("Links", links)
-	section("Done, newest first", done)
+	section("Over, newest first", done)
 	return lines
 }
 
@@ -85,7 +85,11 @@ func activityText(bars []timelines.Bar, width int) (ahead, done []string) {
 	bars = slices.SortedStableFunc(slices.Values(bars), func(a, b timelines.Bar) int { return cmp.Compare(a.Start.Min, b.Start.Min) })
 	for _, b := range bars {
 		times := fmt.Sprintf("%s → %s", span(b.Start), span(b.End))
-		line := look.Spread(timeline.Sign(b.Progress)+" "+look.Clean(b.Label), times, min(width, 100))
+		sign := timeline.Sign(b.Progress)
+		if b.Skipped {
+			sign = "✕ skipped:"
+		}
+		line := look.Spread(sign+" "+look.Clean(b.Label), times, min(width, 100))
 		if b.Progress == timelines.Finished || b.Progress == timelines.Presumed {
 			done = append(done, line)
 		} else {

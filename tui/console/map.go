@@ -76,18 +76,23 @@ func drawMarks(t *look.Theme, s sheet, team *console.Team) {
 }
 
 func labelGround(t *look.Theme, s sheet, team *console.Team) {
-	purpose := " to map "
+	joint, purpose := " ", "to map"
 	if team.Ground.Goal != nil {
-		purpose = "'s lane "
+		joint, purpose = "'s ", "lane"
 	}
 	for _, m := range team.Members {
-		if name := look.Clean(m.Agent); m.Rover > 0 {
-			s.label(m.Rover, zoneTone(t, m.Rover), " "+name+purpose, "for "+name, string(mark(m)))
+		if m.Rover <= 0 {
+			continue
+		}
+		// A zone is never marked by the digit alone, which would read as the rover itself.
+		name, tone := look.Clean(m.Agent), zoneTone(t, m.Rover)
+		if !s.label(m.Rover, tone, " "+name+joint+purpose+" ") && !s.stack(m.Rover, tone, strings.TrimSpace(name+joint), purpose) {
+			s.label(m.Rover, tone, "for "+name)
 		}
 	}
-	s.label(unmapped, t.Faint, " not mapped ", "unmapped", "?")
+	s.label(unmapped, t.Faint, " not mapped ", "unmapped")
 	s.nameRock(t.Faint)
-	s.label(mapped, t.Faint, "clear ground", "clear")
+	s.label(mapped, t.Faint, " clear ground ", " clear ")
 }
 
 func zoneTone(t *look.Theme, rover int) lipgloss.Style {

@@ -168,12 +168,15 @@ func (m *model) troubleLine() []string {
 		return nil
 	}
 	var gone, held []string
-	var line, why string
+	var line, why, cause string
 	for _, a := range m.snap.Agents {
 		if a.Gone {
 			gone = append(gone, a.Name)
 		} else if texts := holdTexts(a); len(texts) > 0 {
 			held, why = append(held, a.Name), cmp.Or(why, texts[0])
+			if a.OnHold != nil || a.Holds[0].Grave { // the other holds only follow from such a one
+				cause = cmp.Or(cause, texts[0])
+			}
 		}
 	}
 	names := func(all []string) string {
@@ -191,7 +194,7 @@ func (m *model) troubleLine() []string {
 		line += look.Badge(t.Bad, "✕ GONE "+names(gone))
 	}
 	if len(held) > 0 {
-		line += look.Badge(t.Warn, "‖ HOLD "+names(held)) + " " + why
+		line += look.Badge(t.Warn, "‖ HOLD "+names(held)) + " " + cmp.Or(cause, why)
 	}
 	if line == "" {
 		return nil

@@ -17,6 +17,11 @@ func (m *model) askQuit() {
 		m.leave = true
 		return
 	}
+	if m.snap.Hosting {
+		m.dialog = m.confirm("? QUIT", "Stop the rehearsal?", "The team runs in this program, so leaving ends its mission.",
+			option{"Yes, stop it", func() { m.leave = true }})
+		return
+	}
 	c := m.confirm("? QUIT", "Leave the console?", "The mission goes on without it, and you can join again.",
 		option{"Yes, leave", func() { m.leave = true }})
 	c.at, m.dialog = 1, c // leaving does no harm

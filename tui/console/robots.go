@@ -39,10 +39,17 @@ func (p *robotsPage) hints() []keys.Hint {
 	if !ok || p.m.snap.ReadOnly || p.m.ended() {
 		return hints
 	}
-	if p.m.snap.Rehearsal {
-		hints = append(hints, keys.Does(map[bool]string{false: "fail", true: "restore"}[who.Failed], failKey))
+	fail, duty := "fail", "take out"
+	if who.Failed {
+		fail = "restore"
 	}
-	return append(hints, keys.Does(map[bool]string{false: "take out", true: "put back"}[who.Out], dutyKey))
+	if who.Out {
+		duty = "put back"
+	}
+	if p.m.snap.Rehearsal {
+		hints = append(hints, keys.Does(fail, failKey))
+	}
+	return append(hints, keys.Does(duty, dutyKey))
 }
 
 func (p *robotsPage) key(k keys.Key) {
@@ -77,6 +84,8 @@ func (p *robotsPage) key(k keys.Key) {
 const (
 	// cardWidth and cardHeight are those of one member's lines.
 	cardWidth, cardHeight = 36, 3
+	// slimCardWidth is for a screen of under roomyWidth, where the map needs the room.
+	slimCardWidth, roomyWidth = 18, 80
 	// leastLog is the log's rule and two entries.
 	leastLog = 3
 )
@@ -92,10 +101,13 @@ func (p *robotsPage) view(height int) []string {
 		upper = height
 	}
 	width := m.width - cardWidth - look.BoxMargin
+	if p.slim() {
+		width = m.width - slimCardWidth - look.BoxMargin
+	}
 	ground := look.Box{Tone: t.Faint, Title: t.Strong.Render("Map"), Note: fmt.Sprintf("%.0f%% mapped", math.Floor(100*team.Mapped))}
 	drawn := drawMap(t, team, width-look.BoxMargin, upper-2)
 	if team.Ground.Width == 0 { // real machines send no map
-		ground, drawn = look.Box{Tone: t.Faint, Title: t.Strong.Render("Readings")}, p.readings()
+		ground, drawn = look.Box{Tone: t.Faint, Title: t.Strong.Render("Readings")}, p.readings(width-look.BoxMargin)
 	}
 	room := max(1, (upper-2)/cardHeight)
 	top := look.Around(m.cursor(), len(m.agents), room)
@@ -108,8 +120,11 @@ func (p *robotsPage) view(height int) []string {
 	return append(lines, status.LogPane(t, m.log(), m.width, height-upper)...)
 }
 
+func (p *robotsPage) slim() bool { return p.m.width < roomyWidth }
+
 // readings lists all that each member's machine has reported, from the selected member on.
-func (p *robotsPage) readings() (lines []string) {
+func (p *robotsPage) readings(width int) (lines []string) {
+	const widest = 30
 	t := p.m.theme
 	for _, a := range p.m.agents[min(p.m.cursor(), len(p.m.agents)):] {
 		who, _ := p.member(a.Name)
@@ -118,7 +133,7 @@ func (p *robotsPage) readings() (lines []string) {
 			lines = append(lines, t.Faint.Render("  none reported"))
 		}
 		for _, reading := range slices.Sorted(maps.Keys(who.Sensed)) {
-			lines = append(lines, fmt.Sprintf("  %-16s %10.4g", name(reading), who.Sensed[reading]))
+			lines = append(lines, look.Spread("  "+name(reading), fmt.Sprintf("%.4g", who.Sensed[reading]), min(width, widest)))
 		}
 	}
 	return lines
@@ -127,8 +142,12 @@ func (p *robotsPage) readings() (lines []string) {
 func (p *robotsPage) leadership() string {
 	t, team := p.m.theme, p.m.snap.Team
 	switch {
+	case len(team.Leaders) > 1 && p.slim():
+		return t.Warn.Bold(true).Render(fmt.Sprintf("%d leaders", len(team.Leaders)))
 	case len(team.Leaders) > 1:
 		return t.Warn.Bold(true).Render(fmt.Sprintf("Parted: %d leaders", len(team.Leaders)))
+	case len(team.Leaders) == 1 && p.slim():
+		return t.Strong.Render(look.Cut(name(team.Leaders[0]), 10) + " leads")
 	case len(team.Leaders) == 1:
 		leader, _ := p.member(team.Leaders[0])
 		return t.Strong.Render(name(leader.Agent)+" leads") + t.Faint.Render(fmt.Sprintf(" · epoch %d", leader.Epoch))
@@ -160,35 +179,52 @@ func (p *robotsPage) role(a console.Agent, who console.Member) string {
 }
 
 func (p *robotsPage) card(a console.Agent, selected bool) []string {
-	const gauge = 4
-	t := p.m.theme
 	who, _ := p.member(a.Name)
-	title := t.Option(string(mark(who))+" "+name(a.Name), selected)
-	lines := []string{look.Spread(title, p.role(a, who), cardWidth), "  " + look.Clean(cmp.Or(a.Doing, "idle")), ""}
+	title, role := p.m.theme.Option(string(mark(who))+" "+name(a.Name), selected), p.role(a, who)
+	doing := "  " + look.Clean(cmp.Or(a.Doing, "idle"))
 	if who.Failed || a.Stale || !who.Awake {
-		lines[1] = ""
+		doing = ""
 	}
+	if !p.slim() {
+		return []string{look.Spread(title, role, cardWidth), doing, p.gauges(who)}
+	}
+	if look.Width(title+role) < slimCardWidth {
+		title = look.Spread(title, role, slimCardWidth)
+	} else if role != "" {
+		doing = look.Spread(doing, role, slimCardWidth)
+	}
+	return []string{title, doing, p.gauges(who)}
+}
+
+// gauges shows a rover's charge and temperature. Each gauge is the room that is left: empty at the limit.
+func (p *robotsPage) gauges(who console.Member) string {
 	if who.Rover == 0 {
-		return lines
+		return ""
 	}
-	// Each gauge is the room that is left: empty at the limit.
-	reading := func(text string, room, limit float64) string {
-		tone := t.Good
+	t, cells, gap := p.m.theme, 4, "  "
+	if p.slim() {
+		cells, gap = 3, " "
+	}
+	gauge := func(reading, value, limit string, room, most float64) string {
+		if _, reported := who.Sensed[reading]; !reported && who.Sensed != nil {
+			if p.slim() {
+				reading = look.Cut(reading, 6)
+			}
+			return t.Faint.Render(reading + " ?")
+		}
+		tone, sign := t.Good, " "
 		if room <= 0 {
-			tone, text = t.Bad, strings.Replace(text, " ", "!", 1)
-		} else if room < limit/5 {
+			tone, sign = t.Bad, "!"
+		} else if room < most/5 {
 			tone = t.Warn
 		}
-		return t.Gauge(tone, max(0, min(1, room/max(limit, 1))), gauge) + text
+		if p.slim() {
+			value, limit = strings.TrimSpace(value), ""
+		}
+		return t.Gauge(tone, max(0, min(1, room/max(most, 1))), cells) + sign + value + limit
 	}
-	charge := reading(fmt.Sprintf(" %3.0f%% ≥%.0f", who.Charge, who.MinCharge), who.Charge-who.MinCharge, 100-who.MinCharge)
-	heat := reading(fmt.Sprintf(" %3.0f°C ≤%.0f", who.Temperature, who.MaxTemperature), who.MaxTemperature-who.Temperature, who.MaxTemperature)
-	if _, reported := who.Sensed["charge"]; !reported && who.Sensed != nil {
-		charge = t.Faint.Render("charge ?")
-	}
-	if _, reported := who.Sensed["temperature"]; !reported && who.Sensed != nil {
-		heat = t.Faint.Render("temperature ?")
-	}
-	lines[2] = "  " + charge + "  " + heat
-	return lines
+	charge := gauge("charge", fmt.Sprintf("%3.0f%%", who.Charge), fmt.Sprintf(" ≥%.0f", who.MinCharge), who.Charge-who.MinCharge, 100-who.MinCharge)
+	heat := gauge("temperature", fmt.Sprintf("%3.0f°C", who.Temperature), fmt.Sprintf(" ≤%.0f", who.MaxTemperature),
+		who.MaxTemperature-who.Temperature, who.MaxTemperature)
+	return gap + charge + gap + heat
 }

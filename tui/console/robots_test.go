@@ -55,3 +55,15 @@ func TestRobotsKeys(t *testing.T) {
 		}
 	}
 }
+
+func TestTheSmallestScreenNamesEachZoneAndShowsEachReading(t *testing.T) {
+	if view := newRig(60, 16, robots).View(); strings.Count(view, "to map")+strings.Count(view, "for rover") != 2 {
+		t.Error(view)
+	}
+	view := newRig(60, 16, robots, func(s *console.Snapshot) {
+		s.Team.Ground, s.Team.Members[0].Sensed = console.Ground{}, map[string]float64{"wheel_temperature": -12.25}
+	}).View()
+	if !strings.Contains(view, "-12.25") {
+		t.Error(view)
+	}
+}

@@ -109,7 +109,7 @@ func (m *model) news(a console.Agent) string {
 
 // alarms lists what is wrong anywhere in the mission. The filter never hides an alarm.
 func (m *model) alarms() []string {
-	var alarms, stale, questions []string
+	var alarms, stale, questions, skipped []string
 	if len(m.snap.Why) > 0 {
 		alarms = append(alarms, m.snap.Why...)
 	} else if m.snap.Notice != "" {
@@ -142,7 +142,10 @@ func (m *model) alarms() []string {
 			stale = append(stale, "No news of "+a.Name+" for "+m.age(a))
 		}
 	}
-	return slices.Concat(alarms, questions, stale)
+	for _, work := range m.snap.Skipped {
+		skipped = append(skipped, "SKIPPED by "+work)
+	}
+	return slices.Concat(alarms, questions, stale, skipped)
 }
 
 // name makes an agent's name safe and short enough to share a line.

@@ -124,6 +124,8 @@ func (m *model) banner() []string {
 		return line(t.Text, "ENDED", "The history is still coming.", "", keys.None)
 	case s.Phase == console.Finished && len(s.Unconfirmed) > 0:
 		return line(t.Warn, "? ENDED", look.Count(len(s.Unconfirmed), "constraint")+" NOT CONFIRMED.", "", keys.None)
+	case s.Phase == console.Finished && len(s.Skipped) > 0:
+		return line(t.Warn, "? ENDED", look.Count(len(s.Skipped), "task")+" SKIPPED, and so not done.", "", keys.None)
 	case s.Phase == console.Finished:
 		return line(t.Good, "✓ ENDED", "Every agent has finished.", "", keys.None)
 	case s.Phase == console.Aborted && len(s.Unconfirmed) > 0:

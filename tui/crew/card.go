@@ -73,7 +73,10 @@ func (m *model) standbyCard() card {
 		if !m.acts() {
 			c.headline = "Nothing is left for " + look.Clean(m.snap.Agent) + " to do"
 		}
-		c.detail = "The summary comes when the rest of the plan has finished."
+		if m.skippedOwn() {
+			c.tone, c.state, c.headline = m.theme.Warn, "? NOTHING LEFT", "Your part is over, but not all was done"
+		}
+		c.detail = "The summary comes when nothing is left to hear or send."
 	}
 	return c
 }

@@ -159,3 +159,10 @@ func (m *model) undo() {
 	m.sent = assistant.Intent{} // so that it can be reported again at once
 	m.session.Do(assistant.Intent{Kind: assistant.Undo, Event: m.undoable().End})
 }
+
+// skippedOwn reports whether any of the agent's own work was given up.
+func (m *model) skippedOwn() bool {
+	return slices.ContainsFunc(m.snap.Lanes, func(l timelines.Lane) bool {
+		return l.Own && slices.ContainsFunc(l.Bars, func(b timelines.Bar) bool { return b.Skipped })
+	})
+}

@@ -266,7 +266,11 @@ func WriteCSV(w io.Writer, r *asrun.Report) error {
 		remark("unconfirmed", "", nil, d.Text)
 	}
 	for _, n := range r.Notes {
-		remark(map[bool]string{false: "note", true: "alarm"}[n.Alarm], n.Agent, &n.Time, n.Text)
+		kind := "note"
+		if n.Alarm {
+			kind = "alarm"
+		}
+		remark(kind, n.Agent, &n.Time, n.Text)
 	}
 	for _, warning := range r.Warnings {
 		remark("warning", "", nil, warning)

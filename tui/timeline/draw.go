@@ -187,10 +187,12 @@ func (s scale) axis(v View) strip {
 	return row
 }
 
-var stages = map[timelines.Progress]struct {
+type stage struct {
 	mark string
 	ink  ink
-}{
+}
+
+var stages = map[timelines.Progress]stage{
 	timelines.Planned:  {"○", faint},
 	timelines.Underway: {"▶", info},
 	timelines.Finished: {"✓", good},
@@ -200,6 +202,14 @@ var stages = map[timelines.Progress]struct {
 
 // Sign returns the mark that stands for a stage of progress.
 func Sign(p timelines.Progress) string { return stages[p].mark }
+
+// stageOf returns how a bar is marked. Skipped work has ended, but must never look done.
+func stageOf(b timelines.Bar) stage {
+	if b.Skipped {
+		return stage{"✕skipped: ", warn}
+	}
+	return stages[b.Progress]
+}
 
 // leastLabel is a mark, two letters and an ellipsis.
 const leastLabel = 4
@@ -234,7 +244,7 @@ func (s scale) row(bars []timelines.Bar, v View) strip {
 	row := newStrip(s.cells, " ", plain)
 	all := s.place(bars)
 	for i, p := range all {
-		stage, limit := stages[p.Progress], s.cells
+		stage, limit := stageOf(p.Bar), s.cells
 		if i+1 < len(all) {
 			limit = all[i+1].first
 		}

@@ -21,6 +21,7 @@ const (
 
 func (c *Core) teamwork() status.Teamwork {
 	t := status.Teamwork{Team: c.team(), Holds: c.holds(), Orders: c.orderStates(), Breaches: slices.Clip(c.breaches), Extensions: c.extensions(), Checklists: c.checklists()}
+	t.Skipped = c.skippedEnds()
 	if o := c.standingOrder(); o != nil && o.Kind == news.Hold && !c.dispatcher.Done() {
 		held := *o
 		t.OnHold = &held

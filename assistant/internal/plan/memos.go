@@ -152,6 +152,17 @@ func (c *Core) extensions() (list []status.Extension) {
 	return list
 }
 
+// skippedEnds names the ends of the team's work that is known to have been skipped.
+func (c *Core) skippedEnds() (names []string) {
+	if len(c.memos.skipped) == 0 {
+		return nil
+	}
+	for _, e := range slices.Sorted(maps.Keys(c.memos.skipped)) {
+		names = append(names, c.whole.Events[e].Name)
+	}
+	return names
+}
+
 // Skipped returns, as "agent: label", the team's work that is known to have been skipped.
 func (c *Core) Skipped() (labels []string) {
 	for _, e := range slices.Sorted(maps.Keys(c.memos.skipped)) {

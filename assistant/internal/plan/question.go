@@ -41,6 +41,8 @@ func (c *Core) question() (*status.Question, []dispatch.Input) {
 		}
 		q.Detail = append(q.Detail, line)
 	}
+	// The repair is worked out anew on consent, and again at each further delay.
+	q.Detail = append(q.Detail, "If you accept, it slips further as it must, unasked.")
 	return q, []dispatch.Input{{Kind: dispatch.Accept, Event: timelines.NoEvent}, {Kind: dispatch.Abort, Event: timelines.NoEvent}}
 }
 

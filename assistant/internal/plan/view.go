@@ -45,6 +45,9 @@ func (c *Core) updateBoard(outlooks []dispatch.Outlook) {
 			c.board.Happened(e, s.Known)
 		}
 	}
+	for e := range c.memos.skipped {
+		c.board.Skip(e)
+	}
 	c.markLate()
 	for e, at := range c.actual {
 		if at.Finite() {

@@ -127,3 +127,13 @@ constraints: [{from: start, to: "haul:end", max: 84s}]`)
 		}
 	}
 }
+
+func TestAPeersSkippedWorkIsNotDrawnAsDone(t *testing.T) {
+	s := newSeat()
+	s.at(second, fromRover("drill:start", 0))
+	s.at(12*second, fromRover(news.News{Memo: journal.Skipped, Event: "drill:end"}.Name(), 12*second))
+	shown := s.at(13*second, fromRover("drill:end", 12*second))
+	if bars := shown.Lanes[1].Bars; !bars[0].Skipped || bars[1].Skipped || !slices.Equal(shown.Skipped, []string{"drill:end"}) {
+		t.Errorf("%+v, %q", bars, shown.Skipped)
+	}
+}

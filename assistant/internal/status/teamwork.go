@@ -23,6 +23,8 @@ type Teamwork struct {
 	Extensions []Extension `json:"extensions,omitempty"`
 	// Checklists are those of its unfinished activities that have a step ticked.
 	Checklists []Checklist `json:"checklists,omitempty"`
+	// Skipped names the end of each of the team's activities that is known to have been given up.
+	Skipped []string `json:"skipped,omitempty"`
 }
 
 // Breach is a broken requirement between the events From and To.
