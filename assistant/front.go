@@ -122,7 +122,10 @@ func snapshotOf(s status.Status) Snapshot {
 	shot.Finish, shot.Behind, shot.InHand = s.Finish, s.Behind, s.InHand
 	shot.Running = extend(nil, s.Running, func(r status.Running) Running { return Running(r) })
 	if p := s.Prompt; p != nil {
-		shot.Prompt = &Prompt{Event: p.Event, Action: p.Action, Activity: p.Activity, Steps: p.Steps, Due: p.Due, Window: p.Window, Waiting: (*Wait)(p.Waiting), Unconfirmed: (*Wait)(p.Unconfirmed)}
+		shot.Prompt = &Prompt{
+			Event: p.Event, Action: p.Action, Activity: p.Activity, Steps: p.Steps, Due: p.Due, Window: p.Window,
+			Waiting: (*Wait)(p.Waiting), Unconfirmed: (*Wait)(p.Unconfirmed), AfterSkipped: p.AfterSkipped,
+		}
 	}
 	return shot
 }

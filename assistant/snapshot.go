@@ -80,6 +80,8 @@ type Prompt struct {
 	Waiting *Wait
 	// Unconfirmed is set if the prompt is Due without a peer's word that it waits for.
 	Unconfirmed *Wait
+	// AfterSkipped is the label of skipped work that a Due prompt directly follows, if there is any.
+	AfterSkipped string
 }
 
 // Wait is an event that a prompt depends on.

@@ -109,6 +109,9 @@ func (m *model) promptCard(p *assistant.Prompt) card {
 	if w := p.Unconfirmed; p.Due && w != nil {
 		c.tone, c.state, c.button = m.theme.Warn, "? UNCONFIRMED: LOOK FIRST", "I have looked: confirm"
 		c.remark, c.detail = c.detail, unheard(w)+" Look, and go only if it is."
+	} else if p.Due && p.AfterSkipped != "" {
+		c.tone, c.state, c.button = m.theme.Warn, "? AFTER A SKIP: LOOK FIRST", "I have looked: confirm"
+		c.remark, c.detail = c.detail, "NOT DONE: “"+look.Clean(p.AfterSkipped)+"” was skipped. Go only if that is safe."
 	}
 	return c
 }

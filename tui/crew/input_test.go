@@ -9,6 +9,7 @@ import (
 	tea "github.com/charmbracelet/bubbletea"
 
 	"github.com/cuff/cuff/assistant"
+	"github.com/cuff/cuff/timelines"
 )
 
 var (
@@ -296,5 +297,14 @@ func TestATextReadBeforeARestartStaysRead(t *testing.T) {
 	})
 	if len(r.unread) > 0 {
 		t.Errorf("unread: %q", r.unread)
+	}
+}
+
+func TestAPromptAfterSkippedWorkSaysSo(t *testing.T) {
+	view := newRig(60, 16, func(s *assistant.Snapshot) {
+		s.Prompt = &assistant.Prompt{Action: "Start: vent", Due: true, Window: timelines.Bounds{Max: timelines.Inf}, AfterSkipped: "seal"}
+	}).View()
+	if !strings.Contains(view, "NOT DONE: “seal”") || strings.Contains(view, "DO NOW") {
+		t.Error(view)
 	}
 }

@@ -16,7 +16,7 @@ func (c *Core) prompt(outlooks []dispatch.Outlook, now timelines.Time) *status.P
 	if due := c.dispatcher.Prompts(); len(due) > 0 {
 		first := slices.MinFunc(due, func(a, b dispatch.Pending) int { return cmp.Compare(a.Window.Max, b.Window.Max) })
 		p := c.action(first.Event)
-		p.Due, p.Window = true, first.Window
+		p.Due, p.Window, p.AfterSkipped = true, first.Window, c.skippedBefore(c.part.Whole[first.Event])
 		if e := c.dispatcher.Unheard(first.Event); e != timelines.NoEvent {
 			p.Unconfirmed = &status.Wait{Agent: c.owner(e), What: subject(c.whole, c.part.Whole[e]), GoesAnyway: true}
 		}
@@ -49,6 +49,25 @@ func (c *Core) prompt(outlooks []dispatch.Outlook, now timelines.Time) *status.P
 		p.Window = timelines.Exactly(timelines.Inf)
 	}
 	return p
+}
+
+// skippedBefore returns the label of skipped work that an event of the whole plan directly follows, or "".
+func (c *Core) skippedBefore(e timelines.EventID) string {
+	if len(c.memos.skipped) == 0 {
+		return ""
+	}
+	leads, seen := c.whole.Leads(), map[timelines.EventID]bool{e: true}
+	for todo := []timelines.EventID{e}; len(todo) > 0; todo = todo[1:] {
+		for _, lead := range leads[todo[0]] {
+			if c.memos.skipped[lead.Event] {
+				return subject(c.whole, lead.Event)
+			}
+			if c.whole.Events[lead.Event].Hidden && !seen[lead.Event] {
+				seen[lead.Event], todo = true, append(todo, lead.Event)
+			}
+		}
+	}
+	return ""
 }
 
 func (c *Core) owner(e timelines.EventID) string { return c.plan.Agent(c.plan.Events[e].Agent).Name }

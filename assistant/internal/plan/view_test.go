@@ -24,7 +24,7 @@ type seat struct {
 }
 
 func newSeat() *seat {
-	m := agenttest.Mission(`
+	return seatIn(`
 agents: {ev1: {kind: human, reaction: 2s}, rover: {kind: rover}}
 links: [{between: [ev1, rover], delay: [0, 1s]}]
 activities:
@@ -32,7 +32,10 @@ activities:
   - {name: drill, agent: rover, duration: [10s, 20s], contingent: true}
   - {name: drive, agent: rover, duration: [10s, 30s], contingent: true, after: drill}
 constraints: [{from: start, to: "bag:end", max: 100s}, {from: start, to: "drive:end", max: 100s}]`)
-	return &seat{Core: plan.New(plan.Config{Mission: m, Screen: true, Options: dispatch.Options{Ask: true}})}
+}
+
+func seatIn(text string) *seat {
+	return &seat{Core: plan.New(plan.Config{Mission: agenttest.Mission(text), Screen: true, Options: dispatch.Options{Ask: true}})}
 }
 
 // at takes the inputs at a time, and all that is due by then, and returns the screen.
@@ -128,12 +131,26 @@ constraints: [{from: start, to: "haul:end", max: 84s}]`)
 	}
 }
 
-func TestAPeersSkippedWorkIsNotDrawnAsDone(t *testing.T) {
-	s := newSeat()
-	s.at(second, fromRover("drill:start", 0))
-	s.at(12*second, fromRover(news.News{Memo: journal.Skipped, Event: "drill:end"}.Name(), 12*second))
-	shown := s.at(13*second, fromRover("drill:end", 12*second))
-	if bars := shown.Lanes[1].Bars; !bars[0].Skipped || bars[1].Skipped || !slices.Equal(shown.Skipped, []string{"drill:end"}) {
-		t.Errorf("%+v, %q", bars, shown.Skipped)
+func TestAPeersSkippedWorkIsNeverShownAsDone(t *testing.T) {
+	for _, skipped := range []string{"seal", "wipe"} {
+		s := seatIn(`
+agents: {ev1: {kind: human, reaction: 2s}, rover: {kind: rover}}
+links: [{between: [ev1, rover], delay: [0, 1s]}]
+activities:
+  - {name: seal, agent: rover, duration: [10s, 20s], contingent: true}
+  - {name: wipe, agent: rover, duration: [10s, 20s], contingent: true}
+  - {name: vent, agent: ev1, duration: [10s, 60s], contingent: true, after: seal}`)
+		s.at(second, fromRover("seal:start", 0), fromRover("wipe:start", 0))
+		s.at(12*second, fromRover(news.News{Memo: journal.Skipped, Event: skipped + ":end"}.Name(), 12*second))
+		s.at(13*second, fromRover("seal:end", 12*second), fromRover("wipe:end", 12*second))
+		shown := s.at(14 * second)
+		for _, bar := range shown.Lanes[1].Bars {
+			if bar.Skipped != (bar.Label == skipped) || !slices.Equal(shown.Skipped, []string{skipped + ":end"}) {
+				t.Errorf("%s skipped: %+v, %q", skipped, bar, shown.Skipped)
+			}
+		}
+		if p := shown.Prompt; !p.Due || (p.AfterSkipped == "seal") != (skipped == "seal") || p.AfterSkipped == "wipe" {
+			t.Errorf("%s skipped: %+v", skipped, p)
+		}
 	}
 }

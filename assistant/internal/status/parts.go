@@ -19,6 +19,7 @@ type (
 		Due                  bool
 		Window               timelines.Bounds
 		Waiting, Unconfirmed *Wait
+		AfterSkipped         string
 	}
 	Wait struct {
 		Agent      string
