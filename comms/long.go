@@ -247,7 +247,7 @@ func (b *bridge) obey(now time.Time, r *remote, c control, rest []byte) {
 		b.takeCard(r, c, rest)
 	case c.Packets != nil:
 		b.takePackets(now, r, c.Packets, rest)
-	case c.Update != nil:
+	case c.Update != nil && c.Update.Agent != b.config.Agent && !b.local[c.Update.Agent]:
 		b.voice.reachesThrough(c.Update.Agent, r.Peer())
 		r.takeUpdate(now, *c.Update)
 	case c.Answer != nil:

@@ -54,7 +54,7 @@ func (b *bridge) takeCard(r *remote, c control, data []byte) {
 		delete(book.held, c.Gone)
 		delete(book.events, c.Gone)
 	case c.Events != nil:
-		if _, known := book.held[c.Events.Of]; known && book.stored+len(data) <= maxAllEvents {
+		if len(book.events[c.Events.Of])+len(data) <= book.held[c.Events.Of].Size && len(data) > 0 && book.stored+len(data) <= maxAllEvents {
 			book.events[c.Events.Of] = append(book.events[c.Events.Of], data...)
 			book.stored += len(data)
 		}
@@ -168,7 +168,8 @@ func (r *room) cardToPass(g *guest) card {
 
 func (r *remote) tellEvents(g *guest) {
 	// Lists that there was no room to keep count as empty, as they do here.
-	events := append(slices.Clone(g.events), make([]byte, g.Size-len(g.events))...)
+	events := make([]byte, g.Size)
+	copy(events, g.events)
 	for part := range slices.Chunk(events, pageSize) {
 		r.tell(longlink.Meeting, control{Events: &page{Of: g.ID}}, part)
 	}

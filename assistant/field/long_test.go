@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"testing"
 	"testing/synctest"
 	"time"
@@ -64,6 +65,8 @@ type outpost struct {
 	// startAt and waitForGo are for the agents that are launched next.
 	startAt   time.Time
 	waitForGo bool
+	// screen, if set, is shown what the ground's would.
+	screen func(assistant.Snapshot)
 
 	running sync.WaitGroup
 	mu      sync.Mutex
@@ -135,7 +138,7 @@ func (o *outpost) fly(server *comms.Server, name string) {
 	m, team := agenttest.Mission(o.plan), o.team()
 	flight := field.New(field.Config{
 		Agent: assistant.Config{
-			Mission: m, Part: slices.Index(team, name), Options: dispatch.Options{Tolerance: 100 * timelines.Millisecond},
+			Screen: o.screen != nil && name == "ground", Mission: m, Part: slices.Index(team, name), Options: dispatch.Options{Tolerance: 100 * timelines.Millisecond},
 			OnNote: func(n mission.Note) { o.note(name, n.Text) }, OnRow: func(r mission.Row) { o.row(name, r) },
 		},
 		Speed: 1, StartAt: o.startAt, Driver: func(c *clock.Clock) (driver.Driver, error) {
@@ -144,6 +147,13 @@ func (o *outpost) fly(server *comms.Server, name string) {
 		Reports: func(timelines.EventID) bool { return true },
 		Network: &field.Network{Server: server, Mission: "m", Team: team, Size: len(team), Name: name, Linger: 10 * time.Second, LingerForLinks: true, WaitForGo: o.waitForGo},
 	})
+	if o.screen != nil && name == "ground" {
+		o.running.Go(func() {
+			for s := range flight.Snapshots() {
+				o.screen(s)
+			}
+		})
+	}
 	ctx, cancel := context.WithTimeout(o.Context(), 10*time.Minute+40*o.most)
 	defer cancel()
 	if record, err := flight.Run(ctx); err != nil || !record.OK() || ctx.Err() != nil {
@@ -380,4 +390,45 @@ func TestARecordingOfAnEarlierRunDoesNoHarm(t *testing.T) {
 			}
 		}
 	})
+}
+
+func TestALinkWithSparseHeartbeatsIsDownOnlyWhenItIs(t *testing.T) {
+	// With no bound on the delay, a handover goes ahead after 13 s of silence.
+	for bound, beat := range map[string]time.Duration{"15": 20 * time.Second, "inf": 13 * time.Second / 3} {
+		plan := `
+agents: {ev1: {kind: robot}, ground: {kind: robot}}
+links: [{between: [ev1, ground], delay: [5, ` + bound + `]}]
+activities:
+  - {name: mark, agent: ev1, duration: [300, 301], contingent: true}
+  - {name: assess, agent: ground, duration: [1, 2], contingent: true, after: mark}
+`
+		inOutpost(t, 1, weather{least: 5 * time.Second, most: 10 * time.Second, rate: 1200}, plan, func(o *outpost) {
+			var down atomic.Bool
+			o.screen = func(s assistant.Snapshot) { down.Store(len(s.Links) == 1 && !s.Links[0].Up) }
+			o.startAt = time.Now().Add(30 * time.Second)
+			o.launch("ev1", "ground")
+			o.launch("ground", "ev1")
+			time.Sleep(40 * time.Second)
+			for range 120 {
+				if time.Sleep(time.Second); down.Load() {
+					o.Fatalf("with a bound of %s the link seems down", bound)
+				}
+			}
+			sent := o.sent(hosts["ev1"], hosts["ground"])
+			if gap := sent[len(sent)-1].at.Sub(sent[len(sent)-4].at) / 3; gap > beat || gap < beat*3/4 {
+				o.Errorf("with a bound of %s heartbeats are %v apart", bound, gap)
+			}
+			for _, cut := range []bool{true, false} {
+				o.cut(hosts["ev1"], hosts["ground"], cut)
+				wait := o.most + beat + time.Second
+				if cut {
+					wait += 4 * beat
+				}
+				if time.Sleep(wait); down.Load() != cut {
+					o.Errorf("with a bound of %s, after %v it is down: %v", bound, wait, !cut)
+				}
+			}
+			o.judge("mark", "assess")
+		})
+	}
 }
