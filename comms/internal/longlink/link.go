@@ -216,12 +216,12 @@ func (l *Link) compose(now time.Time, c class) []byte {
 	names := namer{l.end.names, l.end.config.Self, l.peer.Name, l.numbered}
 	if c.hasWords() {
 		b.numbered, b.run = l.numbered, l.end.runTag(l.numbered)
-		return l.peer.fill(now, l, c, appendRun(b.appendHead(nil), b), names)
+		return l.peer.fill(now, l, c, appendRun(b.head(), b), names)
 	}
 	if c == meetingClass || c == callClass && l.calls > 0 || !l.meter.clocked && l.Heard() {
 		b.clock = now
 	}
-	return l.fillStreams(now, b.appendHead(nil))
+	return l.fillStreams(now, b.head())
 }
 
 // unsettled reports whether something has yet to get its early copies or, unless the

@@ -106,7 +106,7 @@ func (l *Link) sendProof(w Word, f Fact) {
 	if f.Proof != "" && l.peer.PassesOn && l.firstHand(w, f.Origin) && l.answered && l.end.run != nil {
 		names := namer{l.end.names, w.From, w.To, l.numbered}
 		b := body{numbered: l.numbered, run: l.end.runTag(l.numbered)}
-		l.Write(proofs, Word{From: w.From, To: w.To, Facts: []Fact{f}}.append(appendRun(b.appendHead(nil), b), names))
+		l.Write(proofs, Word{From: w.From, To: w.To, Facts: []Fact{f}}.append(appendRun(b.head(), b), names))
 	}
 }
 

@@ -113,7 +113,8 @@ func flag(set bool, bit byte) byte {
 	return 0
 }
 
-func (b body) appendHead(data []byte) []byte {
+// head returns what comes before the body's records.
+func (b body) head() (data []byte) {
 	data = append(data, flag(b.console, consoleFlag)|flag(b.leaving, leavingFlag)|flag(b.echo != nil, echoFlag)|flag(!b.clock.IsZero(), clockFlag))
 	data = binary.AppendUvarint(data, uint64((b.beat+beatUnit-1)/beatUnit))
 	if e := b.echo; e != nil {

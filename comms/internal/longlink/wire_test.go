@@ -27,7 +27,7 @@ func everything() (body, []byte, namer) {
 		}},
 		pieces: []piece{{Status, 130, []byte("data")}}, receipts: []receipt{{Meeting, 2, []byte{6}}},
 	}
-	return b, b.receipts[0].append(b.pieces[0].append(b.words[0].append(appendRun(b.appendHead(nil), b), names))), names
+	return b, b.receipts[0].append(b.pieces[0].append(b.words[0].append(appendRun(b.head(), b), names))), names
 }
 
 func TestVersion1KeepsItsFormat(t *testing.T) {
@@ -45,9 +45,9 @@ func TestVersion1KeepsItsFormat(t *testing.T) {
 func FuzzReceive(f *testing.F) {
 	b, plain, names := everything()
 	f.Add(plain)
-	f.Add(Word{From: "a", To: "b", Facts: []Fact{{Event: strings.Repeat("news ", 20)}}}.append(appendRun(b.appendHead(nil), b), names))
+	f.Add(Word{From: "a", To: "b", Facts: []Fact{{Event: strings.Repeat("news ", 20)}}}.append(appendRun(b.head(), b), names))
 	packed := deflateName("a message")
-	f.Add(piece{proofs, 0, appendBytes(nil, packed)}.append(b.appendHead(nil)))
+	f.Add(piece{proofs, 0, appendBytes(nil, packed)}.append(b.head()))
 	f.Fuzz(func(t *testing.T, plain []byte) {
 		peer := Peer{Name: "a", SealKey: key("b", "a"), OpenKey: key("a", "b")}
 		e, _ := New(Config{Self: "b", Session: Session{1, 2, 3, 4}, Peers: []Peer{peer}, Names: names.names}, epoch)

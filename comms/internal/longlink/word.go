@@ -184,7 +184,7 @@ func (n namer) append(data []byte, name string) []byte {
 	case name == n.sender:
 		return append(data, endName)
 	case name == n.receiver:
-		return append(data, 1<<2|endName)
+		return append(data, 1<<2)
 	case listed && n.numbered:
 		return binary.AppendUvarint(data, number<<2|numberedName)
 	case len(name) > worthDeflating:
