@@ -112,12 +112,6 @@ func (f *convertFlags) run(cmd *cobra.Command, path string) error {
 // forecast returns a plan's lanes, and says if they are not to be relied on.
 func forecast(plan *timelines.Plan) (lanes []timelines.Lane, warnings timelines.Problems) {
 	plan, verdict := split.Order(plan)
-	if verdict == check.Controllable && plan.IsTeam() {
-		if lanes, err := openmct.TeamLanes(plan); err == nil {
-			return lanes, nil
-		}
-		verdict = check.Unproven
-	}
 	lanes = timeline.Lanes(plan)
 	if verdict == check.Controllable {
 		return lanes, nil

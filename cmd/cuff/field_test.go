@@ -257,7 +257,7 @@ func TestARealCommandIsNeverSentTwice(t *testing.T) {
 		plan += fmt.Sprintf("  - {name: a%d, duration: [0.02, inf], after: a%d}\n", i, i-1)
 	}
 	log := filepath.Join(dir, "commands")
-	p := spawn(t, "run", writeTemp(t, "plan.yaml", plan), "--headless",
+	p := spawn(t, "run", writeTemp(t, "plan.yaml", plan), "--headless", "--tolerance", "1m",
 		"--journal", dir, "--driver-command", fmt.Sprintf(`sh -c 'echo "$0" >> "$1"' ~A %q`, log))
 	for i := range 10 {
 		p.await(fmt.Sprintf(`"a%d:end"`, 7*i+1))

@@ -39,7 +39,7 @@ func Title(p *timelines.Plan, verdict check.Verdict) string {
 
 // NewPicture lays out a valid plan, whatever its verdict. Both come from split.Order.
 func NewPicture(p *timelines.Plan, verdict check.Verdict) *Picture {
-	board := mission.NewBoard(p, timelines.NoAgent)
+	board := mission.NewPlanBoard(p)
 	lanes, bare := planLanes(p, board)
 	pic := &Picture{chart: New(append(lanes, bare...)), title: Title(p, verdict), passes: verdict == check.Controllable}
 	end := pic.chart.end
@@ -60,7 +60,7 @@ func NewPicture(p *timelines.Plan, verdict check.Verdict) *Picture {
 
 // Lanes returns what a picture of a valid plan shows.
 func Lanes(p *timelines.Plan) []timelines.Lane {
-	lanes, bare := planLanes(p, mission.NewBoard(p, timelines.NoAgent))
+	lanes, bare := planLanes(p, mission.NewPlanBoard(p))
 	return append(lanes, bare...)
 }
 

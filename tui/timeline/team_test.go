@@ -1,6 +1,7 @@
-package openmct
+package timeline
 
 import (
+	"cmp"
 	"testing"
 
 	"github.com/cuff/cuff/timelines"
@@ -19,17 +20,14 @@ constraints: [{from: "y:end", to: told}]`))
 	if err != nil {
 		t.Fatal(err)
 	}
-	lanes, err := TeamLanes(p)
-	if err != nil {
-		t.Fatal(err)
-	}
+	lanes := Lanes(p)
 	ends := map[string]timelines.Time{}
 	for _, lane := range lanes {
 		for _, bar := range lane.Bars {
-			ends[lane.Agent+" "+bar.Label] = bar.End.Max
+			ends[cmp.Or(bar.Label, lane.Agent)] = bar.End.Max
 		}
 	}
-	for bar, seconds := range map[string]timelines.Time{"a x": 30, "b y": 30 + 300 + 20, "a told": 30 + 300 + 20 + 300} {
+	for bar, seconds := range map[string]timelines.Time{"x": 30, "y": 30 + 300 + 20, "told": 30 + 300 + 20 + 300} {
 		if ends[bar] != seconds*timelines.Second {
 			t.Errorf("%s ends by %s, want %d s", bar, ends[bar], seconds)
 		}
