@@ -1,7 +1,6 @@
 package timeline
 
 import (
-	"cmp"
 	"testing"
 
 	"github.com/cuff/cuff/timelines"
@@ -24,7 +23,7 @@ constraints: [{from: "y:end", to: told}]`))
 	ends := map[string]timelines.Time{}
 	for _, lane := range lanes {
 		for _, bar := range lane.Bars {
-			ends[cmp.Or(bar.Label, lane.Agent)] = bar.End.Max
+			ends[bar.Label], ends[lane.Agent] = bar.End.Max, bar.End.Max // a bare event has a lane of its own
 		}
 	}
 	for bar, seconds := range map[string]timelines.Time{"x": 30, "y": 30 + 300 + 20, "told": 30 + 300 + 20 + 300} {
