@@ -13,7 +13,7 @@ import (
 const lingerBeats = 6
 
 // agents returns the newest process of each name, in order of name.
-func (r *room) agents() []*guest {
+func (r *barrier) agents() []*guest {
 	newest := map[string]*guest{}
 	for _, g := range r.guests {
 		if old := newest[g.Agent]; g.Agent != "" && old != r.self && (old == nil || g == r.self || g.last > old.last) {
@@ -23,14 +23,14 @@ func (r *room) agents() []*guest {
 	return slices.SortedFunc(maps.Values(newest), func(a, b *guest) int { return strings.Compare(a.Agent, b.Agent) })
 }
 
-func (r *room) present(now micros) []*guest {
+func (r *barrier) present(now micros) []*guest {
 	return slices.DeleteFunc(r.agents(), func(g *guest) bool { return !r.live(now, g) })
 }
 
 // think moves this participant's card on. A start is chosen only by the agent
 // whose name sorts first, and only once every agent's card names the same
 // processes and has no start. So one that any of them holds is never replaced.
-func (r *room) think(now micros) {
+func (r *barrier) think(now micros) {
 	self := r.self
 	if self.Settled || self.Refusal != "" {
 		return
@@ -56,7 +56,7 @@ func (r *room) think(now micros) {
 	}
 }
 
-func (r *room) seekStart(now micros, team []*guest, whole bool) {
+func (r *barrier) seekStart(now micros, team []*guest, whole bool) {
 	self, begun := r.self, false
 	for _, g := range r.agents() {
 		begun = begun || g.Start != nil
@@ -127,7 +127,7 @@ func plansDiffer(a, b *guest) string {
 
 // twins looks for two live processes with one name. One may have just replaced
 // the other, so there is only doubt until both have gone on speaking.
-func (r *room) twins(now micros) (name string, doubt bool) {
+func (r *barrier) twins(now micros) (name string, doubt bool) {
 	seen := map[string]*guest{}
 	for _, g := range r.guests {
 		if g.Agent == "" || g.Refusal != "" || !r.live(now, g) {
@@ -145,7 +145,7 @@ func (r *room) twins(now micros) (name string, doubt bool) {
 }
 
 // objection returns why this team must not start, or "".
-func (r *room) objection(team []*guest, twin string) string {
+func (r *barrier) objection(team []*guest, twin string) string {
 	if twin != "" {
 		return fmt.Sprintf("two agents are both named %q", twin)
 	}
@@ -166,7 +166,7 @@ func (r *room) objection(team []*guest, twin string) string {
 	return ""
 }
 
-func (r *room) differs(g *guest) string {
+func (r *barrier) differs(g *guest) string {
 	self := r.self
 	if why := plansDiffer(self, g); why != "" {
 		return why
@@ -180,19 +180,19 @@ func (r *room) differs(g *guest) string {
 	return r.clocksApart(g)
 }
 
-func (r *room) held() bool {
+func (r *barrier) held() bool {
 	return !r.self.Go && (r.self.Hold || slices.ContainsFunc(r.agents(), func(g *guest) bool { return g.Hold }))
 }
 
 // outcome reports whether the wait is over, and why if it has failed.
-func (r *room) outcome(now micros) (bool, error) {
+func (r *barrier) outcome(now micros) (bool, error) {
 	if r.self.Refusal != "" && now-r.refusedAt > lingerBeats*r.beat() {
 		return true, errors.New("the team cannot start: " + r.self.Refusal)
 	}
 	return r.self.Settled, nil
 }
 
-func (r *room) missing(now micros) []string {
+func (r *barrier) missing(now micros) []string {
 	if r.self.Start != nil {
 		return nil
 	}
@@ -208,7 +208,7 @@ func (r *room) missing(now micros) []string {
 	return slices.DeleteFunc(slices.Clone(r.config.Team), func(name string) bool { return here[name] })
 }
 
-func (r *room) members() []Member {
+func (r *barrier) members() []Member {
 	var members []Member
 	for _, g := range r.agents() {
 		if g.clock != nil && g.lists != nil && g.Refusal == "" {

@@ -30,12 +30,12 @@ type Socket struct {
 	head     []byte
 	subjects map[string]string // by agent
 	senders  map[string]string // by head
-	gate     *gate             // belongs to the subscription's goroutine
+	limiter  *rateLimiter      // belongs to the subscription's goroutine
 	received chan Datagram
 	dropped  atomic.Int64
 }
 
-// datagramHead is a datagram's first line. It begins as a radio's message does, for the gate.
+// datagramHead is a datagram's first line. It begins as a radio's message does, for the limiter.
 func datagramHead(agent string) string {
 	return fmt.Sprintf(`{"v":%d,"from":"%s","datagram":true}`, wireVersion, bareJSON(agent))
 }
@@ -44,14 +44,14 @@ func datagramHead(agent string) string {
 func OpenSocket(server *Server, mission, self string, team []string) (*Socket, error) {
 	s := &Socket{
 		head: []byte(datagramHead(self) + "\n"), subjects: map[string]string{}, senders: map[string]string{},
-		gate: newGate(), received: make(chan Datagram, unreadDatagrams),
+		limiter: newRateLimiter(), received: make(chan Datagram, unreadDatagrams),
 	}
 	for _, name := range team {
 		if err := checkName("agent", name, maxAgentName); err != nil {
 			return nil, err
 		}
 		s.subjects[name], s.senders[datagramHead(name)] = "cuff."+token(mission)+".datagram."+token(name), name
-		s.gate.know(bareJSON(name))
+		s.limiter.know(bareJSON(name))
 	}
 	if s.subjects[self] == "" {
 		return nil, fmt.Errorf("%.40q is not of the team", self)
@@ -80,7 +80,7 @@ func (s *Socket) Send(to string, data []byte) error {
 
 func (s *Socket) receive(msg *nats.Msg) {
 	head, data, _ := bytes.Cut(msg.Data, []byte("\n"))
-	if from, known := s.senders[string(head)]; known && len(data) <= MaxDatagram && s.gate.admit(msg.Data) {
+	if from, known := s.senders[string(head)]; known && len(data) <= MaxDatagram && s.limiter.admit(msg.Data) {
 		if _, believed := s.verifier.open(msg, from); !believed {
 			return
 		}

@@ -145,16 +145,16 @@ func (r *remote) updateOf(now time.Time, s Sighting) (u update, news bool) {
 	}}
 	maps.DeleteFunc(u.Panels, func(name string, panel json.RawMessage) bool { return bytes.Equal(panel, f.panels[name]) })
 	// Compressed, that many bytes of records keep the link for a second or two.
-	room, whole := min(r.Rate(), feedPage), true
+	barrier, whole := min(r.Rate(), feedPage), true
 	for _, name := range slices.Sorted(maps.Keys(s.Feeds)) {
 		c := s.Feeds[name]
 		e := excerpt{Len: c.Len, At: f.records[name], OnDemand: c.onDemand}
 		for ; r.follows(now, s, name) && f.records[name] < len(c.Records); f.records[name]++ {
-			if whole = room > 0; !whole {
+			if whole = barrier > 0; !whole {
 				break
 			}
 			e.Records = append(e.Records, c.Records[f.records[name]])
-			room -= len(c.Records[f.records[name]])
+			barrier -= len(c.Records[f.records[name]])
 		}
 		if length, told := f.lengths[name]; !told || len(e.Records) > 0 || length != c.Len {
 			u.Feeds[name], f.lengths[name] = e, c.Len

@@ -66,7 +66,7 @@ func (b *bridge) takeCard(r *remote, c control, data []byte) {
 	}
 }
 
-// tendMeeting trades cards between the room and the links. It reports whether the meeting is under way.
+// tendMeeting trades cards between the barrier and the links. It reports whether the meeting is under way.
 func (b *bridge) tendMeeting(now time.Time) (busy bool) {
 	m := b.meeting
 	if m == nil {
@@ -74,8 +74,8 @@ func (b *bridge) tendMeeting(now time.Time) (busy bool) {
 	}
 	m.mu.Lock()
 	defer m.mu.Unlock()
-	room, at := m.room, m.now()
-	for _, g := range room.guests {
+	barrier, at := m.barrier, m.now()
+	for _, g := range barrier.guests {
 		if g.samples > 0 && g.Agent != "" && b.know(g.Agent) {
 			b.local[g.Agent] = true
 		}
@@ -89,18 +89,18 @@ func (b *bridge) tendMeeting(now time.Time) (busy bool) {
 			continue
 		}
 		if r.greeted {
-			r.seatGuests(room, at)
+			r.seatGuests(barrier, at)
 		}
-		r.tellCards(room, at)
+		r.tellCards(barrier, at)
 	}
-	if busy = room.needed(at); busy && room.asleep || room.news {
+	if busy = barrier.needed(at); busy && barrier.asleep || barrier.news {
 		m.toSend.raise()
 	}
 	return busy
 }
 
-// seatGuests puts in the room the cards that have come over the link.
-func (r *remote) seatGuests(room *room, at micros) {
+// seatGuests gives the barrier the cards that have come over the link.
+func (r *remote) seatGuests(barrier *barrier, at micros) {
 	offset, within, measured := r.Clock()
 	if !measured {
 		return
@@ -109,12 +109,12 @@ func (r *remote) seatGuests(room *room, at micros) {
 		if len(r.cards.events[id]) < c.Size {
 			continue
 		}
-		g := room.take(at, c.card, id)
-		if g == nil || g.samples > 0 && room.fresh(at, g.direct) {
+		g := barrier.take(at, c.card, id)
+		if g == nil || g.samples > 0 && barrier.fresh(at, g.direct) {
 			continue
 		}
 		if g.beyond == nil {
-			g.beyond, room.news = r, true
+			g.beyond, barrier.news = r, true
 		}
 		if sum := (reading{c.Offset + toMicros(offset), c.Error + toMicros(within)}); g.clock == nil || sum.Error < g.clock.Error {
 			g.clock = &sum
@@ -128,16 +128,16 @@ func (r *remote) seatGuests(room *room, at micros) {
 }
 
 // tellCards sends each card that has changed, and says who has gone.
-func (r *remote) tellCards(room *room, at micros) {
+func (r *remote) tellCards(barrier *barrier, at micros) {
 	for id := range r.cards.told {
-		if g := room.guests[id]; g == nil || !room.live(at, g) || g.beyond == r {
+		if g := barrier.guests[id]; g == nil || !barrier.live(at, g) || g.beyond == r {
 			r.tell(longlink.Meeting, control{Gone: id}, nil)
 			delete(r.cards.told, id)
 		}
 	}
-	for id, g := range room.guests {
-		elsewhere := g != room.self && (g.Agent == r.Peer() || slices.Contains(r.reaches, g.Agent))
-		if _, told := r.cards.told[id]; elsewhere && !told || g.Agent == "" || g.beyond == r || g.clock == nil || g.lists == nil || !room.live(at, g) {
+	for id, g := range barrier.guests {
+		elsewhere := g != barrier.self && (g.Agent == r.Peer() || slices.Contains(r.reaches, g.Agent))
+		if _, told := r.cards.told[id]; elsewhere && !told || g.Agent == "" || g.beyond == r || g.clock == nil || g.lists == nil || !barrier.live(at, g) {
 			continue
 		}
 		c := g.card
@@ -148,7 +148,7 @@ func (r *remote) tellCards(room *room, at micros) {
 			continue
 		}
 		r.cards.told[id] = string(text)
-		r.tell(longlink.Meeting, control{Card: &passedCard{card: room.cardToPass(g), reading: *g.clock}}, nil)
+		r.tell(longlink.Meeting, control{Card: &passedCard{card: barrier.cardToPass(g), reading: *g.clock}}, nil)
 		if !told && g.Size > 0 {
 			r.tellEvents(g)
 		}
@@ -156,7 +156,7 @@ func (r *remote) tellCards(room *room, at micros) {
 }
 
 // cardToPass returns a guest's card, or a new one of this process's own.
-func (r *room) cardToPass(g *guest) card {
+func (r *barrier) cardToPass(g *guest) card {
 	if g != r.self {
 		return g.card
 	}

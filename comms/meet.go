@@ -93,8 +93,8 @@ type Meeting struct {
 	closing         sync.Once
 	loop            sync.WaitGroup
 
-	mu   sync.Mutex
-	room *room
+	mu      sync.Mutex
+	barrier *barrier
 }
 
 // OpenMeeting joins a meeting. Wait then returns once its start is agreed.
@@ -108,13 +108,13 @@ func OpenMeeting(c MeetConfig) (*Meeting, error) {
 		changed: make(signal, 1), toSend: make(signal, 1), done: make(chan struct{}),
 	}
 	var err error
-	if m.room, err = newRoom(c, m.now()); err != nil {
+	if m.barrier, err = newBarrier(c, m.now()); err != nil {
 		return nil, err
 	}
 	if err = m.takeVoice(); err != nil {
 		return nil, err
 	}
-	if m.conn, _, err = c.Server.subscribe(m.receive, m.subject, m.subject+"."+m.room.self.ID); err != nil {
+	if m.conn, _, err = c.Server.subscribe(m.receive, m.subject, m.subject+"."+m.barrier.self.ID); err != nil {
 		return nil, fmt.Errorf("joining mission %q: %w", c.Mission, err)
 	}
 	m.loop.Go(m.speak)
@@ -152,8 +152,8 @@ func (m *Meeting) Wait(ctx context.Context) error {
 	var said string
 	for first := true; ; first = false {
 		m.mu.Lock()
-		missing := m.room.missing(m.now())
-		over, err := m.room.outcome(m.now())
+		missing := m.barrier.missing(m.now())
+		over, err := m.barrier.outcome(m.now())
 		m.mu.Unlock()
 		if m.config.OnChange != nil && (first || !slices.Equal(missing, shown)) {
 			m.config.OnChange(missing)
@@ -185,24 +185,24 @@ func (m *Meeting) Start() time.Time {
 	}
 	m.mu.Lock()
 	defer m.mu.Unlock()
-	if m.room.self.Start == nil {
+	if m.barrier.self.Start == nil {
 		return time.Time{}
 	}
-	return m.born.Add(time.UnixMicro(int64(*m.room.self.Start)).Sub(m.born))
+	return m.born.Add(time.UnixMicro(int64(*m.barrier.self.Start)).Sub(m.born))
 }
 
 // Attended reports whether this agent was there before the start was agreed.
 func (m *Meeting) Attended() bool {
 	m.mu.Lock()
 	defer m.mu.Unlock()
-	return m.room.self.Roster != ""
+	return m.barrier.self.Roster != ""
 }
 
 // ByClock reports, once the start is agreed, whether the team does without the hello's Split.
 func (m *Meeting) ByClock() bool {
 	m.mu.Lock()
 	defer m.mu.Unlock()
-	return m.room.self.byClock()
+	return m.barrier.self.byClock()
 }
 
 // Compare is for a start that was fixed, so that nobody has checked the plans. It
@@ -210,13 +210,13 @@ func (m *Meeting) ByClock() bool {
 func (m *Meeting) Compare() (differences []string, whole bool) {
 	m.mu.Lock()
 	defer m.mu.Unlock()
-	agents := m.room.agents()
+	agents := m.barrier.agents()
 	for _, g := range agents {
-		if why := plansDiffer(m.room.self, g); why != "" && g.Start != nil && g.Refusal == "" {
+		if why := plansDiffer(m.barrier.self, g); why != "" && g.Start != nil && g.Refusal == "" {
 			differences = append(differences, why)
 		}
 	}
-	m.room.news = true
+	m.barrier.news = true
 	m.toSend.raise()
 	return differences, len(agents) >= m.config.Size
 }
@@ -226,28 +226,28 @@ func (m *Meeting) Compare() (differences []string, whole bool) {
 func (m *Meeting) Members() []Member {
 	m.mu.Lock()
 	defer m.mu.Unlock()
-	return m.room.members()
+	return m.barrier.members()
 }
 
 // Missing returns the agents who have yet to come, as OnChange names them.
 func (m *Meeting) Missing() []string {
 	m.mu.Lock()
 	defer m.mu.Unlock()
-	return m.room.missing(m.now())
+	return m.barrier.missing(m.now())
 }
 
 // Held reports whether the team waits for a go that nobody has given.
 func (m *Meeting) Held() bool {
 	m.mu.Lock()
 	defer m.mu.Unlock()
-	return m.room.self.Start == nil && m.room.held()
+	return m.barrier.self.Start == nil && m.barrier.held()
 }
 
 // Go lets a team that waits for it start, as soon as all have met.
 func (m *Meeting) Go() {
 	m.mu.Lock()
 	defer m.mu.Unlock()
-	m.room.giveGo()
+	m.barrier.giveGo()
 	m.toSend.raise()
 }
 
@@ -255,7 +255,7 @@ func (m *Meeting) Go() {
 func (m *Meeting) Dropped() int {
 	m.mu.Lock()
 	defer m.mu.Unlock()
-	return m.room.dropped
+	return m.barrier.dropped
 }
 
 // Close leaves the meeting. It may be called more than once.

@@ -27,7 +27,7 @@ func (c reading) best() micros {
 
 // correction is what to take from a guest's start. Under a clock error it is nothing: the plan
 // is proved for clocks as close as those, and corrections that are each a guess could part them further.
-func (r *room) correction(g *guest) micros {
+func (r *barrier) correction(g *guest) micros {
 	if r.config.ClockError != nil {
 		return 0
 	}
@@ -35,7 +35,7 @@ func (r *room) correction(g *guest) micros {
 }
 
 // judgeable reports whether a reading is as good as it needs to be, or is likely to get.
-func (r *room) judgeable(g *guest, clock reading) bool {
+func (r *barrier) judgeable(g *guest, clock reading) bool {
 	limit := toMicros(r.config.Allowance)
 	if e := r.config.ClockError; e != nil {
 		limit = min(limit, r.realTime(*e))
@@ -46,7 +46,7 @@ func (r *room) judgeable(g *guest, clock reading) bool {
 
 // narrowed returns a guest's reading, given that each way keeps the plan's bounds. If
 // the round trip shows that they do not, it returns the reading as it is.
-func (r *room) narrowed(g *guest) reading {
+func (r *barrier) narrowed(g *guest) reading {
 	c := *g.clock
 	d, ok := r.config.Delays[g.Agent]
 	if !ok || !d.In.Min.Finite() || !d.Out.Min.Finite() {
@@ -68,7 +68,7 @@ func (r *room) narrowed(g *guest) reading {
 }
 
 // flown is a reading of the clock by which a guest flies, which counts from its own start.
-func (r *room) flown(g *guest, c reading) reading {
+func (r *barrier) flown(g *guest, c reading) reading {
 	if g.Start != nil && r.self.Start != nil {
 		c.Offset -= *g.Start - *r.self.Start
 	}
@@ -76,7 +76,7 @@ func (r *room) flown(g *guest, c reading) reading {
 }
 
 // clocksApart says how a guest's clock is shown to be too far from this one, or returns "".
-func (r *room) clocksApart(g *guest) string {
+func (r *barrier) clocksApart(g *guest) string {
 	if g.clock == nil {
 		return ""
 	}
@@ -124,7 +124,7 @@ type ClockFinding struct {
 func (m *Meeting) Clocks() ClockCheck {
 	m.mu.Lock()
 	defer m.mu.Unlock()
-	r := m.room
+	r := m.barrier
 	if r.config.ClockError == nil {
 		return ClockCheck{Whole: true}
 	}

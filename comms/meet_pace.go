@@ -20,18 +20,18 @@ const (
 
 // quickBeat is the time between cards on fast links. Each agent reads every
 // card, and each card lists every agent, so it grows with the square of the team.
-func (r *room) quickBeat() micros {
+func (r *barrier) quickBeat() micros {
 	size := time.Duration(max(r.config.Size, min(len(r.guests), maxTeam)))
 	return toMicros(max(100*time.Millisecond, size*size*300*time.Microsecond))
 }
 
 // beat is the time between cards.
-func (r *room) beat() micros { return max(r.quickBeat(), r.self.Beat) }
+func (r *barrier) beat() micros { return max(r.quickBeat(), r.self.Beat) }
 
-func (r *room) slow() bool { return r.beat() > r.quickBeat() }
+func (r *barrier) slow() bool { return r.beat() > r.quickBeat() }
 
 // pace sets the beat by the slowest link. The round trip counts what is queued, so that a narrow link is not flooded.
-func (r *room) pace(now micros) {
+func (r *barrier) pace(now micros) {
 	trip := r.roundTrip
 	for _, g := range r.guests {
 		if g == r.self || g.samples == 0 || !r.live(now, g) {
@@ -49,18 +49,18 @@ func (r *room) pace(now micros) {
 }
 
 // beatOf is the longer of this process's beat and a guest's.
-func (r *room) beatOf(g *guest) micros { return max(r.beat(), g.Beat) }
+func (r *barrier) beatOf(g *guest) micros { return max(r.beat(), g.Beat) }
 
-func (r *room) fresh(now, then micros) bool { return now-then < liveBeats*r.beat() }
+func (r *barrier) fresh(now, then micros) bool { return now-then < liveBeats*r.beat() }
 
-func (r *room) live(now micros, g *guest) bool {
+func (r *barrier) live(now micros, g *guest) bool {
 	return g == r.self || now-g.last < liveBeats*r.beatOf(g)
 }
 
 // countdown is what this agent needs. Word of the start must reach the farthest
 // peer, and word that its radio has joined must come back, before the first
 // fact is sent. On top comes room for a slow crossing, and for two lost cards.
-func (r *room) countdown(team []*guest) micros {
+func (r *barrier) countdown(team []*guest) micros {
 	var reach micros
 	for _, g := range team {
 		trip := 2 * g.clock.Error
@@ -74,7 +74,7 @@ func (r *room) countdown(team []*guest) micros {
 }
 
 // realTime returns how long a finite plan time lasts.
-func (r *room) realTime(t timelines.Time) micros {
+func (r *barrier) realTime(t timelines.Time) micros {
 	if speed := r.config.Hello.Speed; speed > 0 {
 		return micros(min(float64(t)/speed, maxMicros))
 	}

@@ -129,7 +129,7 @@ type flight struct {
 // hall holds rooms whose cards cross links that lose, delay and reorder them.
 type hall struct {
 	rng   *rand.Rand
-	rooms [3]*room
+	rooms [3]*barrier
 	air   []flight
 }
 
@@ -138,7 +138,7 @@ func (h *hall) step(now micros, crashes bool) {
 		if h.rooms[i] == nil || (crashes && h.rng.IntN(120) == 0) {
 			c := invitation(nil, name)
 			c.Size, c.Allowance = 3, time.Second
-			h.rooms[i], _ = newRoom(c, now)
+			h.rooms[i], _ = newBarrier(c, now)
 		}
 		notes, _ := h.rooms[i].outgoing(now, false)
 		for _, n := range notes {

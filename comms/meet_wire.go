@@ -133,15 +133,15 @@ func (m *Meeting) receive(msg *nats.Msg) {
 	m.mu.Lock()
 	defer m.mu.Unlock()
 	var n note
-	if len(msg.Data) > maxMessage || !m.room.gate.admit(msg.Data) || !n.decode(msg.Data) {
-		m.room.dropped++
+	if len(msg.Data) > maxMessage || !m.barrier.limiter.admit(msg.Data) || !n.decode(msg.Data) {
+		m.barrier.dropped++
 		return
 	}
 	if !m.vet(msg, &n) {
 		return
 	}
-	m.room.receive(now, n)
-	if m.room.asleep || len(m.room.outbox) > 0 {
+	m.barrier.receive(now, n)
+	if m.barrier.asleep || len(m.barrier.outbox) > 0 {
 		m.toSend.raise()
 	}
 }
@@ -158,14 +158,14 @@ func (m *Meeting) speak() {
 		case <-timer.C:
 		}
 		m.mu.Lock()
-		m.room.roundTrip = toMicros(m.config.Server.trips.slowest())
-		notes, wait := m.room.outgoing(m.now(), !open)
-		m.room.share()
+		m.barrier.roundTrip = toMicros(m.config.Server.trips.slowest())
+		notes, wait := m.barrier.outgoing(m.now(), !open)
+		m.barrier.share()
 		m.mu.Unlock()
 		for _, n := range notes {
-			m.room.attest(&n)
+			m.barrier.attest(&n)
 			if data, err := json.Marshal(n); err == nil {
-				_ = m.room.voice.publish(m.conn, strings.TrimSuffix(m.subject+"."+n.to, "."), data) // all is repeated until answered
+				_ = m.barrier.voice.publish(m.conn, strings.TrimSuffix(m.subject+"."+n.to, "."), data) // all is repeated until answered
 			}
 		}
 		m.changed.raise()

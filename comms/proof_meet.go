@@ -62,15 +62,15 @@ func (v *voice) permits(permit string) (occasion string, signed bool) {
 func (m *Meeting) takeVoice() (err error) {
 	c := m.config
 	if c.Observer {
-		m.room.voice = c.Server.holderVoice(c.Mission)
-	} else if m.room.voice, err = c.Server.voice(c.Mission, c.Hello.Agent); err != nil {
+		m.barrier.voice = c.Server.holderVoice(c.Mission)
+	} else if m.barrier.voice, err = c.Server.voice(c.Mission, c.Hello.Agent); err != nil {
 		return err
 	}
-	m.verifier = m.room.voice.verifier(false)
-	if self := m.room.self; self.Start != nil && c.Run != 0 {
+	m.verifier = m.barrier.voice.verifier(false)
+	if self := m.barrier.self; self.Start != nil && c.Run != 0 {
 		self.setRun(micros(c.Run))
 	}
-	m.room.share()
+	m.barrier.share()
 	return nil
 }
 
@@ -79,10 +79,10 @@ func (m *Meeting) takeVoice() (err error) {
 func (m *Meeting) Run() int64 {
 	m.mu.Lock()
 	defer m.mu.Unlock()
-	return m.room.run()
+	return m.barrier.run()
 }
 
-func (r *room) run() int64 {
+func (r *barrier) run() int64 {
 	if r.self.Start == nil {
 		return 0
 	}
@@ -90,7 +90,7 @@ func (r *room) run() int64 {
 }
 
 // share tells the agent's radio and beacon what their signatures must name.
-func (r *room) share() {
+func (r *barrier) share() {
 	if r.voice != nil && !r.config.Observer {
 		r.voice.run.Store(r.run())
 		r.voice.occasion.Store(new(r.self.occasion()))
@@ -98,7 +98,7 @@ func (r *room) share() {
 }
 
 // attest signs the cards of a note that may be passed on, and takes out those that nobody would believe.
-func (r *room) attest(n *note) {
+func (r *barrier) attest(n *note) {
 	v := r.voice
 	if v == nil || n.Card == nil {
 		return
@@ -119,7 +119,7 @@ func (r *room) attest(n *note) {
 // believed. A note may be a recording until it shows that its sender has heard
 // this process, so until then it is only answered. The caller holds the lock.
 func (m *Meeting) vet(msg *nats.Msg, n *note) bool {
-	r, v := m.room, m.verifier
+	r, v := m.barrier, m.verifier
 	if v == nil {
 		m.notSigning(msg)
 		return true
@@ -160,7 +160,7 @@ func (m *Meeting) vet(msg *nats.Msg, n *note) bool {
 }
 
 // takeGo takes the go on a card, if the operator gave it for this meeting.
-func (r *room) takeGo(c card) {
+func (r *barrier) takeGo(c card) {
 	if r.voice != nil {
 		occasion, signed := r.voice.permits(c.Permit)
 		if !signed {
@@ -181,7 +181,7 @@ func (r *room) takeGo(c card) {
 }
 
 // giveGo is for a go that has come to this process itself.
-func (r *room) giveGo() {
+func (r *barrier) giveGo() {
 	r.self.Go, r.news = true, true
 	switch v := r.voice; {
 	case v == nil:
@@ -193,13 +193,13 @@ func (r *room) giveGo() {
 }
 
 // allMayStart keeps the agent that chooses the start from leaving behind one that has not been shown the go.
-func (r *room) allMayStart(team []*guest) bool {
+func (r *barrier) allMayStart(team []*guest) bool {
 	holds := slices.ContainsFunc(team, func(g *guest) bool { return g.Hold })
 	return r.voice == nil || !holds || !slices.ContainsFunc(team, func(g *guest) bool { return !g.Go })
 }
 
 // mayFollow reports whether to take the start on a card.
-func (r *room) mayFollow(g *guest) bool {
+func (r *barrier) mayFollow(g *guest) bool {
 	if r.voice == nil {
 		return true
 	}

@@ -74,7 +74,7 @@ type Radio struct {
 	mu         sync.Mutex
 	node       *relay.Node
 	codec      *codec
-	gate       *gate
+	limiter    *rateLimiter
 	peers      []peer         // by AgentID
 	notices    []frame        // cuts that peers have yet to be told of, and calls of the roll
 	announced  []string       // own facts, by number
@@ -126,7 +126,7 @@ func newRadio(c Config, codec *codec) *Radio {
 		heard: make(chan Heard), done: make(chan struct{}),
 		changed: make(signal, 1), toSend: make(signal, 1), toLand: make(signal, 1),
 		config: c, period: graph.Heartbeat, node: relay.New(graph, now),
-		gate: newGate(), peers: make([]peer, len(c.Agents)), nextCall: timelines.Inf,
+		limiter: newRateLimiter(), peers: make([]peer, len(c.Agents)), nextCall: timelines.Inf,
 	}
 	if c.Open {
 		r.nextCall = now

@@ -52,7 +52,7 @@ func (r *Radio) listen(agent timelines.AgentID, delay timelines.Bounds) {
 	spec.Delay = cmp.Or(spec.Delay, &link.Delay)
 	p.spec = spec
 	p.inbound.Inject(spec)
-	r.gate.know(bareJSON(r.codec.names[agent]))
+	r.limiter.know(bareJSON(r.codec.names[agent]))
 }
 
 // receive puts a message from the server on its link.
@@ -92,7 +92,7 @@ func (r *Radio) receive(msg *nats.Msg) {
 func (r *Radio) admit(data []byte) bool {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	ok := r.gate.admit(data)
+	ok := r.limiter.admit(data)
 	if !ok {
 		r.dropped.Overflow++
 	}

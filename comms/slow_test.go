@@ -15,13 +15,13 @@ import (
 
 // slowHall holds rooms that are joined by links with a delay each way and a bit rate.
 type slowHall struct {
-	rooms []*room
+	rooms []*barrier
 	skews []micros
 	delay func(from, to int) micros
 	bits  micros // a second
 	busy  map[[2]int]micros
 	air   []flight
-	// settled is the true time at which each room's wait was over.
+	// settled is the true time at which each barrier's wait was over.
 	settled []micros
 }
 
@@ -31,7 +31,7 @@ func newSlowHall(configs []MeetConfig, bits micros, delay func(from, to int) mic
 	h := &slowHall{delay: delay, bits: bits, busy: map[[2]int]micros{}, settled: make([]micros, len(configs))}
 	for _, c := range configs {
 		c.Team, c.Size, c.Allowance = c.Team[:len(configs)], len(configs), time.Second
-		r, _ := newRoom(c, hallOpens+toMicros(c.skew))
+		r, _ := newBarrier(c, hallOpens+toMicros(c.skew))
 		h.rooms, h.skews = append(h.rooms, r), append(h.skews, toMicros(c.skew))
 	}
 	return h
@@ -102,7 +102,7 @@ func TestNobodyStartsLateOnSlowLinks(t *testing.T) {
 }
 
 func TestMeetingKeepsTheQuickBeatForAPeerThatStatesNone(t *testing.T) {
-	r, _ := newRoom(MeetConfig{Hello: Hello{Agent: "a"}, Size: 2}, 0)
+	r, _ := newBarrier(MeetConfig{Hello: Hello{Agent: "a"}, Size: 2}, 0)
 	r.roundTrip = 600_000
 	if r.pace(0); r.beat() != 600_000 {
 		t.Errorf("the beat is %v", r.beat().duration())
@@ -142,7 +142,7 @@ func TestClocksAreHeldToTheClockError(t *testing.T) {
 			} else if got != "" {
 				continue
 			}
-			if check := (&Meeting{room: r}).Clocks(); !check.Whole || (len(check.Findings) > 0) != c.unsure {
+			if check := (&Meeting{barrier: r}).Clocks(); !check.Whole || (len(check.Findings) > 0) != c.unsure {
 				t.Errorf("%s: %s finds %+v", name, r.self.Agent, check)
 			}
 			if r.self.Start == nil || *r.self.Start != *h.rooms[0].self.Start {

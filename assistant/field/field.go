@@ -78,7 +78,7 @@ type Flight struct {
 	// heldAtRoll is how many of the agent's facts its peers had when it came.
 	heldAtRoll map[string]int
 	findings   findings
-	*lobby
+	*preflight
 }
 
 // New returns a flight that does nothing until Run.
@@ -88,7 +88,7 @@ func New(c Config) *Flight {
 	if f.beganByClock() {
 		f.goByClock()
 	}
-	f.lobby = newLobby(c.Agent, f.name())
+	f.preflight = newPreflight(c.Agent, f.name())
 	return f
 }
 
@@ -111,8 +111,8 @@ func (f *Flight) Run(ctx context.Context) (mission.Record, error) {
 		defer meeting.Close()
 		defer f.lingerOnLongLinks(ctx)
 	}
-	if f.liaison != nil {
-		defer f.liaison.Close()
+	if f.telemetry != nil {
+		defer f.telemetry.Close()
 	}
 	if err != nil {
 		return mission.Record{}, err
@@ -159,8 +159,8 @@ func (f *Flight) Run(ctx context.Context) (mission.Record, error) {
 func (f *Flight) fly(ctx context.Context, agent *assistant.Agent, c *clock.Clock) (mission.Record, error) {
 	f.config.Port.Attach(agent)
 	f.enter(agent)
-	if f.liaison != nil {
-		f.liaison.Attach(agent, f.unowned)
+	if f.telemetry != nil {
+		f.telemetry.Attach(agent, f.unowned)
 	}
 	go watchClock(ctx, c, c.Start(), agent)
 	return agent.Fly(ctx)
@@ -224,12 +224,12 @@ func (f *Flight) meet(ctx context.Context) (time.Time, *comms.Meeting, error) {
 // attend opens the flight to consoles.
 func (f *Flight) attend(meeting *comms.Meeting) error {
 	n := f.config.Network
-	liaison, err := console.NewLiaison(console.LiaisonConfig{
+	telemetry, err := console.NewLiaison(console.LiaisonConfig{
 		Server: n.Server, Mission: n.Mission, Agent: n.Name, Plan: f.config.Agent.Mission.Plan, Kind: f.plan.Agent(f.part.Agent).Kind,
 		Remote: n.Remote, Rehearsal: n.Inject, Meeting: meeting, Log: f.Remark,
 	})
 	if err == nil {
-		f.admit(liaison)
+		f.admit(telemetry)
 	}
 	return err
 }

@@ -14,25 +14,25 @@ const (
 	messageCost = 512
 )
 
-// gate gives each known sender an allowance of its own, and everyone else one
+// rateLimiter gives each known sender an allowance of its own, and everyone else one
 // to share. It looks only at a message's first bytes, so a flood costs little
 // to throw away and leaves the others' messages their turn.
-type gate struct {
+type rateLimiter struct {
 	senders map[string]*rate.Limiter // by name, as JSON writes it without the quotes
 	others  *rate.Limiter
 }
 
-func newGate() *gate {
-	return &gate{map[string]*rate.Limiter{}, rate.NewLimiter(floodRate, floodBurst)}
+func newRateLimiter() *rateLimiter {
+	return &rateLimiter{map[string]*rate.Limiter{}, rate.NewLimiter(floodRate, floodBurst)}
 }
 
-func (g *gate) know(sender string) { g.senders[sender] = rate.NewLimiter(floodRate, floodBurst) }
+func (r *rateLimiter) know(sender string) { r.senders[sender] = rate.NewLimiter(floodRate, floodBurst) }
 
-func (g *gate) admit(data []byte) bool {
-	limiter := g.others
+func (r *rateLimiter) admit(data []byte) bool {
+	limiter := r.others
 	if rest, ok := bytes.CutPrefix(data, []byte(`{"v":1,"from":"`)); ok {
 		name, _, _ := bytes.Cut(rest[:min(len(rest), 6*maxAgentName+2)], []byte(`",`))
-		if own := g.senders[string(name)]; own != nil {
+		if own := r.senders[string(name)]; own != nil {
 			limiter = own
 		}
 	}

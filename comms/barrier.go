@@ -12,14 +12,14 @@ const (
 	maxPassed = 20
 )
 
-// room is what one participant knows of a meeting. It is given the time, and
+// barrier, the start barrier, is what one participant knows of a meeting. It is given the time, and
 // is not safe for concurrent use.
-type room struct {
-	config MeetConfig
-	self   *guest
-	guests map[string]*guest // by ID, self among them
-	gate   *gate
-	voice  *voice // nil unless the keys name their members
+type barrier struct {
+	config  MeetConfig
+	self    *guest
+	guests  map[string]*guest // by ID, self among them
+	limiter *rateLimiter
+	voice   *voice // nil unless the keys name their members
 	// roundTrip is that of the slowest link, as far as it is known apart from the cards.
 	roundTrip micros
 
@@ -56,7 +56,7 @@ type guest struct {
 	askAt  micros      // when to ask for more of them again
 }
 
-func newRoom(c MeetConfig, now micros) (*room, error) {
+func newBarrier(c MeetConfig, now micros) (*barrier, error) {
 	self := &guest{first: now, last: now, clock: &reading{}, lists: &eventLists{c.Hello.Sends, c.Hello.Awaits}}
 	self.card = card{ID: rand.Text()[:12], Hold: c.WaitForGo}
 	if !c.Observer {
@@ -76,10 +76,10 @@ func newRoom(c MeetConfig, now micros) (*room, error) {
 		self.Start, self.Settled = new(micros(c.Start.UnixMicro())), true
 		self.chooseSplit(nil)
 	}
-	return &room{config: c, self: self, guests: map[string]*guest{self.ID: self}, gate: newGate(), news: true}, nil
+	return &barrier{config: c, self: self, guests: map[string]*guest{self.ID: self}, limiter: newRateLimiter(), news: true}, nil
 }
 
-func (r *room) receive(now micros, n note) {
+func (r *barrier) receive(now micros, n note) {
 	if n.Card == nil {
 		r.turnPage(now, n.From, *n.Page)
 		return
@@ -118,7 +118,7 @@ func (r *room) receive(now micros, n note) {
 }
 
 // take files a card, and returns its owner unless that is this process or there is no space.
-func (r *room) take(now micros, c card, via string) *guest {
+func (r *barrier) take(now micros, c card, via string) *guest {
 	g := r.guests[c.ID]
 	if g == nil {
 		if r.evict(now); len(r.guests) >= maxGuests {
@@ -132,7 +132,7 @@ func (r *room) take(now micros, c card, via string) *guest {
 			}
 		}
 		r.guests[c.ID] = g
-		r.gate.know(c.ID)
+		r.limiter.know(c.ID)
 	}
 	if g == r.self || g.Agent != c.Agent || g.Size != c.Size {
 		return nil
@@ -150,8 +150,8 @@ func (r *room) take(now micros, c card, via string) *guest {
 	return g
 }
 
-// evict forgets those long silent, once the room is full.
-func (r *room) evict(now micros) {
+// evict forgets those long silent, once the barrier is full.
+func (r *barrier) evict(now micros) {
 	if len(r.guests) < maxGuests {
 		return
 	}
@@ -159,7 +159,7 @@ func (r *room) evict(now micros) {
 		if !r.live(now, g) {
 			r.stored -= len(g.events)
 			delete(r.guests, id)
-			delete(r.gate.senders, id)
+			delete(r.limiter.senders, id)
 		}
 	}
 }
@@ -173,7 +173,7 @@ func parseLists(data []byte) *eventLists {
 }
 
 // turnPage answers a request for events, or stores a page and asks for the next.
-func (r *room) turnPage(now micros, from string, p page) {
+func (r *barrier) turnPage(now micros, from string, p page) {
 	g := r.guests[p.Of]
 	switch {
 	case g == nil || r.guests[from] == nil:
@@ -200,20 +200,20 @@ func (r *room) turnPage(now micros, from string, p page) {
 }
 
 // askPage asks for the next of a guest's events. On a slow link it then waits long, since the answer is large.
-func (r *room) askPage(now micros, to string, g *guest) {
+func (r *barrier) askPage(now micros, to string, g *guest) {
 	r.post(to, page{Of: g.ID, At: len(g.events)})
 	if r.slow() {
 		g.askAt = now + liveBeats*r.beat()
 	}
 }
 
-func (r *room) post(to string, p page) {
+func (r *barrier) post(to string, p page) {
 	r.outbox = append(r.outbox, note{Version: wireVersion, From: r.self.ID, Page: &p, to: to})
 }
 
 // outgoing returns what to send now, and how soon to call again; 0 means not
 // until a message comes. With last set it sends the card whether due or not.
-func (r *room) outgoing(now micros, last bool) (notes []note, wait micros) {
+func (r *barrier) outgoing(now micros, last bool) (notes []note, wait micros) {
 	if now-r.lastThink >= r.quickBeat()/10 {
 		r.lastThink = now
 		r.pace(now)
@@ -238,7 +238,7 @@ func (r *room) outgoing(now micros, last bool) (notes []note, wait micros) {
 }
 
 // needed reports whether anyone present has yet to settle.
-func (r *room) needed(now micros) bool {
+func (r *barrier) needed(now micros) bool {
 	for _, g := range r.guests {
 		if !g.Settled && r.live(now, g) {
 			return true
@@ -247,7 +247,7 @@ func (r *room) needed(now micros) bool {
 	return false
 }
 
-func (r *room) cardNote(now micros) note {
+func (r *barrier) cardNote(now micros) note {
 	r.self.Serial++
 	r.self.cards++
 	r.self.last = now
@@ -269,7 +269,7 @@ func (r *room) cardNote(now micros) note {
 }
 
 // unheard reports whether one of near has had time to hear g, and has not.
-func (r *room) unheard(g *guest, near []*guest) bool {
+func (r *barrier) unheard(g *guest, near []*guest) bool {
 	for _, other := range near {
 		if _, hears := other.hears[g.ID]; !hears && other != g && other.direct-max(g.first, other.first) > 2*r.beat() {
 			return true
