@@ -170,7 +170,11 @@ func (r checkPass) print(p *checkPage) {
 	p.turns(r.Turns)
 	p.handovers(r.Handovers)
 	if m := r.Tightest; m != nil {
-		p.heading(fmt.Sprintf("The tightest margin is %s:", m.Margin))
+		var cost string
+		if slices.ContainsFunc(r.Handovers, func(h diagnose.Handover) bool { return h.Basis != timelines.ByClock }) {
+			cost = ", were no handover to wait for word"
+		}
+		p.heading(fmt.Sprintf("The tightest margin is %s%s:", m.Margin, cost))
 		p.at("  ", m.Line, m.Text)
 	}
 	r.printDelays(p)

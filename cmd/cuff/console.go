@@ -191,11 +191,12 @@ func follow(session console.Session, say func(string)) error {
 			told = s.Notice
 		}
 		for _, a := range s.Agents {
-			if a.Gone && !gone[a.Name] {
+			switch {
+			case a.Gone && !gone[a.Name]:
 				say(a.Name + " is gone: it stopped with work left")
-			} else if a.Stale && !silent[a.Name] {
+			case a.Stale && !silent[a.Name]:
 				say(a.Name + " has fallen silent")
-			} else if silent[a.Name] && !a.Stale {
+			case silent[a.Name] && !a.Stale:
 				say(a.Name + " is heard again")
 			}
 			silent[a.Name], gone[a.Name] = a.Stale, a.Gone
