@@ -34,6 +34,10 @@ func (d *Dispatcher) beginCatchUp() {
 			d.peers.agents[id].heard = d.now
 		}
 	}
+	if len(c.unheard) == 0 { // an earlier wait may still hold something
+		d.endCatchUp()
+		return
+	}
 	d.timers.Push(c.until, 0, timer{timelines.Start, catchUpTimer})
 }
 
@@ -53,9 +57,6 @@ func (d *Dispatcher) caughtUpWith(peer timelines.AgentID, said timelines.Time) {
 
 func (d *Dispatcher) endCatchUp() {
 	c := &d.peers.catchUp
-	if len(c.unheard) == 0 {
-		return
-	}
 	if c.held {
 		d.checks.demand(true)
 	}

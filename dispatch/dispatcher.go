@@ -236,7 +236,7 @@ func (d *Dispatcher) ring(t timer) {
 		d.unannounced--
 		d.emit(Effect{Kind: Announce, Event: t.event, At: d.now})
 	case t.kind == catchUpTimer:
-		if d.now >= d.peers.catchUp.until {
+		if c := &d.peers.catchUp; len(c.unheard) > 0 && d.now >= c.until {
 			d.endCatchUp()
 		}
 	case t.kind == expiryTimer:

@@ -37,6 +37,7 @@ func TestNoBadDayBreaksAHandoverOrHangs(t *testing.T) {
 
 func TestRareBadDays(t *testing.T) {
 	for seed, what := range map[uint64]string{
+		17830: "an agent restarts while it catches up with a peer that has since gone",
 		31368: "a short overrun hides in its owner's vague report",
 		70838: "work whose end waits for a peer is skipped",
 	} {
