@@ -32,7 +32,7 @@ func (f *Flight) relays() bool {
 	return false
 }
 
-// keepRelaying returns once the others are done, however late that is, or once
+// keepRelaying returns on an abort, once the others are done, however late that is, or once
 // fewer than two neighbours are left, or have been heard for as long as an agent lingers.
 func (f *Flight) keepRelaying(ctx context.Context, radio *comms.Radio) {
 	f.Remark("done, and staying to relay for the others")
@@ -50,7 +50,7 @@ func (f *Flight) keepRelaying(ctx context.Context, radio *comms.Radio) {
 			return
 		}
 		if revision := f.agent.Revision(); revision != seen {
-			if f.othersDone(ctx) {
+			if f.aborted(ctx) || f.othersDone(ctx) {
 				return
 			}
 			seen = revision

@@ -267,3 +267,23 @@ activities:
 		b.didNothing()
 	})
 }
+
+func TestARelayThatIsAbortedLeaves(t *testing.T) {
+	c := newCrew(t, `
+agents: {a: {kind: robot}, b: {kind: robot}, c: {kind: robot}}
+links: [{between: [a, b], delay: [0, 1]}, {between: [b, c], delay: [0, 1]}]
+activities:
+  - {name: dig, agent: a, duration: [0, 1h], contingent: true}
+  - {name: drill, agent: b, duration: [0, 1], contingent: true, delay: [0, inf]}
+  - {name: lift, agent: c, duration: 1, after: dig}`, "a", "b", "c")
+	c.fly("a")
+	c.fly("c")
+	b := c.fly("b", "--on-failure", "abort", "--linger", "1")
+	b.await("staying to relay")
+	if _, stderr, status := cuff("observe", "drill:end", "--fail", "jammed", "-p", c.ports["b"]); status != exitOK {
+		t.Fatal(stderr)
+	}
+	if b.wait(); !strings.Contains(b.stderr.String(), "the run was aborted") {
+		t.Errorf("%s", &b.stderr)
+	}
+}
