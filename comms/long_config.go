@@ -133,6 +133,7 @@ func (c LongLinks) endpoint(ring *keyring.Ring, listed []farPeer) (config longli
 	}
 	for _, name := range slices.Compact(slices.Sorted(slices.Values(members))) {
 		p := longlink.Peer{Name: name, Path: paths[name], Rate: cmp.Or(rates[name], c.Rates[""]), Delay: c.delay(name), PassesOn: len(c.Team) != 2}
+		p.Relays = c.relays(name)
 		var sealErr, openErr error
 		p.SealKey, sealErr = identity.Shared(name, keyPurpose(config.Self, name))
 		p.OpenKey, openErr = identity.Shared(name, keyPurpose(name, config.Self))
@@ -190,6 +191,23 @@ func (c LongLinks) delay(peer string) (longest time.Duration) {
 		}
 	})
 	return longest
+}
+
+// relays reports whether the plan's way from this agent to some other is through a peer, or is quicker so.
+func (c LongLinks) relays(peer string) (found bool) {
+	direct := map[string]time.Duration{c.Agent: 0}
+	c.eachLink(func(from, to string, delay timelines.Bounds) {
+		if from == c.Agent {
+			direct[to] = c.real(delay.Max)
+		}
+	})
+	toPeer, linked := direct[peer]
+	c.eachLink(func(from, to string, delay timelines.Bounds) {
+		if longest, ok := direct[to]; from == peer && (!ok || longest > toPeer+c.real(delay.Max)) {
+			found = true
+		}
+	})
+	return linked && found
 }
 
 // longestBeat puts three heartbeats in the silence after which a handover goes ahead unheard.

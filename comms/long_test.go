@@ -8,7 +8,32 @@ import (
 	"time"
 
 	"github.com/cuff/cuff/internal/keyring"
+	"github.com/cuff/cuff/timelines"
 )
+
+func TestAPeerRelaysWhereThePlanHasNoQuickerWay(t *testing.T) {
+	const ground, gateway, rover = 0, 1, 2
+	link := func(from, to timelines.AgentID, seconds timelines.Time) timelines.Link {
+		return timelines.Link{From: from, To: to, Delay: timelines.Bounds{Max: seconds * timelines.Second}}
+	}
+	for name, c := range map[string]struct {
+		links []timelines.Link
+		want  bool
+	}{
+		"nobody beyond":        {nil, false},
+		"no link of its own":   {[]timelines.Link{link(gateway, rover, 1)}, true},
+		"a slower one":         {[]timelines.Link{link(gateway, rover, 1), link(ground, rover, 9)}, true},
+		"one that is as quick": {[]timelines.Link{link(gateway, rover, 1), link(ground, rover, 5)}, false},
+	} {
+		plan := &timelines.Plan{
+			Agents: []timelines.Agent{{Name: "ground"}, {Name: "gateway"}, {Name: "rover"}},
+			Links:  append(c.links, link(ground, gateway, 4), link(gateway, ground, 4)),
+		}
+		if got := (LongLinks{Agent: "ground", Plan: plan}).relays("gateway"); got != c.want {
+			t.Errorf("%s: %v", name, got)
+		}
+	}
+}
 
 // FuzzBridge has a far member write anything in a link's streams. A zero byte parts the messages.
 func FuzzBridge(f *testing.F) {

@@ -57,6 +57,8 @@ type Peer struct {
 	Delay time.Duration
 	// PassesOn says that it may have to prove this end's facts to others.
 	PassesOn bool
+	// Relays says that the plan counts on it to do so.
+	Relays bool
 }
 
 // Config describes one end of any number of links.

@@ -337,6 +337,25 @@ func TestAProofFollowsItsFactToAPeerThatPassesItOn(t *testing.T) {
 	}
 }
 
+func TestAFactThatThePlanRelaysHasItsProofInOneCrossing(t *testing.T) {
+	w := newWorld(t, 4, weather{least: 3 * time.Second, most: 3 * time.Second, rate: 1200})
+	w.a.peers[0].PassesOn, w.a.peers[0].Relays = true, true
+	w.run(time.Minute)
+	before := len(w.a.sent)
+	w.announce(w.a, "drill:start")
+	w.run(time.Second)
+	w.announce(w.a, "drill:end")
+	w.run(w.most + time.Second)
+	if size := len(w.a.sent[before].data); size > factSize {
+		t.Errorf("the first copy has %d bytes", size)
+	}
+	if w.b.heard[2] != w.a.own[1] {
+		t.Errorf("a second after one crossing, the peer has %+v", w.b.heard[2])
+	}
+	w.run(time.Minute)
+	w.checkRate()
+}
+
 func TestARecordingOfAnEarlierRunIsNeverTaken(t *testing.T) {
 	w := newWorld(t, 5, weather{least: time.Second, most: 2 * time.Second, rate: 9600})
 	w.run(10 * time.Second)

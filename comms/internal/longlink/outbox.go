@@ -55,7 +55,12 @@ type pending struct {
 	// copies counts how often it has been sent since it was new or asked for, and times how often in all.
 	copies, times int
 	isArmed       bool
+	// relayed says that others wait for the peer to pass it on, which takes its proof. So only its first copy is bare.
+	relayed bool
 }
+
+// isNew reports whether someone who waits for the fact has been sent no copy that they can use.
+func (p *pending) isNew() bool { return p.copies == 0 || p.relayed && p.times == 1 }
 
 func (o *outbox) lane(c Config, from, to string) *lane {
 	i := slices.IndexFunc(o.lanes, func(n *lane) bool { return n.beat.From == from && n.beat.To == to })
@@ -83,7 +88,7 @@ func (l *Link) Offer(now time.Time, w Word) {
 		key := factKey{w.To, f.Origin, f.Seq}
 		p := o.facts[key]
 		if p == nil {
-			p = &pending{Fact: f, sentAt: now}
+			p = &pending{Fact: f, sentAt: now, relayed: l.peer.Relays && f.Proof != "" && l.firstHand(w, f.Origin)}
 			if f.Origin != w.From && f.Seq <= o.brought[f.Origin] { // it came from there, so it is wanted only if that was in vain
 				p.copies, p.times = mostCopies, mostCopies
 			}
@@ -180,7 +185,7 @@ func factCopies(l *Link) int { return max(2, l.copies(factRisk)) }
 func (p *pending) due(l *Link, copies int, up bool) time.Time {
 	late := p.copies - copies
 	switch {
-	case p.copies == 0:
+	case p.isNew():
 		return p.sentAt
 	case late < 0, up && late%l.copies(ackRisk) > 0:
 		return p.sentAt.Add(l.gap())
@@ -196,7 +201,7 @@ func (p *pending) due(l *Link, copies int, up bool) time.Time {
 }
 
 func (p *pending) class() class {
-	if p.copies == 0 {
+	if p.isNew() {
 		return factClass
 	}
 	return repeatClass
@@ -284,7 +289,8 @@ func (d *draft) addFacts(now time.Time, facts []*pending, copies int) {
 		w := Word{From: p.lane.beat.From, To: p.lane.beat.To, Facts: []Fact{p.Fact}}
 		w.Bye = p.lane.beat.Bye // or else this word would undo it
 		// With no way back there is no stream for the proof to follow in.
-		if blind := l.peer.PassesOn && !l.Up(now) && p.times > 0; l.firstHand(w, p.Origin) && !blind {
+		blind := l.peer.PassesOn && !l.Up(now)
+		if l.firstHand(w, p.Origin) && (p.times == 0 || !blind && !p.relayed) {
 			w.Facts[0].Proof = ""
 		}
 		if !d.add(w) {
