@@ -168,6 +168,13 @@ func (l *Loop[M]) Run(ctx context.Context) error {
 	return j.Commit(append(last, journal.Entry{Kind: journal.End, At: l.config.Clock.Now(), Word: string(ending)})...)
 }
 
+func (l *Loop[M]) links() []status.LinkState {
+	if l.config.Transport == nil {
+		return nil
+	}
+	return l.config.Transport.Links()
+}
+
 func (l *Loop[M]) leave() {
 	l.requests.close()
 	for ; l.jobs > 0; l.jobs-- {
@@ -290,7 +297,7 @@ func (l *Loop[M]) serve(ctx context.Context) (grace time.Duration, err error) {
 		case <-l.requests.ready():
 			l.takeRequests()
 		case <-remind.C:
-			l.remind()
+			l.remind(l.links())
 		case <-stale:
 		case <-timer.C:
 		}

@@ -87,10 +87,22 @@ func (r *Runner[M]) Note(alarm bool, text string) {
 }
 
 // remind says again what holds the run up, so that it never hangs in silence.
-func (r *Runner[M]) remind() {
+func (r *Runner[M]) remind(links []status.LinkState) {
 	// No event will clear up these doubts, and they have been on show for long enough.
 	r.doubts = slices.DeleteFunc(r.doubts, func(d doubt) bool { return d.work == nil })
-	for _, alarm := range r.Status(status.Brief).Alarms {
+	s := r.Status(status.Brief)
+	for _, alarm := range slices.Concat(s.Alarms, unheardHolds(s.Holds, links)) {
 		r.Note(true, "still: "+alarm)
 	}
+}
+
+// unheardHolds words the holds for a peer that was merely behind, and is no longer heard. Those are no alarms of the core's.
+func unheardHolds(holds []status.Hold, links []status.LinkState) (alarms []string) {
+	for _, h := range holds {
+		unheard := slices.ContainsFunc(links, func(l status.LinkState) bool { return l.Peer == h.Peer && !l.Up })
+		if text := "holding: " + h.Peer + " is no longer heard; the last word was " + h.Why; unheard && !h.Grave && !slices.Contains(alarms, text) {
+			alarms = append(alarms, text)
+		}
+	}
+	return alarms
 }

@@ -153,8 +153,6 @@ func (l *Loop[M]) publish(summary *status.Summary) {
 	}
 	s := l.Status(status.Screen)
 	s.Speed, s.Summary, s.Rehearsal = l.config.Clock.Speed(), summary, l.config.ToggleRadio != nil
-	if l.config.Transport != nil {
-		s.Links = l.config.Transport.Links()
-	}
+	s.Links = l.links()
 	l.show(s)
 }
