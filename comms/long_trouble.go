@@ -121,7 +121,7 @@ func (b *bridge) troubles() map[string]string {
 		switch l := b.end.Current(p.name); {
 		case l == nil || l.Up(now):
 		case l.Alive(now):
-			why[p.name] = "heard from " + p.path.Address + ", but with no sign yet that it hears this end; a one-way link needs --start-at"
+			why[p.name] = "heard from " + p.path.Address + ", but with no sign yet that it hears this end; that takes a round trip, and a link that works only one way needs --start-at"
 		default:
 			why[p.name] = "no answer from " + p.path.Address
 		}

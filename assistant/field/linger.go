@@ -3,6 +3,7 @@ package field
 import (
 	"context"
 	"fmt"
+	"path/filepath"
 	"time"
 
 	"github.com/cuff/cuff/assistant"
@@ -25,7 +26,11 @@ func (f *Flight) linger(ctx context.Context, c assistant.Config, meeting *comms.
 	defer cancel()
 	f.agent.AwaitWord(limited)
 	if err := radio.Flush(limited); err != nil && ctx.Err() == nil {
-		f.Remark("leaving with facts undelivered: " + err.Error() + "; the same command delivers them later")
+		remedy := "with no journal they cannot be delivered later"
+		if c.Journal != nil {
+			remedy = "the same command, with --journal " + filepath.Dir(c.Journal.Path) + ", delivers them later"
+		}
+		f.Remark("leaving with facts undelivered: " + err.Error() + "; " + remedy)
 	}
 	if f.over() {
 		f.reportDelivery(radio)

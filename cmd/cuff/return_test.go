@@ -158,6 +158,7 @@ func TestFinishedAgentsTradeWhatADeadRadioKeptBack(t *testing.T) {
 	a := c.fly("a", flags...)
 	c.finish(a, "drill")
 	a.await("leaving with facts undelivered")
+	a.await("the same command, with --journal ")
 	a.wait()
 
 	c.fly("a", "--start-at", "2020-01-01T00:00:00.5Z").ends(exitBad, "is over")
