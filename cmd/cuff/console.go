@@ -224,15 +224,37 @@ func follow(session console.Session, say func(string)) error {
 // catchUpTrips is how many round trips it may take to connect, find the mission and fetch its past.
 const catchUpTrips = 12
 
+// slowTrip is the round trip past which a mission's history takes long to come.
+const slowTrip = 250 * time.Millisecond
+
+// sendUrgent sends the holds and aborts ahead of the history on a slow link, once the
+// run is seen to be under way and the plan has named the team. It returns the rest.
+func (f *consoleFlags) sendUrgent(session console.Session, s console.Snapshot, intents []console.Intent) (rest []console.Intent) {
+	team := f.server.long.Team
+	if s.RoundTrip < slowTrip || s.Phase <= console.Meeting || len(team) == 0 || len(s.Agents) < len(team) {
+		return intents
+	}
+	for _, intent := range intents {
+		if intent.Kind == console.Hold || intent.Kind == console.Abort {
+			session.Do(intent)
+		} else {
+			rest = append(rest, intent)
+		}
+	}
+	return rest
+}
+
 // once waits until the console has caught up, makes its requests, and says how they went.
 func (f *consoleFlags) once(ctx context.Context, cmd *cobra.Command, session console.Session, intents []console.Intent) error {
 	stopped := refusal{cause: errors.New("stopped before the mission answered")}
 	var s console.Snapshot
+	unsent := slices.Clone(intents)
 	for began := time.Now(); !s.CaughtUp; {
 		var open bool
 		if s, open = <-session.Snapshots(); !open || ctx.Err() != nil {
 			return stopped
 		}
+		unsent = f.sendUrgent(session, s, unsent)
 		limit := realTime(f.wait)
 		if !cmd.Flags().Changed("wait") {
 			limit += catchUpTrips * s.RoundTrip
@@ -241,7 +263,7 @@ func (f *consoleFlags) once(ctx context.Context, cmd *cobra.Command, session con
 			return refusal{cause: fmt.Errorf("gave up after %s: %s", limit.Round(100*time.Millisecond), timelines.Printable(cmp.Or(s.Notice, "the history is still coming")))}
 		}
 	}
-	for _, intent := range intents {
+	for _, intent := range unsent {
 		session.Do(intent)
 	}
 	pending := func(r console.Request) bool { return r.Outcome == console.Pending }

@@ -14,12 +14,13 @@ func doubtOf(p *timelines.Plan, k timelines.Constraint, why string) mission.Doub
 }
 
 // tooClose lists the requirements on a peer's event that the known times leave open either
-// way, where the event strayed or the agent went without word of it.
+// way, where the event strayed, its date belies the plan's radio, or the agent went without word of it.
 func (c *Core) tooClose(known []timelines.Bounds) (doubts []mission.Doubt) {
 	tolerance := c.config.Options.Tolerance
 	for _, k := range c.plan.Constraints {
 		from, to := c.event(k.From), c.event(k.To)
-		unproved := from.Strayed || to.Strayed || from.Unconfirmed && c.plan.Foreign(k.To) || to.Unconfirmed && c.plan.Foreign(k.From)
+		unproved := from.Strayed || to.Strayed || c.belied(k.From, known) || c.belied(k.To, known) ||
+			from.Unconfirmed && c.plan.Foreign(k.To) || to.Unconfirmed && c.plan.Foreign(k.From)
 		if k.Contingent || !k.Written() || !unproved || from.Assumed || to.Assumed || !known[k.From].Max.Finite() || !known[k.To].Max.Finite() {
 			continue
 		}
@@ -32,6 +33,13 @@ func (c *Core) tooClose(known []timelines.Bounds) (doubts []mission.Doubt) {
 		}
 	}
 	return doubts
+}
+
+// belied reports whether a peer's event has a date other than its arrival and the plan's radio would give it.
+func (c *Core) belied(e timelines.EventID, known []timelines.Bounds) bool {
+	date, dated := c.dates[e]
+	tolerance := c.config.Options.Tolerance
+	return dated && (date.Max < known[e].Min.Add(-tolerance) || date.Min > known[e].Max.Add(tolerance))
 }
 
 func between(from, to timelines.Bounds) timelines.Bounds {
