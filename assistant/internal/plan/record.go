@@ -51,7 +51,7 @@ func (c *Core) assumed(name string) bool {
 }
 
 // Unheard names the events of which word may yet come: own ones, which peers
-// may be waiting for, and the peers' that an unconfirmed requirement rests on.
+// may be waiting for, and the peers' that an unconfirmed or broken requirement rests on.
 func (c *Core) Unheard(run *runner.Runner[Message]) (events []string) {
 	if c.plan.Self == timelines.NoAgent || c.dispatcher.Aborted() {
 		return nil
@@ -61,16 +61,21 @@ func (c *Core) Unheard(run *runner.Runner[Message]) (events []string) {
 			events = append(events, c.plan.Events[k.To].Name)
 		}
 	}
-	radio := c.plan.Radio()
-	for _, d := range c.Record(run).Unconfirmed {
-		for _, name := range []string{d.From, d.To} {
-			e, known := c.names.Lookup(name)
-			if !known {
-				continue
-			}
-			if owner := c.plan.Events[e].Agent; c.plan.Foreign(e) && !c.event(e).Reported && !c.dispatcher.Gone(owner) && radio[owner][c.plan.Self].Min.Finite() && !slices.Contains(events, name) {
-				events = append(events, name)
-			}
+	var open []string
+	record, radio := c.Record(run), c.plan.Radio()
+	for _, d := range record.Unconfirmed {
+		open = append(open, d.From, d.To)
+	}
+	for _, v := range record.Violations {
+		open = append(open, v.From, v.To)
+	}
+	for _, name := range open {
+		e, known := c.names.Lookup(name)
+		if !known || !c.plan.Foreign(e) || c.event(e).Reported || slices.Contains(events, name) {
+			continue
+		}
+		if owner := c.plan.Events[e].Agent; !c.dispatcher.Gone(owner) && radio[owner][c.plan.Self].Min.Finite() {
+			events = append(events, name)
 		}
 	}
 	return events
