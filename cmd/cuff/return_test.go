@@ -162,7 +162,8 @@ func TestFinishedAgentsTradeWhatADeadRadioKeptBack(t *testing.T) {
 	a.wait()
 
 	c.fly("a", "--start-at", "2020-01-01T00:00:00.5Z").ends(exitBad, "is over")
-	flags = append(flags, "--linger", "30")
+	// An injected delay could reorder the facts, and b then leave with a gap in those that it acknowledges.
+	flags = append(flags, "--linger", "30", "--inject", "off")
 	a, b := c.fly("a", flags...), c.fly("b", flags...)
 	b.ends(exitNo, "ALARM", "Broken:")
 	a.await("the end of drill, the start of drill")
