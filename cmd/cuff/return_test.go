@@ -289,3 +289,15 @@ activities:
 		t.Errorf("%s", &b.stderr)
 	}
 }
+
+func TestAKeepersPortTakesNoWordOfAPeersWork(t *testing.T) {
+	c := newCrew(t, pairOnSilence, "a", "b")
+	a, b := c.fly("a"), c.fly("b")
+	a.await("commanded drill")
+	b.await(`"start"`)
+	if _, stderr, status := cuff("observe", "drill:end", "-p", c.ports["b"]); status == exitOK || !strings.Contains(stderr, "is for a to report") {
+		t.Errorf("status %d: %s", status, stderr)
+	}
+	c.finish(a, "drill")
+	b.await(`"reach:end"`)
+}
